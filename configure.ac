@@ -1,0 +1,42 @@
+AC_PREREQ([2.69])
+AC_INIT([wavemend], [0.1.0])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_SRCDIR([abi/wavemend/plugin.h])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-pax -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_RANLIB
+AM_PROG_AR
+AC_PROG_SED
+
+PKG_CHECK_MODULES([SYSTEMD], [libsystemd >= 247])
+PKG_CHECK_MODULES([JANSSON], [jansson])
+PKG_CHECK_MODULES([SECCOMP], [libseccomp])
+PKG_CHECK_MODULES([INIH], [inih])
+PKG_CHECK_MODULES([PNG], [libpng])
+AC_CHECK_LIB([ev], [ev_run], [AC_SUBST([EV_LIBS], [-lev])], [AC_MSG_ERROR([libev is missing])])
+
+dnl A library that only some plugins or the tests need.
+AC_DEFUN([WM_OPTIONAL], [
+  PKG_CHECK_MODULES([$1], [$2], [have_$1=yes], [have_$1=no; AC_MSG_WARN([no $2: leaving out $3])])
+  AM_CONDITIONAL([HAVE_$1], [test "$have_$1" = yes])])
+WM_OPTIONAL([ISAL], [libisal], [the rs and pet plugins])
+WM_OPTIONAL([OPENJPEG], [libopenjp2], [the jpeg2000 plugin])
+WM_OPTIONAL([CRITERION], [criterion], [the tests])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+WARN_CFLAGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wundef \
+-Wformat=2 -Wwrite-strings -Wpointer-arith -Wold-style-definition -Wredundant-decls"
+AS_IF([test "$enable_werror" = yes], [WARN_CFLAGS="$WARN_CFLAGS -Werror"])
+AC_SUBST([WARN_CFLAGS])
+
+AC_ARG_WITH([sanitizers],
+  [AS_HELP_STRING([--with-sanitizers=LIST], [build with, say, address,undefined or thread])],
+  [SANITIZE_CFLAGS="-fsanitize=$withval -fno-sanitize-recover=all -fno-omit-frame-pointer"
+   SANITIZE_CFLAGS="$SANITIZE_CFLAGS -DWM_SANITIZED"])
+AC_SUBST([SANITIZE_CFLAGS])
+
+AC_SUBST([ABI_MAJOR], [1])
+AC_CONFIG_FILES([Makefile abi/wavemend-1.pc])
+AC_OUTPUT

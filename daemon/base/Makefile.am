@@ -1,0 +1,23 @@
+noinst_LIBRARIES += libbase.a
+libbase_a_SOURCES = \
+	daemon/base/buffer.c \
+	daemon/base/buffer.h \
+	daemon/base/error.c \
+	daemon/base/error.h \
+	daemon/base/format.c \
+	daemon/base/format.h \
+	daemon/base/io.c \
+	daemon/base/io.h \
+	daemon/base/kind.c \
+	daemon/base/kind.h \
+	daemon/base/message.c \
+	daemon/base/message.h \
+	daemon/base/protocol.h \
+	daemon/base/spawn.c \
+	daemon/base/spawn.h \
+	daemon/base/spec.c \
+	daemon/base/spec.h \
+	daemon/base/text.c \
+	daemon/base/text.h \
+	daemon/base/util.h
+BASE_LIBS = libbase.a $(JANSSON_LIBS) -lm

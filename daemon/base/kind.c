@@ -1,0 +1,39 @@
+/* Names for the ABI's enumerations. */
+#include "base/kind.h"
+
+#include <string.h>
+
+const char *const kind_names[KIND_COUNT] = {
+	[WM_KIND_TRANSFORM] = "transform",
+	[WM_KIND_PARTITIONER] = "partitioner",
+	[WM_KIND_ENTROPY] = "entropy",
+	[WM_KIND_ALLOCATOR] = "allocator",
+	[WM_KIND_ERASURE] = "erasure",
+	[WM_KIND_FEC] = "fec",
+	[WM_KIND_CHANNEL] = "channel",
+	[WM_KIND_CONCEAL] = "conceal",
+	[WM_KIND_MRF] = "mrf",
+};
+
+const char *const trait_names[TRAIT_COUNT] = {
+	"pixels",     "coefficients", "embedded",    "partitioned",
+	"bit-planes", "soft-output",  "soft-values",
+};
+
+int kind_from_name(const char *name)
+{
+	for (int kind = 0; kind < KIND_COUNT; kind++)
+		if (!strcmp(kind_names[kind], name))
+			return kind;
+	return -1;
+}
+
+bool name_is_valid(const char *name)
+{
+	size_t length;
+
+	if (!name || name[0] < 'a' || name[0] > 'z')
+		return false;
+	length = strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789-_");
+	return !name[length] && length <= WM_MAX_NAME;
+}

@@ -1,0 +1,15 @@
+/* Draws frames side by side as a PNG. */
+#ifndef MEDIA_PICTURE_H
+#define MEDIA_PICTURE_H
+
+#include "base/format.h"
+
+struct panel {
+	const void *frame;
+	const char *caption; /* letters, digits, spaces and . , : - ( ) / */
+};
+
+int picture_write(int fd, const char *name, const struct wm_format *format,
+		  const struct panel *panels, size_t count, struct error *error);
+
+#endif

@@ -1,0 +1,12 @@
+noinst_LIBRARIES += libpipeline.a
+libpipeline_a_SOURCES = \
+	daemon/pipeline/cpu.c \
+	daemon/pipeline/cpu.h \
+	daemon/pipeline/instance.c \
+	daemon/pipeline/instance.h \
+	daemon/pipeline/params.c \
+	daemon/pipeline/params.h \
+	daemon/pipeline/pool.c \
+	daemon/pipeline/pool.h \
+	daemon/pipeline/volume.c \
+	daemon/pipeline/volume.h

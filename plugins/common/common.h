@@ -1,0 +1,36 @@
+/* Macros for our own plugins, and for writing a kernel once for several vector levels. */
+#ifndef COMMON_COMMON_H
+#define COMMON_COMMON_H
+
+#include <errno.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <sys/param.h>
+#include <wavemend/host.h>
+
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#define DIV_UP(n, d)	  (((n) + (d)-1) / (d))
+#define CLAMP(x, lo, hi)  MIN(MAX(x, lo), hi)
+#define UNUSED		  __attribute__((unused))
+#define ALWAYS_INLINE	  inline __attribute__((always_inline))
+
+#define SHIPPED_PRIORITY 100
+
+/* The level that GCC's vector extensions compile to with no further flags. */
+#define CPU_VECTOR (WM_CPU_SSE2 | WM_CPU_NEON)
+
+#if defined(__x86_64__) || defined(__i386__)
+#define HAVE_X86     1
+#define TARGET_SSE42 __attribute__((target("sse4.2,popcnt")))
+#define TARGET_AVX2  __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#else
+#define HAVE_X86 0
+#endif
+
+static inline int32_t out_of_memory(const struct wm_host *host)
+{
+	host->fail(host, -ENOMEM, "ran out of memory");
+	return -ENOMEM;
+}
+
+#endif

@@ -1,0 +1,5 @@
+check_LIBRARIES += libsupport.a
+libsupport_a_SOURCES = \
+	tests/support/support.c \
+	tests/support/support.h
+TEST_LIBS = libsupport.a libpipeline.a $(BASE_LIBS) $(CRITERION_LIBS)
