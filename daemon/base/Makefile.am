@@ -21,3 +21,10 @@ libbase_a_SOURCES = \
 	daemon/base/text.h \
 	daemon/base/util.h
 BASE_LIBS = libbase.a $(JANSSON_LIBS) -lm
+
+# Apart, so that only the programs that speak D-Bus link libsystemd.
+noinst_LIBRARIES += libbusjson.a
+libbusjson_a_SOURCES = \
+	daemon/base/bus-json.c \
+	daemon/base/bus-json.h
+BUS_LIBS = libbusjson.a $(BASE_LIBS) $(SYSTEMD_LIBS)
