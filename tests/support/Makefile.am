@@ -1,5 +1,7 @@
 check_LIBRARIES += libsupport.a
 libsupport_a_SOURCES = \
+	tests/support/run.c \
+	tests/support/run.h \
 	tests/support/support.c \
 	tests/support/support.h
 TEST_LIBS = libsupport.a libpipeline.a $(BASE_LIBS) $(CRITERION_LIBS)
