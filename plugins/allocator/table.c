@@ -1,0 +1,127 @@
+/* The link with an erasure code: what each strength of layer holds, and how often it survives. */
+#include "table.h"
+
+#include <math.h>
+
+/* A failure this rare changes no plan, so stronger layers are not asked about. */
+#define NEGLIGIBLE 1e-10
+
+/* The share of the rows that may go unused so that the last lane can hold data. */
+#define IDLE_ROWS 0.004
+
+/* Lost link frames strike all rows alike, but bit errors strike each of a lane's `packets`
+ * afresh, and one stretch of rows beyond repair cuts every substream in the layer. */
+static double layer_survival(const struct wm_link *link, uint32_t lanes, uint32_t data_lanes,
+			     double loss, double failure, double packets)
+{
+	double from_loss, from_both;
+
+	if (data_lanes > lanes)
+		return 0;
+	from_loss = loss > 0 ? 1 - link->row_failure(link, lanes, data_lanes, loss) : 1;
+	if (from_loss < NEGLIGIBLE)
+		return 0;
+	if (failure < NEGLIGIBLE)
+		return MIN(from_loss, 1);
+	from_both = 1 - link->row_failure(link, lanes, data_lanes, 1 - (1 - loss) * (1 - failure));
+	return MIN(from_loss, 1) * pow(CLAMP(from_both / from_loss, 0, 1), packets);
+}
+
+static void measure_strengths(struct table *table, const struct wm_link *link, bool beyond)
+{
+	const uint32_t packet_size = link->codes[table->code]->packet_size;
+	const double packets = MAX((double)table->rows / packet_size, 1);
+	const double failure =
+		1 - packet_survival(link, table->code, CLAMP(table->rows, 1, packet_size), 0);
+
+	for (uint32_t i = 0; i < table->loss_count; i++) {
+		double survival = 0;
+
+		for (uint32_t s = table->count; s--;) {
+			struct strength *strength = &table->strengths[s];
+
+			if (survival < 1 - NEGLIGIBLE)
+				survival = layer_survival(link, table->lanes - beyond,
+							  strength->data_lanes,
+							  table->losses[i].rate, failure, packets);
+			strength->survival[beyond][i] = survival;
+		}
+	}
+}
+
+/* The last lane may hold data only if it is about as long as the others. */
+static uint32_t most_data_lanes(const struct table *table)
+{
+	return table->lanes > 1 && table->full_rows < (1 - IDLE_ROWS) * table->rows
+		       ? table->lanes - 1
+		       : table->lanes;
+}
+
+static uint32_t wished_data_lanes(const struct table *table, double parity)
+{
+	const double lanes = table->lanes - 1 + (double)table->full_rows / MAX(table->rows, 1);
+
+	return CLAMP(lround(lanes * (1 - parity)), 1, (long)most_data_lanes(table));
+}
+
+void table_init(struct table *table, const struct wm_link *link, uint32_t code, double parity)
+{
+	uint32_t most;
+
+	table->code = code;
+	table->lanes = MAX(link->frames, 1);
+	table->full_rows = link->fit(link, code, link->last_bits);
+	table->rows = table->lanes > 1 ? link->fit(link, code, link->frame_bits) : table->full_rows;
+	table->losses = design_losses(link, &table->loss_count);
+
+	most = most_data_lanes(table);
+	table->count = parity >= 0 ? 1 : MIN(most, MAX_STRENGTHS);
+	for (uint32_t s = 0; s < table->count; s++)
+		table->strengths[s].data_lanes = parity >= 0
+							 ? wished_data_lanes(table, parity)
+							 : (uint64_t)most * (s + 1) / table->count;
+	measure_strengths(table, link, false);
+	if (table->full_rows < table->rows)
+		measure_strengths(table, link, true);
+}
+
+uint32_t table_rows(const struct table *table, uint32_t strength)
+{
+	return table->strengths[strength].data_lanes == table->lanes ? table->full_rows
+								     : table->rows;
+}
+
+uint64_t table_capacity(const struct table *table, uint32_t strength)
+{
+	return (uint64_t)table_rows(table, strength) * table->strengths[strength].data_lanes;
+}
+
+void table_outlook(const struct table *table, const struct tier *tiers, uint32_t count,
+		   double blank, struct outlook *outlook)
+{
+	double before = blank, log_score = 0;
+	uint32_t end = 0;
+
+	/* Summed from the failures, since the distortion left may be a tiny part of `blank`. */
+	for (uint32_t i = 0; i < table->loss_count; i++)
+		outlook->at_loss[i] = count ? tiers[count - 1].distortion : blank;
+	for (uint32_t t = 0; t < count; t++) {
+		const double *survival;
+
+		end += tiers[t].rows;
+		survival = table_survival(table, tiers[t].strength, end);
+		for (uint32_t i = 0; i < table->loss_count; i++)
+			outlook->at_loss[i] += (1 - survival[i]) * (before - tiers[t].distortion);
+		before = tiers[t].distortion;
+	}
+
+	outlook->distortion = 0;
+	for (uint32_t i = 0; i < table->loss_count; i++) {
+		outlook->distortion += table->losses[i].weight * outlook->at_loss[i];
+
+		/* An exact picture must not be worth infinitely many decibels. */
+		outlook->at_loss[i] = MAX(outlook->at_loss[i], 0) + 1e-7 * blank + 1e-30;
+		log_score += table->losses[i].weight * log(outlook->at_loss[i]);
+	}
+	outlook->score = exp(log_score);
+}

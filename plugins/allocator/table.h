@@ -1,0 +1,65 @@
+/* The link with an erasure code: what each strength of layer holds, and how often it survives. */
+#ifndef ALLOCATOR_TABLE_H
+#define ALLOCATOR_TABLE_H
+
+#include "packets.h"
+
+/* Tables with more lanes than this are planned on a grid of strengths. */
+#define MAX_STRENGTHS 160
+
+struct strength {
+	uint32_t data_lanes;
+
+	/* At each of the design's loss rates: in rows that the last lane reaches, and beyond. */
+	double survival[2][WM_MAX_LOSSES];
+};
+
+/* The table under one FEC code. */
+struct table {
+	uint32_t code;
+	uint32_t lanes;
+	uint32_t rows;
+	uint32_t full_rows; /* those that the last lane reaches */
+	uint32_t loss_count;
+	const struct wm_loss *losses;
+	uint32_t count;
+	struct strength strengths[MAX_STRENGTHS]; /* from the strongest to the weakest */
+};
+
+/* A layer being planned. */
+struct tier {
+	uint32_t strength; /* index */
+	uint32_t rows;
+	double distortion; /* when it and all before it arrive */
+};
+
+struct outlook {
+	double distortion; /* expected over the whole design */
+
+	/* What plans minimise: the geometric mean, over the design's loss rates, of the distortion
+	 * expected at each. A decibel then counts the same for every receiver, where the plain
+	 * mean would be ruled by those with the worst links. For one rate the two are the same. */
+	double score;
+	double at_loss[WM_MAX_LOSSES];
+};
+
+/* With a `parity` share of 0 or more, that is the table's only strength. */
+void table_init(struct table *table, const struct wm_link *link, uint32_t code, double parity);
+
+/* The rows of a layer that has the table to itself, and the bytes in them. */
+uint32_t table_rows(const struct table *table, uint32_t strength);
+uint64_t table_capacity(const struct table *table, uint32_t strength);
+
+/* The survival at each loss rate of a layer that ends before row `end`. */
+static inline const double *table_survival(const struct table *table, uint32_t strength,
+					   uint32_t end)
+{
+	return table->strengths[strength].survival[end > table->full_rows];
+}
+
+/* `blank` is the distortion when nothing arrives. What is left of a layer beyond repair counts
+ * for nothing, so the outlook errs on the dark side. */
+void table_outlook(const struct table *table, const struct tier *tiers, uint32_t count,
+		   double blank, struct outlook *outlook);
+
+#endif
