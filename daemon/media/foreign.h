@@ -1,0 +1,15 @@
+/* Recognises files that people offer as video but that need converting first. */
+#ifndef MEDIA_FOREIGN_H
+#define MEDIA_FOREIGN_H
+
+#include "base/error.h"
+#include "media/input.h"
+
+/* Fails with what the input is and what to do about it. Returns 0 only if the user said that it
+ * is raw video and it has no signature that samples are unlikely to spell. */
+int foreign_refuse(struct input *input, const char *name, bool said_raw, struct error *error);
+
+/* Fails with "<problem>; convert it with: <an FFmpeg command>". */
+int foreign_advise(const char *problem, const char *name, struct error *error);
+
+#endif
