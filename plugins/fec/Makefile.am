@@ -1,0 +1,13 @@
+# What the FEC modules share.
+FEC_COMMON = \
+	plugins/common/crc.c \
+	plugins/common/crc.h \
+	plugins/common/failure.c \
+	plugins/common/failure.h \
+	plugins/common/packets.h \
+	plugins/common/packing.h
+
+plugin_PROGRAMS += plugins/fec-crc.so
+plugins_fec_crc_so_SOURCES = plugins/fec/crc.c $(FEC_COMMON)
+plugins_fec_crc_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_fec_crc_so_LDADD = -lm

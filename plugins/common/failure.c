@@ -1,0 +1,55 @@
+/* Reads failure curves, and follows a packet through bursts of errors. */
+#include "common/failure.h"
+
+#include <math.h>
+
+#include "common/common.h"
+
+double failure_hazard(const struct failure_curve *curve, double ber, double slope)
+{
+	const struct failure_point *end = curve->points + FAILURE_POINTS;
+	const struct failure_point *low = curve->points + 1;
+
+	while (ber < low->ber && low + 1 < end && low[1].ber > 0)
+		low++;
+	if (ber >= low->ber)
+		slope = log((double)low[-1].hazard / low->hazard) /
+			log((double)low[-1].ber / low->ber);
+	return low->hazard * pow(ber / low->ber, slope);
+}
+
+double failure_from_hazard(double hazard)
+{
+	return -expm1(-hazard);
+}
+
+/* [from][to]: the probability of passing between two states with nothing going wrong. */
+struct passage {
+	double p[2][2];
+};
+
+static struct passage passage_join(struct passage first, struct passage second)
+{
+	struct passage both;
+
+	for (int from = 0; from < 2; from++)
+		for (int to = 0; to < 2; to++)
+			both.p[from][to] = first.p[from][0] * second.p[0][to] +
+					   first.p[from][1] * second.p[1][to];
+	return both;
+}
+
+double failure_in_bursts(const struct wm_conditions *conditions, uint32_t bits, double risk)
+{
+	const double share = MIN(conditions->ber / conditions->burst_ber, 1);
+	const double leave = MIN(1 / MAX(conditions->burst_bits, 1), (1 - share) / share);
+	const double enter = share < 1 ? leave * share / (1 - share) : 1;
+	struct passage step = { { { 1 - enter, enter },
+				  { (1 - risk) * leave, (1 - risk) * (1 - leave) } } };
+	struct passage whole = { { { 1 - share, share } } };
+
+	for (; bits; bits /= 2, step = passage_join(step, step))
+		if (bits % 2)
+			whole = passage_join(whole, step);
+	return CLAMP(1 - whole.p[0][0] - whole.p[0][1], 0, 1);
+}
