@@ -1,0 +1,13 @@
+/* The Viterbi algorithm on one packet, keeping how close each of its decisions was. */
+#ifndef RCPC_MARGINS_H
+#define RCPC_MARGINS_H
+
+#include "trellis.h"
+
+/* Fills margins[step * STATES + state], which is aligned: the metric of the best path into `state`
+ * through its upper predecessor, less that through its lower one. */
+typedef void margins_fn(const symbol_t *symbols, uint32_t steps, int16_t *margins);
+
+margins_fn *margins_select(uint32_t cpu);
+
+#endif
