@@ -1,0 +1,22 @@
+/* No transform, for entropy coders that work on the pictures themselves. */
+#include <wavemend/transform.h>
+
+#include "common/stateless.h"
+
+static const struct wm_transform_ops ops = { .struct_size = sizeof(ops) };
+
+static const struct wm_algorithm algorithm = {
+	.struct_size = sizeof(algorithm),
+	.kind = WM_KIND_TRANSFORM,
+	.name = "none",
+	.driver = "none",
+	.summary = "leaves the pictures as they are",
+	.priority = SHIPPED_PRIORITY,
+	.revision = 1,
+	.offers = WM_TRAIT_PIXELS,
+	.ops = &ops,
+	.create = stateless_create,
+	.destroy = stateless_destroy,
+};
+
+WM_MODULE(&algorithm);

@@ -1,0 +1,275 @@
+/* Sweeps rows between pictures, a window of scratch rows and the bands of the volume. */
+#include "transform/pass.h"
+
+#include <string.h>
+
+#define LINE 16 /* samples in a cache line */
+
+/* Samples of each frame that are lifted through time together, within the first-level cache. */
+#define TIME_CHUNK 256
+
+/* One spatial level of one frame. */
+struct level {
+	const struct pass *pass;
+	uint32_t width;
+	uint32_t height;
+	int32_t *bands; /* the top left corner of the four */
+	size_t stride;
+	bool split;		  /* false if the plane has no levels at all */
+	bool last;		  /* whether the low band is the root */
+	struct weight weights[4]; /* of the low band and those right of, below and diagonal to it */
+	int32_t *even;		  /* scratch for the halves of a row */
+	int32_t *odd;
+};
+
+/* An odd number of cache lines, so that rows do not compete for the same cache sets. */
+static size_t padded(uint32_t width)
+{
+	return (DIV_UP((size_t)width, LINE) | 1) * LINE;
+}
+
+static size_t half_size(uint32_t width)
+{
+	return padded(width / 2 + 2) + LINE;
+}
+
+size_t pass_scratch_size(const struct wm_volume *coefficients)
+{
+	const struct wm_plane *luma = coefficients->plane[0];
+	const size_t window = WINDOW_ROWS * padded(luma->width);
+	const size_t quarter = padded(wm_low_size(luma->width, 1)) * wm_low_size(luma->height, 1);
+
+	return 2 * half_size(luma->width) + MAX(window * coefficients->frames, window + quarter);
+}
+
+static int32_t *frame_data(const struct wm_plane *plane, uint32_t frame)
+{
+	return (int32_t *)plane->data + frame * plane->frame_stride;
+}
+
+/* Level 0 is the finest. The halves take the start of `scratch`. */
+static struct level level_make(const struct pass *pass, uint32_t p, uint32_t frame, uint32_t index,
+			       int32_t *scratch)
+{
+	const struct wm_plane *plane = pass->coefficients->plane[p];
+	const float scale = pass->norms.frame[frame] / (float)pass->coefficients->unit;
+	struct level level = { .pass = pass,
+			       .width = wm_low_size(plane->width, index),
+			       .height = wm_low_size(plane->height, index),
+			       .bands = frame_data(plane, frame),
+			       .stride = plane->width,
+			       .split = plane->levels > 0,
+			       .last = index + 1 >= plane->levels };
+
+	level.even = scratch + LINE;
+	level.odd = level.even + half_size(plane->width);
+	for (uint32_t side = 0; side < (level.split ? 4 : 1); side++) {
+		const uint32_t band = side ? 3 * (plane->levels - 1 - index) + side : 0;
+
+		level.weights[side] = (struct weight){ scale * pass->norms.band[p][band],
+						       plane->zero_bits[frame][band] };
+	}
+	return level;
+}
+
+static int32_t *band_row(const struct level *level, uint32_t y)
+{
+	return level->bands + (y / 2 + (y & 1 ? (level->height + 1) / 2 : 0)) * level->stride;
+}
+
+/* Splits row `y`, which is lifted vertically, between two bands. A low band that has further
+ * levels to go stays unweighted. */
+static void level_write(const struct level *level, uint32_t y, const int32_t *row)
+{
+	const struct kernels *kernels = level->pass->lifter.kernels;
+	const struct weight *weights = &level->weights[y & 1 ? 2 : 0];
+	const uint32_t evens = (level->width + 1) / 2;
+	int32_t *out = band_row(level, y);
+
+	if (!level->split) {
+		kernels->to_coefficients(level->bands + y * level->stride, row, level->width,
+					 level->weights[0]);
+		return;
+	}
+	kernels->split(level->even, level->odd, row, level->width);
+	lift_across(&level->pass->lifter, level->even, level->odd, level->width);
+	if (y & 1 || level->last)
+		kernels->to_coefficients(out, level->even, evens, weights[0]);
+	else
+		memcpy(out, level->even, evens * sizeof(*out));
+	kernels->to_coefficients(out + evens, level->odd, level->width / 2, weights[1]);
+}
+
+static void level_read(const struct level *level, uint32_t y, int32_t *row)
+{
+	const struct kernels *kernels = level->pass->lifter.kernels;
+	const struct weight *weights = &level->weights[y & 1 ? 2 : 0];
+	const uint32_t evens = (level->width + 1) / 2;
+	const int32_t *in = band_row(level, y);
+
+	if (!level->split) {
+		kernels->from_coefficients(row, level->bands + y * level->stride, level->width,
+					   level->weights[0]);
+		return;
+	}
+	if (y & 1 || level->last)
+		kernels->from_coefficients(level->even, in, evens, weights[0]);
+	else
+		memcpy(level->even, in, evens * sizeof(*in));
+	kernels->from_coefficients(level->odd, in + evens, level->width / 2, weights[1]);
+	lift_across(&level->pass->lifter, level->even, level->odd, level->width);
+	kernels->merge(row, level->even, level->odd, level->width);
+}
+
+/* The fine pass over some rows of a plane. It also lifts a margin of rows on either side, as far
+ * as the filters reach, and drops their results. */
+struct strip {
+	const struct pass *pass;
+	const struct wm_plane *pixels;
+	uint32_t frames;
+	uint32_t first; /* the plane's row that is the windows' row 0 */
+	uint32_t top;
+	size_t spacing;			    /* between the same row of two frames */
+	struct level levels[WM_MAX_FRAMES]; /* in order of time, as are the windows */
+	struct window windows[WM_MAX_FRAMES];
+};
+
+static void *pixel_address(const struct strip *strip, uint32_t t, uint32_t y, uint32_t x)
+{
+	const struct wm_plane *plane = strip->pixels;
+	const size_t size = strip->pass->pictures->sample == WM_SAMPLE_U16 ? 2 : 1;
+
+	return (char *)plane->data +
+	       (t * plane->frame_stride + (size_t)y * plane->width + x) * size;
+}
+
+static void pictures_read(const struct strip *strip, uint32_t y, int32_t *rows)
+{
+	const struct lifter *lifter = &strip->pass->lifter;
+	const struct wm_volume *volume = strip->pass->coefficients;
+
+	for (uint32_t x = 0; x < strip->pixels->width; x += TIME_CHUNK) {
+		const uint32_t count = MIN(TIME_CHUNK, strip->pixels->width - x);
+
+		for (uint32_t t = 0; t < strip->frames; t++)
+			lifter->kernels->from_pixels(rows + t * strip->spacing + x,
+						     pixel_address(strip, t, y, x), count,
+						     volume->format->depth);
+		lift_in_time(lifter, rows + x, strip->spacing, count, strip->frames,
+			     volume->temporal_levels);
+	}
+}
+
+/* Works on a copy, because the window still needs the rows. */
+static void pictures_write(const struct strip *strip, uint32_t y, const int32_t *rows)
+{
+	const struct lifter *lifter = &strip->pass->lifter;
+	const struct wm_volume *volume = strip->pass->coefficients;
+	_Alignas(LINE * sizeof(int32_t)) int32_t chunk[WM_MAX_FRAMES * (TIME_CHUNK + LINE)];
+	const size_t stride = TIME_CHUNK + LINE;
+
+	for (uint32_t x = 0; x < strip->pixels->width; x += TIME_CHUNK) {
+		const uint32_t count = MIN(TIME_CHUNK, strip->pixels->width - x);
+
+		for (uint32_t t = 0; t < strip->frames; t++)
+			memcpy(chunk + t * stride, rows + t * strip->spacing + x,
+			       count * sizeof(*rows));
+		lift_in_time(lifter, chunk, stride, count, strip->frames, volume->temporal_levels);
+		for (uint32_t t = 0; t < strip->frames; t++)
+			lifter->kernels->to_pixels(pixel_address(strip, t, y, x),
+						   chunk + t * stride, count,
+						   volume->format->depth);
+	}
+}
+
+/* Takes in the windows' row `y` if there is one, and gives out the row that this finishes. */
+static void strip_advance(const struct strip *strip, uint32_t y)
+{
+	const struct lifter *lifter = &strip->pass->lifter;
+	const uint32_t done = y - lifter->step_count;
+	const bool takes = y < strip->windows[0].count;
+	const bool gives = y >= lifter->step_count && strip->first + done >= strip->top;
+
+	if (takes && !lifter->inverse)
+		pictures_read(strip, strip->first + y, window_row(lifter, strip->windows, y));
+	for (uint32_t t = 0; t < strip->frames; t++) {
+		const struct level *level = &strip->levels[t];
+		const struct window *window = &strip->windows[t];
+
+		if (takes && lifter->inverse)
+			level_read(level, strip->first + y, window_row(lifter, window, y));
+		if (level->split)
+			lift_down(lifter, window, y, level->width);
+		if (gives && !lifter->inverse)
+			level_write(level, strip->first + done, window_row(lifter, window, done));
+	}
+	if (gives && lifter->inverse)
+		pictures_write(strip, strip->first + done,
+			       window_row(lifter, strip->windows, done));
+}
+
+void pass_fine(const struct pass *pass, uint32_t plane, uint32_t top, uint32_t bottom,
+	       int32_t *scratch)
+{
+	const struct wm_plane *pixels = pass->pictures->plane[plane];
+	const uint32_t margin = pass->lifter.step_count;
+	int32_t *rows = scratch + 2 * half_size(pixels->width);
+	struct strip strip = { .pass = pass,
+			       .pixels = pixels,
+			       .frames = pass->coefficients->frames,
+			       .first = top - MIN(top, margin),
+			       .top = top,
+			       .spacing = padded(pixels->width) };
+
+	for (uint32_t t = 0; t < strip.frames; t++) {
+		const uint32_t frame = wavelet_frame_position(pass->coefficients, t);
+
+		strip.levels[t] = level_make(pass, plane, frame, 0, scratch);
+		strip.windows[t] =
+			(struct window){ rows + t * strip.spacing, strip.frames * strip.spacing,
+					 MIN(bottom + margin, pixels->height) - strip.first };
+	}
+	for (uint32_t y = 0; y < bottom + margin - strip.first; y++)
+		strip_advance(&strip, y);
+}
+
+/* A level's output would overwrite input that is still to be read, so it reads from a copy. */
+static void coarse_level(struct level level, int32_t *scratch)
+{
+	const struct lifter *lifter = &level.pass->lifter;
+	const struct window window = { scratch, padded(level.width), level.height };
+	const size_t stride = level.stride, size = level.width * sizeof(*scratch);
+	int32_t *frame = level.bands, *copy = scratch + WINDOW_ROWS * window.stride;
+
+	for (uint32_t y = 0; y < level.height; y++)
+		memcpy(copy + y * window.stride, frame + y * stride, size);
+	if (lifter->inverse) {
+		level.bands = copy;
+		level.stride = window.stride;
+	}
+	for (uint32_t y = 0; y < level.height + lifter->step_count; y++) {
+		const uint32_t done = y - lifter->step_count;
+
+		if (y < level.height && lifter->inverse)
+			level_read(&level, y, window_row(lifter, &window, y));
+		else if (y < level.height)
+			memcpy(window_row(lifter, &window, y), copy + y * window.stride, size);
+		lift_down(lifter, &window, y, level.width);
+		if (y >= lifter->step_count && lifter->inverse)
+			memcpy(frame + done * stride, window_row(lifter, &window, done), size);
+		else if (y >= lifter->step_count)
+			level_write(&level, done, window_row(lifter, &window, done));
+	}
+}
+
+void pass_coarse(const struct pass *pass, uint32_t plane, uint32_t frame, int32_t *scratch)
+{
+	const struct wm_plane *shape = pass->coefficients->plane[plane];
+
+	for (uint32_t k = 1; k < shape->levels; k++) {
+		const uint32_t index = pass->lifter.inverse ? shape->levels - k : k;
+
+		coarse_level(level_make(pass, plane, frame, index, scratch),
+			     scratch + 2 * half_size(shape->width));
+	}
+}
