@@ -1,0 +1,53 @@
+# All but the commands, so that tests can link it.
+noinst_LIBRARIES += libctl.a
+libctl_a_SOURCES = \
+	ctl/client.c \
+	ctl/client.h \
+	ctl/command.h \
+	ctl/connect.c \
+	ctl/files.c \
+	ctl/files.h \
+	ctl/help.c \
+	ctl/help.h \
+	ctl/invocation.c \
+	ctl/invocation.h \
+	ctl/job-follow.c \
+	ctl/job-options.c \
+	ctl/job-options.h \
+	ctl/job.c \
+	ctl/job.h \
+	ctl/options.c \
+	ctl/options.h \
+	ctl/print.c \
+	ctl/print.h \
+	ctl/query.c \
+	ctl/query.h \
+	ctl/report.c \
+	ctl/report.h \
+	ctl/table.c \
+	ctl/table.h \
+	ctl/udp.c \
+	ctl/udp.h
+
+bin_PROGRAMS += wavemendctl
+wavemendctl_SOURCES = \
+	ctl/commands/channel.c \
+	ctl/commands/decode.c \
+	ctl/commands/encode.c \
+	ctl/commands/info.c \
+	ctl/commands/inspect.c \
+	ctl/commands/jobs.c \
+	ctl/commands/load.c \
+	ctl/commands/monitor.c \
+	ctl/commands/plugins.c \
+	ctl/commands/profiles.c \
+	ctl/commands/receive.c \
+	ctl/commands/reload.c \
+	ctl/commands/send.c \
+	ctl/commands/simulate.c \
+	ctl/commands/status.c \
+	ctl/commands/stop.c \
+	ctl/commands/swap.c \
+	ctl/commands/unload.c \
+	ctl/main.c
+wavemendctl_LDADD = libctl.a $(BUS_LIBS)

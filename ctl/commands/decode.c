@@ -1,0 +1,34 @@
+/* wavemendctl decode: a stream, however damaged, to video. */
+#include "ctl/job.h"
+#include "ctl/options.h"
+#include "ctl/report.h"
+
+static int run_decode(const struct invocation *call, struct client *client, struct error *error)
+{
+	const struct job_request request = {
+		.kind = "decode",
+		.options = call->options,
+		.inputs = call->operands,
+		.input_count = 1,
+		.output = call->operands[1],
+		.output_is_video = true,
+	};
+
+	return job_run_and_print(client, &request, report_decoding, error);
+}
+
+const struct command command_decode = {
+	.name = "decode",
+	.operands = "IN.wvm OUT",
+	.summary = "turn a stream back into video",
+	.details =
+		"Decodes what can be had from a stream, and sums up any damage on standard error.\n"
+		"OUT is PGM if it ends in .pgm, raw if it ends in .yuv, and otherwise Y4M.\n"
+		"The stream names its own algorithms; options override only a decoder's choices.\n"
+		"\n"
+		"  wavemendctl decode noisy.wvm out.y4m --conceal directional\n",
+	.min_operands = 2,
+	.max_operands = 2,
+	.options = OPTIONS_DECODER,
+	.run = run_decode,
+};

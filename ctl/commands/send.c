@@ -1,0 +1,34 @@
+/* wavemendctl send: codes video live, at its frame rate. */
+#include "ctl/job.h"
+#include "ctl/options.h"
+#include "ctl/report.h"
+
+static int run_send(const struct invocation *call, struct client *client, struct error *error)
+{
+	const struct job_request request = {
+		.kind = "send",
+		.options = call->options,
+		.inputs = call->operands,
+		.input_count = call->operand_count - 1,
+		.output = call->operands[call->operand_count - 1],
+		.link = LINK_OUTPUT,
+	};
+
+	return job_run_and_print(client, &request, report_encoding, error);
+}
+
+const struct command command_send = {
+	.name = "send",
+	.operands = "IN... udp://HOST:PORT",
+	.summary = "send video live",
+	.details =
+		"Codes video and sends it at its frame rate, until it ends or is interrupted.\n"
+		"A multicast URL can end in ?ttl=HOPS&iface=NAME, and a pipe or file can take the\n"
+		"URL's place. The link is neither encrypted nor authenticated.\n"
+		"\n"
+		"  wavemendctl send clip.y4m udp://127.0.0.1:5000 --loop --name tv\n",
+	.min_operands = 2,
+	.max_operands = SIZE_MAX,
+	.options = OPTIONS_ENCODER | OPTIONS_CHANNEL | OPTIONS_LIVE | OPTIONS_SEND,
+	.run = run_send,
+};

@@ -1,0 +1,51 @@
+/* Writes --help from the tables of commands and options. */
+#include "ctl/help.h"
+
+#include "ctl/options.h"
+
+#define LEFT_WIDTH 28
+
+static void print_entry(const char *dashes, const char *name, const char *value, const char *help)
+{
+	const int width = printf("  %s%s %s", dashes, name, value ? value : "");
+
+	printf("%*s %s\n", MAX(LEFT_WIDTH - width, 0), "", help);
+}
+
+static void print_options(const char *heading, uint32_t sets)
+{
+	if (sets)
+		printf("\n%s:\n", heading);
+	for (const struct option_info *option = option_table; option->name; option++)
+		if (option->set & sets)
+			print_entry("--", option->name, option->value, option->help);
+}
+
+static void print_overview(void)
+{
+	puts("Usage: " PROGRAM " COMMAND [OPTION]... [OPERAND]...\n\n"
+	     "Carries video over links that flip bits and drop packets.\n\n"
+	     "Commands:");
+	for (const struct command *const *command = commands; *command; command++)
+		print_entry("", (*command)->name, (*command)->operands, (*command)->summary);
+	print_options("General options", OPTIONS_GENERAL);
+	puts("\nTo see a clip survive a channel that flips 1% of its bits:\n"
+	     "  " PROGRAM " simulate clip.y4m --profile erc --channel bsc:ber=0.01\n\n"
+	     "'" PROGRAM " COMMAND --help' lists a command's options.");
+}
+
+void help_print(const struct command *command)
+{
+	if (!command) {
+		print_overview();
+		return;
+	}
+	printf("Usage: " PROGRAM " %s [OPTION]...%s%s\n\n%s", command->name,
+	       command->operands[0] ? " " : "", command->operands, command->details);
+	print_options("Options", command->options);
+	print_options("General options", OPTIONS_GENERAL);
+	if (command->options & (OPTIONS_ALGORITHMS | OPTIONS_CHANNEL))
+		puts("\nA SPEC is NAME[:key=value,...]. '" PROGRAM
+		     " plugins' lists the names, and\n"
+		     "'" PROGRAM " inspect NAME' the keys.");
+}

@@ -1,0 +1,171 @@
+/* Parses the command line. */
+#include "ctl/invocation.h"
+
+#include <getopt.h>
+
+#include "base/text.h"
+#include "ctl/options.h"
+
+/* What getopt_long() returns for an operand, and for the first entry of the option table. */
+#define OPERAND	     1
+#define FIRST_OPTION 256
+
+static int store(json_t *object, const char *name, enum option_use use, const char *text,
+		 struct error *error)
+{
+	json_t *old = json_object_get(object, name), *value;
+	AUTO_FREE char *joined = NULL;
+
+	if (json_is_string(old) && (use == FOR_JOB_CHAIN || use == FOR_JOB_LIST)) {
+		if (asprintf(&joined, "%s%c%s", json_string_value(old),
+			     use == FOR_JOB_CHAIN ? '+' : ',', text) < 0)
+			return fail_memory(error);
+		text = joined;
+	}
+	/* Unchecked, because a file's name need not be UTF-8. */
+	value = text ? json_string_nocheck(text) : json_true();
+	if (use == FOR_CLIENT_LIST) {
+		json_t *list = old ? json_incref(old) : json_array();
+
+		json_array_append_new(list, value);
+		value = list;
+	}
+	return json_object_set_new_nocheck(object, name, value) < 0 ? fail_memory(error) : 0;
+}
+
+int options_add_words(json_t *options, const char *const *words, size_t count, struct error *error)
+{
+	int r = 0;
+
+	for (size_t i = 0; r >= 0 && i < count; i++) {
+		const size_t length = strcspn(words[i], "=");
+		AUTO_FREE char *key = strndup(words[i], length);
+		const struct option_info *option;
+
+		if (!key)
+			return fail_memory(error);
+		if (!length || !words[i][length])
+			return fail(error, ERROR_OPTION, "'%s' is not KEY=VALUE, as in bitrate=4M",
+				    words[i]);
+		option = option_find(key);
+		r = store(options, key, option && option_is_for_job(option) ? option->use : FOR_JOB,
+			  words[i] + length + 1, error);
+	}
+	return r;
+}
+
+static int add_operand(struct invocation *call, const char *word, struct error *error)
+{
+	char names[512] = "";
+
+	if (call->command) {
+		call->operands[call->operand_count++] = word;
+		return 0;
+	}
+	if (!strcmp(word, "help"))
+		return store(call->settings, word, FOR_CLIENT, NULL, error);
+	for (const struct command *const *command = commands; *command; command++) {
+		if (!strcmp((*command)->name, word)) {
+			call->command = *command;
+			return 0;
+		}
+		text_append_item(names, sizeof(names), (*command)->name);
+	}
+	return fail(error, ERROR_OPTION, "no command '%s'; the commands are %s", word, names);
+}
+
+static int refuse_option(const struct command *command, const char *dashes, const char *word,
+			 struct error *error)
+{
+	char names[sizeof(error->message)] = "";
+
+	for (const struct option_info *option = option_table; option->name; option++)
+		if (option_applies(option, command))
+			text_append(names, sizeof(names), " --%s", option->name);
+	return fail(error, ERROR_OPTION, "%s has no option %s%.*s; it takes%s",
+		    command ? command->name : PROGRAM, dashes, (int)MIN(strcspn(word, "="), 80),
+		    word, names);
+}
+
+/* Acts on what getopt_long() made of `word`. */
+static int add_word(struct invocation *call, int code, const char *word, struct error *error)
+{
+	const struct option_info *option;
+
+	if (code == OPERAND)
+		return add_operand(call, word, error);
+	if (code == 'h')
+		return store(call->settings, "help", FOR_CLIENT, NULL, error);
+	if (code >= FIRST_OPTION) {
+		option = &option_table[code - FIRST_OPTION];
+		/* An abbreviation would stop working when an option is added. */
+		if (strcspn(word + 2, "=") != strlen(option->name))
+			return refuse_option(call->command, "", word, error);
+		return store(option_is_for_job(option) ? call->options : call->settings,
+			     option->name, option->use, option->value ? optarg : NULL, error);
+	}
+	if (optopt < FIRST_OPTION)
+		return refuse_option(call->command, "", word, error);
+	option = &option_table[optopt - FIRST_OPTION];
+	if (option->value)
+		return fail(error, ERROR_OPTION, "--%s needs a value: --%s %s", option->name,
+			    option->name, option->value);
+	return fail(error, ERROR_OPTION, "--%s takes no value", option->name);
+}
+
+static struct option *long_options(void)
+{
+	struct option *options;
+	size_t count = 0;
+
+	while (option_table[count].name)
+		count++;
+	options = calloc(count + 1, sizeof(*options));
+	for (size_t i = 0; options && i < count; i++)
+		options[i] = (struct option){
+			.name = option_table[i].name,
+			.has_arg = option_table[i].value ? required_argument : no_argument,
+			.val = FIRST_OPTION + i,
+		};
+	return options;
+}
+
+/* Afterwards, because options may come before the command. */
+static int check_options_apply(const struct invocation *call, struct error *error)
+{
+	for (const struct option_info *option = option_table; option->name; option++) {
+		const bool given = has_setting(call, option->name) ||
+				   json_object_get(call->options, option->name);
+
+		if (given && call->command && !option_applies(option, call->command))
+			return refuse_option(call->command, "--", option->name, error);
+	}
+	return 0;
+}
+
+int invocation_parse(struct invocation *call, int argc, char *const *argv, struct error *error)
+{
+	AUTO_FREE struct option *options = long_options();
+	int code, r = 0;
+
+	call->operands = calloc(argc + 1, sizeof(*call->operands));
+	call->options = json_object();
+	call->settings = json_object();
+	if (!options || !call->operands || !call->options || !call->settings)
+		return fail_memory(error);
+
+	optind = 0; /* start afresh */
+	for (int at = 1; r >= 0 && (code = getopt_long(argc, argv, "-:h", options, NULL)) != -1;
+	     at = optind)
+		r = add_word(call, code, argv[at], error);
+	for (int at = optind; r >= 0 && at < argc; at++)
+		r = add_operand(call, argv[at], error);
+	return r < 0 ? r : check_options_apply(call, error);
+}
+
+void invocation_release(struct invocation *call)
+{
+	free(call->operands);
+	json_decref(call->options);
+	json_decref(call->settings);
+}
