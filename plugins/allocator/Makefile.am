@@ -1,4 +1,4 @@
-ALLOCATOR_SOURCES = \
+ALLOCATOR_FILES = \
 	plugins/allocator/packets.c \
 	plugins/allocator/packets.h \
 	plugins/allocator/source.c \
@@ -9,6 +9,6 @@ ALLOCATOR_SOURCES = \
 	plugins/allocator/uniform.h
 
 plugin_PROGRAMS += plugins/allocator-equal.so
-plugins_allocator_equal_so_SOURCES = plugins/allocator/equal.c $(ALLOCATOR_SOURCES)
+plugins_allocator_equal_so_SOURCES = plugins/allocator/equal.c $(ALLOCATOR_FILES)
 plugins_allocator_equal_so_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_allocator_equal_so_LDADD = -lm
