@@ -7,6 +7,8 @@ libctl_a_SOURCES = \
 	ctl/connect.c \
 	ctl/files.c \
 	ctl/files.h \
+	ctl/grid.c \
+	ctl/grid.h \
 	ctl/help.c \
 	ctl/help.h \
 	ctl/invocation.c \
@@ -18,12 +20,18 @@ libctl_a_SOURCES = \
 	ctl/job.h \
 	ctl/options.c \
 	ctl/options.h \
+	ctl/plot.c \
+	ctl/plot.h \
 	ctl/print.c \
 	ctl/print.h \
 	ctl/query.c \
 	ctl/query.h \
 	ctl/report.c \
 	ctl/report.h \
+	ctl/statistics.c \
+	ctl/statistics.h \
+	ctl/sweep-report.c \
+	ctl/sweep-report.h \
 	ctl/table.c \
 	ctl/table.h \
 	ctl/udp.c \
@@ -48,6 +56,7 @@ wavemendctl_SOURCES = \
 	ctl/commands/status.c \
 	ctl/commands/stop.c \
 	ctl/commands/swap.c \
+	ctl/commands/sweep.c \
 	ctl/commands/unload.c \
 	ctl/main.c
 wavemendctl_LDADD = libctl.a $(BUS_LIBS)

@@ -16,11 +16,16 @@ static int fail_file(const struct file *file, struct error *error)
 	return fail(error, ERROR_IO, "%s: %m", file->name);
 }
 
+static bool same_file(const struct stat *a, const struct stat *b)
+{
+	return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
 static bool is_open_as(int fd, const struct stat *status)
 {
 	struct stat own;
 
-	return !fstat(fd, &own) && own.st_dev == status->st_dev && own.st_ino == status->st_ino;
+	return !fstat(fd, &own) && same_file(&own, status);
 }
 
 int file_open_input(struct file *file, const char *path, struct error *error)
@@ -210,6 +215,13 @@ void file_close(struct file *file)
 	free(file->temporary);
 	free(file->target);
 	*file = FILE_CLOSED;
+}
+
+bool paths_are_one_file(const char *a, const char *b)
+{
+	struct stat first, second;
+
+	return !stat(a, &first) && !stat(b, &second) && same_file(&first, &second);
 }
 
 bool path_has_extension(const char *path, const char *extension)

@@ -30,6 +30,8 @@ int file_commit(struct file *file, struct error *error);
 /* Discards an output that was not committed. */
 void file_close(struct file *file);
 
+bool paths_are_one_file(const char *a, const char *b);
+
 /* Ignoring case; `extension` has its dot. */
 bool path_has_extension(const char *path, const char *extension);
 

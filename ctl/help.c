@@ -3,7 +3,7 @@
 
 #include "ctl/options.h"
 
-#define LEFT_WIDTH 28
+#define LEFT_WIDTH 30
 
 static void print_entry(const char *dashes, const char *name, const char *value, const char *help)
 {
