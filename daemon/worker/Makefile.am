@@ -1,0 +1,10 @@
+pkglibexec_PROGRAMS += wavemend-worker
+wavemend_worker_SOURCES = \
+	daemon/worker/main.c \
+	daemon/worker/module.c \
+	daemon/worker/module.h \
+	daemon/worker/sandbox.c \
+	daemon/worker/sandbox.h \
+	daemon/worker/scan.c \
+	daemon/worker/scan.h
+wavemend_worker_LDADD = libselftest.a libpipeline.a $(BASE_LIBS) $(SECCOMP_LIBS) -ldl

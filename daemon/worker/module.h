@@ -1,0 +1,19 @@
+/* Loads a module, and checks all that the host will take on trust from its declarations. */
+#ifndef WORKER_MODULE_H
+#define WORKER_MODULE_H
+
+#include <wavemend/module.h>
+
+#include "base/error.h"
+
+#define MODULE_MAX_ALGORITHMS 32
+#define MODULE_MAX_TEXT	      255 /* bytes of a summary, a help line, a default or a choice */
+
+/* The caller keeps `fd` open for good, even on failure: dlopen() would answer a second use of its
+ * number with the first module. Nothing is ever unloaded. */
+int module_load(int fd, const struct wm_module **module, struct error *error);
+
+/* The checks alone. */
+int module_check(const struct wm_module *module, struct error *error);
+
+#endif
