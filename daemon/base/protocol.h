@@ -4,9 +4,10 @@
  * wavemend-job gets two sockets. On JOB_CONTROL_FD, from the supervisor:
  *   start     {kind, worker: path, sandbox: bool, memory: bytes that its worker may use,
  *              files: [{role, name}], profile: {key: text}, options: {key: text},
- *              data: {path: bytes}}, with a descriptor for each file. The profile is the one
- *              that options.profile names, or else the default.
- *   swap      {options, data}, and `profile` if the options name one. One at a time.
+ *              data: {path: bytes}, origins: {key of the profile: "FILE:LINE"}}, with a
+ *              descriptor for each file. The profile is the one that options.profile names, or
+ *              else the default.
+ *   swap      {options, data}, with `profile` and `origins` if the options name one. One at a time.
  *   modules   {}: the registry changed, so resolve every algorithm again.
  *   stop      {}: finish soon.
  * To the supervisor:
@@ -24,6 +25,8 @@
  *             No two copies that a supervisor makes have the same generation.
  *   recall    {key} gives {value}, or {} if none is kept.
  *   remember  {key, value} gives {}. The supervisor keeps a bounded number, for each user.
+ *   reserve   {bytes} gives {}, or an error if the user's jobs together would pass their limit.
+ *             It is what the job's pictures need, in place of the job's earlier claim.
  *
  * `wavemend-worker [--no-sandbox] --scan` gets WORKER_SOCKET_FD, and a module as
  * WORKER_MODULE_FD. It loads and self-tests the module, sends one message and exits:
