@@ -1,0 +1,25 @@
+/* The model's tables, in integer arithmetic so that every machine has the same. */
+#include "model.h"
+
+#define ODDS_BITS 32
+#define ODDS_ONE  (UINT64_C(1) << ODDS_BITS)
+#define ODDS_STEP UINT64_C(3938502376) /* 2^(-1/8) */
+
+void model_start(union model *model)
+{
+	for (size_t i = 0; i < WEIGHT_COUNT; i++)
+		model->all[i] = spiht_priors[i] * (1 << (WEIGHT_BITS - PRIOR_BITS));
+}
+
+void logistic_tabulate(struct logistic *logistic)
+{
+	uint64_t odds = ODDS_ONE;
+
+	for (uint32_t step = 0; step <= ODDS_STEPS; step++) {
+		const uint32_t unlikely = (odds << PROBABILITY_BITS) / (ODDS_ONE + odds);
+
+		logistic->probability[ODDS_STEPS - step] = unlikely;
+		logistic->probability[ODDS_STEPS + step] = (1u << PROBABILITY_BITS) - unlikely;
+		odds = odds * ODDS_STEP >> ODDS_BITS;
+	}
+}
