@@ -1,0 +1,80 @@
+/* A job as the supervisor sees it: a process, its two sockets and the calls that wait for it. */
+#ifndef SUPERVISOR_JOB_H
+#define SUPERVISOR_JOB_H
+
+#include <ev.h>
+
+#include "supervisor/call.h"
+#include "supervisor/request.h"
+
+#define JOB_MAX_WAITING 16 /* Swap calls, and as many Stop calls */
+
+struct waiting_swap {
+	sd_bus_message *call;
+	json_t *body;
+};
+
+struct job {
+	TAILQ_ENTRY(job) link;
+	struct supervisor *supervisor;
+	uint32_t id;
+	uid_t owner;
+	char name[64];
+	char path[48];	    /* on the bus */
+	json_t *properties; /* of Job1 */
+
+	ev_child process;
+	ev_io control;	/* its descriptor is the socket, as is registry's */
+	ev_io writable; /* active while the control socket is full */
+	ev_io registry;
+	ev_timer grace;
+	sd_bus_slot *client_match;
+	sd_bus_slot *client_check;
+
+	sd_bus_message *start_call; /* until `started` */
+	struct waiting_swap swaps[JOB_MAX_WAITING];
+	size_t swap_count;
+	sd_bus_message *stop_calls[JOB_MAX_WAITING];
+	size_t stop_count;
+
+	bool stopping;
+	bool owes_stop;
+	bool owes_modules;
+	bool swap_sent; /* the first of `swaps` */
+
+	json_t *used;	  /* module names, as keys: the last `uses` */
+	json_t *resolved; /* the same, for what it has been handed since */
+	uint64_t memory;  /* bytes reserved */
+	json_t *outcome;  /* the body of `finished` */
+};
+
+/* job.c: from spawn to exit. If one of the first three succeeds, it answers the call later. */
+int job_start(const struct call *call, struct request *request, struct error *error);
+int job_swap(struct job *job, sd_bus_message *call, json_t *body, struct error *error);
+int job_stop_and_reply(struct job *job, sd_bus_message *call, struct error *error);
+void job_stop(struct job *job);
+
+/* Kills the process if it has not exited soon. */
+void job_expect_exit(struct job *job);
+
+/* By name, or by id in decimal. */
+struct job *job_find(const struct supervisor *supervisor, const char *name);
+
+/* The names of the jobs that use a module, as a new array. */
+json_t *jobs_using(const struct supervisor *supervisor, const char *module);
+void jobs_announce_modules(const struct supervisor *supervisor);
+
+/* job-control.c: the control socket. */
+void job_control_watch(struct job *job, int socket);
+void job_control_read(struct job *job);
+void job_control_write(struct job *job);
+void job_answer_start(struct job *job, const struct error *error);
+void job_answer_swap(struct job *job, const struct error *error);
+
+/* job-service.c: the registry socket. */
+void job_service_watch(struct job *job, int socket);
+
+/* job-client.c: stops the job when the sender of `call` leaves the bus. */
+int job_follow_client(struct job *job, sd_bus_message *call);
+
+#endif

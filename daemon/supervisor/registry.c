@@ -1,0 +1,164 @@
+/* Picks a driver by name and priority, and explains a name that picks none. */
+#include "supervisor/registry.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/text.h"
+
+static bool has(const struct driver *driver, const char *property, const char *value)
+{
+	return !strcasecmp(json_get_string(driver->algorithm, property), value);
+}
+
+static int64_t number(const struct driver *driver, const char *property)
+{
+	return json_get_integer(driver->algorithm, property);
+}
+
+bool registry_next(const struct supervisor *supervisor, struct driver *driver)
+{
+	if (driver->module)
+		driver->index++;
+	else
+		driver->module = TAILQ_FIRST(&supervisor->modules);
+	for (; driver->module; driver->module = TAILQ_NEXT(driver->module, link)) {
+		driver->algorithm = json_array_get(driver->module->algorithms, driver->index);
+		if (driver->algorithm)
+			return true;
+		driver->index = 0;
+	}
+	return false;
+}
+
+struct module *registry_find_module(const struct supervisor *supervisor, const char *name)
+{
+	struct module *module;
+
+	TAILQ_FOREACH (module, &supervisor->modules, link) {
+		if (!strcmp(module->name, name))
+			break;
+	}
+	return module;
+}
+
+struct module *registry_guess_module(const struct supervisor *supervisor, const char *word,
+				     struct error *error)
+{
+	AUTO_FREE char *stem = layout_stem(word, MODULE_SUFFIX);
+	struct module *module = registry_find_module(supervisor, stem ? stem : word);
+	char all[768] = "", matches[768] = "";
+	struct module *match = NULL;
+	unsigned int count = 0;
+
+	if (module)
+		return module;
+	TAILQ_FOREACH (module, &supervisor->modules, link) {
+		text_append_item(all, sizeof(all), module->name);
+		if (!module_offers(module, NULL, word))
+			continue;
+		text_append_item(matches, sizeof(matches), module->name);
+		match = module;
+		count++;
+	}
+	if (count == 1)
+		return match;
+	if (count)
+		error_format(error, ERROR_OPTION, "'%.64s' is in several modules; name one of %s",
+			     word, matches);
+	else
+		error_format(error, ERROR_NOT_FOUND,
+			     "no module or algorithm is called '%.64s'; %s%s", word,
+			     all[0] ? "the modules are " : "none is loaded", all);
+	return NULL;
+}
+
+static void list_names(const struct supervisor *supervisor, const char *kind, char *list,
+		       size_t size)
+{
+	AUTO_JSON json_t *names = json_object();
+	const char *name;
+	json_t *unused;
+
+	for (struct driver driver = { 0 }; registry_next(supervisor, &driver);) {
+		if (!has(&driver, "Kind", kind))
+			continue;
+		json_object_set(names, json_get_string(driver.algorithm, "Name"), json_null());
+		json_object_set(names, json_get_string(driver.algorithm, "Driver"), json_null());
+	}
+	json_object_foreach (names, name, unused)
+		text_append_item(list, size, name);
+}
+
+/* Of equal priorities, the one loaded first wins. */
+static bool find_best(const struct supervisor *supervisor, const char *kind, const char *property,
+		      const char *name, int64_t revision, struct driver *best)
+{
+	*best = (struct driver){ 0 };
+	for (struct driver driver = { 0 }; registry_next(supervisor, &driver);) {
+		if (!has(&driver, "Kind", kind) || !has(&driver, property, name) ||
+		    (revision && revision != number(&driver, "Revision")))
+			continue;
+		if (!best->module || number(&driver, "Priority") > number(best, "Priority"))
+			*best = driver;
+	}
+	return best->module;
+}
+
+static bool find_driver(const struct supervisor *supervisor, const char *kind, const char *name,
+			int64_t revision, struct driver *driver)
+{
+	return find_best(supervisor, kind, "Name", name, revision, driver) ||
+	       find_best(supervisor, kind, "Driver", name, revision, driver);
+}
+
+static int explain_unknown(const struct supervisor *supervisor, const char *kind, const char *name,
+			   struct error *error)
+{
+	const struct module *module;
+	char valid[400] = "";
+
+	list_names(supervisor, kind, valid, sizeof(valid));
+	error_format(error, ERROR_ALGORITHM, "no %.32s plugin is called '%.64s'; %s%s", kind, name,
+		     valid[0] ? "choose from " : "none is loaded", valid);
+	TAILQ_FOREACH (module, &supervisor->modules, link) {
+		if (module->reason &&
+		    (module_offers(module, kind, name) || !strcasecmp(module->name, name)))
+			return fail(error, ERROR_ALGORITHM, "%s; the module %s was rejected: %s",
+				    error->message, module->name, module->reason);
+	}
+	return ERROR_ALGORITHM;
+}
+
+int registry_resolve(const struct supervisor *supervisor, const char *kind, const char *name,
+		     int64_t revision, struct driver *driver, struct error *error)
+{
+	if (find_driver(supervisor, kind, name, revision, driver))
+		return 0;
+	if (!find_driver(supervisor, kind, name, 0, driver))
+		return explain_unknown(supervisor, kind, name, error);
+	return fail(error, ERROR_ALGORITHM,
+		    "the %s plugin '%s' is needed in format revision %" PRId64
+		    ", but the module %s has revision %" PRId64,
+		    kind, name, revision, driver->module->name, number(driver, "Revision"));
+}
+
+int registry_check_drivers(const struct supervisor *supervisor, const struct module *module,
+			   struct error *error)
+{
+	json_t *algorithm;
+	size_t i;
+
+	json_array_foreach (module->algorithms, i, algorithm) {
+		const char *kind = json_get_string(algorithm, "Kind");
+		const char *name = json_get_string(algorithm, "Driver");
+		struct driver other;
+
+		if (find_best(supervisor, kind, "Driver", name, 0, &other) &&
+		    strcmp(other.module->name, module->name) != 0)
+			return fail(error, ERROR_IN_USE,
+				    "the module %s already has a driver of kind %s called '%s'",
+				    other.module->name, kind, name);
+	}
+	return 0;
+}

@@ -1,0 +1,33 @@
+/* Looks up modules and algorithms by name. loader.h changes which there are. */
+#ifndef SUPERVISOR_REGISTRY_H
+#define SUPERVISOR_REGISTRY_H
+
+#include "supervisor/module.h"
+#include "supervisor/supervisor.h"
+
+/* An algorithm's properties and the module that holds it. */
+struct driver {
+	const struct module *module;
+	json_t *algorithm;
+	size_t index; /* in the module */
+};
+
+/* Steps through every algorithm, from a zeroed `driver`. */
+bool registry_next(const struct supervisor *supervisor, struct driver *driver);
+
+struct module *registry_find_module(const struct supervisor *supervisor, const char *name);
+
+/* By its name, or else by the name of an algorithm that no other module has. */
+struct module *registry_guess_module(const struct supervisor *supervisor, const char *word,
+				     struct error *error);
+
+/* The driver of this name with the highest priority, or else the one with this driver name.
+ * A revision of 0 is any. */
+int registry_resolve(const struct supervisor *supervisor, const char *kind, const char *name,
+		     int64_t revision, struct driver *driver, struct error *error);
+
+/* Refuses a module with a driver that a module of another name already has. */
+int registry_check_drivers(const struct supervisor *supervisor, const struct module *module,
+			   struct error *error);
+
+#endif

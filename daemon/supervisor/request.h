@@ -1,0 +1,26 @@
+/* Checks the arguments of StartJob and Swap, and turns them into a message for the job. */
+#ifndef SUPERVISOR_REQUEST_H
+#define SUPERVISOR_REQUEST_H
+
+#include "base/message.h"
+#include "supervisor/supervisor.h"
+
+#define REQUEST_MAX_FILES (MESSAGE_MAX_FDS - 1) /* a long message takes one for itself */
+#define AUTO_REQUEST	  CLEANUP(request_release)
+
+struct request {
+	json_t *body;		    /* of `start` or `swap` */
+	int fds[REQUEST_MAX_FILES]; /* borrowed from the call */
+	size_t fd_count;
+	char name[64]; /* empty if none was given */
+	bool detach;
+};
+
+/* Each takes a zeroed request. */
+int request_read_start(struct request *request, const struct supervisor *supervisor,
+		       sd_bus_message *call, struct error *error);
+int request_read_swap(struct request *request, const struct supervisor *supervisor,
+		      sd_bus_message *call, struct error *error);
+void request_release(struct request *request);
+
+#endif
