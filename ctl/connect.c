@@ -123,25 +123,25 @@ static int start_daemon(struct client *client, int socket, struct error *error)
 
 static int connect_to_private(struct client *client, struct error *error)
 {
-	AUTO_CLOSE int ours = -1, theirs = -1;
 	int fds[2], r;
 
 	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, fds) < 0)
 		return fail(error, ERROR_FAILED, "cannot make a socket pair: %m");
-	ours = fds[0];
-	theirs = fds[1];
 	client->choice = BUS_PRIVATE;
-	r = start_daemon(client, theirs, error);
-	if (r < 0)
+	r = start_daemon(client, fds[1], error);
+	close(fds[1]);
+	if (r < 0) {
+		close(fds[0]);
 		return r;
+	}
 
 	r = sd_bus_new(&client->bus);
 	if (r >= 0)
-		r = sd_bus_set_fd(client->bus, ours, ours);
-	if (r >= 0) {
-		ours = -1;
+		r = sd_bus_set_fd(client->bus, fds[0], fds[0]);
+	if (r >= 0)
 		r = sd_bus_start(client->bus);
-	}
+	else
+		close(fds[0]);
 	if (r < 0)
 		return fail(error, ERROR_FAILED, "cannot talk to " DAEMON_PROGRAM ": %s",
 			    strerror(-r));

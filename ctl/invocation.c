@@ -133,11 +133,12 @@ static struct option *long_options(void)
 /* Afterwards, because options may come before the command. */
 static int check_options_apply(const struct invocation *call, struct error *error)
 {
+	if (!call->command)
+		return 0;
 	for (const struct option_info *option = option_table; option->name; option++) {
-		const bool given = has_setting(call, option->name) ||
-				   json_object_get(call->options, option->name);
+		const json_t *given = option_is_for_job(option) ? call->options : call->settings;
 
-		if (given && call->command && !option_applies(option, call->command))
+		if (json_object_get(given, option->name) && !option_applies(option, call->command))
 			return refuse_option(call->command, "--", option->name, error);
 	}
 	return 0;
@@ -146,7 +147,7 @@ static int check_options_apply(const struct invocation *call, struct error *erro
 int invocation_parse(struct invocation *call, int argc, char *const *argv, struct error *error)
 {
 	AUTO_FREE struct option *options = long_options();
-	int code, r = 0;
+	int r = 0;
 
 	call->operands = calloc(argc + 1, sizeof(*call->operands));
 	call->options = json_object();
@@ -155,10 +156,15 @@ int invocation_parse(struct invocation *call, int argc, char *const *argv, struc
 		return fail_memory(error);
 
 	optind = 0; /* start afresh */
-	for (int at = 1; r >= 0 && (code = getopt_long(argc, argv, "-:h", options, NULL)) != -1;
-	     at = optind)
-		r = add_word(call, code, argv[at], error);
-	for (int at = optind; r >= 0 && at < argc; at++)
+	for (int at = 1; r >= 0 && at < argc; at = optind) {
+		const char *word = argv[at];
+		const int code = getopt_long(argc, argv, "-:h", options, NULL);
+
+		if (code == -1) /* at "--" */
+			break;
+		r = add_word(call, code, word, error);
+	}
+	for (int at = MAX(optind, 1); r >= 0 && at < argc; at++)
 		r = add_operand(call, argv[at], error);
 	return r < 0 ? r : check_options_apply(call, error);
 }

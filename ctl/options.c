@@ -24,8 +24,9 @@ const struct option_info option_table[] = {
 	{ "mrf", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "picture model for iterative decoding" },
 	{ "channel", "SPEC", OPTIONS_CHANNEL, FOR_JOB_CHAIN, "damage to do; repeatable" },
 
-	{ "source", "N", OPTIONS_SOURCE, FOR_JOB, "programme to decode, from 1" },
-	{ "drop-substream", "N", OPTIONS_DROP, FOR_JOB_LIST, "discard it, from 1; repeatable" },
+	{ "source", "N", OPTIONS_SELECTION, FOR_JOB, "programme to decode, from 1" },
+	{ "drop-substream", "N", OPTIONS_SELECTION, FOR_JOB_LIST,
+	  "discard it, from 1; repeatable" },
 	{ "runs", "N", OPTIONS_TRIALS, FOR_JOB, "trials, each with the next seed" },
 	{ "arq", NULL, OPTIONS_TRIALS, FOR_JOB, "resend failed packets out of the same budget" },
 	{ "output", "FILE", OPTIONS_SIMULATE, FOR_CLIENT, "keep the decoded video" },

@@ -143,7 +143,6 @@ const struct command command_simulate = {
 		"  wavemendctl simulate clip.y4m --profile erc --channel bsc:ber=0.01 --runs 10\n",
 	.min_operands = 1,
 	.max_operands = SIZE_MAX,
-	.options = OPTIONS_ENCODER | OPTIONS_DECODER | OPTIONS_CHANNEL | OPTIONS_TRIALS |
-		   OPTIONS_SIMULATE,
+	.options = OPTIONS_SIMULATOR | OPTIONS_SIMULATE,
 	.run = run_simulate,
 };

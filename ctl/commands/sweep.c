@@ -99,19 +99,16 @@ const struct command command_sweep = {
 	.operands = "IN...",
 	.summary = "vary options and compare pipelines",
 	.details =
-		"Simulates each pipeline at each combination of the varied values, and reports "
-		"the\n"
+		"Simulates each pipeline at each combination of the varied values, and reports\n"
 		"luma PSNR with its 95% confidence interval over --runs. A KEY is an option, such\n"
-		"as bpp, or an algorithm's parameter, such as channel.ber. VALUES are separated "
-		"by\n"
-		"commas, and each may be a range FROM:TO or FROM:STEP:TO.\n"
+		"as bpp, or an algorithm's parameter, such as channel.ber. VALUES are separated\n"
+		"by commas, and each may be a range FROM:TO or FROM:STEP:TO.\n"
 		"\n"
 		"  wavemendctl sweep clip.y4m --channel erasure --vary channel.loss=0:0.1:0.5 \\\n"
 		"      --compare 'plain: --erasure none' --compare 'pet: --erasure pet' \\\n"
 		"      --runs 20 --plot loss.svg\n",
 	.min_operands = 1,
 	.max_operands = SIZE_MAX,
-	.options = OPTIONS_ENCODER | OPTIONS_DECODER | OPTIONS_CHANNEL | OPTIONS_TRIALS |
-		   OPTIONS_SWEEP | OPTIONS_PLOT,
+	.options = OPTIONS_SIMULATOR | OPTIONS_SWEEP | OPTIONS_PLOT,
 	.run = run_sweep,
 };

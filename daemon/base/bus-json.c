@@ -93,7 +93,7 @@ static int append_bytes(sd_bus_message *message, const json_t *value)
 	size_t size = 0;
 	AUTO_FREE uint8_t *bytes = json_to_bytes(value, &size);
 
-	if (value && !bytes)
+	if (value && (!bytes || 2 * size != json_string_length(value)))
 		return -EINVAL;
 	return sd_bus_message_append_array(message, 'y', bytes, size);
 }

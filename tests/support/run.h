@@ -76,6 +76,9 @@ char *file_read(const char *path, size_t *size);
 off_t file_size(const char *path);
 bool files_equal(const char *a, const char *b);
 
+/* A UDP port that was free on the loopback interface a moment ago. */
+uint16_t free_udp_port(void);
+
 /* test_video() as a Y4M file. */
 void write_test_video(const char *path, const struct wm_format *format, uint32_t frames,
 		      uint64_t seed);
