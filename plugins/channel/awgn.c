@@ -3,6 +3,8 @@
  * The receiver's log-likelihood ratio is normal, with mean 4 Es/N0 and variance 8 Es/N0. Once it
  * is quantised only 256 outcomes remain: right or wrong, with a magnitude from 0 to 127. So no
  * Gaussian is ever drawn; Walker's alias method picks the outcome from 32 random bits. */
+#include <string.h>
+
 #include "noise.h"
 
 #define OUTCOMES      256
@@ -86,26 +88,29 @@ static uint32_t pick_outcome(const struct awgn *awgn, uint32_t draw)
 {
 	const uint32_t cell = awgn->cells[draw & 0xff];
 
-	return ((draw | 0xff) < (cell & ~0xffU) ? draw : cell) & 0xff;
+	return (draw < (cell & ~0xffU) ? draw : cell) & 0xff;
 }
 
 /* Returns the hard decisions. */
 static uint8_t send_byte(const struct awgn *awgn, uint8_t byte, int8_t *soft, uint64_t *random)
 {
-	uint32_t decisions = 0;
-	uint64_t draws = 0;
+	const uint64_t ones = 0x0101010101010101;
+	uint64_t outcomes = 0, negative, values; /* a byte for each bit */
 
-#pragma GCC unroll 8
-	for (int i = 0; i < 8; i++) {
-		draws = i % 2 ? draws >> 32 : random_next(random);
+#pragma GCC unroll 4
+	for (int i = 0; i < 4; i++) {
+		const uint64_t draws = random_next(random);
 
-		const int outcome = (int)pick_outcome(awgn, draws);
-		const int bit = (outcome ^ byte << i) >> 7 & 1;
-
-		soft[i] = (int8_t)(((outcome & MAX_MAGNITUDE) ^ -bit) + bit);
-		decisions = decisions << 1 | bit;
+		outcomes = outcomes << 8 | pick_outcome(awgn, draws);
+		outcomes = outcomes << 8 | pick_outcome(awgn, draws >> 32);
 	}
-	return decisions;
+	negative = (outcomes >> 7 & ones) ^ le64toh(packed_spread(byte));
+
+	/* Negates within seven bits, where no carry can reach the next byte, then mends the sign. */
+	values = ((outcomes & MAX_MAGNITUDE * ones) ^ MAX_MAGNITUDE * negative) + negative;
+	values = htole64(values ^ negative << 7);
+	memcpy(soft, &values, sizeof(values));
+	return negative * 0x8040201008040201 >> 56;
 }
 
 static void send_frame(void *context, uint32_t index, UNUSED uint32_t thread)

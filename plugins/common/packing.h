@@ -2,6 +2,7 @@
 #ifndef COMMON_PACKING_H
 #define COMMON_PACKING_H
 
+#include <endian.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -13,6 +14,12 @@ static inline uint32_t packed_bit(const uint8_t *bytes, size_t index)
 static inline void packed_flip(uint8_t *bytes, size_t index)
 {
 	bytes[index / 8] ^= 0x80 >> index % 8;
+}
+
+/* Eight bytes that are, in memory order, 1 where `byte` has a bit set and 0 elsewhere. */
+static inline uint64_t packed_spread(uint8_t byte)
+{
+	return htole64(byte * 0x8040201008040201 >> 7 & 0x0101010101010101);
 }
 
 /* Both ends start as { .next = bytes }, and touch no byte past the last one that they use. */

@@ -1,9 +1,6 @@
 /* Builds a punctured code's tables, and applies them a byte at a time. */
 #include "code.h"
 
-#include <endian.h>
-#include <string.h>
-
 #include "common/packing.h"
 
 const struct puncturing puncturings[CODES] = {
@@ -12,20 +9,16 @@ const struct puncturing puncturings[CODES] = {
 	{ { 0xff, 0xff, 0xcc }, 11 }, { { 0xff, 0xff, 0xee }, 12 }, { { 0xff, 0xff, 0xff }, 14 },
 };
 
-static struct column make_column(const struct puncturing *puncturing, int step, uint32_t offset)
+static void add_column(struct code *code, const struct puncturing *puncturing, int step)
 {
-	struct column column = { .offset = offset };
+	struct column *column = &code->columns[step];
 
-	for (int g = GENERATORS - 1; g >= 0; g--) {
-		if (!packed_bit(&puncturing->rows[g], step))
-			continue;
-		for (uint32_t bits = 0; bits < ARRAY_SIZE(column.hard); bits++)
-			column.hard[bits] |= (bits >> column.count & 1 ? 0xffU : 1U) << 8 * g;
-		column.mask |= 0xffU << 8 * g;
-		column.first = g;
-		column.count++;
+	column->offset = code->word_bits;
+	for (int g = 0; g < GENERATORS; g++) {
+		column->sent[g] = packed_bit(&puncturing->rows[g], step);
+		if (column->sent[g])
+			column->index[g] = code->word_bits++;
 	}
-	return column;
 }
 
 /* The word for the byte in the low bits of `input`, after the state in the bits above them. */
@@ -34,11 +27,11 @@ static uint32_t encode_period(const struct code *code, uint32_t input)
 	uint32_t word = 0;
 
 	for (int step = 0; step < PERIOD; step++) {
-		const struct column *column = &code->columns[step];
 		const uint32_t output = trellis_output(input >> (PERIOD - 1 - step));
 
-		for (int i = 0; i < column->count; i++)
-			word = word << 1 | (output >> (column->first + i) & 1);
+		for (int g = 0; g < GENERATORS; g++)
+			if (code_sent(code, step, g))
+				word = word << 1 | (output >> g & 1);
 	}
 	return word;
 }
@@ -62,10 +55,8 @@ static uint8_t invert_period(const struct code *code, uint32_t word)
 void code_init(struct code *code, const struct puncturing *puncturing)
 {
 	*code = (struct code){ 0 };
-	for (int step = 0; step < PERIOD; step++) {
-		code->columns[step] = make_column(puncturing, step, code->word_bits);
-		code->word_bits += code->columns[step].count;
-	}
+	for (int step = 0; step < PERIOD; step++)
+		add_column(code, puncturing, step);
 	code->tail_bits = code->columns[MEMORY].offset;
 	for (uint32_t i = 1; i < ARRAY_SIZE(code->own); i++)
 		code->own[i] = i & (i - 1) ? code->own[i & (i - 1)] ^ code->own[i & -i]
@@ -124,54 +115,4 @@ bool code_invert(const struct code *code, const uint8_t *bits, uint32_t size, ui
 		state = byte % STATES;
 	}
 	return unpacker_get(&unpacker, code->tail_bits) == tail_word(code, state);
-}
-
-/* `word` holds the coded bits of the first `steps` steps of a period, and `bits` is their count. */
-static ALWAYS_INLINE void spread_hard(const struct code *code, uint32_t word, uint32_t bits,
-				      int steps, symbol_t *restrict symbols, size_t stride)
-{
-#pragma GCC unroll 8
-	for (int step = 0; step < steps; step++) {
-		const struct column *column = &code->columns[step];
-
-		bits -= column->count;
-		symbols[step * stride] = column->hard[(word >> bits) % ARRAY_SIZE(column->hard)];
-	}
-}
-
-void code_read_hard(const struct code *code, const uint8_t *bits, uint32_t size, symbol_t *symbols,
-		    size_t stride)
-{
-	struct unpacker unpacker = { .next = bits };
-
-	for (uint32_t i = 0; i < size; i++, symbols += PERIOD * stride)
-		spread_hard(code, unpacker_get(&unpacker, code->word_bits), code->word_bits, PERIOD,
-			    symbols, stride);
-	spread_hard(code, unpacker_get(&unpacker, code->tail_bits), code->tail_bits, MEMORY,
-		    symbols, stride);
-}
-
-/* Reads up to three values past those that it uses. */
-static ALWAYS_INLINE void spread_soft(const struct code *code, const int8_t *soft, int steps,
-				      symbol_t *restrict symbols, size_t stride)
-{
-#pragma GCC unroll 8
-	for (int step = 0; step < steps; step++) {
-		const struct column *column = &code->columns[step];
-		symbol_t values;
-
-		memcpy(&values, soft + column->offset, sizeof(values));
-		symbols[step * stride] = le32toh(values) << 8 * column->first & column->mask;
-	}
-}
-
-void code_read_soft(const struct code *code, const int8_t *soft, uint32_t size, symbol_t *symbols,
-		    size_t stride)
-{
-	int8_t tail[MEMORY * GENERATORS + sizeof(symbol_t)] = { 0 };
-
-	for (uint32_t i = 0; i < size; i++, symbols += PERIOD * stride, soft += code->word_bits)
-		spread_soft(code, soft, PERIOD, symbols, stride);
-	memcpy(tail, soft, code->tail_bits);
-	spread_soft(code, tail, MEMORY, symbols, stride);
 }

@@ -1,4 +1,4 @@
-/* The punctured codes: encoding, and turning what arrived back into trellis steps. */
+/* The punctured codes: which outputs are sent, encoding, and inverting a codeword. */
 #ifndef RCPC_CODE_H
 #define RCPC_CODE_H
 
@@ -15,13 +15,11 @@ struct puncturing {
 /* From rate 8/9 to 1/3. */
 extern const struct puncturing puncturings[CODES];
 
-/* The outputs that one step of the period sends, which are always neighbours. */
+/* One step of the period. */
 struct column {
-	uint8_t offset; /* coded bits before them in the period */
-	uint8_t count;
-	uint8_t first; /* generator */
-	symbol_t mask;
-	symbol_t hard[1 << GENERATORS]; /* by the bits that arrived */
+	uint8_t offset;		   /* coded bits before it in the period */
+	uint8_t sent[GENERATORS];  /* 1, or 0 if that output is punctured */
+	uint8_t index[GENERATORS]; /* of that output's coded bit in the period, or 0 */
 };
 
 /* A period's coded bits make a word, the first highest. The code is linear, so a word is the sum
@@ -45,10 +43,16 @@ void code_encode(const struct code *code, const uint8_t *message, uint32_t size,
  * it is not. */
 bool code_invert(const struct code *code, const uint8_t *bits, uint32_t size, uint8_t *message);
 
-/* Both write trellis_steps(size) symbols, `stride` apart. */
-void code_read_hard(const struct code *code, const uint8_t *bits, uint32_t size, symbol_t *symbols,
-		    size_t stride);
-void code_read_soft(const struct code *code, const int8_t *soft, uint32_t size, symbol_t *symbols,
-		    size_t stride);
+/* Where an output of a step is among a packet's coded bits. A punctured output gets some other
+ * bit of the packet, so that its value can be loaded and multiplied by code_sent(). */
+static inline size_t code_index(const struct code *code, size_t step, int generator)
+{
+	return step / PERIOD * code->word_bits + code->columns[step % PERIOD].index[generator];
+}
+
+static inline int16_t code_sent(const struct code *code, size_t step, int generator)
+{
+	return code->columns[step % PERIOD].sent[generator];
+}
 
 #endif

@@ -15,18 +15,20 @@ struct scheme {
 	struct code codes[CODES]; /* by wm_packet.code */
 	struct crc crc;
 	uint32_t list_length;
-	const struct viterbi *viterbi; /* NULL for the scalar reference */
+	viterbi_fn *viterbi; /* NULL for the scalar reference */
 	margins_fn *margins;
 };
 
 /* One thread's memory. Starts zeroed. */
 struct decoder {
 	const struct scheme *scheme;
-	struct scratch symbols;
+	struct scratch values; /* a packet's soft values for each lane, `pitch` apart */
+	size_t pitch;
+	struct scratch rows;
 	struct scratch survivors;
 	struct scratch margins;
 	struct list list;
-	uint8_t message[MAX_MESSAGE];
+	uint8_t messages[LANES][MAX_MESSAGE];
 };
 
 /* Makes room for packets of up to `size` source bytes, or returns false. */

@@ -6,6 +6,9 @@
 #define WIDTH	8
 #define VECTORS (STATES / WIDTH)
 
+/* The starting metric of every state but 0: more than any path can make up in six steps. */
+#define UNREACHABLE (-8192)
+
 /* Metrics move by at most 384 a step and start within UNREACHABLE of each other, so 16 bits hold
  * them if they are brought back to 0 this often. */
 #define RECENTRE_STEPS 32
@@ -17,7 +20,17 @@ static int sign_of(uint32_t output, int generator)
 	return output >> generator & 1 ? -1 : 1;
 }
 
-static void margins_scalar(const symbol_t *symbols, uint32_t steps, int16_t *margins)
+static ALWAYS_INLINE void read_step(const struct code *code, const int8_t *values, size_t step,
+				    int16_t *received)
+{
+#pragma GCC unroll 3
+	for (int g = 0; g < GENERATORS; g++)
+		received[g] =
+			(int16_t)(values[code_index(code, step, g)] * code_sent(code, step, g));
+}
+
+static void margins_scalar(const struct code *code, const int8_t *values, uint32_t steps,
+			   int16_t *margins)
 {
 	int32_t metrics[STATES], next[STATES];
 
@@ -25,11 +38,12 @@ static void margins_scalar(const symbol_t *symbols, uint32_t steps, int16_t *mar
 		metrics[state] = state ? UNREACHABLE : 0;
 	for (uint32_t step = 0; step < steps; step++, margins += STATES) {
 		int32_t branches[1 << GENERATORS] = { 0 };
+		int16_t received[GENERATORS];
 
+		read_step(code, values, step, received);
 		for (uint32_t output = 0; output < ARRAY_SIZE(branches); output++)
 			for (int g = 0; g < GENERATORS; g++)
-				branches[output] +=
-					sign_of(output, g) * symbol_value(symbols[step], g);
+				branches[output] += sign_of(output, g) * received[g];
 #pragma GCC unroll 64
 		for (int state = 0; state < STATES; state++) {
 			const int32_t branch = branches[trellis_output(state)];
@@ -61,14 +75,14 @@ static ALWAYS_INLINE void interleave(vector even, vector odd, vector *both)
 
 /* `signs` says how each generator's value counts for butterflies 0 to 7. The code is linear, so
  * every further eight differ from those by one sign for each generator. */
-static ALWAYS_INLINE void vector_step(symbol_t symbol, const vector *signs, vector *metrics,
+static ALWAYS_INLINE void vector_step(const int16_t *received, const vector *signs, vector *metrics,
 				      vector *margins)
 {
 	vector terms[GENERATORS], next[VECTORS];
 
 #pragma GCC unroll 3
 	for (int g = 0; g < GENERATORS; g++)
-		terms[g] = signs[g] * (int16_t)symbol_value(symbol, g);
+		terms[g] = signs[g] * received[g];
 #pragma GCC unroll 4
 	for (int i = 0; i < VECTORS / 2; i++) {
 		const uint32_t output = trellis_output(2 * WIDTH * i);
@@ -87,7 +101,8 @@ static ALWAYS_INLINE void vector_step(symbol_t symbol, const vector *signs, vect
 		metrics[i] = next[i];
 }
 
-static void margins_vector(const symbol_t *symbols, uint32_t steps, int16_t *margins)
+static void margins_vector(const struct code *code, const int8_t *values, uint32_t steps,
+			   int16_t *margins)
 {
 	vector signs[GENERATORS], metrics[VECTORS];
 
@@ -98,7 +113,10 @@ static void margins_vector(const symbol_t *symbols, uint32_t steps, int16_t *mar
 		metrics[i] = (vector){ 0 } + UNREACHABLE;
 	metrics[0][0] = 0;
 	for (size_t step = 0; step < steps; step++) {
-		vector_step(symbols[step], signs, metrics, (vector *)margins + step * VECTORS);
+		int16_t received[GENERATORS];
+
+		read_step(code, values, step, received);
+		vector_step(received, signs, metrics, (vector *)margins + step * VECTORS);
 		if (step % RECENTRE_STEPS == 0) {
 			const int16_t centre = metrics[0][0];
 

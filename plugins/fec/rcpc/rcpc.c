@@ -8,7 +8,7 @@
 #define RATE_AUTO CODES
 
 /* Source bytes in a thread's share of a batch: enough to fill the lanes and hide the hand-over. */
-#define TASK_SIZE 4096
+#define TASK_SIZE 8192
 
 enum {
 	PARAM_RATE,
@@ -80,7 +80,7 @@ static int32_t batch_init(struct batch *batch, struct rcpc *rcpc, struct wm_pack
 		largest = MAX(largest, packet->size);
 	}
 	batch->largest = largest;
-	batch->share = DIV_UP(TASK_SIZE, largest * MAX_LANES) * MAX_LANES;
+	batch->share = DIV_UP(TASK_SIZE, largest * LANES) * LANES;
 	return 0;
 }
 

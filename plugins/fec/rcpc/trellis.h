@@ -13,19 +13,8 @@
 #define STATES	   (1 << MEMORY)
 #define GENERATORS 3
 
-/* The longest message, check included, in bytes. Metrics are sized for it. */
+/* The longest message, check included, in bytes. */
 #define MAX_MESSAGE (2048 + 4)
-
-/* The starting metric of every state but 0: more than any path can make up in six steps. */
-#define UNREACHABLE (-8192)
-
-/* What was received in one step: byte g is generator g's soft value, or 0 if it is punctured. */
-typedef uint32_t symbol_t;
-
-static inline int symbol_value(symbol_t symbol, int generator)
-{
-	return (int8_t)(symbol >> 8 * generator);
-}
 
 static inline uint32_t trellis_steps(uint32_t message_size)
 {

@@ -1,55 +1,84 @@
-/* Picks a width for the side-by-side Viterbi decoder, and reads messages out of its survivors. */
+/* Picks a width for the side-by-side Viterbi decoder, and moves packets in and out of its lanes. */
 #include "viterbi.h"
 
-_Static_assert((8 * MAX_MESSAGE + MEMORY) * GENERATORS * 128 - UNREACHABLE < 1 << 23,
-	       "a metric must fit in 24 bits");
+/* The most that one step adds to a lane or takes from it. */
+#define MAX_BRANCH (8 * 128 * GENERATORS)
 
-#define LANES 4
+/* Where the best metric is put every four steps. It never falls. Any state can be reached from any
+ * other in six steps, which bounds how far the rest trail it. */
+#define BEST_METRIC 16384
+
+_Static_assert(BEST_METRIC + 4 * MAX_BRANCH + 15 <= INT16_MAX, "the best metric must fit");
+_Static_assert(BEST_METRIC - (2 * MEMORY + 1) * MAX_BRANCH - 8 >= INT16_MIN, "the worst must fit");
+
+#define WIDTH 8
 #define TARGET
 #define NAME(name) name##_128
 #include "viterbi-kernel.h"
 
 #if HAVE_X86
-#define LANES	   4
-#define TARGET	   TARGET_SSE42
-#define NAME(name) name##_sse42
-#include "viterbi-kernel.h"
-
-#define LANES	   8
+#define WIDTH	   16
 #define TARGET	   TARGET_AVX2
 #define NAME(name) name##_avx2
 #include "viterbi-kernel.h"
 #endif
 
-const struct viterbi *viterbi_select(uint32_t cpu)
+viterbi_fn *viterbi_select(uint32_t cpu)
 {
 #if HAVE_X86
 	if (cpu & WM_CPU_AVX2)
-		return &viterbi_avx2;
-	if (cpu & WM_CPU_SSE42)
-		return &viterbi_sse42;
+		return viterbi_avx2;
 #endif
-	return cpu & CPU_VECTOR ? &viterbi_128 : NULL;
+	return cpu & CPU_VECTOR ? viterbi_128 : NULL;
 }
 
-static uint8_t reverse_bits(uint8_t byte)
+/* Rotates the eight bits of each value's address by one, so that four of these transpose. */
+static ALWAYS_INLINE void riffle(const row_t *from, size_t stride, row_t *to)
 {
-	static const uint8_t nibbles[] = { 0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15 };
+#pragma GCC unroll 8
+	for (size_t i = 0; i < LANES / 2; i++) {
+		const row_t a = from[i * stride], b = from[(i + LANES / 2) * stride];
 
-	return nibbles[byte & 0xf] << 4 | nibbles[byte >> 4];
+		to[2 * i] = __builtin_shufflevector(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21,
+						    6, 22, 7, 23);
+		to[2 * i + 1] = __builtin_shufflevector(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28,
+							13, 29, 14, 30, 15, 31);
+	}
 }
 
-/* Eight decisions are a byte of the message, and the first six are the state before them. */
-void viterbi_trace(const struct viterbi *viterbi, const uint32_t *survivors, uint32_t lane,
-		   uint32_t size, uint8_t *message)
+void viterbi_transpose(const int8_t *values, size_t pitch, size_t width, row_t *rows)
 {
-	const size_t lanes = viterbi->lanes;
-	uint32_t state = 0;
+	for (size_t at = 0; at < width; at += LANES) {
+		row_t odd[LANES], even[LANES];
 
-	for (size_t i = size; i-- > 0;) {
-		const uint32_t word = survivors[(i * SURVIVOR_WORDS + state / 4) * lanes + lane];
+		riffle((const row_t *)(values + at), pitch / LANES, odd);
+		riffle(odd, 1, even);
+		riffle(even, 1, odd);
+		riffle(odd, 1, rows + at);
+	}
+}
 
-		message[i] = reverse_bits(word >> state % 4 * 8);
-		state = message[i] >> (8 - MEMORY);
+/* Goes back four steps, and returns the message bits that they decide. */
+static ALWAYS_INLINE uint32_t trace_half(const struct survivors *survivors, uint32_t lane,
+					 uint32_t *state)
+{
+	static const uint8_t reversed[] = { 0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15 };
+	const uint32_t bits = reversed[survivors->decisions[*state / 4][lane] >> *state % 4 * 4 & 15];
+
+	*state = bits << 2 | *state >> 4;
+	return bits;
+}
+
+/* The lanes take turns, because within one every load waits for the last. */
+void viterbi_trace(const struct survivors *survivors, const uint32_t *sizes, uint32_t longest,
+		   uint32_t count, uint8_t (*messages)[MAX_MESSAGE])
+{
+	for (size_t i = longest; i-- > 0;) {
+		for (uint32_t lane = 0; lane < count; lane++) {
+			uint32_t state = i + 1 < sizes[lane] ? messages[lane][i + 1] >> 2 : 0;
+			const uint32_t low = trace_half(&survivors[2 * i + 1], lane, &state);
+
+			messages[lane][i] = trace_half(&survivors[2 * i], lane, &state) << 4 | low;
+		}
 	}
 }
