@@ -1,15 +1,18 @@
+wavelet_sources = \
+	plugins/common/wavelet/kernels.c \
+	plugins/common/wavelet/kernels.h \
+	plugins/common/wavelet/lifting.c \
+	plugins/common/wavelet/lifting.h \
+	plugins/common/wavelet/vector.h \
+	plugins/common/wavelet/wavelet.c \
+	plugins/common/wavelet/wavelet.h
+
 dwt_sources = \
 	plugins/transform/dwt.c \
 	plugins/transform/dwt.h \
-	plugins/transform/kernels.c \
-	plugins/transform/kernels.h \
-	plugins/transform/lifting.c \
-	plugins/transform/lifting.h \
 	plugins/transform/pass.c \
 	plugins/transform/pass.h \
-	plugins/transform/vector.h \
-	plugins/transform/wavelet.c \
-	plugins/transform/wavelet.h
+	$(wavelet_sources)
 
 plugin_PROGRAMS += plugins/transform-cdf97.so
 plugins_transform_cdf97_so_SOURCES = plugins/transform/cdf97.c $(dwt_sources)

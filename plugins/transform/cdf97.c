@@ -1,19 +1,9 @@
 /* The 9/7 wavelet of Cohen, Daubechies and Feauveau, in time and space. */
 #include "transform/dwt.h"
 
-/* From Daubechies and Sweldens, "Factoring wavelet transforms into lifting steps". */
-static const struct wavelet cdf97 = {
-	.arithmetic = ARITHMETIC_REAL,
-	.step_count = 4,
-	.steps = { { .factor = -1.586134342f },
-		   { .factor = -0.05298011854f },
-		   { .factor = 0.8829110762f },
-		   { .factor = 0.4435068522f } },
-};
-
 static int32_t create(const struct wm_host *host, const struct wm_value *values, void **self)
 {
-	return dwt_create(&cdf97, host, values, self);
+	return dwt_create(&wavelet_cdf97, host, values, self);
 }
 
 static const struct wm_algorithm algorithm = {

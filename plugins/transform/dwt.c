@@ -67,7 +67,8 @@ static int32_t run(struct dwt *dwt, const struct wm_volume *pictures,
 	const struct wm_format *format = coefficients->format;
 	const struct kernels *kernels = kernels_select(dwt->wavelet->arithmetic, host->cpu);
 	struct work work = {
-		.pass = { .lifter = lifter_make(dwt->wavelet, kernels, inverse),
+		.pass = { .lifter = lifter_make(dwt->wavelet, kernels,
+						inverse ? LIFT_INVERSE : LIFT_FORWARD),
 			  .pictures = pictures,
 			  .coefficients = coefficients },
 		.strips = CLAMP(format->height / MIN_STRIP_ROWS, 1, host->threads),

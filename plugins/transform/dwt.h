@@ -4,7 +4,7 @@
 
 #include <wavemend/transform.h>
 
-#include "transform/wavelet.h"
+#include "common/wavelet/wavelet.h"
 
 #define DWT_PARAM_COUNT 2
 

@@ -1,17 +1,9 @@
 /* Le Gall and Tabatabai's 5/3 wavelet, in time and space, on integers and so reversible. */
 #include "transform/dwt.h"
 
-/* Rounds as JPEG 2000 does. */
-static const struct wavelet legall53 = {
-	.arithmetic = ARITHMETIC_INTEGER,
-	.step_count = 2,
-	.steps = { { .factor = -0.5f, .bias = 0, .shift = 1 },
-		   { .factor = 0.25f, .bias = 2, .shift = 2 } },
-};
-
 static int32_t create(const struct wm_host *host, const struct wm_value *values, void **self)
 {
-	return dwt_create(&legall53, host, values, self);
+	return dwt_create(&wavelet_legall53, host, values, self);
 }
 
 static const struct wm_algorithm algorithm = {

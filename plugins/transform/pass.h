@@ -6,7 +6,7 @@
 #ifndef TRANSFORM_PASS_H
 #define TRANSFORM_PASS_H
 
-#include "transform/lifting.h"
+#include "common/wavelet/lifting.h"
 
 struct pass {
 	struct lifter lifter;

@@ -1,5 +1,5 @@
 /* The scalar reference of each row operation, and the choice among its vector versions. */
-#include "transform/kernels.h"
+#include "common/wavelet/kernels.h"
 
 #include <math.h>
 #include <string.h>
@@ -141,13 +141,13 @@ static const struct kernels kernels_scalar[ARITHMETIC_COUNT] = { KERNELS(real), 
 #define NAME(name) name##_vector
 #define LANES	   4
 #define TARGET
-#include "transform/vector.h"
+#include "common/wavelet/vector.h"
 
 #if HAVE_X86
 #define NAME(name) name##_avx2
 #define LANES	   8
 #define TARGET	   TARGET_AVX2
-#include "transform/vector.h"
+#include "common/wavelet/vector.h"
 #endif
 
 const struct kernels *kernels_select(enum arithmetic arithmetic, uint32_t cpu)

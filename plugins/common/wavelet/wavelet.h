@@ -1,10 +1,10 @@
 /* A lifted wavelet, and the shape and weights of the bands that it makes of a group. */
-#ifndef TRANSFORM_WAVELET_H
-#define TRANSFORM_WAVELET_H
+#ifndef COMMON_WAVELET_WAVELET_H
+#define COMMON_WAVELET_WAVELET_H
 
 #include <wavemend/volume.h>
 
-#include "transform/kernels.h"
+#include "common/wavelet/kernels.h"
 
 #define MAX_STEPS	    4
 #define MAX_TEMPORAL_LEVELS 5
@@ -17,6 +17,8 @@ struct wavelet {
 	uint32_t step_count; /* even */
 	struct lifting_step steps[MAX_STEPS];
 };
+
+extern const struct wavelet wavelet_cdf97, wavelet_legall53;
 
 /* The norm of a coefficient's basis function is frame[t] * band[plane][index]. */
 struct norms {

@@ -1,6 +1,6 @@
 /* The row operations that a lifted wavelet transform is made of. */
-#ifndef TRANSFORM_KERNELS_H
-#define TRANSFORM_KERNELS_H
+#ifndef COMMON_WAVELET_KERNELS_H
+#define COMMON_WAVELET_KERNELS_H
 
 #include "common/common.h"
 

@@ -1,16 +1,18 @@
 /* Applies lifting steps along rows, down columns and through time, with symmetric extension. */
-#include "transform/lifting.h"
+#include "common/wavelet/lifting.h"
 
 struct lifter lifter_make(const struct wavelet *wavelet, const struct kernels *kernels,
-			  bool inverse)
+			  enum direction direction)
 {
+	const bool inverse = direction == LIFT_INVERSE;
 	struct lifter lifter = { .kernels = kernels,
 				 .inverse = inverse,
+				 .odd_first = direction == LIFT_FORWARD,
 				 .step_count = wavelet->step_count };
 
 	for (uint32_t s = 0; s < wavelet->step_count; s++) {
 		lifter.steps[s] = wavelet->steps[inverse ? wavelet->step_count - 1 - s : s];
-		if (inverse)
+		if (direction != LIFT_FORWARD)
 			lifter.steps[s].factor = -lifter.steps[s].factor;
 	}
 	return lifter;
@@ -19,7 +21,7 @@ struct lifter lifter_make(const struct wavelet *wavelet, const struct kernels *k
 /* 1 if the step changes the odd samples, and 0 if the even ones. */
 static uint32_t step_parity(const struct lifter *lifter, uint32_t s)
 {
-	return (s ^ !lifter->inverse) & 1;
+	return (s ^ lifter->odd_first) & 1;
 }
 
 void lift_across(const struct lifter *lifter, int32_t *even, int32_t *odd, uint32_t count)

@@ -1,13 +1,23 @@
 /* One wavelet level along each of the three axes, forwards or backwards. */
-#ifndef TRANSFORM_LIFTING_H
-#define TRANSFORM_LIFTING_H
+#ifndef COMMON_WAVELET_LIFTING_H
+#define COMMON_WAVELET_LIFTING_H
 
-#include "transform/wavelet.h"
+#include "common/wavelet/wavelet.h"
+
+enum direction {
+	LIFT_FORWARD,
+	LIFT_INVERSE,
+
+	/* The inverse's transpose, provided that the caller doubles both end samples before each
+	 * level and halves them after it. */
+	LIFT_TRANSPOSED,
+};
 
 /* A wavelet's steps in the order and with the signs of one direction. */
 struct lifter {
 	const struct kernels *kernels;
 	bool inverse;
+	bool odd_first; /* whether the first step changes the odd samples */
 	uint32_t step_count;
 	struct lifting_step steps[MAX_STEPS];
 };
@@ -22,7 +32,7 @@ struct window {
 #define WINDOW_ROWS (MAX_STEPS + 2)
 
 struct lifter lifter_make(const struct wavelet *wavelet, const struct kernels *kernels,
-			  bool inverse);
+			  enum direction direction);
 
 /* Lifts a row of `count` samples that is held as its two halves. Each half needs a spare sample
  * before it and after it. */

@@ -1,5 +1,5 @@
 /* Chooses how many levels a group gets, and weights its bands so that they are near-orthonormal. */
-#include "transform/wavelet.h"
+#include "common/wavelet/wavelet.h"
 
 #include <math.h>
 #include <string.h>
@@ -19,6 +19,24 @@
 
 /* The middle of a band this long is out of reach of both ends. */
 #define LONG_BAND 8
+
+/* From Daubechies and Sweldens, "Factoring wavelet transforms into lifting steps". */
+const struct wavelet wavelet_cdf97 = {
+	.arithmetic = ARITHMETIC_REAL,
+	.step_count = 4,
+	.steps = { { .factor = -1.586134342f },
+		   { .factor = -0.05298011854f },
+		   { .factor = 0.8829110762f },
+		   { .factor = 0.4435068522f } },
+};
+
+/* Rounds as JPEG 2000 does. */
+const struct wavelet wavelet_legall53 = {
+	.arithmetic = ARITHMETIC_INTEGER,
+	.step_count = 2,
+	.steps = { { .factor = -0.5f, .bias = 0, .shift = 1 },
+		   { .factor = 0.25f, .bias = 2, .shift = 2 } },
+};
 
 /* The energy of the signal that a 1 at `position` of `size` samples, lifted in place, stands for.
  */

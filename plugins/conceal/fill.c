@@ -1,0 +1,147 @@
+/* Interpolates missing root coefficients, from the rim of each hole inwards. */
+#include "conceal/fill.h"
+
+#include <math.h>
+
+/* A zero from a substream that stopped early is missing only if the step that it may hide in is
+ * this many times the usual difference between neighbours. Otherwise 0 is the better guess. */
+#define VAGUE_STEP 2
+
+/* Beside one that shares a side. Diagonal neighbours mostly count where there are no others. */
+#define DIAGONAL_WEIGHT (1.0 / 16)
+
+#define MAX_MAGNITUDE ((1 << 30) - 1)
+
+enum state {
+	MISSING,
+	QUEUED,
+	KNOWN
+};
+
+struct fill {
+	const struct damage *damage;
+	uint32_t frame;
+	uint8_t *states; /* enum state, for each tree */
+	uint32_t *queue;
+	size_t queued;
+};
+
+static const int8_t around[8][2] = { { -1, 0 },	 { 1, 0 },  { 0, -1 }, { 0, 1 },
+				     { -1, -1 }, { 1, -1 }, { -1, 1 }, { 1, 1 } };
+
+uint32_t damage_finest_step(const struct damage *damage)
+{
+	uint32_t finest = WM_STEP_UNKNOWN;
+
+	for (size_t i = 0; i < (size_t)damage->root.width * damage->root.height; i++)
+		finest = MIN(finest, damage_step(damage, i));
+	return finest;
+}
+
+static int32_t *coefficient(const struct fill *fill, uint32_t tree)
+{
+	const uint32_t width = fill->damage->root.width;
+
+	return damage_row(fill->damage, fill->frame, tree / width) + tree % width;
+}
+
+/* False if neighbour `k` of the tree is outside the band. */
+static bool neighbour(const struct fill *fill, uint32_t tree, uint32_t k, uint32_t *other)
+{
+	const struct wm_band *root = &fill->damage->root;
+	const uint32_t x = tree % root->width + around[k][0], y = tree / root->width + around[k][1];
+
+	*other = y * root->width + x;
+	return x < root->width && y < root->height;
+}
+
+/* The mean difference from each coefficient that has a value to the next in its row. */
+static double roughness(const struct fill *fill)
+{
+	double sum = 0, count = 0;
+
+	for (uint32_t y = 0; y < fill->damage->root.height; y++) {
+		const int32_t *row = damage_row(fill->damage, fill->frame, y);
+		int32_t last = 0;
+
+		for (uint32_t x = 0; x < fill->damage->root.width; x++) {
+			if (row[x] && last) {
+				sum += fabs((double)row[x] - last);
+				count++;
+			}
+			last = row[x] ? row[x] : last;
+		}
+	}
+	return count ? sum / count : 0;
+}
+
+static void queue_neighbours(struct fill *fill, uint32_t tree)
+{
+	for (uint32_t k = 0, other; k < ARRAY_SIZE(around); k++)
+		if (neighbour(fill, tree, k, &other) && fill->states[other] == MISSING) {
+			fill->states[other] = QUEUED;
+			fill->queue[fill->queued++] = other;
+		}
+}
+
+/* Of a queued tree, which has a known neighbour. Stays within what was decoded. */
+static int32_t estimate(const struct fill *fill, uint32_t tree)
+{
+	const double limit = MIN(damage_step(fill->damage, tree) - 1, MAX_MAGNITUDE);
+	double sum = 0, total = 0;
+
+	for (uint32_t k = 0, other; k < ARRAY_SIZE(around); k++)
+		if (neighbour(fill, tree, k, &other) && fill->states[other] == KNOWN) {
+			const double weight = around[k][0] && around[k][1] ? DIAGONAL_WEIGHT : 1;
+
+			sum += weight * *coefficient(fill, other);
+			total += weight;
+		}
+	return (int32_t)lround(CLAMP(sum / total, -limit, limit));
+}
+
+/* Goes ring by ring, and a ring uses only those outside it, so no direction is favoured. */
+static void fill_frame(struct fill *fill, uint32_t trees, uint32_t finest)
+{
+	const double vague = MAX(VAGUE_STEP * roughness(fill), 2.0 * finest);
+
+	for (uint32_t i = 0; i < trees; i++) {
+		const uint32_t step = damage_step(fill->damage, i);
+		const bool hidden = step == WM_STEP_UNKNOWN || step > vague;
+
+		fill->states[i] = hidden && !*coefficient(fill, i) ? MISSING : KNOWN;
+	}
+	if (!memchr(fill->states, MISSING, trees))
+		return;
+	for (uint32_t i = 0; i < trees; i++)
+		if (fill->states[i] == KNOWN)
+			queue_neighbours(fill, i);
+
+	for (size_t start = 0, end; start < fill->queued; start = end) {
+		end = fill->queued;
+		for (size_t i = start; i < end; i++)
+			*coefficient(fill, fill->queue[i]) = estimate(fill, fill->queue[i]);
+		for (size_t i = start; i < end; i++) {
+			fill->states[fill->queue[i]] = KNOWN;
+			queue_neighbours(fill, fill->queue[i]);
+		}
+	}
+}
+
+bool fill_roots(const struct damage *damage, struct scratch *scratch)
+{
+	const uint32_t frames =
+		wm_low_size(damage->volume->frames, damage->volume->temporal_levels);
+	const uint32_t trees = damage->root.width * damage->root.height;
+	const uint32_t finest = damage_finest_step(damage);
+	uint32_t *queue = scratch_reserve(scratch, trees, sizeof(*queue) + 1);
+
+	if (!queue)
+		return false;
+	for (uint32_t frame = 0; frame < frames; frame++) {
+		struct fill fill = { damage, frame, (uint8_t *)(queue + trees), queue, 0 };
+
+		fill_frame(&fill, trees, finest);
+	}
+	return true;
+}
