@@ -7,8 +7,9 @@
  * this many times the usual difference between neighbours. Otherwise 0 is the better guess. */
 #define VAGUE_STEP 2
 
-/* Beside one that shares a side. Diagonal neighbours mostly count where there are no others. */
-#define DIAGONAL_WEIGHT (1.0 / 16)
+/* The mean is over the nearest neighbours that surround the hole. A diagonal one, or one whose
+ * opposite is missing and which would tilt the mean, counts this much less. */
+#define DISCOUNT (1.0 / 16)
 
 #define MAX_MAGNITUDE ((1 << 30) - 1)
 
@@ -26,8 +27,9 @@ struct fill {
 	size_t queued;
 };
 
-static const int8_t around[8][2] = { { -1, 0 },	 { 1, 0 },  { 0, -1 }, { 0, 1 },
-				     { -1, -1 }, { 1, -1 }, { -1, 1 }, { 1, 1 } };
+/* Neighbour k ^ 1 is opposite neighbour k. */
+static const int8_t around[8][2] = { { -1, 0 },	 { 1, 0 }, { 0, -1 }, { 0, 1 },
+				     { -1, -1 }, { 1, 1 }, { -1, 1 }, { 1, -1 } };
 
 uint32_t damage_finest_step(const struct damage *damage)
 {
@@ -53,6 +55,15 @@ static bool neighbour(const struct fill *fill, uint32_t tree, uint32_t k, uint32
 
 	*other = y * root->width + x;
 	return x < root->width && y < root->height;
+}
+
+static const int32_t *known_neighbour(const struct fill *fill, uint32_t tree, uint32_t k)
+{
+	uint32_t other;
+
+	if (!neighbour(fill, tree, k, &other) || fill->states[other] != KNOWN)
+		return NULL;
+	return coefficient(fill, other);
 }
 
 /* The mean difference from each coefficient that has a value to the next in its row. */
@@ -90,13 +101,16 @@ static int32_t estimate(const struct fill *fill, uint32_t tree)
 	const double limit = MIN(damage_step(fill->damage, tree) - 1, MAX_MAGNITUDE);
 	double sum = 0, total = 0;
 
-	for (uint32_t k = 0, other; k < ARRAY_SIZE(around); k++)
-		if (neighbour(fill, tree, k, &other) && fill->states[other] == KNOWN) {
-			const double weight = around[k][0] && around[k][1] ? DIAGONAL_WEIGHT : 1;
+	for (uint32_t k = 0; k < ARRAY_SIZE(around); k++) {
+		const int32_t *value = known_neighbour(fill, tree, k);
+		const double weight = (around[k][0] && around[k][1] ? DISCOUNT : 1) *
+				      (known_neighbour(fill, tree, k ^ 1) ? 1 : DISCOUNT);
 
-			sum += weight * *coefficient(fill, other);
+		if (value) {
+			sum += weight * *value;
 			total += weight;
 		}
+	}
 	return (int32_t)lround(CLAMP(sum / total, -limit, limit));
 }
 

@@ -1,4 +1,4 @@
-/* Searches the lattices x + slope * y = 0 (mod colours) for the widest, then numbers its cosets. */
+/* Searches the lattices x + slope * y = 0 (mod colours) for a wide one, then numbers its cosets. */
 #include "partitioner/lattice.h"
 
 #include "common/common.h"
@@ -23,15 +23,33 @@ static uint32_t distance(uint32_t colours, uint32_t slope, uint32_t coset)
 	return best;
 }
 
-static uint32_t widest_slope(uint32_t colours)
+/* How many colours a column holds. A row always holds them all. */
+static uint32_t colours_in_column(uint32_t colours, uint32_t slope)
 {
-	uint32_t best = 0, widest = 0;
+	uint32_t divisor = colours;
+
+	while (slope) {
+		const uint32_t remainder = divisor % slope;
+
+		divisor = slope;
+		slope = remainder;
+	}
+	return colours / divisor;
+}
+
+/* Width is not all. A long upright edge, such as a black border, is dear to code and to lose, so
+ * it should be spread over many colours too. */
+static uint32_t best_slope(uint32_t colours)
+{
+	uint64_t highest = 0;
+	uint32_t best = 0;
 
 	for (uint32_t slope = 0; slope <= colours / 2; slope++) {
-		const uint32_t width = distance(colours, slope, 0);
+		const uint64_t width = distance(colours, slope, 0);
+		const uint64_t merit = width * width * colours_in_column(colours, slope);
 
-		if (width > widest) {
-			widest = width;
+		if (merit > highest) {
+			highest = merit;
 			best = slope;
 		}
 	}
@@ -68,7 +86,7 @@ static uint32_t modular_inverse(uint32_t value, uint32_t modulus)
 
 struct lattice lattice_choose(uint32_t colours)
 {
-	const uint32_t slope = widest_slope(colours);
+	const uint32_t slope = best_slope(colours);
 	uint64_t least = UINT64_MAX;
 	uint32_t across = 1;
 
