@@ -1,5 +1,7 @@
 check_LIBRARIES += libsupport.a
 libsupport_a_SOURCES = \
+	tests/support/bus.c \
+	tests/support/bus.h \
 	tests/support/run.c \
 	tests/support/run.h \
 	tests/support/support.c \
