@@ -66,7 +66,10 @@ static int serve_peer(sd_bus **bus, int peer)
 		r = sd_bus_set_fd(*bus, peer, peer);
 	if (r >= 0)
 		r = sd_bus_set_server(*bus, true, id);
-	return r < 0 ? r : sd_bus_start(*bus);
+	if (r >= 0)
+		r = sd_bus_start(*bus);
+	/* A peer that has already left is a lost connection like any other. */
+	return r == -ECONNRESET || r == -EPIPE ? 0 : r;
 }
 
 static int take_name(sd_bus *bus, const char *which, struct error *error)

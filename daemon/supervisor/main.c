@@ -1,5 +1,6 @@
 /* wavemendd: reads its settings, scans the modules, then serves the bus until told to stop. */
 #include <malloc.h>
+#include <poll.h>
 #include <signal.h>
 #include <string.h>
 #include <systemd/sd-daemon.h>
@@ -19,6 +20,8 @@
 #else
 #define CAN_SANDBOX true
 #endif
+
+#define PEER_CHECK_SECONDS 0.1
 
 struct daemon {
 	struct arguments arguments;
@@ -175,12 +178,33 @@ static int set_up(struct daemon *daemon, struct error *error)
 	return read_settings(daemon, error);
 }
 
+static void on_peer_check(struct ev_loop *loop UNUSED, ev_timer *timer, int events UNUSED)
+{
+	struct daemon *daemon = timer->data;
+
+	if (poll(&(struct pollfd){ .fd = daemon->arguments.peer, .events = POLLRDHUP }, 1, 0) > 0)
+		begin_stopping(daemon);
+}
+
+/* Calls wait unread meanwhile, and libev cannot watch for a hang-up alone; so a private daemon
+ * polls, lest a module that hangs make it outlive its client. */
+static void finish_first_scan(struct daemon *daemon)
+{
+	ev_timer peer_check = { .data = daemon };
+
+	ev_timer_init(&peer_check, on_peer_check, PEER_CHECK_SECONDS, PEER_CHECK_SECONDS);
+	if (daemon->supervisor.mode == MODE_PRIVATE)
+		ev_timer_start(EV_DEFAULT, &peer_check);
+	while (!TAILQ_EMPTY(&daemon->supervisor.scans))
+		ev_run(EV_DEFAULT, EVRUN_ONCE);
+	ev_timer_stop(EV_DEFAULT, &peer_check);
+}
+
 static int serve(struct daemon *daemon, struct error *error)
 {
 	struct supervisor *supervisor = &daemon->supervisor;
 
-	while (!TAILQ_EMPTY(&supervisor->scans))
-		ev_run(EV_DEFAULT, EVRUN_ONCE);
+	finish_first_scan(daemon);
 	if (supervisor->stopping)
 		return 0;
 	if (connection_open(&daemon->connection, supervisor, daemon->arguments.peer, error) < 0)
