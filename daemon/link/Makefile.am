@@ -1,0 +1,18 @@
+noinst_LIBRARIES += liblink.a
+liblink_a_SOURCES = \
+	daemon/link/arrival.c \
+	daemon/link/arrival.h \
+	daemon/link/assembler.c \
+	daemon/link/assembler.h \
+	daemon/link/bits.c \
+	daemon/link/bits.h \
+	daemon/link/frame.c \
+	daemon/link/frame.h \
+	daemon/link/framing.c \
+	daemon/link/framing.h \
+	daemon/link/guard.c \
+	daemon/link/guard.h \
+	daemon/link/header.c \
+	daemon/link/header.h \
+	daemon/link/reader.c \
+	daemon/link/reader.h

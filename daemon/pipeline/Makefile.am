@@ -1,16 +1,39 @@
 noinst_LIBRARIES += libpipeline.a
 libpipeline_a_SOURCES = \
+	daemon/pipeline/arq.c \
+	daemon/pipeline/arq.h \
 	daemon/pipeline/beliefs.c \
 	daemon/pipeline/beliefs.h \
+	daemon/pipeline/calibrate.c \
+	daemon/pipeline/calibrate.h \
+	daemon/pipeline/chain.c \
+	daemon/pipeline/chain.h \
 	daemon/pipeline/cpu.c \
 	daemon/pipeline/cpu.h \
+	daemon/pipeline/decoder.c \
+	daemon/pipeline/decoder.h \
+	daemon/pipeline/encoder.c \
+	daemon/pipeline/encoder.h \
 	daemon/pipeline/instance.c \
 	daemon/pipeline/instance.h \
 	daemon/pipeline/iterate.c \
 	daemon/pipeline/iterate.h \
+	daemon/pipeline/packets.c \
+	daemon/pipeline/packets.h \
 	daemon/pipeline/params.c \
 	daemon/pipeline/params.h \
+	daemon/pipeline/pipeline.c \
+	daemon/pipeline/pipeline.h \
+	daemon/pipeline/plan.c \
+	daemon/pipeline/plan.h \
 	daemon/pipeline/pool.c \
 	daemon/pipeline/pool.h \
+	daemon/pipeline/protector.c \
+	daemon/pipeline/protector.h \
+	daemon/pipeline/source.c \
+	daemon/pipeline/source.h \
+	daemon/pipeline/table.c \
+	daemon/pipeline/table.h \
+	daemon/pipeline/task.h \
 	daemon/pipeline/volume.c \
 	daemon/pipeline/volume.h

@@ -6,4 +6,4 @@ libsupport_a_SOURCES = \
 	tests/support/run.h \
 	tests/support/support.c \
 	tests/support/support.h
-TEST_LIBS = libsupport.a libpipeline.a $(BASE_LIBS) $(CRITERION_LIBS)
+TEST_LIBS = libsupport.a libpipeline.a liblink.a $(BASE_LIBS) $(CRITERION_LIBS)

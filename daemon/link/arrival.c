@@ -1,0 +1,219 @@
+/* Recovers a group's header, and puts its payload back together. */
+#include "link/arrival.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "link/bits.h"
+#include "link/guard.h"
+
+/* What a hard decision weighs beside soft values. */
+#define HARD_EVIDENCE (3 * WM_SOFT_ONE)
+
+/* Past this many turns of the ring more evidence changes nothing, and its sum could overflow. */
+#define MAX_TURNS 4096
+
+#define for_each_frame(arrival, frame, offset)                                   \
+	for (size_t offset = 0;                                                  \
+	     frame_next((arrival)->data, (arrival)->size, &(offset), &(frame));) \
+		if (frame_same_group(&(frame).prefix, &(arrival)->prefix))
+
+static int evidence_at(const struct frame *frame, uint32_t bit)
+{
+	if (frame->prefix.soft)
+		return (int8_t)frame->body[bit];
+	return bit_at(frame->body, bit) ? -HARD_EVIDENCE : HARD_EVIDENCE;
+}
+
+/* Returns how many bits of the header code the frame has, and where in the ring they start. */
+static uint32_t locate_share(const struct framing *framing, const struct frame *frame,
+			     uint32_t *position)
+{
+	const uint32_t index = frame->prefix.index;
+
+	*position =
+		framing_share_offset(framing, index) % guard_ring_size(framing->header_size) * 8;
+	return 8 * MIN(frame->prefix.length, framing_share(framing, index));
+}
+
+static void collect_evidence(struct arrival *arrival, int32_t *evidence, uint32_t ring_bits)
+{
+	struct frame frame;
+
+	for_each_frame (arrival, frame, offset) {
+		uint32_t at, count = locate_share(&arrival->framing, &frame, &at);
+
+		arrival->frames++;
+		arrival->frames_sent = MAX(arrival->frames_sent, frame.prefix.index + 1);
+		arrival->soft |= frame.prefix.soft;
+		if (arrival->header_bits > MAX_TURNS * ring_bits)
+			continue;
+		arrival->header_bits += count;
+		for (uint32_t bit = 0; bit < count; bit++, at = at + 1 < ring_bits ? at + 1 : 0)
+			evidence[at] += evidence_at(&frame, bit);
+	}
+}
+
+static void count_errors(struct arrival *arrival, const uint8_t *ring, uint32_t ring_bits)
+{
+	struct frame frame;
+
+	arrival->header_bits = 0;
+	for_each_frame (arrival, frame, offset) {
+		uint32_t at, count = locate_share(&arrival->framing, &frame, &at);
+
+		if (arrival->header_bits > MAX_TURNS * ring_bits)
+			return;
+		arrival->header_bits += count;
+		for (uint32_t bit = 0; bit < count; bit++, at = at + 1 < ring_bits ? at + 1 : 0)
+			arrival->header_errors +=
+				(evidence_at(&frame, bit) < 0) != bit_at(ring, at);
+	}
+}
+
+bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size)
+{
+	struct framing *framing = &arrival->framing;
+	uint32_t header_size, ring_size;
+	struct frame first;
+	size_t offset = 0;
+	int32_t *evidence;
+	uint8_t *packed;
+
+	arrival->data = data;
+	arrival->size = size;
+	arrival->soft = false;
+	arrival->frames = arrival->frames_sent = arrival->header_bits = arrival->header_errors = 0;
+	if (!frame_next(data, size, &offset, &first))
+		return false;
+	arrival->prefix = first.prefix;
+	header_size = first.prefix.header_size;
+	ring_size = guard_ring_size(header_size);
+	*framing = (struct framing){ 0, 0, header_size, first.prefix.strength, first.prefix.lead };
+
+	evidence = buffer_zeroed(&arrival->evidence, 8 * ring_size, sizeof(*evidence));
+	packed = buffer_reserve(&arrival->scratch, header_size + ring_size, 1);
+	if (!evidence || !packed)
+		return false;
+	collect_evidence(arrival, evidence, 8 * ring_size);
+	if (arrival->header_bits < 8 * header_size ||
+	    !guard_decode(evidence, header_size, packed) ||
+	    !header_unpack(packed, header_size, &arrival->header))
+		return false;
+
+	framing->frame_size = arrival->header.frame_size;
+	framing->bytes = arrival->header.bytes;
+	if (!framing_is_sound(framing))
+		return false;
+	arrival->frames_sent = MAX(framing_frames(framing), arrival->frames);
+	guard_encode(packed, header_size, packed + header_size);
+	count_errors(arrival, packed + header_size, 8 * ring_size);
+	return true;
+}
+
+/* Returns how many bytes of payload the frame has, and where in its body they start. */
+static uint32_t locate_payload(const struct framing *framing, const struct frame *frame,
+			       uint32_t *start)
+{
+	const struct prefix *prefix = &frame->prefix;
+
+	*start = framing_share(framing, prefix->index);
+	if (prefix->index >= framing_frames(framing) || prefix->length <= *start)
+		return 0;
+	return MIN(prefix->length - *start, framing_payload_size(framing, prefix->index));
+}
+
+bool arrival_gather(struct arrival *arrival)
+{
+	const struct framing *framing = &arrival->framing;
+	struct frame frame;
+
+	arrival->payload_soft = NULL;
+	arrival->payload =
+		buffer_zeroed(&arrival->payload_memory, framing_payload_total(framing), 1);
+	arrival->lengths =
+		buffer_zeroed(&arrival->length_memory, framing_frames(framing), sizeof(uint16_t));
+	if (!arrival->payload || !arrival->lengths)
+		return false;
+	for_each_frame (arrival, frame, offset) {
+		uint32_t start, size = locate_payload(framing, &frame, &start);
+		uint8_t *to;
+
+		if (!size)
+			continue;
+		to = arrival->payload + framing_payload_offset(framing, frame.prefix.index);
+		arrival->lengths[frame.prefix.index] = size;
+		if (frame.prefix.soft)
+			bits_harden(to, (const int8_t *)frame.body + 8 * start, size);
+		else
+			memcpy(to, frame.body + start, size);
+	}
+	return true;
+}
+
+/* -128 has no opposite, which decoders may count on. */
+static void copy_soft(int8_t *to, const int8_t *from, size_t count)
+{
+	memcpy(to, from, count);
+	for (int8_t *at = to; (at = memchr(at, 0x80, to + count - at));)
+		*at = -INT8_MAX;
+}
+
+bool arrival_soften(struct arrival *arrival)
+{
+	const struct framing *framing = &arrival->framing;
+	const double ber = (arrival->header_errors + 0.1) / (arrival->header_bits + 0.2);
+	const long confidence = lround(WM_SOFT_ONE * log((1 - ber) / ber));
+	struct frame frame;
+
+	if (arrival->payload_soft)
+		return true;
+	arrival->payload_soft =
+		buffer_zeroed(&arrival->soft_memory, framing_payload_total(framing), 8);
+	if (!arrival->payload_soft)
+		return false;
+	for_each_frame (arrival, frame, offset) {
+		uint32_t start, size = locate_payload(framing, &frame, &start);
+		int8_t *to;
+
+		if (!size)
+			continue;
+		to = arrival->payload_soft +
+		     8 * framing_payload_offset(framing, frame.prefix.index);
+		if (frame.prefix.soft)
+			copy_soft(to, (const int8_t *)frame.body + 8 * start, 8 * size);
+		else
+			bits_soften(to, frame.body + start, size,
+				    MIN(MAX(confidence, 1), INT8_MAX));
+	}
+	return true;
+}
+
+uint64_t arrival_coverage(const struct arrival *arrival, uint64_t position, uint64_t count)
+{
+	const struct framing *framing = &arrival->framing;
+	const uint32_t common = framing_share(framing, 1), frames = framing_frames(framing);
+	const uint32_t lead = framing_share(framing, 0) - common;
+	uint32_t index = (position / 8 + lead) / (framing->frame_size - PREFIX_SIZE - common);
+	const uint64_t end = position + count;
+	uint64_t covered = 0, start;
+
+	for (; index < frames && (start = 8 * framing_payload_offset(framing, index)) < end;
+	     index++) {
+		const uint64_t from = MAX(start, position);
+		const uint64_t to = MIN(start + 8 * arrival->lengths[index], end);
+
+		covered += to > from ? to - from : 0;
+	}
+	return covered;
+}
+
+void arrival_release(struct arrival *arrival)
+{
+	buffer_release(&arrival->evidence);
+	buffer_release(&arrival->scratch);
+	buffer_release(&arrival->payload_memory);
+	buffer_release(&arrival->soft_memory);
+	buffer_release(&arrival->length_memory);
+}

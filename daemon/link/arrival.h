@@ -1,0 +1,45 @@
+/* What came of one group: its link frames in any order, and the header and payload in them. */
+#ifndef LINK_ARRIVAL_H
+#define LINK_ARRIVAL_H
+
+#include "base/buffer.h"
+#include "link/framing.h"
+#include "link/header.h"
+
+/* Starts zeroed, and is reused from group to group. */
+struct arrival {
+	const uint8_t *data; /* borrowed */
+	size_t size;
+	struct prefix prefix; /* of the first frame */
+	bool soft;	      /* some frame is */
+	uint32_t frames;      /* that came */
+	uint32_t frames_sent; /* as far as can be told */
+
+	/* The rest is set only if the header was recovered. */
+	struct group_header header;
+	struct framing framing;
+	uint32_t header_bits; /* of the header code that came, and of those the wrong ones */
+	uint32_t header_errors;
+
+	/* After arrival_gather(): zeros stand for what is missing. */
+	uint8_t *payload;
+	int8_t *payload_soft; /* after arrival_soften() */
+	uint16_t *lengths;    /* payload bytes that came of each frame */
+
+	struct buffer evidence, scratch, payload_memory, soft_memory, length_memory;
+};
+
+/* Looks through the frames of one group, laid end to end. True if the header was recovered. */
+bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size);
+
+/* Both return false if memory ran out. Hard decisions become soft values as sure as the errors in
+ * the header code suggest. */
+bool arrival_gather(struct arrival *arrival);
+bool arrival_soften(struct arrival *arrival);
+
+/* How many of these bits of the payload came. */
+uint64_t arrival_coverage(const struct arrival *arrival, uint64_t position, uint64_t count);
+
+void arrival_release(struct arrival *arrival);
+
+#endif

@@ -1,0 +1,67 @@
+/* A link frame: a prefix, which stands for a physical layer's framing, and a body, which the
+ * channel may damage. wavemend-stream(5) has the layout. */
+#ifndef LINK_FRAME_H
+#define LINK_FRAME_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define LINK_VERSION	   1
+#define PREFIX_SIZE	   16
+#define FRAME_DEFAULT_SIZE 1316
+#define FRAME_MIN_SIZE	   64
+#define FRAME_MAX_SIZE	   8192
+#define FRAME_MAX_STORED   (PREFIX_SIZE + 8 * (FRAME_MAX_SIZE - PREFIX_SIZE)) /* when soft */
+#define GROUP_MAX_FRAMES   (1u << 18)
+#define LINK_MAX_SOURCES   16
+#define LINK_STRENGTHS	   32
+#define HEADER_MAX_SIZE	   9200
+#define PICTURE_MASK	   0xffffffu
+
+struct prefix {
+	bool soft;  /* the body has a soft value for each of its bits */
+	bool last;  /* the source ends with this group */
+	bool final; /* the group ends with this link frame */
+	bool lead;  /* the group's first link frame has an extra share of the header */
+	uint8_t source;
+	uint8_t stream;	      /* 0 in a file; a live sender draws one */
+	uint8_t pictures;     /* in the group */
+	uint8_t strength;     /* of the header code */
+	uint32_t picture;     /* number of the group's first, modulo 2^24 */
+	uint32_t index;	      /* of this link frame in the group */
+	uint32_t length;      /* of the body, in bytes of hard bits */
+	uint32_t header_size; /* as header_size_round() gives */
+};
+
+struct frame {
+	struct prefix prefix;
+	const uint8_t *body;
+};
+
+/* The least header size from `size` up that a prefix can state. */
+uint32_t header_size_round(uint32_t size);
+
+void prefix_write(const struct prefix *prefix, uint8_t data[PREFIX_SIZE]);
+
+/* Returns the format version of a sound prefix, or 0. Fills `prefix` if the version is ours. */
+unsigned int prefix_read(const uint8_t data[PREFIX_SIZE], struct prefix *prefix);
+
+/* Prefix and body together, as stored or sent. */
+size_t frame_size(const struct prefix *prefix);
+
+/* A frame with no body says that a live source ended before picture `picture`. */
+static inline bool frame_is_end(const struct prefix *prefix)
+{
+	return !prefix->length;
+}
+
+bool frame_same_group(const struct prefix *a, const struct prefix *b);
+
+/* Takes the next frame from whole ones laid end to end. False at the end, or at anything else. */
+bool frame_next(const uint8_t *data, size_t size, size_t *offset, struct frame *frame);
+
+/* How far picture number `to` is ahead of `from`, which is negative if it is behind. */
+int32_t picture_distance(uint32_t from, uint32_t to);
+
+#endif

@@ -1,0 +1,65 @@
+/* A group's header: all that it takes to decode the group alone. */
+#ifndef LINK_HEADER_H
+#define LINK_HEADER_H
+
+#include <wavemend/allocator.h>
+
+#include "base/kind.h"
+#include "link/framing.h"
+#include "media/video.h"
+
+#define HEADER_MAX_RUNS 8192
+
+/* A parameter that is not at its default. */
+struct header_param {
+	uint32_t index;
+	uint32_t is_real;
+	int64_t integer;
+	double real;
+};
+
+/* Unused bytes are zeros, so that two can be compared as memory. */
+struct header_algorithm {
+	char name[WM_MAX_NAME + 1]; /* empty where the pipeline has no such stage */
+	uint32_t revision;
+	uint32_t param_count;
+	struct header_param params[WM_MAX_PARAMS];
+};
+
+/* A wm_plan with its own memory. */
+struct schedule {
+	uint32_t count; /* of substreams */
+	uint32_t leading;
+	uint32_t code;
+	uint32_t run_count;
+	uint32_t layer_count;
+	uint32_t sizes[WM_MAX_SUBSTREAMS + 1];
+	struct wm_run runs[HEADER_MAX_RUNS];
+	struct wm_layer layers[WM_MAX_LAYERS];
+};
+
+struct group_header {
+	struct wm_format format;
+	struct video_tags tags;
+	struct header_algorithm algorithms[KIND_COUNT]; /* never a channel */
+	uint32_t frame_size;
+	uint32_t bytes; /* of the whole group on the link */
+	struct schedule schedule;
+};
+
+/* The bytes that the header needs, its check included. */
+size_t header_measure(const struct group_header *header);
+
+/* Fills `size` bytes, which is at least what it needs. */
+void header_pack(const struct group_header *header, uint8_t *data, size_t size);
+
+/* False unless the check passes and every count is within its array. The format and the schedule
+ * may still be absurd. */
+bool header_unpack(const uint8_t *data, size_t size, struct group_header *header);
+
+uint64_t schedule_source_bytes(const struct schedule *schedule);
+
+/* Source bits for each bit of payload. */
+double schedule_code_rate(const struct schedule *schedule, const struct framing *framing);
+
+#endif
