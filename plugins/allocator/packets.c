@@ -33,6 +33,27 @@ double packet_survival(const struct wm_link *link, uint32_t code, uint32_t size,
 	return survival;
 }
 
+double packet_hazard(const struct wm_link *link, uint32_t code)
+{
+	const uint32_t size = link->codes[code]->packet_size;
+	const double survival = packet_survival(link, code, size, design_mean_loss(link));
+
+	return -log(MAX(survival, 1e-9)) / size;
+}
+
+uint64_t packets_lengthen(const struct wm_link *link, uint32_t code, uint32_t limit, uint32_t *size,
+			  uint64_t bits)
+{
+	uint64_t room, most;
+
+	if (limit <= *size)
+		return bits;
+	room = bits + link->cost(link, code, *size);
+	most = link->fit(link, code, room);
+	*size = MIN(limit, most);
+	return room - link->cost(link, code, *size);
+}
+
 const struct wm_loss *design_losses(const struct wm_link *link, uint32_t *count)
 {
 	static const struct wm_loss none = { .rate = 0, .weight = 1 };

@@ -11,6 +11,13 @@ double packet_failure(const struct wm_link *link, uint32_t code);
  * `loss`. */
 double packet_survival(const struct wm_link *link, uint32_t code, uint32_t size, double loss);
 
+/* The logarithm of a full packet's survival at the design's mean loss, negated, for each byte. */
+double packet_hazard(const struct wm_link *link, uint32_t code);
+
+/* Raises `size` bytes under one code towards `limit`, and returns what is left of `bits`. */
+uint64_t packets_lengthen(const struct wm_link *link, uint32_t code, uint32_t limit, uint32_t *size,
+			  uint64_t bits);
+
 /* The design's loss rates; a single one of 0 if it has none. */
 const struct wm_loss *design_losses(const struct wm_link *link, uint32_t *count);
 double design_mean_loss(const struct wm_link *link);

@@ -12,6 +12,15 @@ double substream_distortion(const struct wm_substream *substream, uint64_t bytes
 /* The size of the first `count` substreams together. */
 uint64_t source_bytes(const struct wm_source *source, uint32_t count);
 
+static inline uint64_t sum_sizes(const uint32_t *sizes, uint32_t count)
+{
+	uint64_t bytes = 0;
+
+	for (uint32_t i = 0; i < count; i++)
+		bytes += sizes[i];
+	return bytes;
+}
+
 /* Whether every substream but the leading ones has rate-distortion points. */
 bool source_is_measured(const struct wm_source *source);
 

@@ -2,6 +2,7 @@
 #include "table.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A failure this rare changes no plan, so stronger layers are not asked about. */
 #define NEGLIGIBLE 1e-10
@@ -29,11 +30,9 @@ static double layer_survival(const struct wm_link *link, uint32_t lanes, uint32_
 
 static void measure_strengths(struct table *table, const struct wm_link *link, bool beyond)
 {
-	const uint32_t packet_size = link->codes[table->code]->packet_size;
-	const double packets = MAX((double)table->rows / packet_size, 1);
-	const double failure =
-		1 - packet_survival(link, table->code, CLAMP(table->rows, 1, packet_size), 0);
-
+	if (table->measured[beyond])
+		return;
+	table->measured[beyond] = true;
 	for (uint32_t i = 0; i < table->loss_count; i++) {
 		double survival = 0;
 
@@ -41,9 +40,10 @@ static void measure_strengths(struct table *table, const struct wm_link *link, b
 			struct strength *strength = &table->strengths[s];
 
 			if (survival < 1 - NEGLIGIBLE)
-				survival = layer_survival(link, table->lanes - beyond,
-							  strength->data_lanes,
-							  table->losses[i].rate, failure, packets);
+				survival =
+					layer_survival(link, table->lanes - beyond,
+						       strength->data_lanes, table->losses[i].rate,
+						       table->key.failure, table->key.packets);
 			strength->survival[beyond][i] = survival;
 		}
 	}
@@ -64,9 +64,31 @@ static uint32_t wished_data_lanes(const struct table *table, double parity)
 	return CLAMP(lround(lanes * (1 - parity)), 1, (long)most_data_lanes(table));
 }
 
+static struct table_key make_key(const struct table *table, const struct wm_link *link,
+				 double parity)
+{
+	const uint32_t packet_size = link->codes[table->code]->packet_size;
+	const uint32_t most = most_data_lanes(table);
+	struct table_key key = {
+		.lanes = table->lanes,
+		.weakest = parity >= 0 ? wished_data_lanes(table, parity) : most,
+		.count = parity >= 0 ? 1 : MIN(most, MAX_STRENGTHS),
+		.loss_count = table->loss_count,
+		.probe = link->row_failure(link, table->lanes, DIV_UP(table->lanes, 2), 0.45),
+	};
+
+	if (packet_failure(link, table->code) >= NEGLIGIBLE) {
+		key.failure = 1 - packet_survival(link, table->code,
+						  CLAMP(table->rows, 1, packet_size), 0);
+		key.packets = MAX(table->rows / packet_size, 1);
+	}
+	memcpy(key.losses, table->losses, table->loss_count * sizeof(*key.losses));
+	return key;
+}
+
 void table_init(struct table *table, const struct wm_link *link, uint32_t code, double parity)
 {
-	uint32_t most;
+	struct table_key key;
 
 	table->code = code;
 	table->lanes = MAX(link->frames, 1);
@@ -74,15 +96,27 @@ void table_init(struct table *table, const struct wm_link *link, uint32_t code, 
 	table->rows = table->lanes > 1 ? link->fit(link, code, link->frame_bits) : table->full_rows;
 	table->losses = design_losses(link, &table->loss_count);
 
-	most = most_data_lanes(table);
-	table->count = parity >= 0 ? 1 : MIN(most, MAX_STRENGTHS);
-	for (uint32_t s = 0; s < table->count; s++)
-		table->strengths[s].data_lanes = parity >= 0
-							 ? wished_data_lanes(table, parity)
-							 : (uint64_t)most * (s + 1) / table->count;
+	key = make_key(table, link, parity);
+	if (memcmp((const char *)&key, (const char *)&table->key, sizeof(key)) != 0) {
+		table->key = key;
+		table->measured[false] = table->measured[true] = false;
+		table->count = key.count;
+		for (uint32_t s = 0; s < key.count; s++)
+			table->strengths[s].data_lanes =
+				(uint64_t)key.weakest * (s + 1) / key.count;
+	}
 	measure_strengths(table, link, false);
 	if (table->full_rows < table->rows)
 		measure_strengths(table, link, true);
+}
+
+uint32_t table_strength(const struct table *table, uint64_t data_lanes)
+{
+	uint32_t strength = table->count - 1;
+
+	while (strength && table->strengths[strength].data_lanes > data_lanes)
+		strength--;
+	return strength;
 }
 
 uint32_t table_rows(const struct table *table, uint32_t strength)
@@ -94,6 +128,16 @@ uint32_t table_rows(const struct table *table, uint32_t strength)
 uint64_t table_capacity(const struct table *table, uint32_t strength)
 {
 	return (uint64_t)table_rows(table, strength) * table->strengths[strength].data_lanes;
+}
+
+bool table_is_safe(const struct table *table, uint32_t strength)
+{
+	const double *survival = table_survival(table, strength, table->rows);
+
+	for (uint32_t i = 0; i < table->loss_count; i++)
+		if (survival[i] < 1 - NEGLIGIBLE)
+			return false;
+	return true;
 }
 
 void table_outlook(const struct table *table, const struct tier *tiers, uint32_t count,

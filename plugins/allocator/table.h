@@ -14,8 +14,22 @@ struct strength {
 	double survival[2][WM_MAX_LOSSES];
 };
 
-/* The table under one FEC code. */
+/* All that the strengths and their survival depend on. It has no padding. */
+struct table_key {
+	uint32_t lanes;
+	uint32_t weakest; /* the most data lanes */
+	uint32_t count;
+	uint32_t loss_count;
+	double failure; /* of a packet */
+	double packets; /* in a lane */
+	double probe;	/* tells one erasure code from another */
+	struct wm_loss losses[WM_MAX_LOSSES];
+};
+
+/* The table under one FEC code. It starts zeroed. */
 struct table {
+	struct table_key key;
+	bool measured[2]; /* the halves of strength.survival that hold for that key */
 	uint32_t code;
 	uint32_t lanes;
 	uint32_t rows;
@@ -43,12 +57,19 @@ struct outlook {
 	double at_loss[WM_MAX_LOSSES];
 };
 
-/* With a `parity` share of 0 or more, that is the table's only strength. */
+/* With a `parity` share of 0 or more, that is the table's only strength. What is still
+ * true of its last link is not worked out again. */
 void table_init(struct table *table, const struct wm_link *link, uint32_t code, double parity);
+
+/* The weakest strength with at most so many data lanes, or else the strongest. */
+uint32_t table_strength(const struct table *table, uint64_t data_lanes);
 
 /* The rows of a layer that has the table to itself, and the bytes in them. */
 uint32_t table_rows(const struct table *table, uint32_t strength);
 uint64_t table_capacity(const struct table *table, uint32_t strength);
+
+/* Whether nothing stronger could survive better. */
+bool table_is_safe(const struct table *table, uint32_t strength);
 
 /* The survival at each loss rate of a layer that ends before row `end`. */
 static inline const double *table_survival(const struct table *table, uint32_t strength,

@@ -41,8 +41,7 @@ static double guess_distortion(const struct wm_link *link, uint64_t bytes)
 	return MIN((double)link->bits / 8 / BLANK_PENALTY / (double)MAX(bytes, 1), 1);
 }
 
-/* Bytes that fit however they are split, though each substream ends in a short packet. */
-static uint64_t sure_fit(const struct wm_link *link, uint32_t code, uint32_t substreams)
+uint64_t uniform_sure_fit(const struct wm_link *link, uint32_t code, uint32_t substreams)
 {
 	const uint64_t reserve = (substreams - 1) * link->cost(link, code, 1);
 
@@ -64,7 +63,7 @@ static struct choice rate_packets(const struct wm_link *link, uint32_t code, uin
 				       ? -(double)size * survival * (1 - whole) / (1 - survival)
 				       : -(double)share;
 	} else {
-		choice.capacity = sure_fit(link, code, substreams);
+		choice.capacity = uniform_sure_fit(link, code, substreams);
 		choice.score = 1 - whole * (1 - guess_distortion(link, choice.capacity));
 	}
 	return choice;
@@ -90,14 +89,31 @@ static struct choice rate_layer(const struct table *table, const struct wm_link 
 	return choice;
 }
 
-static const struct table *open_table(struct uniform *uniform, const struct wm_link *link,
-				      uint32_t code)
+void uniform_release(struct uniform *uniform)
+{
+	for (uint32_t code = 0; code < WM_MAX_CODES; code++)
+		free(uniform->tables[code]);
+}
+
+int32_t uniform_prepare(struct uniform *uniform, const struct wm_link *link)
+{
+	for (uint32_t code = 0; code < link->code_count && link->erasure->max_layers; code++) {
+		if (!uniform->tables[code])
+			uniform->tables[code] = calloc(1, sizeof(struct table));
+		if (!uniform->tables[code])
+			return out_of_memory(uniform->host);
+	}
+	return 0;
+}
+
+const struct table *uniform_table(struct uniform *uniform, const struct wm_link *link,
+				  uint32_t code)
 {
 	const bool idle = link->erasure->parity < 0 && design_mean_loss(link) <= 0;
 
-	table_init(&uniform->table, link, code,
+	table_init(uniform->tables[code], link, code,
 		   idle ? uniform->idle_parity : link->erasure->parity);
-	return &uniform->table;
+	return uniform->tables[code];
 }
 
 uint64_t uniform_capacity(struct uniform *uniform, const struct wm_link *link, uint32_t substreams,
@@ -113,7 +129,7 @@ uint64_t uniform_capacity(struct uniform *uniform, const struct wm_link *link, u
 			consider(&best, &choice);
 			continue;
 		}
-		table = open_table(uniform, link, code);
+		table = uniform_table(uniform, link, code);
 		for (uint32_t s = table->count; s--;) {
 			choice = rate_layer(table, link, s, embedded);
 			consider(&best, &choice);
@@ -165,18 +181,6 @@ static uint32_t highest_level(const struct wm_link *link, uint32_t code,
 	return low;
 }
 
-/* Lengthens a substream towards `limit` bytes, and returns what is left of `bits`. */
-static uint64_t lengthen(const struct wm_link *link, uint32_t code,
-			 const struct wm_substream *substream, uint64_t limit, uint32_t *size,
-			 uint64_t bits)
-{
-	const uint64_t room = bits + link->cost(link, code, *size);
-	const uint64_t most = link->fit(link, code, room);
-
-	*size = MIN(MIN(limit, substream->size), most);
-	return room - link->cost(link, code, *size);
-}
-
 static void split_packets(const struct wm_link *link, uint32_t code, const struct wm_source *source,
 			  uint32_t *sizes)
 {
@@ -187,7 +191,7 @@ static void split_packets(const struct wm_link *link, uint32_t code, const struc
 	for (uint32_t i = 0; i < source->count; i++)
 		sizes[i] = 0;
 	for (uint32_t i = 0; i < source->leading; i++)
-		bits = lengthen(link, code, source->substreams[i], UINT32_MAX, &sizes[i], bits);
+		bits = packets_lengthen(link, code, source->substreams[i]->size, &sizes[i], bits);
 
 	level = highest_level(link, code, source, bits);
 	if (level / packet_size >= MANY_PACKETS)
@@ -199,8 +203,9 @@ static void split_packets(const struct wm_link *link, uint32_t code, const struc
 	limits[2] = UINT32_MAX;
 	for (size_t pass = 0; pass < ARRAY_SIZE(limits); pass++)
 		for (uint32_t i = source->leading; i < source->count; i++)
-			bits = lengthen(link, code, source->substreams[i], limits[pass], &sizes[i],
-					bits);
+			bits = packets_lengthen(link, code,
+						MIN(source->substreams[i]->size, limits[pass]),
+						&sizes[i], bits);
 }
 
 /* The bytes that a plan is of no use without. */
@@ -216,16 +221,16 @@ static double shortfall_score(uint64_t bytes)
 }
 
 static void try_packets(const struct wm_link *link, uint32_t code, const struct wm_source *source,
-			uint64_t most, struct wm_plan *plan, struct choice *best)
+			uint64_t least, uint64_t most, struct wm_plan *plan, struct choice *best)
 {
+	const uint64_t capacity = link->fit(link, code, link->bits);
 	struct choice choice = { .code = code };
 
-	if (link->fit(link, code, link->bits) > most)
+	if (capacity < least || capacity > most)
 		return;
 	plan->code = code;
 	split_packets(link, code, source, plan->sizes);
-	for (uint32_t i = 0; i < source->count; i++)
-		choice.capacity += plan->sizes[i];
+	choice.capacity = sum_sizes(plan->sizes, source->count);
 	choice.score = choice.distortion = packets_predict(link, source, plan);
 	if (choice.capacity < essential_bytes(source))
 		choice.score = shortfall_score(choice.capacity);
@@ -261,12 +266,17 @@ static void try_layer(const struct table *table, uint32_t strength, const struct
 	consider(best, &choice);
 }
 
-static void try_table(const struct table *table, const struct wm_source *source, uint64_t most,
-		      uint32_t *sizes, struct choice *best)
+/* Tries the strengths that hold from `least` to `most` bytes, until one never fails. */
+static void try_table(const struct table *table, const struct wm_source *source, uint64_t least,
+		      uint64_t most, uint32_t *sizes, struct choice *best)
 {
-	for (uint32_t s = table->count; s--;)
-		if (table_capacity(table, s) <= most)
-			try_layer(table, s, source, sizes, best);
+	for (uint32_t s = table->count; s-- && table_capacity(table, s) >= least;) {
+		if (table_capacity(table, s) > most)
+			continue;
+		try_layer(table, s, source, sizes, best);
+		if (table_is_safe(table, s))
+			return;
+	}
 }
 
 /* The capacity that bounds the search, unless the essential bytes need more. */
@@ -285,14 +295,15 @@ int32_t uniform_plan(struct uniform *uniform, const struct wm_link *link,
 		     const struct wm_source *source, struct wm_plan *plan)
 {
 	const uint64_t most = capacity_bound(uniform, link, source);
+	const uint64_t least = uniform->by_rate && most < UINT64_MAX ? most : 0;
 	struct choice best = { .score = INFINITY };
 
 	for (uint32_t code = 0; code < link->code_count; code++) {
 		if (link->erasure->max_layers)
-			try_table(open_table(uniform, link, code), source, most, plan->sizes,
-				  &best);
+			try_table(uniform_table(uniform, link, code), source, least, most,
+				  plan->sizes, &best);
 		else
-			try_packets(link, code, source, most, plan, &best);
+			try_packets(link, code, source, least, most, plan, &best);
 	}
 	if (!source->embedded && best.capacity < essential_bytes(source))
 		return uniform->host->fail(uniform->host, -ENOSPC,

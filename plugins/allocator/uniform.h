@@ -8,8 +8,21 @@ struct uniform {
 	const struct wm_host *host;
 	double idle_parity; /* if neither the design nor the erasure code asks for any; or negative
 			     */
-	struct table table;
+	bool by_rate;	    /* choose for the most bytes, not the least distortion */
+	struct table *tables[WM_MAX_CODES];
 };
+
+void uniform_release(struct uniform *uniform);
+
+/* Comes first in every call that brings a link. */
+int32_t uniform_prepare(struct uniform *uniform, const struct wm_link *link);
+
+/* A code's table, which is valid until this is called for the same code and another link. */
+const struct table *uniform_table(struct uniform *uniform, const struct wm_link *link,
+				  uint32_t code);
+
+/* Bytes that fit however they are split, though each substream ends in a short packet. */
+uint64_t uniform_sure_fit(const struct wm_link *link, uint32_t code, uint32_t substreams);
 
 /* The most source bytes that any sensible plan sends; for a source that is not embedded, the
  * number to aim at. */

@@ -1,0 +1,189 @@
+/* The `uep` allocator: unequal protection for any embedded coder. Each plan starts as the best
+ * equal protection, and is improved with layers of an erasure code or with runs of FEC codes. */
+#include "uep.h"
+
+#include "layers.h"
+
+/* Several substreams are coded this share past what will be sent, so that those that would end
+ * at about the same size can end at the very same. */
+#define MARGIN_SHARE 32
+
+enum {
+	PARAM_CRITERION,
+	PARAM_HEADER
+};
+
+enum {
+	BY_DISTORTION,
+	BY_RATE
+};
+
+static const char *const criteria[] = { [BY_DISTORTION] = "distortion", [BY_RATE] = "rate", NULL };
+
+static const struct wm_param params[] = {
+	[PARAM_CRITERION] = WM_CHOICE_PARAM(
+		"criterion", WM_SCOPE_ENCODER, "distortion", criteria,
+		"protect for the least expected distortion, or for the most expected bytes"),
+	[PARAM_HEADER] =
+		WM_REAL_PARAM("header", WM_SCOPE_ENCODER, "16", 0, 1000,
+			      "link bytes that a byte of header costs; more makes plans plainer"),
+};
+
+/* A substream whose every byte is worth the same. */
+struct linear {
+	struct wm_substream substream;
+	struct wm_rd_point points[2];
+};
+
+static int32_t uep_create(const struct wm_host *host, const struct wm_value *values, void **self)
+{
+	struct uep *uep = calloc(1, sizeof(*uep));
+
+	if (!uep)
+		return out_of_memory(host);
+	uep->host = host;
+	uep->header_cost = values[PARAM_HEADER].real;
+	uep->uniform = (struct uniform){ .host = host,
+					 .idle_parity = -1,
+					 .by_rate = values[PARAM_CRITERION].integer == BY_RATE };
+	*self = uep;
+	return 0;
+}
+
+static void uep_destroy(void *self)
+{
+	struct uep *uep = self;
+
+	uniform_release(&uep->uniform);
+	ladders_release(&uep->ladders);
+	scratch_release(&uep->trellis);
+	scratch_release(&uep->sizes);
+	scratch_release(&uep->heads);
+	scratch_release(&uep->runs);
+	scratch_release(&uep->linear);
+	free(uep);
+}
+
+static int32_t uep_demand(void *self, const struct wm_link *link, uint32_t substreams,
+			  uint32_t embedded, struct wm_demand *demand)
+{
+	struct uep *uep = self;
+	uint64_t with_runs = 0;
+	int32_t r = uniform_prepare(&uep->uniform, link);
+
+	substreams = MAX(substreams, 1);
+	if (r >= 0 && embedded && !link->erasure->max_layers)
+		r = runs_capacity(uep, link, substreams, &with_runs);
+	if (r < 0)
+		return r;
+	demand->total = uniform_capacity(&uep->uniform, link, substreams, embedded);
+	demand->total = MAX(demand->total, with_runs);
+	if (embedded && substreams > 1)
+		demand->total += demand->total / MARGIN_SHARE;
+	demand->each =
+		uep->uniform.by_rate || !embedded ? MIN(demand->total / substreams, UINT32_MAX) : 0;
+	return 0;
+}
+
+static int32_t improve_layers(struct uep *uep, const struct wm_link *link,
+			      const struct wm_source *source, struct wm_plan *plan)
+{
+	const double step_cost = SIZE_ENTRY * uep->header_cost;
+	const uint64_t most =
+		uniform_capacity(&uep->uniform, link, source->count - source->leading, true);
+	const struct table *table = uniform_table(&uep->uniform, link, plan->code);
+	struct layer_problem problem = {
+		.table = table,
+		.source = source,
+		.max_layers = link->erasure->max_layers,
+		.single = table_strength(table, plan->layers[0].data_lanes),
+		.layer_cost = LAYER_ENTRY * uep->header_cost,
+	};
+	uint64_t bytes;
+
+	for (problem.weakest = table->count - 1; problem.weakest > problem.single;
+	     problem.weakest--)
+		if (table_capacity(table, problem.weakest) <= most)
+			break;
+	bytes = table_capacity(table, problem.weakest);
+	if (ladders_split(&uep->ladders, source, bytes, 0, 0, plan->sizes) < 0)
+		return out_of_memory(uep->host);
+	bytes = layers_choose(&problem, plan);
+	if (ladders_split(&uep->ladders, source, bytes, 0, step_cost, plan->sizes) < 0)
+		return out_of_memory(uep->host);
+	plan->distortion = layers_predict(table, source, plan);
+	return 0;
+}
+
+/* The rate-based criterion is the other one, for a source whose distortion is its missing bytes. */
+static int32_t improve_rate(struct uep *uep, const struct wm_link *link,
+			    const struct wm_source *source, struct wm_plan *plan)
+{
+	struct linear *lines =
+		scratch_reserve(&uep->linear, source->count, sizeof(*lines) + sizeof(void *));
+	struct wm_source linear = *source;
+	const struct wm_substream **list;
+	int32_t r;
+
+	if (!lines)
+		return out_of_memory(uep->host);
+	list = (const struct wm_substream **)(lines + source->count);
+	for (uint32_t i = 0; i < source->count; i++) {
+		const uint32_t size = source->substreams[i]->size;
+
+		lines[i] = (struct linear){
+			.substream = { .size = size, .point_count = 2, .points = lines[i].points },
+			.points = { { 0, size }, { size, 0 } },
+		};
+		list[i] = &lines[i].substream;
+	}
+	linear.substreams = list;
+	plan->distortion = packets_predict(link, &linear, plan);
+	r = runs_improve(uep, link, &linear, plan);
+	plan->distortion = packets_predict(link, source, plan);
+	return r;
+}
+
+static int32_t uep_plan(void *self, const struct wm_link *link, const struct wm_source *source,
+			struct wm_plan *plan)
+{
+	struct uep *uep = self;
+	const bool by_rate = uep->uniform.by_rate || !source_is_measured(source);
+	int32_t r = uniform_prepare(&uep->uniform, link);
+
+	if (r >= 0)
+		r = uniform_plan(&uep->uniform, link, source, plan);
+	if (r < 0 || !source->embedded ||
+	    sum_sizes(plan->sizes, source->count) <= source_bytes(source, source->leading))
+		return r;
+
+	/* Where every byte is worth the same, one layer is best. */
+	if (link->erasure->max_layers)
+		return by_rate ? 0 : improve_layers(uep, link, source, plan);
+	return by_rate ? improve_rate(uep, link, source, plan)
+		       : runs_improve(uep, link, source, plan);
+}
+
+static const struct wm_allocator_ops uep_ops = {
+	.struct_size = sizeof(uep_ops),
+	.demand = uep_demand,
+	.plan = uep_plan,
+	.share = share_room,
+};
+
+static const struct wm_algorithm algorithm = {
+	.struct_size = sizeof(algorithm),
+	.kind = WM_KIND_ALLOCATOR,
+	.name = "uep",
+	.driver = "uep",
+	.summary = "Unequal protection for the least expected distortion, jointly over sources",
+	.priority = SHIPPED_PRIORITY,
+	.revision = 1,
+	.params = params,
+	.param_count = ARRAY_SIZE(params),
+	.ops = &uep_ops,
+	.create = uep_create,
+	.destroy = uep_destroy,
+};
+
+WM_MODULE(&algorithm);
