@@ -11,7 +11,7 @@
 
 /* The most that a model may keep: this for each bit of a frame, and a little for small frames. */
 #define MAX_MEMORY_PER_BIT 64
-#define MAX_MEMORY_BASE	   (1u << 20)
+#define MAX_MEMORY_BASE	   (1u << 19)
 
 struct identity {
 	char driver[WM_MAX_NAME + 1];

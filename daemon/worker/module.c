@@ -48,7 +48,8 @@ static const struct kind_rules {
 			      { CALLBACK(channel, describe), CALLBACK(channel, damage) } },
 	[WM_KIND_CONCEAL] = { OPS_TO(conceal, conceal), { CALLBACK(conceal, conceal) } },
 	[WM_KIND_MRF] = { OPS_TO(mrf, estimate),
-			  { CALLBACK(mrf, infer), CALLBACK(mrf, estimate) } },
+			  { CALLBACK(mrf, describe), CALLBACK(mrf, infer),
+			    CALLBACK(mrf, estimate) } },
 };
 
 static int check_name(const char *what, const char *name, struct error *error)

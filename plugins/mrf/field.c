@@ -3,16 +3,11 @@
 
 #include <math.h>
 
-/* A spin is tanh(L / 2), which is P(0) - P(1), in these steps. */
-#define SPIN_ONE 64
-
 /* A weight is beta in beliefs for each spin, shifted up by this. Four spins by the largest weight
  * stay within 16 bits. */
 #define WEIGHT_SHIFT 8
 #define MAX_SPATIAL  127
 #define MAX_TEMPORAL 255
-
-#define MAX_BELIEF 4096 /* so that a few can be added */
 
 struct pass {
 	const struct field *field;
@@ -41,27 +36,7 @@ static int16_t weigh(int16_t spins, int16_t weight)
 	return (int16_t)(spins * weight + (1 << WEIGHT_SHIFT) / 2) >> WEIGHT_SHIFT;
 }
 
-/* tanh(L / 2) is within 0.03 of 1 - (1 - L / 5.5)^3. */
-static int16_t spin_of(int16_t belief)
-{
-	enum {
-		REACH = 11 * WM_SOFT_ONE / 2,
-		SCALE = (SPIN_ONE << 16) / (REACH * REACH * REACH)
-	};
-	const int16_t limited = limit16(belief, REACH);
-	const uint16_t rest = REACH - max16(limited, -limited);
-	const uint16_t square = rest * rest, scaled = rest * SCALE;
-	const int16_t spin = SPIN_ONE - 1 - (uint16_t)((uint32_t)square * scaled >> 16);
-
-	return belief < 0 ? -spin : spin;
-}
-
-static int16_t posterior(struct layer layer, size_t i)
-{
-	return limit16(layer.channel[i], MAX_BELIEF) + limit16(layer.extrinsic[i], MAX_BELIEF);
-}
-
-/* Sets the extrinsic beliefs to the spatial term. */
+/* Replaces the extrinsic beliefs with the spatial term. */
 static void spatial_term(struct layer layer, struct extent extent, double beta, int8_t *spins)
 {
 	const size_t width = extent.width, stride = width + 2;
@@ -72,7 +47,7 @@ static void spatial_term(struct layer layer, struct extent extent, double beta, 
 		int8_t *row = spins + (y + 1) * stride + 1;
 
 		SIMD for (size_t x = 0; x < width; x++) row[x] =
-			spin_of(layer.channel[y * width + x]);
+			spin_of(posterior(layer, y * width + x));
 	}
 	for (size_t y = 0; y < extent.height; y++) {
 		const int8_t *above = spins + y * stride, *row = above + stride,

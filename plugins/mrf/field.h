@@ -11,6 +11,13 @@ struct layer {
 	int16_t *extrinsic;
 };
 
+#define MAX_BELIEF 4096 /* so that a few can be added */
+
+static inline int16_t posterior(struct layer layer, size_t i)
+{
+	return limit16(layer.channel[i], MAX_BELIEF) + limit16(layer.extrinsic[i], MAX_BELIEF);
+}
+
 struct field {
 	struct extent extent;
 	const struct vector *vectors;

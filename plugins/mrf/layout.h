@@ -1,4 +1,4 @@
-/* What all the models share: the sizes of a frame, its bands of rows, and hard decisions. */
+/* What all the models share: the sizes of a frame, its bands of rows, and decisions on bits. */
 #ifndef MRF_LAYOUT_H
 #define MRF_LAYOUT_H
 
@@ -7,7 +7,12 @@
 #include "common/samples.h"
 
 #define MAX_DEPTH 16
-#define BAND_ROWS 16 /* in one task */
+#define BAND_ROWS 16  /* in one task */
+#define RUN	  256 /* samples that are worked on at a time */
+
+#define ITERATIONS_PARAM                                                        \
+	WM_INT_PARAM("iterations", WM_SCOPE_DECODER, "3", 1, WM_MAX_ITERATIONS, \
+		     "passes through the FEC and the model")
 
 struct extent {
 	size_t width;
@@ -59,6 +64,24 @@ static inline void slice_beliefs(const int16_t *const *beliefs, uint32_t depth, 
 
 		SIMD for (size_t i = 0; i < count; i++) values[i] = values[i] << 1 | (bits[i] < 0);
 	}
+}
+
+/* A spin is tanh(L / 2), which is P(0) - P(1), in these steps. */
+#define SPIN_ONE 63
+
+/* tanh(L / 2) is within 0.03 of 1 - (1 - L / 5.5)^3. */
+static inline int16_t spin_of(int16_t belief)
+{
+	enum {
+		REACH = 11 * WM_SOFT_ONE / 2,
+		SCALE = ((SPIN_ONE + 1) << 16) / (REACH * REACH * REACH)
+	};
+	const int16_t limited = limit16(belief, REACH);
+	const uint16_t rest = REACH - max16(limited, -limited);
+	const uint16_t square = rest * rest, scaled = rest * SCALE;
+	const int16_t spin = SPIN_ONE - (uint16_t)((uint32_t)square * scaled >> 16);
+
+	return belief < 0 ? -spin : spin;
 }
 
 #endif

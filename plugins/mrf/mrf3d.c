@@ -7,12 +7,19 @@
 enum {
 	PARAM_ITERATIONS,
 	PARAM_TERMS,
+	PARAM_OUTPUT,
+};
+
+enum output {
+	OUTPUT_MEAN,
+	OUTPUT_SIGN,
 };
 
 struct mrf3d {
 	const struct wm_host *host;
 	uint32_t iterations;
 	uint32_t terms;
+	enum output output;
 	struct scratch pictures;
 	struct scratch motion;
 	struct scratch fields;
@@ -49,6 +56,11 @@ static void carve_memory(struct plane *plane, struct carver *carver)
 	plane->buffers = carve(carver, area, plane->depth);
 }
 
+static struct layer layer_of(const struct wm_beliefs *beliefs, uint32_t index)
+{
+	return (struct layer){ beliefs->channel[index], beliefs->extrinsic[index] };
+}
+
 /* The sign detector of step 9, on the sum of both decoders' beliefs. */
 static void decide_band(void *context, uint32_t band, UNUSED uint32_t thread)
 {
@@ -67,6 +79,31 @@ static void decide_band(void *context, uint32_t band, UNUSED uint32_t thread)
 	}
 }
 SIMD_TASK(decide_band)
+
+static void average_run(const struct plane *plane, size_t first, size_t count)
+{
+	uint32_t sums[RUN] = { 0 };
+
+	for (uint32_t b = 0; b < plane->depth; b++) {
+		const struct layer layer = layer_of(plane->inference->current, plane->first + b);
+
+		SIMD for (size_t i = 0; i < count; i++) sums[i] =
+			2 * sums[i] + SPIN_ONE - spin_of(posterior(layer, first + i));
+	}
+	SIMD for (size_t i = 0; i < count; i++) plane->picture[first + i] =
+		(sums[i] + SPIN_ONE) / (2 * SPIN_ONE);
+}
+
+/* Each sample's mean, which has less squared error than its likeliest bits have. */
+static void average_band(void *context, uint32_t band, UNUSED uint32_t thread)
+{
+	const struct plane *plane = context;
+	const size_t end = band_end(plane->extent, band) * plane->extent.width;
+
+	for (size_t at = (size_t)band * BAND_ROWS * plane->extent.width; at < end; at += RUN)
+		average_run(plane, at, MIN(RUN, end - at));
+}
+SIMD_TASK(average_band)
 
 static void decide(struct plane *plane)
 {
@@ -87,11 +124,6 @@ static int32_t follow_motion(struct plane *plane)
 		motion_compensate(plane->extent, plane->vectors, sizeof(*plane->moved), false,
 				  plane->before, plane->moved);
 	return r;
-}
-
-static struct layer layer_of(const struct wm_beliefs *beliefs, uint32_t index)
-{
-	return (struct layer){ beliefs->channel[index], beliefs->extrinsic[index] };
 }
 
 static void infer_bit_plane(void *context, uint32_t b, uint32_t thread)
@@ -141,7 +173,7 @@ static int32_t estimate_plane(struct plane *plane, struct wm_volume *pictures, u
 
 	if (inference->certain) {
 		slice_beliefs(inference->current->channel + plane->first, plane->depth, 0, area,
-			      plane->before);
+			      plane->picture);
 		memset(plane->buffers, 0, area * plane->depth);
 		memset(plane->spatial_betas, 0, plane->depth * sizeof(*plane->spatial_betas));
 	} else {
@@ -149,10 +181,12 @@ static int32_t estimate_plane(struct plane *plane, struct wm_volume *pictures, u
 
 		if (r < 0)
 			return r;
-		plane->picture = plane->before;
 		decide(plane);
 	}
-	samples_store(pictures, frame, plane->first / plane->depth, 0, area, plane->before);
+	memcpy(plane->before, plane->picture, area * sizeof(*plane->before));
+	if (!inference->certain && plane->model->output == OUTPUT_MEAN)
+		SIMD_RUN(plane->model->host, average_band, plane, band_count(plane->extent));
+	samples_store(pictures, frame, plane->first / plane->depth, 0, area, plane->picture);
 	return 0;
 }
 
@@ -225,6 +259,7 @@ static int32_t mrf3d_create(const struct wm_host *host, const struct wm_value *v
 	model->host = host;
 	model->iterations = values[PARAM_ITERATIONS].integer;
 	model->terms = terms[values[PARAM_TERMS].integer];
+	model->output = values[PARAM_OUTPUT].integer;
 	*self = model;
 	return 0;
 }
@@ -240,12 +275,15 @@ static void mrf3d_destroy(void *self)
 }
 
 static const char *const term_names[] = { "spatial", "temporal", "both", NULL };
+static const char *const output_names[] = { "mean", "sign", NULL };
 
 static const struct wm_param mrf3d_params[] = {
-	[PARAM_ITERATIONS] = WM_INT_PARAM("iterations", WM_SCOPE_DECODER, "3", 1, WM_MAX_ITERATIONS,
-					  "passes through the FEC and the model"),
+	[PARAM_ITERATIONS] = ITERATIONS_PARAM,
 	[PARAM_TERMS] = WM_CHOICE_PARAM("terms", WM_SCOPE_DECODER, "both", term_names,
 					"which neighbours a bit learns from"),
+	[PARAM_OUTPUT] =
+		WM_CHOICE_PARAM("output", WM_SCOPE_DECODER, "mean", output_names,
+				"each sample's mean, or the paper's sign detector on each bit"),
 };
 
 static const struct wm_mrf_ops mrf3d_ops = {

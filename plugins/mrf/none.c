@@ -1,9 +1,8 @@
 /* No source model: every bit is what the FEC alone makes of it. */
 #include <wavemend/plugin.h>
 
+#include "common/stateless.h"
 #include "mrf/layout.h"
-
-#define RUN 1024 /* samples decided at a time */
 
 static int32_t none_describe(UNUSED void *self, UNUSED const struct wm_format *format,
 			     struct wm_mrf_info *info)
@@ -40,17 +39,6 @@ static int32_t none_estimate(UNUSED void *self, const struct wm_inference *infer
 	return 0;
 }
 
-static int32_t none_create(UNUSED const struct wm_host *host, UNUSED const struct wm_value *values,
-			   void **self)
-{
-	*self = NULL;
-	return 0;
-}
-
-static void none_destroy(UNUSED void *self)
-{
-}
-
 static const struct wm_mrf_ops none_ops = {
 	.struct_size = sizeof(none_ops),
 	.describe = none_describe,
@@ -67,8 +55,8 @@ static const struct wm_algorithm none = {
 	.priority = SHIPPED_PRIORITY,
 	.revision = 1,
 	.ops = &none_ops,
-	.create = none_create,
-	.destroy = none_destroy,
+	.create = stateless_create,
+	.destroy = stateless_destroy,
 };
 
 WM_MODULE(&none);

@@ -109,6 +109,21 @@ static void decode_plane(void *context, uint32_t index, UNUSED uint32_t thread)
 }
 SIMD_TASK(decode_plane)
 
+static void describe_substream(struct wm_substream *substream, size_t samples, uint32_t shift,
+			       const uint8_t *bytes, struct wm_rd_point *points)
+{
+	const double weight = 1u << shift;
+
+	substream->size = DIV_UP(samples, 8);
+	substream->data = bytes;
+	substream->complete = 1;
+	substream->point_count = 2;
+	substream->points = points;
+	/* A bit that has to be guessed is wrong half the time. */
+	points[0] = (struct wm_rd_point){ 0, samples * weight * weight / 2 };
+	points[1] = (struct wm_rd_point){ substream->size, 0 };
+}
+
 static int32_t bitplane_count(void *self, const struct wm_volume *volume)
 {
 	const struct wm_host *host = ((struct bitplane *)self)->host;
@@ -140,20 +155,12 @@ static int32_t bitplane_encode(void *self, const struct wm_volume *volume,
 	if (!bytes || !points)
 		return out_of_memory(coder->host);
 
-	for (int32_t s = 0; s < count; s++, points += 2) {
-		const size_t samples = plane_samples(volume, s / depth % planes);
-		const double weight = 1u << (depth - 1 - s % depth);
-		struct wm_substream *substream = substreams[s];
-
-		substream->size = DIV_UP(samples, 8);
-		substream->data = bytes;
-		substream->complete = 1;
-		substream->point_count = 2;
-		substream->points = points;
-		/* A bit that has to be guessed is wrong half the time. */
-		points[0] = (struct wm_rd_point){ 0, samples * weight * weight / 2 };
-		points[1] = (struct wm_rd_point){ substream->size, 0 };
-		bytes += substream->size;
+	for (uint32_t i = 0; i < volume->frames * planes; i++) {
+		for (uint32_t shift = depth; shift-- > 0; substreams++, points += 2) {
+			describe_substream(*substreams, plane_samples(volume, i % planes), shift,
+					   bytes, points);
+			bytes += (*substreams)->size;
+		}
 	}
 	SIMD_RUN(coder->host, encode_plane, &encoding, volume->frames * planes);
 	return 0;

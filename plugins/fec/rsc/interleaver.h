@@ -1,38 +1,41 @@
-/* Seeded random interleavers: two shuffles of each length, which pictures take in turn.
+/* Seeded random interleavers that move a whole vector at a time.
  *
- * Each lane also rotates its bits by an amount of its own before the shuffle. So one table serves
- * all bit planes, and yet the bits of a pixel have different neighbours in the trellis.
+ * A packet's bits are cut into STRANDS equal parts, and row r has bit r of each part. The trellis
+ * takes the rows in a random order, each rotated by a random amount. So every bit has random
+ * neighbours in its strand, and the bits that travel together lie far apart in the picture.
  */
 #ifndef RSC_INTERLEAVER_H
 #define RSC_INTERLEAVER_H
 
 #include <wavemend/fec.h>
 
-#include "common/scratch.h"
+#include "common/simd.h"
 
-/* Luma and chroma, each with a short last packet, on even and odd pictures. */
-#define CACHED_SHUFFLES 8
+#define STRANDS 16
 
-struct shuffle {
-	struct scratch order;
-	uint32_t length; /* 0 if unused */
-	uint32_t turn;
+struct row {
+	int16_t bits[STRANDS];
 };
 
-/* One thread's tables for one seed. Starts zeroed. */
-struct shuffles {
-	struct shuffle cached[CACHED_SHUFFLES];
-	uint32_t oldest;
-};
+/* At step t, strand s carries bit (order[t] + s) % STRANDS of row order[t] / STRANDS. Each lane has
+ * two orders, which its pictures take in turn. */
+void interleaver_draw(uint64_t seed, const struct wm_packet *packet, uint32_t steps,
+		      uint32_t *order);
 
-struct interleaver {
-	const uint32_t *order; /* a permutation of `length` places, valid until the next call */
-	uint32_t rotation;     /* source bit (rotation + i) mod (8 * size) is in place i */
-};
+static inline void rows_from_bits(struct row *rows, const int16_t *bits, size_t steps)
+{
+	SIMD for (size_t r = 0; r < steps; r++)
+#pragma GCC unroll 16
+		for (size_t part = 0; part < STRANDS; part++) rows[r]
+			.bits[part] = bits[part * steps + r];
+}
 
-/* `length` is the packet's source bits and their padding. False if memory ran out. */
-bool interleaver_get(struct shuffles *shuffles, uint64_t seed, const struct wm_packet *packet,
-		     uint32_t length, struct interleaver *interleaver);
-void shuffles_release(struct shuffles *shuffles);
+static inline void rows_to_bits(const struct row *rows, int16_t *bits, size_t steps)
+{
+	SIMD for (size_t r = 0; r < steps; r++)
+#pragma GCC unroll 16
+		for (size_t part = 0; part < STRANDS; part++) bits[part * steps + r] =
+			rows[r].bits[part];
+}
 
 #endif

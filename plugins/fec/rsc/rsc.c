@@ -3,9 +3,8 @@
 #include <stdatomic.h>
 #include <wavemend/plugin.h>
 
-#include "common/simd.h"
+#include "common/scratch.h"
 #include "fec/rsc/failure.h"
-#include "fec/rsc/interleaver.h"
 #include "fec/rsc/trellis.h"
 
 #define PACKET_SIZE (1u << 18) /* holds a bit plane of 1920x1088 */
@@ -15,8 +14,7 @@
 
 /* One thread's memory. */
 struct workspace {
-	struct shuffles shuffles;
-	struct scratch beliefs;
+	struct scratch block;
 	struct scratch soft;
 };
 
@@ -33,12 +31,11 @@ struct batch {
 	atomic_bool starved;
 };
 
-/* A packet's source bits, rotated. Those from the rotation on come first. */
+/* A packet in a thread's memory. */
 struct block {
-	struct interleaver interleaver;
-	int16_t *beliefs;
-	int16_t *wrapped; /* where the packet's first bit is */
-	size_t bits;
+	struct row *rows;
+	int16_t *beliefs; /* in the packet's order, padded to fill the rows */
+	uint32_t *order;
 	uint32_t steps;
 };
 
@@ -55,21 +52,29 @@ static uint32_t rsc_coded_bits(UNUSED void *self, UNUSED uint32_t code, uint32_t
 static bool block_open(struct block *block, struct batch *batch, const struct wm_packet *packet,
 		       uint32_t thread)
 {
-	struct workspace *workspace = &batch->rsc->workspaces[thread];
-	const uint32_t length = step_count(packet->size) * STRANDS;
+	const size_t steps = step_count(packet->size);
 
-	block->steps = step_count(packet->size);
-	block->bits = 8 * (size_t)packet->size;
-	block->beliefs = scratch_reserve(&workspace->beliefs, length, sizeof(*block->beliefs));
-	if (!block->beliefs || !interleaver_get(&workspace->shuffles, batch->rsc->seed, packet,
-						length, &block->interleaver)) {
+	block->rows = scratch_reserve(&batch->rsc->workspaces[thread].block, steps,
+				      2 * sizeof(struct row) + sizeof(*block->order));
+	if (!block->rows) {
 		batch->starved = true;
 		return false;
 	}
-	block->wrapped = block->beliefs + block->bits - block->interleaver.rotation;
-	for (size_t i = block->bits; i < length; i++)
+	block->beliefs = (int16_t *)(block->rows + steps);
+	block->order = (uint32_t *)(block->rows + 2 * steps);
+	block->steps = steps;
+	for (size_t i = 8 * (size_t)packet->size; i < steps * STRANDS; i++)
 		block->beliefs[i] = INT16_MAX; /* the padding is zeros */
+	interleaver_draw(batch->rsc->seed, packet, steps, block->order);
 	return true;
+}
+
+static void block_decode(const struct block *block, uint32_t cpu, const int8_t *soft,
+			 const int16_t *prior, int16_t *extrinsic)
+{
+	rows_from_bits(block->rows, prior, block->steps);
+	trellis_decode(cpu, soft, block->order, block->steps, block->rows);
+	rows_to_bits(block->rows, extrinsic, block->steps);
 }
 
 static void unpack_beliefs(const uint8_t *bytes, size_t size, int16_t *beliefs)
@@ -120,14 +125,12 @@ static void encode_packet(void *context, uint32_t index, uint32_t thread)
 	struct batch *batch = context;
 	struct wm_packet *packet = batch->packets[index];
 	struct block block;
-	size_t split;
 
 	if (!block_open(&block, batch, packet, thread))
 		return;
-	split = block.interleaver.rotation / 8;
-	unpack_beliefs(packet->data + split, packet->size - split, block.beliefs);
-	unpack_beliefs(packet->data, split, block.wrapped);
-	trellis_encode(block.beliefs, block.interleaver.order, block.steps, packet->bits);
+	unpack_beliefs(packet->data, packet->size, block.beliefs);
+	rows_from_bits(block.rows, block.beliefs, block.steps);
+	trellis_encode(block.rows, block.order, block.steps, packet->bits);
 }
 SIMD_TASK(encode_packet)
 
@@ -137,18 +140,14 @@ static void decode_packet(void *context, uint32_t index, uint32_t thread)
 	struct wm_packet *packet = batch->packets[index];
 	const int8_t *soft = soft_values(&batch->rsc->workspaces[thread], packet);
 	struct block block;
-	size_t split;
 
 	if (!soft || !block_open(&block, batch, packet, thread)) {
 		batch->starved = true;
 		return;
 	}
-	memset(block.beliefs, 0, block.bits * sizeof(*block.beliefs));
-	trellis_decode(batch->rsc->host->cpu, soft, block.interleaver.order, block.steps,
-		       block.beliefs);
-	split = block.interleaver.rotation / 8;
-	pack_beliefs(block.beliefs, packet->size - split, packet->data + split);
-	pack_beliefs(block.wrapped, split, packet->data);
+	memset(block.beliefs, 0, 8 * sizeof(*block.beliefs) * packet->size);
+	block_decode(&block, batch->rsc->host->cpu, soft, block.beliefs, block.beliefs);
+	pack_beliefs(block.beliefs, packet->size, packet->data);
 	packet->intact = 1;
 }
 SIMD_TASK(decode_packet)
@@ -157,19 +156,22 @@ static void siso_packet(void *context, uint32_t index, uint32_t thread)
 {
 	struct batch *batch = context;
 	const struct wm_siso_packet *siso = batch->siso_packets[index];
+	const struct wm_packet *packet = siso->packet;
+	const size_t size = 8 * sizeof(int16_t) * packet->size;
+	const uint32_t cpu = batch->rsc->host->cpu;
 	struct block block;
-	size_t split;
 
-	if (!block_open(&block, batch, siso->packet, thread))
+	if (!block_open(&block, batch, packet, thread))
 		return;
-	split = block.interleaver.rotation;
-	memcpy(block.beliefs, siso->prior + split, (block.bits - split) * sizeof(int16_t));
-	memcpy(block.wrapped, siso->prior, split * sizeof(int16_t));
-	trellis_decode(batch->rsc->host->cpu, siso->packet->soft, block.interleaver.order,
-		       block.steps, block.beliefs);
-	memcpy(siso->extrinsic + split, block.beliefs, (block.bits - split) * sizeof(int16_t));
-	memcpy(siso->extrinsic, block.wrapped, split * sizeof(int16_t));
+	if (size == block.steps * sizeof(struct row)) {
+		block_decode(&block, cpu, packet->soft, siso->prior, siso->extrinsic);
+		return;
+	}
+	memcpy(block.beliefs, siso->prior, size);
+	block_decode(&block, cpu, packet->soft, block.beliefs, block.beliefs);
+	memcpy(siso->extrinsic, block.beliefs, size);
 }
+SIMD_TASK(siso_packet)
 
 static int32_t batch_run(struct batch *batch, wm_task_fn *task, uint32_t count)
 {
@@ -197,7 +199,7 @@ static int32_t rsc_siso(void *self, struct wm_siso_packet *const *packets, uint3
 {
 	struct batch batch = { .rsc = self, .siso_packets = packets };
 
-	return batch_run(&batch, siso_packet, count);
+	return batch_run(&batch, SIMD_PICK(batch.rsc->host, siso_packet), count);
 }
 
 static int32_t rsc_code(UNUSED void *self, uint32_t index, struct wm_code *code)
@@ -232,8 +234,7 @@ static void rsc_destroy(void *self)
 	struct rsc *rsc = self;
 
 	for (uint32_t i = 0; i < rsc->host->threads; i++) {
-		shuffles_release(&rsc->workspaces[i].shuffles);
-		scratch_release(&rsc->workspaces[i].beliefs);
+		scratch_release(&rsc->workspaces[i].block);
 		scratch_release(&rsc->workspaces[i].soft);
 	}
 	free(rsc);

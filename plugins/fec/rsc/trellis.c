@@ -4,31 +4,56 @@
 #include <string.h>
 #include <wavemend/channel.h>
 
-#include "common/simd.h"
-
 #define WINDOW	224 /* steps decoded at a time */
 #define WARM_UP 32  /* steps past the window, in which the backward metrics settle */
 
 /* Metrics are log-probabilities in finer steps than beliefs. With priors limited, a branch is
- * within 2040 and live states are within 4200 of each other, so no sum here leaves 16 bits. */
-#define METRIC_SHIFT 2
+ * within 1020 and live states are within 2100 of each other, so no sum here leaves 16 bits. */
+#define METRIC_SHIFT 1
 #define METRIC_ONE   (WM_SOFT_ONE << METRIC_SHIFT)
 #define MAX_PRIOR    255
-#define IMPOSSIBLE   (-8000)
+#define IMPOSSIBLE   (-4000)
 
 /* States 1 to 3, relative to state 0. A state is the register's two bits, the newer one high. */
 struct metrics {
 	_Alignas(32) int16_t state[3][STRANDS];
 };
 
+/* What a 1 costs: as each of a step's bits on the channel, and as the input with its prior. */
+struct costs {
+	_Alignas(32) int16_t input[STRANDS];
+	int16_t channel[STEP_BITS];
+};
+
 struct window {
 	struct metrics forward[WINDOW + 1];
-	int16_t beliefs[WINDOW + WARM_UP][STRANDS];
+	struct costs costs[WINDOW + WARM_UP];
+
+	/* Priors, and later extrinsics. Each row is there twice, so that a load rotates it. */
+	_Alignas(64) int16_t beliefs[WINDOW + WARM_UP][2 * STRANDS];
+
+	struct row *rows;
+	const uint32_t *order;
 	const int8_t *soft;
+	uint32_t known;	    /* steps of the lookahead that are not tail */
 	uint32_t steps;	    /* to decode */
 	uint32_t lookahead; /* those and the warm-up */
 	bool terminated;    /* the lookahead reaches the end of the tail */
 };
+
+/* A bit for each strand, the first one highest. */
+static uint16_t step_input(const struct row *rows, uint32_t place)
+{
+	static const uint16_t masks[STRANDS] = { 0x8000, 0x4000, 0x2000, 0x1000, 0x800, 0x400,
+						 0x200,	 0x100,	 0x80,	 0x40,	 0x20,	0x10,
+						 8,	 4,	 2,	 1 };
+	const struct row *row = &rows[place / STRANDS];
+	uint16_t signs = 0;
+
+	for (size_t i = 0; i < STRANDS; i++)
+		signs |= row->bits[i] >> 15 & masks[i];
+	return signs << place % STRANDS | signs >> (STRANDS - place % STRANDS);
+}
 
 static void put_step(uint8_t *coded, uint16_t systematic, uint16_t parity)
 {
@@ -38,61 +63,65 @@ static void put_step(uint8_t *coded, uint16_t systematic, uint16_t parity)
 	coded[3] = parity;
 }
 
-void trellis_encode(const int16_t *beliefs, const uint32_t *order, uint32_t steps, uint8_t *coded)
+void trellis_encode(const struct row *rows, const uint32_t *order, uint32_t steps, uint8_t *coded)
 {
 	uint16_t newer = 0, older = 0; /* a bit for each strand */
 
 	for (uint32_t t = 0; t < steps + TAIL_STEPS; t++) {
-		uint16_t input = newer ^ older, fed; /* the tail's input empties the register */
+		/* The tail's input empties the register. */
+		const uint16_t input = t < steps ? step_input(rows, order[t]) : newer ^ older;
+		const uint16_t fed = input ^ newer ^ older;
 
-		for (uint32_t s = 0; t < steps && s < STRANDS; s++)
-			input = input << 1 | (beliefs[order[t * STRANDS + s]] < 0);
-		fed = input ^ newer ^ older;
 		put_step(coded + t * (STEP_BITS / 8), input, fed ^ older);
 		older = newer;
 		newer = fed;
 	}
 }
 
-/* ln(e^a + e^b), with ln(1 + e^-d) taken as (2.5 - d) / 4: within 0.08 everywhere. */
+/* ln(e^a + e^b) by its two asymptotes and a line between them: within 0.2 everywhere. */
 static ALWAYS_INLINE int16_t log_sum(int16_t a, int16_t b)
 {
-	const int16_t high = max16(a, b);
-	const int16_t closeness = min16(a, b) - high + 5 * METRIC_ONE / 2;
+	const int16_t middle = a + b + 13 * METRIC_ONE / 8;
 
-	return high + (max16(closeness, 0) >> 2);
+	return max16(max16(a, b), middle >> 1);
 }
 
-/* What a 1 costs as the input bit, and as the parity bit. */
-static ALWAYS_INLINE int16_t input_cost(const struct window *window, size_t t, size_t s)
+static ALWAYS_INLINE void price_step(struct window *window, size_t t, size_t first, size_t end)
 {
-	const int16_t prior = limit16(window->beliefs[t][s], MAX_PRIOR);
+	const int8_t *soft = window->soft + t * STEP_BITS;
+	const size_t rotation = t < window->known ? window->order[t] % STRANDS : 0;
+	struct costs *costs = &window->costs[t];
 
-	return (prior + window->soft[t * STEP_BITS + s]) * (1 << METRIC_SHIFT);
+	/* One loop over all the step's bytes, or the compiler would use vectors of half the width.
+	 */
+	SIMD for (size_t i = 0; i < STRANDS + end; i++) costs->channel[i] =
+		soft[i] * (1 << METRIC_SHIFT);
+	SIMD for (size_t s = first; s < end; s++)
+	{
+		const int16_t prior = limit16(window->beliefs[t][rotation + s], MAX_PRIOR);
+
+		costs->input[s] = prior * (1 << METRIC_SHIFT) + costs->channel[s];
+	}
 }
 
-static ALWAYS_INLINE int16_t parity_cost(const struct window *window, size_t t, size_t s)
+static ALWAYS_INLINE void step_forward(struct window *window, struct metrics *forward, size_t t,
+				       size_t s)
 {
-	return window->soft[t * STEP_BITS + STRANDS + s] * (1 << METRIC_SHIFT);
-}
-
-static ALWAYS_INLINE void step_forward(struct window *window, size_t t, size_t s)
-{
-	const struct metrics *from = &window->forward[t];
-	struct metrics *to = &window->forward[t + 1];
-	const int16_t u = input_cost(window, t, s), p = parity_cost(window, t, s);
-	const int16_t a1 = from->state[0][s], a2 = from->state[1][s], a3 = from->state[2][s];
+	const int16_t u = window->costs[t].input[s], p = window->costs[t].channel[STRANDS + s];
+	const int16_t a1 = forward->state[0][s], a2 = forward->state[1][s];
+	const int16_t a3 = forward->state[2][s];
 	const int16_t base = log_sum(0, a1 - u - p);
+	struct metrics *kept = &window->forward[t + 1];
 
-	to->state[0][s] = log_sum(a2 - u, a3 - p) - base;
-	to->state[1][s] = log_sum(-u - p, a1) - base;
-	to->state[2][s] = log_sum(a2 - p, a3 - u) - base;
+	kept->state[0][s] = forward->state[0][s] = log_sum(a2 - u, a3 - p) - base;
+	kept->state[1][s] = forward->state[1][s] = log_sum(-u - p, a1) - base;
+	kept->state[2][s] = forward->state[2][s] = log_sum(a2 - p, a3 - u) - base;
 }
 
-static ALWAYS_INLINE void step_backward(const struct window *window, struct metrics *backward,
-					size_t t, size_t s, bool decide, int16_t *extrinsic)
+static ALWAYS_INLINE void step_backward(struct window *window, struct metrics *backward, size_t t,
+					size_t s, bool decide)
 {
-	const int16_t u = input_cost(window, t, s), p = parity_cost(window, t, s);
+	const int16_t u = window->costs[t].input[s], p = window->costs[t].channel[STRANDS + s];
 	const int16_t b1 = backward->state[0][s], b2 = backward->state[1][s];
 	const int16_t b3 = backward->state[2][s];
 	const int16_t base = log_sum(0, b2 - u - p);
@@ -103,9 +132,10 @@ static ALWAYS_INLINE void step_backward(const struct window *window, struct metr
 		const int16_t a3 = forward->state[2][s];
 		const int16_t zero = log_sum(log_sum(0, a1 + b2), log_sum(a2 + b3, a3 + b1) - p);
 		const int16_t one = log_sum(log_sum(b2, a1) - p, log_sum(a2 + b1, a3 + b3));
-		const int16_t ratio = zero - one + (1 << METRIC_SHIFT) / 2;
+		const int16_t ratio =
+			zero - one + window->costs[t].channel[s] + (1 << METRIC_SHIFT) / 2;
 
-		extrinsic[s] = (ratio >> METRIC_SHIFT) + window->soft[t * STEP_BITS + s];
+		window->beliefs[t][s] = window->beliefs[t][STRANDS + s] = ratio >> METRIC_SHIFT;
 	}
 	backward->state[0][s] = log_sum(b2, -u - p) - base;
 	backward->state[1][s] = log_sum(b3 - p, b1 - u) - base;
@@ -122,39 +152,71 @@ static void fill_metrics(struct metrics *metrics, int16_t value)
 /* Decodes the strands from `first` to `end` in step with each other. */
 static ALWAYS_INLINE void decode_strands(struct window *window, size_t first, size_t end)
 {
-	struct metrics backward;
+	struct metrics forward = window->forward[0], backward;
 
 	fill_metrics(&backward, window->terminated ? IMPOSSIBLE : 0);
 	for (size_t t = 0; t < window->steps; t++) {
-		SIMD for (size_t s = first; s < end; s++) step_forward(window, t, s);
+		price_step(window, t, first, end);
+		SIMD for (size_t s = first; s < end; s++) step_forward(window, &forward, t, s);
 	}
 	for (size_t t = window->lookahead; t-- > window->steps;) {
+		price_step(window, t, first, end);
 		SIMD for (size_t s = first; s < end; s++)
-			step_backward(window, &backward, t, s, false, NULL);
+			step_backward(window, &backward, t, s, false);
 	}
 	for (size_t t = window->steps; t-- > 0;) {
 		SIMD for (size_t s = first; s < end; s++)
-			step_backward(window, &backward, t, s, true, window->beliefs[t]);
+			step_backward(window, &backward, t, s, true);
 	}
+}
+
+static ALWAYS_INLINE void load_window(struct window *window)
+{
+	for (size_t t = 0; t < window->known; t++) {
+		const struct row *row = &window->rows[window->order[t] / STRANDS];
+
+		SIMD for (size_t i = 0; i < STRANDS; i++) window->beliefs[t][i] =
+			window->beliefs[t][STRANDS + i] = row->bits[i];
+	}
+	for (size_t t = window->known; t < window->lookahead; t++)
+		memset(window->beliefs[t], 0, sizeof(window->beliefs[t]));
+}
+
+static ALWAYS_INLINE void store_window(const struct window *window)
+{
+	for (size_t t = 0; t < window->steps; t++) {
+		const int16_t *extrinsics =
+			window->beliefs[t] + STRANDS - window->order[t] % STRANDS;
+		struct row *row = &window->rows[window->order[t] / STRANDS];
+
+		SIMD for (size_t i = 0; i < STRANDS; i++) row->bits[i] = extrinsics[i];
+	}
+}
+
+static ALWAYS_INLINE void decode_window(struct window *window, size_t together)
+{
+	load_window(window);
+	for (size_t s = 0; s < STRANDS; s += together)
+		decode_strands(window, s, s + together);
+	store_window(window);
 }
 
 typedef void window_fn(struct window *window);
 
 static void decode_window_scalar(struct window *window)
 {
-	for (size_t s = 0; s < STRANDS; s++)
-		decode_strands(window, s, s + 1);
+	decode_window(window, 1);
 }
 
 static void decode_window_vector(struct window *window)
 {
-	decode_strands(window, 0, STRANDS);
+	decode_window(window, STRANDS);
 }
 
 #if HAVE_X86
 static TARGET_AVX2 void decode_window_avx2(struct window *window)
 {
-	decode_strands(window, 0, STRANDS);
+	decode_window(window, STRANDS);
 }
 #endif
 
@@ -167,41 +229,24 @@ static window_fn *pick_kernel(uint32_t cpu)
 	return cpu & CPU_VECTOR ? decode_window_vector : decode_window_scalar;
 }
 
-static void gather(struct window *window, const int16_t *beliefs, const uint32_t *order,
-		   size_t steps)
-{
-	for (size_t t = 0; t < steps; t++, order += STRANDS)
-#pragma GCC unroll 16
-		for (size_t s = 0; s < STRANDS; s++)
-			window->beliefs[t][s] = beliefs[order[s]];
-	memset(window->beliefs + steps, 0, (window->lookahead - steps) * sizeof(*window->beliefs));
-}
-
-static void scatter(const struct window *window, int16_t *beliefs, const uint32_t *order)
-{
-	for (size_t t = 0; t < window->steps; t++, order += STRANDS)
-#pragma GCC unroll 16
-		for (size_t s = 0; s < STRANDS; s++)
-			beliefs[order[s]] = window->beliefs[t][s];
-}
-
 void trellis_decode(uint32_t cpu, const int8_t *soft, const uint32_t *order, uint32_t steps,
-		    int16_t *beliefs)
+		    struct row *rows)
 {
-	window_fn *decode_window = pick_kernel(cpu);
+	window_fn *kernel = pick_kernel(cpu);
 	struct window window;
 
+	window.rows = rows;
 	fill_metrics(&window.forward[0], IMPOSSIBLE);
 	for (size_t t = 0; t < steps; t += WINDOW) {
 		const size_t left = steps - t;
 
+		window.order = order + t;
 		window.soft = soft + t * STEP_BITS;
 		window.steps = MIN(left, WINDOW);
+		window.known = MIN(left, WINDOW + WARM_UP);
 		window.lookahead = MIN(left + TAIL_STEPS, WINDOW + WARM_UP);
 		window.terminated = window.lookahead == left + TAIL_STEPS;
-		gather(&window, beliefs, order + t * STRANDS, MIN(left, window.lookahead));
-		decode_window(&window);
-		scatter(&window, beliefs, order + t * STRANDS);
+		kernel(&window);
 		window.forward[0] = window.forward[window.steps];
 	}
 }

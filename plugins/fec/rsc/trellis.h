@@ -6,18 +6,16 @@
 #ifndef RSC_TRELLIS_H
 #define RSC_TRELLIS_H
 
-#include <stdint.h>
+#include "fec/rsc/interleaver.h"
 
-#define STRANDS	   16
 #define TAIL_STEPS 2
 #define STEP_BITS  (2 * STRANDS)
 
-/* In both, strand s at step t carries source bit order[t * STRANDS + s], and `steps` leaves out
- * the tail. The encoder takes one source bit in each item, as a belief's sign. */
-void trellis_encode(const int16_t *beliefs, const uint32_t *order, uint32_t steps, uint8_t *coded);
+/* Takes each source bit as the sign of a belief. `steps` leaves out the tail. */
+void trellis_encode(const struct row *rows, const uint32_t *order, uint32_t steps, uint8_t *coded);
 
 /* Bahl, Cocke, Jelinek and Raviv's algorithm. Replaces prior beliefs with extrinsic ones. */
 void trellis_decode(uint32_t cpu, const int8_t *soft, const uint32_t *order, uint32_t steps,
-		    int16_t *beliefs);
+		    struct row *rows);
 
 #endif
