@@ -76,6 +76,14 @@ void trial_randomize(struct trial *trial, void *data, size_t size)
 		((uint8_t *)data)[i] = trial_random(trial) >> 24;
 }
 
+void *trial_noise(struct trial *trial, size_t size)
+{
+	void *data = trial_alloc(trial, size);
+
+	trial_randomize(trial, data, size);
+	return data;
+}
+
 int trial_begin(struct trial *trial, struct error *error)
 {
 	*trial = (struct trial){ .error = error, .seed = 1, .arena = malloc(ARENA_SIZE) };

@@ -7,4 +7,4 @@ wavemend_worker_SOURCES = \
 	daemon/worker/sandbox.h \
 	daemon/worker/scan.c \
 	daemon/worker/scan.h
-wavemend_worker_LDADD = libselftest.a libpipeline.a $(BASE_LIBS) $(SECCOMP_LIBS) -ldl
+wavemend_worker_LDADD = libselftest.a libpipeline.a liblink.a $(BASE_LIBS) $(SECCOMP_LIBS) -ldl

@@ -1,0 +1,189 @@
+/* An allocator keeps to its budget and uses it, with and without an erasure code. */
+#include "pipeline/plan.h"
+#include "selftest/stand-in.h"
+#include "selftest/trial.h"
+
+#define SUBSTREAMS  4 /* the first is side information */
+#define SIDE_SIZE   10
+#define POINTS	    5
+#define FRAME_SIZE  100
+#define HEADER_SIZE 16
+#define BUDGET	    880
+
+/* Whole packets and rows leave some over, but never this much. */
+#define LEAST_USE 0.6
+
+struct setting {
+	struct instance *fec;
+	struct instance *erasure;
+	struct protection protection;
+	struct framing framing;
+	struct room room;
+	struct schedule *schedule;
+};
+
+static const struct wm_conditions design = { .struct_size = sizeof(design),
+					     .ber = 1e-3,
+					     .loss_count = 1,
+					     .losses = { { .rate = 0.1, .weight = 1 } } };
+
+/* Each quarter of a substream takes three quarters off its distortion. */
+static struct wm_source make_source(struct trial *trial, uint32_t size, bool embedded)
+{
+	struct wm_substream **substreams = TRIAL_LIST(trial, struct wm_substream, SUBSTREAMS);
+
+	for (uint32_t i = 0; i < SUBSTREAMS; i++) {
+		struct wm_rd_point *points = trial_alloc(trial, POINTS * sizeof(*points));
+
+		for (uint32_t k = 0; k < POINTS; k++)
+			points[k] = (struct wm_rd_point){ size * k / (POINTS - 1),
+							  1e6 * i / (1 << 2 * k) };
+		substreams[i]->size = i ? size : SIDE_SIZE;
+		substreams[i]->data = trial_alloc(trial, substreams[i]->size);
+		substreams[i]->complete = 1;
+		substreams[i]->point_count = i ? POINTS : 0;
+		substreams[i]->points = i ? points : NULL;
+	}
+	return (struct wm_source){ .struct_size = sizeof(struct wm_source),
+				   .count = SUBSTREAMS,
+				   .leading = 1,
+				   .embedded = embedded,
+				   .substreams = (const struct wm_substream *const *)substreams,
+				   .samples = 8 * BUDGET };
+}
+
+static int plan(struct trial *trial, struct setting *setting, const struct wm_source *source)
+{
+	double distortion;
+
+	return schedule_plan(setting->schedule, trial->instance, &setting->room, &setting->framing,
+			     source, &distortion, trial->error);
+}
+
+static double share_used(const struct setting *setting)
+{
+	const struct schedule *schedule = setting->schedule;
+	const struct wm_link *link = &setting->room.abi;
+	uint64_t used = 0;
+
+	if (schedule->layer_count)
+		return schedule_rows(schedule) /
+		       (double)link->fit(link, schedule->code, link->frame_bits);
+	schedule_check(schedule, &setting->protection, &setting->framing, &used);
+	return (double)used / (double)link->bits;
+}
+
+static int check_embedded(struct trial *trial, struct setting *setting)
+{
+	const struct wm_source source = make_source(trial, BUDGET, true);
+	struct wm_demand demand = { .struct_size = sizeof(demand) };
+	int r = TRY(trial, allocator, demand, &setting->room.abi, SUBSTREAMS - 1, 1, &demand);
+
+	if (r >= 0)
+		r = plan(trial, setting, &source);
+	if (r < 0)
+		return unless_declined(r);
+	if (!demand.each && !demand.total)
+		return broke(trial, "demand() asked for nothing, though there is room");
+	if (setting->schedule->sizes[0] != SIDE_SIZE)
+		return broke(trial, "plan() must send side information whole");
+	if (share_used(setting) < LEAST_USE)
+		return broke(trial, "plan() must fill the room while the source lasts");
+	return 0;
+}
+
+static int check_not_embedded(struct trial *trial, struct setting *setting)
+{
+	const struct wm_source small = make_source(trial, BUDGET / 40, false);
+	const struct wm_source large = make_source(trial, BUDGET, false);
+	int r;
+
+	if (trial_needs(trial, WM_TRAIT_EMBEDDED))
+		return 0;
+	r = plan(trial, setting, &small);
+	if (r < 0)
+		return unless_declined(r);
+	if (plan(trial, setting, &large) != ERROR_BUDGET)
+		return broke(trial,
+			     "plan() must give -ENOSPC for a source that is not embedded and "
+			     "does not fit");
+	return 0;
+}
+
+static int check_share(struct trial *trial, struct setting *setting)
+{
+	const struct wm_source sources[] = { make_source(trial, BUDGET, true),
+					     make_source(trial, 2 * BUDGET, true) };
+	struct wm_claim **claims = TRIAL_LIST(trial, struct wm_claim, ARRAY_SIZE(sources));
+	uint64_t room = ARRAY_SIZE(sources) * setting->room.abi.bits;
+	int r;
+
+	if (!OPS(allocator, trial->instance)->share)
+		return 0;
+	for (size_t i = 0; i < ARRAY_SIZE(sources); i++) {
+		claims[i]->source = &sources[i];
+		claims[i]->link = &setting->room.abi;
+	}
+	r = TRY(trial, allocator, share, claims, ARRAY_SIZE(sources));
+	if (r < 0)
+		return unless_declined(r);
+	for (size_t i = 0; i < ARRAY_SIZE(sources); room -= claims[i++]->bits)
+		if (claims[i]->bits > room)
+			return broke(trial, "share() gave out more room than the links have");
+	return 0;
+}
+
+static int create(struct trial *trial, const struct wm_algorithm *algorithm, const char *list,
+		  struct instance **instance)
+{
+	struct params params;
+	const int r = params_parse(algorithm, list, NULL, &params, trial->error);
+
+	return r < 0 ? r
+		     : instance_new(trial->instance->runtime, algorithm, &params, 0, instance,
+				    trial->error);
+}
+
+static int setting_init(struct trial *trial, struct setting *setting, bool erasure)
+{
+	const struct hazard hazard = { .code_rate = 1, .loss = erasure };
+	int r = create(trial, &stand_in_fec, "", &setting->fec);
+
+	if (r >= 0)
+		r = create(trial, &stand_in_erasure, erasure ? "layers=3" : "", &setting->erasure);
+	if (r >= 0)
+		r = protection_init(&setting->protection, setting->fec, setting->erasure,
+				    trial->error);
+	if (r < 0)
+		return r;
+	if (!framing_choose(&setting->framing, FRAME_SIZE, HEADER_SIZE, BUDGET, &hazard))
+		return fail(trial->error, ERROR_FAILED, "its link has no room for a header");
+	room_init(&setting->room, &setting->protection, &setting->framing, &design);
+	return 0;
+}
+
+static void setting_release(struct setting *setting)
+{
+	instance_free(setting->fec);
+	instance_free(setting->erasure);
+}
+
+static int check_setting(struct trial *trial, struct schedule *schedule, bool erasure)
+{
+	CLEANUP(setting_release) struct setting setting = { .schedule = schedule };
+	int r = setting_init(trial, &setting, erasure);
+
+	if (r >= 0)
+		r = check_embedded(trial, &setting);
+	if (r >= 0)
+		r = check_not_embedded(trial, &setting);
+	return r < 0 ? r : check_share(trial, &setting);
+}
+
+int check_allocator(struct trial *trial)
+{
+	struct schedule *schedule = trial_alloc(trial, sizeof(*schedule));
+	const int r = check_setting(trial, schedule, false);
+
+	return r < 0 ? r : check_setting(trial, schedule, true);
+}

@@ -1,0 +1,85 @@
+/* Concealment copes with any volume and any losses, and always mends them alike. */
+#include <string.h>
+
+#include "selftest/sample.h"
+
+#define SUBSTREAM_SIZE 40
+
+/* One substream is whole, one cut and one lost. */
+static const struct {
+	uint32_t prefix;
+	uint32_t step;
+} fates[SAMPLE_SUBSTREAMS] = { { SUBSTREAM_SIZE, 2 }, { 9, 32 }, { 0, WM_STEP_UNKNOWN } };
+
+struct damage {
+	const struct wm_partition *partition;
+	struct wm_received **substreams;
+	uint32_t count;
+};
+
+static void receive(struct trial *trial, struct damage *damage, uint32_t count)
+{
+	damage->count = count;
+	damage->substreams = TRIAL_LIST(trial, struct wm_received, count);
+	for (uint32_t i = 0; i < count; i++) {
+		struct wm_received *received = damage->substreams[i];
+
+		received->size = SUBSTREAM_SIZE;
+		received->prefix = fates[i % ARRAY_SIZE(fates)].prefix;
+		received->step = fates[i % ARRAY_SIZE(fates)].step;
+		received->data = trial_noise(trial, SUBSTREAM_SIZE);
+		received->sound = memset(trial_alloc(trial, SUBSTREAM_SIZE), 1, received->prefix);
+	}
+}
+
+static int conceal(struct trial *trial, const struct damage *damage, struct volume *volume)
+{
+	if (TRY(trial, conceal, conceal, &volume->abi, damage->partition,
+		(const struct wm_received *const *)damage->substreams, damage->count) < 0)
+		return must(trial, "conceal() must succeed on any values");
+	if (!sample_in_range(volume))
+		return broke(trial, "conceal() made a coefficient of 2^30 or more");
+	return 0;
+}
+
+static int check_damage(struct trial *trial, const struct damage *damage, bool pictures)
+{
+	struct volume first, wild, second;
+
+	sample_volume(trial, &first, pictures);
+	sample_volume(trial, &wild, pictures);
+	sample_volume(trial, &second, pictures);
+	sample_draw(trial, &first);
+	sample_scramble(trial, &wild);
+	for (size_t i = 0, count = sample_count(&first); i < count; i++)
+		sample_set(&second, i, sample_get(&first, i));
+	if (conceal(trial, damage, &first) < 0 || conceal(trial, damage, &wild) < 0 ||
+	    conceal(trial, damage, &second) < 0)
+		return trial->error->code;
+	if (sample_mse(&first, &second) > 0)
+		return broke(trial, "conceal() mended the same damage in two ways");
+	return 0;
+}
+
+static int check_domain(struct trial *trial, bool pictures)
+{
+	struct damage damage = { 0 };
+	struct volume shape;
+	uint32_t bit_planes;
+
+	sample_volume(trial, &shape, pictures);
+	bit_planes = shape.abi.frames * shape.format.planes * shape.format.depth;
+	receive(trial, &damage,
+		trial_needs(trial, WM_TRAIT_BIT_PLANES) ? bit_planes : SAMPLE_SUBSTREAMS);
+	if (!trial_needs(trial, WM_TRAIT_PARTITIONED) && check_damage(trial, &damage, pictures) < 0)
+		return trial->error->code;
+	if (trial_needs(trial, WM_TRAIT_BIT_PLANES))
+		return 0;
+	damage.partition = sample_partition(trial, &shape);
+	return check_damage(trial, &damage, pictures);
+}
+
+int check_conceal(struct trial *trial)
+{
+	return sample_each_domain(trial, check_domain);
+}
