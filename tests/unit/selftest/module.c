@@ -1,0 +1,92 @@
+/* A sound declaration with one thing wrong at a time. */
+#include "worker/module.h"
+
+#include <math.h>
+
+#include "tests/support/run.h"
+
+TestSuite(module, .timeout = 60);
+
+static struct wm_param params[2];
+static struct wm_fec_ops ops;
+static struct wm_algorithm algorithm;
+static const struct wm_algorithm *algorithms[3];
+static struct wm_module module;
+
+static void make_sound(void)
+{
+	static const char *const choices[] = { "a", "b", NULL };
+	struct instance *crc = test_plugin(WM_KIND_FEC, "crc");
+	struct error error;
+
+	params[0] = (struct wm_param)WM_INT_PARAM("size", WM_SCOPE_FORMAT, "3", 1, 9, "bytes");
+	params[1] = (struct wm_param)WM_CHOICE_PARAM("mode", WM_SCOPE_FORMAT, "a", choices, "how");
+	ops = *OPS(fec, crc);
+	algorithm = *crc->algorithm;
+	algorithm.params = params;
+	algorithm.param_count = ARRAY_SIZE(params);
+	algorithm.ops = &ops;
+	algorithms[0] = &algorithm;
+	algorithms[1] = NULL;
+	module = (struct wm_module){ sizeof(module), WM_ABI_MAJOR, WM_ABI_MINOR, algorithms };
+	test_plugin_free(crc);
+	assert_ok(module_check(&module, &error));
+}
+
+static void assert_reason(const char *reason)
+{
+	struct error error;
+
+	cr_assert_eq(module_check(&module, &error), ERROR_PLUGIN, "%s", reason);
+	assert_contains(error.message, reason);
+}
+
+#define assert_rejected(change, reason) (make_sound(), (void)(change), assert_reason(reason))
+
+Test(module, a_fault_in_the_list_is_named)
+{
+	assert_rejected(module.struct_size = 8, "struct_size of only 8");
+	assert_rejected(module.algorithms = NULL, "lists no algorithms");
+	assert_rejected(algorithms[1] = &algorithm, "lists the fec driver crc twice");
+}
+
+Test(module, a_fault_in_an_algorithm_is_named)
+{
+	assert_rejected(algorithm.struct_size = 16, "struct_size of only 16");
+	assert_rejected(algorithm.kind = 99, "unknown kind 99");
+	assert_rejected(algorithm.name = "../x", "algorithm name '../x'");
+	assert_rejected(algorithm.driver = NULL, "driver name ''");
+	assert_rejected(algorithm.summary = "two\nlines", "fec crc: its summary");
+	assert_rejected(algorithm.revision = 0, "revisions count from 1");
+	assert_rejected(algorithm.needs = 1u << 31, "newer wavemend");
+	assert_rejected(algorithm.destroy = NULL, "lacks create() or destroy()");
+	assert_rejected(algorithm.ops = NULL, "ops are missing");
+	assert_rejected(ops.struct_size = 8, "shorter than a struct wm_fec_ops");
+	assert_rejected(ops.coded_bits = NULL, "lacks coded_bits()");
+}
+
+Test(module, a_fault_in_a_parameter_is_named)
+{
+	assert_rejected(algorithm.param_count = WM_MAX_PARAMS + 1, "over 32 parameters");
+	assert_rejected(algorithm.params = NULL, "lists none");
+	assert_rejected(params[0].struct_size = 0, "parameter 1 has a struct_size of 0");
+	assert_rejected(params[1].name = "size", "parameter size twice");
+	assert_rejected(params[0].type = 77, "parameter size: its type or scope");
+	assert_rejected(params[0].help = NULL, "its help");
+	assert_rejected(params[0].min = NAN, "is empty");
+	assert_rejected(params[0].preset = NULL, "no default");
+	assert_rejected(params[0].preset = "10", "size=10 is out of range");
+	assert_rejected(params[0].type = WM_PARAM_FILE, "a file never travels");
+	assert_rejected(params[1].choices = NULL, "no choices");
+	assert_rejected(params[1].preset = "c", "mode=c is not one of a, b");
+}
+
+Test(module, optional_callbacks_may_be_missing)
+{
+	struct error error;
+
+	make_sound();
+	ops.failure = NULL;
+	algorithm.extension = NULL;
+	assert_ok(module_check(&module, &error));
+}
