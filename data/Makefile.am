@@ -3,6 +3,8 @@ dist_profile_DATA = \
 	data/profiles/erc.ini \
 	data/profiles/uncompressed.ini
 
+dist_man_MANS += man/org.wavemend.Daemon1.5 man/wavemend.conf.5 man/wavemendd.8
+
 # Uninstalled, wavemendd looks for profiles beside itself.
 UNINSTALLED_PROFILES = $(dist_profile_DATA:data/%=%)
 CLEANFILES += $(UNINSTALLED_PROFILES)

@@ -13,6 +13,7 @@ tests_unit_test_supervisor_SOURCES = \
 	tests/unit/supervisor/service.c \
 	tests/unit/supervisor/settings.c \
 	tests/unit/supervisor/stage.c \
-	tests/unit/supervisor/stage.h
+	tests/unit/supervisor/stage.h \
+	tests/unit/supervisor/units.c
 tests_unit_test_supervisor_LDADD = libsupervisor.a libbusjson.a $(TEST_LIBS) $(SYSTEMD_LIBS) \
-	$(INIH_LIBS)
+	$(INIH_LIBS) $(SECCOMP_LIBS)

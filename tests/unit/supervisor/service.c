@@ -1,7 +1,6 @@
 /* wavemendd as a program and as a service: modes, signals, systemd, and the published API. */
 #include <stdio.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <sys/un.h>
 
 #include "tests/unit/supervisor/stage.h"
@@ -237,25 +236,4 @@ Test(service, bad_usage_exits_with_2_and_says_what_is_wrong)
 	assert_contains(run_expect(run_shell("wavemendd --config none"), 1)->err,
 			"none: No such file");
 	assert_contains(run_expect(run_shell("wavemendd --version"), 0)->out, PACKAGE_VERSION);
-}
-
-Test(service, the_units_verify_and_are_hardened)
-{
-	static const char *const units[] = { "wavemendd.service", "wavemend-receive@.service" };
-
-	if (run_shell("command -v systemd-analyze")->status)
-		cr_skip_test("systemd-analyze is not installed");
-	/* With the programs where they are now, since verify looks for them. */
-	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
-		run_expect(run_shell("sed 's|^ExecStart=[^ ]*/|ExecStart=%s/|' '%s/%s' >%s",
-				     build_path("."), build_path("data"), units[i], units[i]),
-			   0);
-	for (size_t i = 0; i < ARRAY_SIZE(units); i++) {
-		cr_assert_str_empty(
-			run_expect(run_shell("systemd-analyze verify --man=no ./%s", units[i]), 0)
-				->err);
-		run_expect(run_shell("systemd-analyze security --offline=true --threshold=20 ./%s",
-				     units[i]),
-			   0);
-	}
 }
