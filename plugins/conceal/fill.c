@@ -11,8 +11,6 @@
  * opposite is missing and which would tilt the mean, counts this much less. */
 #define DISCOUNT (1.0 / 16)
 
-#define MAX_MAGNITUDE ((1 << 30) - 1)
-
 enum state {
 	MISSING,
 	QUEUED,

@@ -6,6 +6,8 @@
 
 #include "common/scratch.h"
 
+#define MAX_MAGNITUDE ((1 << 30) - 1) /* of a coefficient */
+
 /* One plane of a decoded volume, and how well each of its trees is known. */
 struct damage {
 	const struct wm_volume *volume;

@@ -8,15 +8,15 @@ typedef VECTOR(float, LANES) NAME(floats);
 typedef VECTOR(int32_t, LANES) NAME(ints);
 typedef VECTOR(uint32_t, LANES) NAME(uints);
 
-/* Pixels go four vectors at a time, so that their bytes fill one. */
-typedef VECTOR(uint8_t, 4 * LANES) NAME(run8);
-typedef VECTOR(uint16_t, 4 * LANES) NAME(run16);
-typedef VECTOR(int32_t, 4 * LANES) NAME(run32);
+/* Pixels go two vectors at a time, so that as 16-bit words they fill one. */
+typedef VECTOR(uint8_t, 2 * LANES) NAME(run8);
+typedef VECTOR(uint16_t, 2 * LANES) NAME(run16);
+typedef VECTOR(int32_t, 2 * LANES) NAME(run32);
 
 #define floats	   NAME(floats)
 #define ints	   NAME(ints)
 #define uints	   NAME(uints)
-#define RUN	   ((size_t)4 * LANES)
+#define RUN	   ((size_t)2 * LANES)
 #define FLOATS(at) (*(floats *)(at))
 #define INTS(at)   (*(ints *)(at))
 #define UINTS(at)  (*(uints *)(at))
@@ -133,7 +133,7 @@ static TARGET void NAME(integer_from_coefficients)(int32_t *row, const int32_t *
 	integer_from_coefficients(row + i, in + i, count - i, weight);
 }
 
-static TARGET ALWAYS_INLINE void NAME(run_load)(ints run[4], const void *pixels, size_t at,
+static TARGET ALWAYS_INLINE void NAME(run_load)(ints run[2], const void *pixels, size_t at,
 						uint32_t depth)
 {
 	NAME(run16) words;
@@ -147,7 +147,7 @@ static TARGET ALWAYS_INLINE void NAME(run_load)(ints run[4], const void *pixels,
 }
 
 static TARGET ALWAYS_INLINE void NAME(run_store)(void *pixels, size_t at, uint32_t depth,
-						 const ints run[4])
+						 const ints run[2])
 {
 	const NAME(run16) words = __builtin_convertvector(*(const NAME(run32) *)run, NAME(run16));
 
@@ -171,11 +171,11 @@ static TARGET void NAME(real_from_pixels)(int32_t *row, const void *pixels, size
 	size_t i = 0;
 
 	for (; i + RUN <= count; i += RUN) {
-		ints run[4];
+		ints run[2];
 
 		NAME(run_load)(run, pixels, i, depth);
-#pragma GCC unroll 4
-		for (size_t k = 0; k < 4; k++)
+#pragma GCC unroll 2
+		for (size_t k = 0; k < 2; k++)
 			FLOATS(row + i + k * LANES) =
 				__builtin_convertvector(run[k] - mid_grey(depth), floats);
 	}
@@ -191,10 +191,10 @@ static TARGET void NAME(real_to_pixels)(void *pixels, const int32_t *row, size_t
 	size_t i = 0;
 
 	for (; i + RUN <= count; i += RUN) {
-		ints run[4];
+		ints run[2];
 
-#pragma GCC unroll 4
-		for (size_t k = 0; k < 4; k++) {
+#pragma GCC unroll 2
+		for (size_t k = 0; k < 2; k++) {
 			const ints bits = (ints)(FLOATS(row + i + k * LANES) + offset);
 
 			run[k] = __builtin_convertvector((floats)NAME(clamp)(bits, 0, most), ints);
@@ -210,11 +210,11 @@ static TARGET void NAME(integer_from_pixels)(int32_t *row, const void *pixels, s
 	size_t i = 0;
 
 	for (; i + RUN <= count; i += RUN) {
-		ints run[4];
+		ints run[2];
 
 		NAME(run_load)(run, pixels, i, depth);
-#pragma GCC unroll 4
-		for (size_t k = 0; k < 4; k++)
+#pragma GCC unroll 2
+		for (size_t k = 0; k < 2; k++)
 			INTS(row + i + k * LANES) = run[k] - mid_grey(depth);
 	}
 	integer_from_pixels(row + i, (const char *)pixels + pixel_bytes(i, depth), count - i,
@@ -228,10 +228,10 @@ static TARGET void NAME(integer_to_pixels)(void *pixels, const int32_t *row, siz
 	size_t i = 0;
 
 	for (; i + RUN <= count; i += RUN) {
-		ints run[4];
+		ints run[2];
 
-#pragma GCC unroll 4
-		for (size_t k = 0; k < 4; k++)
+#pragma GCC unroll 2
+		for (size_t k = 0; k < 2; k++)
 			run[k] = NAME(clamp)(INTS(row + i + k * LANES), -grey, grey - 1) + grey;
 		NAME(run_store)(pixels, i, depth, run);
 	}
