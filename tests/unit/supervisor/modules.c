@@ -256,7 +256,7 @@ Test(modules, sigterm_does_not_wait_for_a_scan)
 	assert_error(await(bus, reload), "Stopped", "stopping");
 }
 
-Test(real_modules, every_shipped_module_loads_and_a_text_file_does_not)
+Test(real_modules, every_shipped_module_loads_beside_broken_ones)
 {
 	AUTO_JSON json_t *files = json_object();
 	struct error error;
@@ -266,11 +266,15 @@ Test(real_modules, every_shipped_module_loads_and_a_text_file_does_not)
 	bus_start();
 	assert_ok(layout_list("daemon/plugins", ".so", files, &error));
 	file_write("daemon/plugins/text.so", "not a library", 13);
+	bus_add_module("tests/plugins/wrong-abi.so");
+	bus_add_module("tests/plugins/create-fails.so");
 	start("");
 	json_object_foreach (files, name, path)
 		cr_assert_str_eq(text_at(listed(name), "3"), "", "%s: %s", name,
 				 text_at(listed(name), "3"));
 	assert_rejected("text", "");
+	assert_rejected("wrong-abi", "ABI version 2");
+	assert_rejected("create-fails", "could not start");
 	assert_json(json_at(property(bus, ALGORITHM_PATH "/channel/bsc", ALGORITHM_INTERFACE,
 				     "Parameters"),
 			    "0.name"),
