@@ -114,7 +114,7 @@ static int start_daemon(struct client *client, int socket, struct error *error)
 		argv[count++] = "--plugin-dir";
 		argv[count++] = folder;
 	}
-	pid = spawn_in_session(argv, &socket, 1);
+	pid = spawn(argv, &socket, 1);
 	if (pid < 0)
 		return fail(error, ERROR_FAILED, "cannot start %s: %s", argv[0], strerror(-pid));
 	client->daemon = pid;

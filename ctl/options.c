@@ -2,8 +2,8 @@
 #include "ctl/options.h"
 
 const struct option_info option_table[] = {
-	{ "profile", "NAME", OPTIONS_CODING, FOR_JOB, "start from this set of options" },
-	{ "bpp", "BITS", OPTIONS_CODING, FOR_JOB, "budget in bits a luma pixel, all counted" },
+	{ "profile", "NAME", OPTIONS_ALGORITHMS, FOR_JOB, "start from this set of options" },
+	{ "bpp", "BITS", OPTIONS_CODING, FOR_JOB, "budget in bits a luma pixel, or unlimited" },
 	{ "bitrate", "RATE", OPTIONS_CODING, FOR_JOB, "budget in bits a second, such as 4M" },
 	{ "gof", "FRAMES", OPTIONS_CODING, FOR_JOB, "frames in a group" },
 	{ "frame-size", "BYTES", OPTIONS_CODING, FOR_JOB, "size of a link frame" },
@@ -17,9 +17,10 @@ const struct option_info option_table[] = {
 	{ "transform", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "frames to coefficients" },
 	{ "partitioner", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "coefficients to substreams" },
 	{ "entropy", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "substreams to bytes" },
-	{ "allocator", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "how the budget is spent" },
+	{ "allocator", "SPEC", OPTIONS_CODING, FOR_JOB, "how the budget is spent" },
 	{ "erasure", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "repair across link frames" },
 	{ "fec", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "repair inside a packet" },
+	{ "noisy-fec", "SPEC", OPTIONS_CODING, FOR_JOB, "the fec if the design flips bits" },
 	{ "conceal", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "estimate of what was lost" },
 	{ "mrf", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "picture model for iterative decoding" },
 	{ "channel", "SPEC", OPTIONS_CHANNEL, FOR_JOB_CHAIN, "damage to do; repeatable" },

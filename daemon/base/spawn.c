@@ -30,7 +30,7 @@ static int plan_descriptors(posix_spawn_file_actions_t *actions, const int *fds,
 	return r ? EMFILE : 0;
 }
 
-static pid_t spawn_with(const char *const *argv, const int *fds, size_t fd_count, short flags)
+pid_t spawn(const char *const *argv, const int *fds, size_t fd_count)
 {
 	posix_spawn_file_actions_t actions;
 	posix_spawnattr_t attributes;
@@ -43,8 +43,7 @@ static pid_t spawn_with(const char *const *argv, const int *fds, size_t fd_count
 	posix_spawnattr_init(&attributes);
 	posix_spawnattr_setsigmask(&attributes, &none);
 	posix_spawnattr_setsigdefault(&attributes, &all);
-	posix_spawnattr_setflags(&attributes,
-				 flags | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+	posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
 	posix_spawn_file_actions_init(&actions);
 
 	r = plan_descriptors(&actions, fds, (int)fd_count);
@@ -53,16 +52,6 @@ static pid_t spawn_with(const char *const *argv, const int *fds, size_t fd_count
 	posix_spawn_file_actions_destroy(&actions);
 	posix_spawnattr_destroy(&attributes);
 	return r ? -r : pid;
-}
-
-pid_t spawn(const char *const *argv, const int *fds, size_t fd_count)
-{
-	return spawn_with(argv, fds, fd_count, 0);
-}
-
-pid_t spawn_in_session(const char *const *argv, const int *fds, size_t fd_count)
-{
-	return spawn_with(argv, fds, fd_count, POSIX_SPAWN_SETSID);
 }
 
 void spawn_follow_parent(void)

@@ -12,9 +12,6 @@
  * Returns its pid or a negative errno. */
 pid_t spawn(const char *const *argv, const int *fds, size_t fd_count);
 
-/* The same, in a session of its own, where a terminal's Ctrl-C does not reach it. */
-pid_t spawn_in_session(const char *const *argv, const int *fds, size_t fd_count);
-
 /* For the child: be killed when the thread that spawned it ends. */
 void spawn_follow_parent(void);
 
