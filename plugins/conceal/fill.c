@@ -11,6 +11,9 @@
  * opposite is missing and which would tilt the mean, counts this much less. */
 #define DISCOUNT (1.0 / 16)
 
+/* How far out a mean may be, in usual differences, for each ring from the rim of its hole. */
+#define DOUBT 1.5
+
 enum state {
 	MISSING,
 	QUEUED,
@@ -93,10 +96,11 @@ static void queue_neighbours(struct fill *fill, uint32_t tree)
 		}
 }
 
-/* Of a queued tree, which has a known neighbour. Stays within what was decoded. */
-static int32_t estimate(const struct fill *fill, uint32_t tree)
+/* Of a queued tree, which has a known neighbour. A mean that may be out by `doubt` is kept that
+ * far inside the tree's step, since the truth is somewhere inside it and seldom at its limit. */
+static int32_t estimate(const struct fill *fill, uint32_t tree, double doubt)
 {
-	const double limit = MIN(damage_step(fill->damage, tree) - 1, MAX_MAGNITUDE);
+	const double limit = CLAMP(damage_step(fill->damage, tree) - 1 - doubt, 0, MAX_MAGNITUDE);
 	double sum = 0, total = 0;
 
 	for (uint32_t k = 0; k < ARRAY_SIZE(around); k++) {
@@ -115,7 +119,8 @@ static int32_t estimate(const struct fill *fill, uint32_t tree)
 /* Goes ring by ring, and a ring uses only those outside it, so no direction is favoured. */
 static void fill_frame(struct fill *fill, uint32_t trees, uint32_t finest)
 {
-	const double vague = MAX(VAGUE_STEP * roughness(fill), 2.0 * finest);
+	const double rough = roughness(fill), vague = MAX(VAGUE_STEP * rough, 2.0 * finest);
+	double doubt = 0;
 
 	for (uint32_t i = 0; i < trees; i++) {
 		const uint32_t step = damage_step(fill->damage, i);
@@ -131,8 +136,9 @@ static void fill_frame(struct fill *fill, uint32_t trees, uint32_t finest)
 
 	for (size_t start = 0, end; start < fill->queued; start = end) {
 		end = fill->queued;
+		doubt += DOUBT * rough;
 		for (size_t i = start; i < end; i++)
-			*coefficient(fill, fill->queue[i]) = estimate(fill, fill->queue[i]);
+			*coefficient(fill, fill->queue[i]) = estimate(fill, fill->queue[i], doubt);
 		for (size_t i = start; i < end; i++) {
 			fill->states[fill->queue[i]] = KNOWN;
 			queue_neighbours(fill, fill->queue[i]);

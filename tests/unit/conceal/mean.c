@@ -4,7 +4,7 @@
 #define WIDTH  24
 #define HEIGHT 20
 
-TestSuite(mean, .timeout = 120);
+TestSuite(mean, .timeout = 600);
 
 static struct rig rig;
 

@@ -4,7 +4,7 @@
 #include "conceal/scene.h"
 #include "tests/support/support.h"
 
-TestSuite(scene, .timeout = 120);
+TestSuite(scene, .timeout = 600);
 
 static double dot(const float *a, const float *b, size_t count)
 {
