@@ -9,13 +9,11 @@
 
 #include "forest.h"
 
-/* Heat counts significant coefficients: once when found, and again in each of the next
- * HEAT_AGES bit planes, by when they are large beside the threshold. Splits count nodes with
- * significant descendants. Both fields have room for the sum of four cells. */
-#define HEAT_AGES     2
-#define HEAT_MASK     0xffu
-#define SPLITS_SHIFT  8
-#define SPLITS_MASK   0x3fu
+/* Heat counts significant coefficients, and splits count nodes with significant descendants.
+ * The fields have room for the sum of four cells. */
+#define HEAT_MASK     0x7fu
+#define SPLITS_SHIFT  7
+#define SPLITS_MASK   0x7fu
 #define SIGN_SHIFT    14
 #define CELL_POSITIVE (1u << SIGN_SHIFT)
 #define CELL_NEGATIVE (2u << SIGN_SHIFT)
@@ -67,11 +65,16 @@ static ALWAYS_INLINE uint32_t sign_of(uint32_t cell)
 	return cell >> SIGN_SHIFT;
 }
 
-static ALWAYS_INLINE uint32_t quad_sum(const uint16_t *first)
+static ALWAYS_INLINE quad_cells quad_at(const uint16_t *first)
+{
+	return *(const quad_cells *)first;
+}
+
+static ALWAYS_INLINE uint32_t quad_sum(quad_cells cells)
 {
 	const uint64_t lanes = UINT64_C(0x0001000100010001);
 
-	return ((uint64_t)(*(const quad_cells *)first) & (CELL_POSITIVE - 1) * lanes) * lanes >> 48;
+	return ((uint64_t)cells & (CELL_POSITIVE - 1) * lanes) * lanes >> 48;
 }
 
 static ALWAYS_INLINE bool side_is_kin(const struct site *site, uint32_t side)
@@ -124,7 +127,7 @@ static ALWAYS_INLINE void spread(const struct forest *forest, const struct site 
 
 static ALWAYS_INLINE void spread_heat(const struct forest *forest, const struct site *site)
 {
-	spread(forest, site, &heat_stencils[band_orientation(site->node->band)]);
+	spread(forest, site, &heat_stencils[site->node->orientation]);
 }
 
 #endif

@@ -6,7 +6,7 @@
 #include "model.h"
 
 /* About logarithmic. */
-static const uint8_t level_of[HEAT_MASK + 1] = {
+static const uint8_t level_of[UINT8_MAX + 1] = {
 	[1] = 1,
 	[2] = 2,
 	[3] = 3,
@@ -17,23 +17,8 @@ static const uint8_t level_of[HEAT_MASK + 1] = {
 	[15 ... 20] = 8,
 	[21 ... 29] = 9,
 	[30 ... 44] = 10,
-	[45 ... HEAT_MASK] = 11,
+	[45 ... UINT8_MAX] = 11,
 };
-
-static ALWAYS_INLINE uint32_t coarse_level_of(uint32_t sum)
-{
-	return level_of[sum] / 2;
-}
-
-static ALWAYS_INLINE uint32_t height_class(const struct site *site)
-{
-	return site->node->band ? MIN(site->node->height, HEIGHTS - 2) : HEIGHTS - 1;
-}
-
-static ALWAYS_INLINE uint32_t exposure(const struct site *site)
-{
-	return !side_is_kin(site, ACROSS) + !side_is_kin(site, DOWN);
-}
 
 /* Where a frame lacks a neighbour, the cell stands in for it. */
 static ALWAYS_INLINE uint32_t sum_in_time(const struct site *site)
@@ -43,94 +28,68 @@ static ALWAYS_INLINE uint32_t sum_in_time(const struct site *site)
 	return site->cell[frame->before] + site->cell[frame->after] + site->cell[frame->relative];
 }
 
-static ALWAYS_INLINE uint32_t sum_of_cousins(const struct site *site)
-{
-	return site->cell[site->node->cousin[0]] + site->cell[site->node->cousin[1]];
-}
-
-static ALWAYS_INLINE const uint16_t *cell_of_node(const struct forest *forest,
-						  const struct site *site, uint32_t node)
-{
-	return site->cell - (site->place & forest->node_mask) + node;
-}
-
 static ALWAYS_INLINE struct contexts coefficient_contexts(struct weights *of,
-							  const struct forest *forest,
 							  const struct site *site, uint32_t trial)
 {
-	const uint32_t parent = heat_of(*cell_of_node(forest, site, site->node->parent));
-	const uint32_t cousins = heat_of(sum_of_cousins(site));
-	const bool fresh = trial != TRIAL_AGAIN;
+	const uint32_t class = site->frame->class;
 
 	return (struct contexts){
-		4,
+		3,
 		{
-			&of->coefficient.bias[height_class(site)][trial],
-			&of->coefficient
-				 .near[fresh][exposure(site)][level_of[heat_of(*site->cell)]],
-			&of->coefficient
-				 .time[site->frame->class][level_of[heat_of(sum_in_time(site))]],
-			&of->coefficient
-				 .family[fresh][coarse_level_of(parent)][coarse_level_of(cousins)],
+			&of->coefficient.bias[class][site->node->height][trial],
+			&of->coefficient.near[trial != TRIAL_AGAIN][level_of[heat_of(*site->cell)]],
+			&of->coefficient.time[class][level_of[heat_of(sum_in_time(site))]],
 		}
 	};
 }
 
+/* The site is the parent of all in the set, so its cell tells of the coarser scale. */
 static ALWAYS_INLINE struct contexts descendants_contexts(struct weights *of,
-							  const struct forest *forest,
 							  const struct site *site, uint32_t trial)
 {
-	const uint32_t below = heat_of(quad_sum(cell_of_node(forest, site, site->node->children)));
-	const uint32_t cousins = splits_of(sum_of_cousins(site)), cell = *site->cell;
-	const bool fresh = trial != TRIAL_AGAIN;
+	const uint32_t class = site->frame->class;
 
 	return (struct contexts){
-		5,
+		3,
 		{
-			&of->descendants.bias[height_class(site) - 1][trial],
-			&of->descendants.own[fresh][sign_of(cell) != 0][level_of[heat_of(cell)]],
-			&of->descendants.near[exposure(site)][level_of[splits_of(cell)]],
+			&of->descendants.bias[class][site->node->height - HEIGHT_ONE][trial],
 			&of->descendants
-				 .time[site->frame->class][level_of[splits_of(sum_in_time(site))]],
-			&of->descendants.family[coarse_level_of(below)][coarse_level_of(cousins)],
+				 .parent[trial != TRIAL_AGAIN][level_of[heat_of(*site->cell)]],
+			&of->descendants.time[class][level_of[splits_of(sum_in_time(site))]],
 		}
 	};
 }
 
-static ALWAYS_INLINE struct contexts grandchildren_contexts(struct weights *of,
-							    const struct forest *forest,
-							    const struct site *site, uint32_t trial)
+static ALWAYS_INLINE struct contexts
+grandchildren_contexts(struct weights *of, const struct forest *forest, const struct site *site)
 {
-	const uint16_t *children = cell_of_node(forest, site, site->node->children);
+	const uint16_t *children = site_at_node(forest, site, site->node->children).cell;
 	const struct frame *frame = site->frame;
-	const uint32_t below = quad_sum(children), around = splits_of(*site->cell);
-	const uint32_t in_time = splits_of(quad_sum(children + frame->before)) +
-				 splits_of(quad_sum(children + frame->after)) +
-				 splits_of(quad_sum(children + frame->relative));
-	const bool root = !site->node->band;
+	const uint32_t heat = heat_of(quad_sum(quad_at(children)));
+	const quad_cells in_time = quad_at(children + frame->before) +
+				   quad_at(children + frame->after) +
+				   quad_at(children + frame->relative);
+	const uint32_t splits = quad_sum(in_time >> SPLITS_SHIFT & SPLITS_MASK);
 
-	return (struct contexts){ 4,
+	return (struct contexts){ 2,
 				  {
-					  &of->grandchildren.bias[root][trial != TRIAL_AGAIN],
-					  &of->grandchildren.heat[root][level_of[heat_of(below)]],
-					  &of->grandchildren.near[coarse_level_of(splits_of(below))]
-								 [coarse_level_of(around)],
-					  &of->grandchildren.time[frame->class][level_of[in_time]],
+					  &of->grandchildren.parents[site->node->height -
+								     HEIGHT_MORE][level_of[heat]],
+					  &of->grandchildren.time[frame->class][level_of[splits]],
 				  } };
 }
 
 static ALWAYS_INLINE struct contexts later_frames_contexts(struct weights *of,
 							   const struct site *site, uint32_t trial)
 {
-	const uint32_t heat = heat_of(quad_sum(site->cell));
-	const uint32_t splits = splits_of(quad_sum(site->cell) + sum_in_time(site) - *site->cell);
+	const uint32_t cells = quad_sum(quad_at(site->cell));
 
 	return (struct contexts){
 		2,
 		{
 			&of->later_frames
 				 .bias[site->frame->class == FRAME_LOW][trial != TRIAL_AGAIN],
-			&of->later_frames.own[coarse_level_of(heat)][coarse_level_of(splits)],
+			&of->later_frames.parent[level_of[heat_of(cells) + splits_of(cells)]],
 		}
 	};
 }
@@ -164,31 +123,20 @@ static ALWAYS_INLINE uint32_t sign_along(const struct forest *forest, const stru
 static ALWAYS_INLINE struct contexts sign_contexts(struct weights *of, const struct forest *forest,
 						   const struct site *site)
 {
-	const struct frame *frame = site->frame;
-	const uint32_t orientation = band_orientation(site->node->band);
-	const uint32_t near =
-		sign_along(forest, site, ACROSS) * SIGNS + sign_along(forest, site, DOWN);
-	const uint32_t in_time =
-		sign_of(site->cell[frame->before]) * SIGNS + sign_of(site->cell[frame->after]);
-	const uint32_t parent = sign_of(*cell_of_node(forest, site, site->node->parent));
+	const struct node *node = site->node;
+	const uint32_t across = sign_along(forest, site, ACROSS),
+		       down = sign_along(forest, site, DOWN);
 
-	return (struct contexts){ 4,
-				  {
-					  &of->sign.near[orientation][near],
-					  &of->sign.time[frame->class][in_time],
-					  &of->sign.parent[orientation][site->place % QUAD][parent],
-					  &of->sign.relative[frame->class][site->t % 2]
-							    [sign_of(site->cell[frame->relative])],
-				  } };
+	return (struct contexts){ 1, { &of->sign[node->height][node->orientation][across][down] } };
 }
 
-/* `age` counts the refinement bits that the coefficient has had. */
-static ALWAYS_INLINE struct contexts refinement_contexts(struct weights *of, const uint16_t *cell,
-							 uint32_t age)
+/* `age` counts the refinement bits that the coefficient has had, up to REFINEMENT_AGES. */
+static ALWAYS_INLINE struct contexts refinement_contexts(struct weights *of,
+							 const struct node *node, uint32_t age)
 {
-	return (struct contexts){ 1,
-				  { age ? &of->later_refinement[age - 1]
-					: &of->first_refinement[level_of[heat_of(*cell)]] } };
+	return (struct contexts){
+		1, { age ? &of->later_refinement[age - 1] : &of->first_refinement[node->height] }
+	};
 }
 
 #endif

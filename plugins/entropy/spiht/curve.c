@@ -29,12 +29,6 @@ bool curve_add(struct curve *curve, uint64_t bits, double distortion)
 	return true;
 }
 
-static void rescale(struct curve *curve, double offset, double scale)
-{
-	for (uint32_t i = 0; i < curve->count; i++)
-		curve->points[i].distortion = MAX(curve->points[i].distortion - offset, 0) * scale;
-}
-
 /* Leaves one point at or past `size`, and returns it. */
 static struct wm_rd_point *trim(struct curve *curve, uint64_t size)
 {
@@ -43,7 +37,7 @@ static struct wm_rd_point *trim(struct curve *curve, uint64_t size)
 	return &curve->points[curve->count - 1];
 }
 
-void curve_cut(struct curve *curve, uint64_t size, double scale)
+void curve_cut(struct curve *curve, uint64_t size)
 {
 	struct wm_rd_point *last = trim(curve, size);
 
@@ -54,14 +48,25 @@ void curve_cut(struct curve *curve, uint64_t size, double scale)
 		last->distortion = MIN(last->distortion, last[-1].distortion);
 		last->bytes = size;
 	}
-	rescale(curve, 0, scale);
 }
 
-void curve_complete(struct curve *curve, uint64_t size, double scale)
+void curve_complete(struct curve *curve, uint64_t size)
 {
 	/* What seems to remain is the rounding error of the energy that the curve began with. */
 	const double remainder = curve->points[curve->count - 1].distortion;
 
 	*trim(curve, size) = (struct wm_rd_point){ size, remainder };
-	rescale(curve, remainder, scale);
+	for (uint32_t i = 0; i < curve->count; i++)
+		curve->points[i].distortion -= remainder;
+}
+
+/* Rounding to whole sample values adds a twelfth to the mean squared error, until the error is so
+ * small that most samples round to their true values. */
+void curve_to_pictures(struct curve *curve, double unit, double samples)
+{
+	for (uint32_t i = 0; i < curve->count; i++) {
+		const double error = MAX(curve->points[i].distortion, 0) * unit * unit;
+
+		curve->points[i].distortion = error + MIN(samples / 12, error / 4);
+	}
 }

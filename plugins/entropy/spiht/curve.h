@@ -20,10 +20,13 @@ struct curve {
 /* Notes what the first `bits` leave of the distortion. False if memory ran out. */
 bool curve_add(struct curve *curve, uint64_t bits, double distortion);
 
-/* Ends the curve at `size` bytes, which it must have reached, and scales its distortions. */
-void curve_cut(struct curve *curve, uint64_t size, double scale);
+/* Ends the curve at `size` bytes, which it must have reached. */
+void curve_cut(struct curve *curve, uint64_t size);
 
 /* Ends the curve of a complete substream of `size` bytes, which leaves no distortion. */
-void curve_complete(struct curve *curve, uint64_t size, double scale);
+void curve_complete(struct curve *curve, uint64_t size);
+
+/* Turns the squared error of so many coefficients into that of the pictures. */
+void curve_to_pictures(struct curve *curve, double unit, double samples);
 
 #endif

@@ -15,8 +15,7 @@ static ALWAYS_INLINE bool code_bit(struct substream *stream, uint32_t probabilit
 	return range_decode(&stream->decoder, probability);
 }
 
-static ALWAYS_INLINE uint32_t coefficient_value(const struct substream *stream UNUSED,
-						const struct site *site UNUSED)
+static ALWAYS_INLINE uint32_t coefficient_value(const struct site *site UNUSED)
 {
 	return 0;
 }
@@ -25,6 +24,11 @@ static ALWAYS_INLINE uint32_t set_peak(const struct substream *stream UNUSED,
 				       const struct site *site UNUSED, enum set_kind kind UNUSED)
 {
 	return 0;
+}
+
+static ALWAYS_INLINE void expect_split(const struct substream *stream UNUSED,
+				       const struct site *site UNUSED, enum set_kind kind UNUSED)
+{
 }
 
 static ALWAYS_INLINE void accept(struct substream *stream, const struct site *site,
@@ -63,8 +67,7 @@ static void write_coefficients(const struct forest *forest, const struct list *s
 			reconstruct((entry.value & ~VALUE_NEGATIVE) >> 1,
 				    __builtin_ctz(entry.value), site_floor(&site));
 
-		*site_coefficient(forest, &site) =
-			entry.value & VALUE_NEGATIVE ? -magnitude : magnitude;
+		*site_coefficient(&site) = entry.value & VALUE_NEGATIVE ? -magnitude : magnitude;
 	}
 }
 

@@ -33,10 +33,9 @@ static ALWAYS_INLINE bool code_bit(struct substream *stream, uint32_t probabilit
 	return bit;
 }
 
-static ALWAYS_INLINE uint32_t coefficient_value(const struct substream *stream,
-						const struct site *site)
+static ALWAYS_INLINE uint32_t coefficient_value(const struct site *site)
 {
-	const int32_t coefficient = *site_coefficient(stream->forest, site);
+	const int32_t coefficient = *site_coefficient(site);
 
 	return MIN(magnitude_of(coefficient), VALUE_MAGNITUDE) | (coefficient & VALUE_NEGATIVE);
 }
@@ -59,6 +58,37 @@ static ALWAYS_INLINE uint32_t set_peak(const struct substream *stream, const str
 		peak = MAX(peak, own);
 	}
 	return peak;
+}
+
+/* Both rows of the quad, as coefficients and as peaks. */
+static ALWAYS_INLINE void prefetch_children(const struct substream *stream, const struct site *site)
+{
+	const uint32_t members = site->node->members[site->tree->shape];
+
+#pragma GCC unroll 2
+	for (uint32_t i = 0; i < QUAD; i += 2) {
+		const struct site child =
+			site_at_node(stream->forest, site, site->node->children + i);
+
+		if (members >> i & 1)
+			__builtin_prefetch(site_coefficient(&child));
+		if (members >> (QUAD + i) & 1)
+			__builtin_prefetch(survey_peak(stream->survey, &child));
+	}
+}
+
+/* The coefficients are in rows and the lists in trees, so nearly every split misses the cache. */
+static ALWAYS_INLINE void expect_split(const struct substream *stream, const struct site *site,
+				       enum set_kind kind)
+{
+	if (kind == SET_DESCENDANTS)
+		prefetch_children(stream, site);
+	for (uint32_t i = 0; kind == SET_GRANDCHILDREN && i < QUAD; i += 2) {
+		const struct site child =
+			site_at_node(stream->forest, site, site->node->children + i);
+
+		prefetch_children(stream, &child);
+	}
 }
 
 /* Accounts for the decoder's guess at a magnitude moving from `before` to `after`. */
@@ -194,15 +224,33 @@ static bool plan_round(struct round *round, uint64_t total)
 	return true;
 }
 
-static void deliver(struct substream *stream, double unit, struct wm_substream *substream)
+/* As if all trees were of one size. */
+static double samples_owned(const struct spiht *spiht, uint32_t index)
 {
+	double samples = 0;
+
+	for (uint32_t p = 0; p < spiht->colours; p++) {
+		const struct forest *forest = &spiht->forests[p];
+		const double trees = forest->first_owned[index + 1] - forest->first_owned[index];
+
+		samples += trees / forest->first_owned[spiht->count] * forest->plane->width *
+			   forest->plane->height * forest->frames;
+	}
+	return samples;
+}
+
+static void deliver(const struct spiht *spiht, uint32_t index, double unit,
+		    struct wm_substream *substream)
+{
+	struct substream *stream = &spiht->streams[index];
 	const size_t size = MIN(bytes_ready(stream), UINT32_MAX);
 
 	substream->complete = is_complete(stream) && size == stream->encoder.size;
 	if (substream->complete)
-		curve_complete(&stream->curve, size, unit * unit);
+		curve_complete(&stream->curve, size);
 	else
-		curve_cut(&stream->curve, size, unit * unit);
+		curve_cut(&stream->curve, size);
+	curve_to_pictures(&stream->curve, unit, samples_owned(spiht, index));
 	substream->size = size;
 	substream->data = stream->encoder.data;
 	substream->point_count = stream->curve.count;
@@ -233,6 +281,6 @@ int32_t spiht_encode(void *self, const struct wm_volume *volume,
 			add_point(&spiht->streams[s]);
 	r = spiht_check(spiht);
 	for (uint32_t s = 0; r == 0 && s < spiht->count; s++)
-		deliver(&spiht->streams[s], volume->unit, substreams[s]);
+		deliver(spiht, s, volume->unit, substreams[s]);
 	return r;
 }

@@ -24,7 +24,7 @@ static uint32_t measure_tiers(const struct wm_plane *plane, struct tier *tiers)
 	return count;
 }
 
-/* The quads of the three orientations lie side by side. */
+/* The quads of the three orientations, which are often needed together, lie side by side. */
 static uint32_t node_number(const struct tier *tiers, uint32_t band, uint32_t x, uint32_t y)
 {
 	const struct tier *tier = &tiers[(band - 1) / 3];
@@ -55,11 +55,11 @@ static void link_sides(const struct forest *forest, const struct tier *tiers, st
 }
 
 /* Tells the parent about a node whose own children have been entered. */
-static void join_parent(struct forest *forest, uint32_t number)
+static void join_parent(struct forest *forest, uint32_t number, uint32_t parent_number)
 {
 	const struct node *node = &forest->nodes[number];
 	const struct wm_band *band = &forest->band[node->band], *root = &forest->band[0];
-	struct node *parent = &forest->nodes[node->parent];
+	struct node *parent = &forest->nodes[parent_number];
 
 	parent->children = number - number % QUAD;
 	for (uint32_t shape = 0; shape < SHAPES; shape++) {
@@ -76,21 +76,20 @@ static void join_parent(struct forest *forest, uint32_t number)
 static void describe_node(struct forest *forest, const struct tier *tiers, uint32_t band,
 			  uint32_t x, uint32_t y)
 {
-	const uint32_t number = node_number(tiers, band, x, y), scale = forest->band[band].scale;
-	const int32_t turn = (int32_t)band_orientation(band) - 1;
+	const struct wm_band *area = &forest->band[band];
+	const uint32_t number = node_number(tiers, band, x, y), scale = area->scale;
 	struct node *node = &forest->nodes[number];
 
+	node->offset = (area->y + y) * forest->plane->width + area->x + x;
 	node->x = x;
 	node->y = y;
 	node->band = band;
-	node->height = forest->plane->levels - 1 - scale;
-	for (int32_t i = 0; i < 2; i++)
-		node->cousin[i] = ((turn + i + 1) % 3 - turn) * (scale ? QUAD : 1);
-	if (scale) {
-		node->parent = node_number(tiers, band - 3, x / 2, y / 2);
+	node->scale = scale;
+	node->orientation = (band - 1) % 3 + 1;
+	node->height = MIN(forest->plane->levels - 1 - scale, HEIGHT_MORE);
+	if (scale)
 		link_sides(forest, tiers, node);
-	}
-	join_parent(forest, number);
+	join_parent(forest, number, scale ? node_number(tiers, band - 3, x / 2, y / 2) : 0);
 }
 
 static void describe_nodes(struct forest *forest, const struct tier *tiers)
@@ -103,9 +102,7 @@ static void describe_nodes(struct forest *forest, const struct tier *tiers)
 		for (uint32_t i = 0; i < width * height; i++)
 			describe_node(forest, tiers, band, i % width, i / width);
 	}
-	forest->nodes[0].height = forest->plane->levels;
-	forest->nodes[0].cousin[0] = 1;
-	forest->nodes[0].cousin[1] = 2;
+	forest->nodes[0].height = HEIGHT_ROOT;
 }
 
 /* Links the temporal band of frames from `first` up to `end`, below the band that starts at
@@ -158,6 +155,7 @@ static void find_floors(struct forest *forest, uint32_t t)
 
 static void describe_frames(struct forest *forest, uint32_t temporal_levels)
 {
+	const struct wm_plane *plane = forest->plane;
 	uint32_t above = 0, first = 0;
 
 	memset(forest->frame, 0, sizeof(forest->frame));
@@ -172,14 +170,16 @@ static void describe_frames(struct forest *forest, uint32_t temporal_levels)
 		first = end;
 	}
 	forest->highest_floor = 0;
-	for (uint32_t t = forest->frames; t-- > 0;)
+	for (uint32_t t = forest->frames; t-- > 0;) {
+		forest->frame[t].coefficients = (int32_t *)plane->data + t * plane->frame_stride;
 		find_floors(forest, t);
+	}
 }
 
 static struct tree describe_tree(const struct forest *forest, uint32_t x, uint32_t y)
 {
 	const uint32_t width = forest->band[0].width, height = forest->band[0].height;
-	struct tree tree = { .x = x, .y = y };
+	struct tree tree = { .x = x, .y = y, .offset = y * forest->plane->width + x };
 
 	tree.shape = (x + 1 == width ? SHAPE_RIGHT : 0) | (y + 1 == height ? SHAPE_BOTTOM : 0);
 	for (int32_t dy = -1; dy <= 1; dy++)

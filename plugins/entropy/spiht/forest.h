@@ -33,6 +33,15 @@ enum {
 	SIDES
 };
 
+/* How many generations of descendants a node has. */
+enum height {
+	HEIGHT_LEAF,
+	HEIGHT_ONE,
+	HEIGHT_MORE,
+	HEIGHT_ROOT,
+	HEIGHTS
+};
+
 enum frame_class {
 	FRAME_ALONE,
 	FRAME_LOW,
@@ -47,20 +56,22 @@ enum frame_class {
 struct tree {
 	uint32_t x; /* in the root band */
 	uint32_t y;
-	uint16_t kin; /* TOWARDS() the trees of the same substream */
+	uint32_t offset; /* of the root in a frame of coefficients */
+	uint16_t kin;	 /* TOWARDS() the trees of the same substream */
 	uint8_t shape;
 };
 
 struct node {
+	uint32_t offset;       /* of its coefficient in a frame, for the first tree */
 	int32_t step[SIDES];   /* in places, to the nearest node of a neighbouring quad */
 	uint16_t leads[SIDES]; /* TOWARDS() the tree of that quad; 0 if there is no such quad */
-	uint16_t parent;
-	uint16_t children; /* their quad's first node */
-	uint8_t x;	   /* within the tree's part of the band */
+	uint16_t children;     /* their quad's first node */
+	uint8_t x;	       /* within the tree's part of the band */
 	uint8_t y;
 	uint8_t band;
-	uint8_t height;	  /* generations of descendants */
-	int8_t cousin[2]; /* in places, to the same position in the other two orientations */
+	uint8_t scale;	     /* of the band */
+	uint8_t orientation; /* 0 in the root band, then 1 to 3 in the order of the bands */
+	uint8_t height;	     /* enum height */
 
 	/* A bit for each child that is in the picture and, four bits up, for each child with
 	 * descendants that are. At an odd edge a child may be absent and still have some. */
@@ -68,6 +79,8 @@ struct node {
 };
 
 struct frame {
+	int32_t *coefficients;
+
 	/* In places, to the frames before and after in the same temporal band, and to the parent
 	 * or else the first child. 0 where there is none. */
 	int32_t before;
@@ -156,25 +169,15 @@ static inline struct site site_in_frame(const struct forest *forest, const struc
 }
 
 /* Only for a site that is in the picture. */
-static ALWAYS_INLINE int32_t *site_coefficient(const struct forest *forest, const struct site *site)
+static ALWAYS_INLINE int32_t *site_coefficient(const struct site *site)
 {
-	const struct wm_band *band = &forest->band[site->node->band];
-	const size_t x = band->x + (site->tree->x << band->scale) + site->node->x;
-	const size_t y = band->y + (site->tree->y << band->scale) + site->node->y;
-	const struct wm_plane *plane = forest->plane;
-
-	return (int32_t *)plane->data + site->t * plane->frame_stride + y * plane->width + x;
+	return site->frame->coefficients + (site->tree->offset << site->node->scale) +
+	       site->node->offset;
 }
 
 static ALWAYS_INLINE uint32_t site_floor(const struct site *site)
 {
 	return site->frame->floor[site->node->band];
-}
-
-/* 0 for the root band, then 1, 2 and 3 for right, below and diagonal. */
-static ALWAYS_INLINE uint32_t band_orientation(uint32_t band)
-{
-	return band ? (band - 1) % 3 + 1 : 0;
 }
 
 static inline uint32_t bit_length(uint32_t value)

@@ -7,15 +7,13 @@
 #ifndef SPIHT_MODEL_H
 #define SPIHT_MODEL_H
 
-#include "cells.h"
+#include "forest.h"
 #include "range.h"
 
-#define LEVELS	      12 /* to which a sum of cells is quantised */
-#define COARSE_LEVELS (LEVELS / 2)
-#define HEIGHTS	      4 /* 0, 1, more, and the root */
-#define EXPOSURES     3 /* how many of a node's outer sides face another substream */
-#define ORIENTATIONS  4
-#define SIGNS	      3 /* see sign_of() */
+#define LEVELS		12 /* to which a sum of cells is quantised */
+#define REFINEMENT_AGES 2
+#define ORIENTATIONS	4
+#define SIGNS		3 /* see sign_of() */
 
 /* The circumstances of a significance test. */
 enum trial {
@@ -29,40 +27,31 @@ enum trial {
 /* Log-odds in units of 2^-WEIGHT_BITS bits, in two's complement. Unsigned, because hostile bytes
  * could drive a weight to wrap. */
 typedef uint32_t weight;
-#define WEIGHT_BITS 20
+#define WEIGHT_BITS 24
 
+/* See contexts.h. */
 struct weights {
 	struct {
-		weight bias[HEIGHTS][TRIALS];
-		weight near[2][EXPOSURES][LEVELS];
+		weight bias[FRAME_CLASSES][HEIGHTS][TRIALS];
+		weight near[2][LEVELS];
 		weight time[FRAME_CLASSES][LEVELS];
-		weight family[2][COARSE_LEVELS][COARSE_LEVELS];
 	} coefficient;
 	struct {
-		weight bias[HEIGHTS - 1][TRIALS];
-		weight own[2][2][LEVELS];
-		weight near[EXPOSURES][LEVELS];
+		weight bias[FRAME_CLASSES][HEIGHTS - HEIGHT_ONE][TRIALS];
+		weight parent[2][LEVELS];
 		weight time[FRAME_CLASSES][LEVELS];
-		weight family[COARSE_LEVELS][COARSE_LEVELS];
 	} descendants;
 	struct {
-		weight bias[2][2];
-		weight heat[2][LEVELS];
-		weight near[COARSE_LEVELS][COARSE_LEVELS];
+		weight parents[HEIGHTS - HEIGHT_MORE][LEVELS];
 		weight time[FRAME_CLASSES][LEVELS];
 	} grandchildren;
 	struct {
 		weight bias[2][2];
-		weight own[COARSE_LEVELS][COARSE_LEVELS];
+		weight parent[LEVELS];
 	} later_frames;
-	struct {
-		weight near[ORIENTATIONS][SIGNS * SIGNS];
-		weight time[FRAME_CLASSES][SIGNS * SIGNS];
-		weight parent[ORIENTATIONS][QUAD][SIGNS];
-		weight relative[FRAME_CLASSES][2][SIGNS];
-	} sign;
-	weight first_refinement[LEVELS];
-	weight later_refinement[HEAT_AGES];
+	weight sign[HEIGHTS][ORIENTATIONS][SIGNS][SIGNS];
+	weight first_refinement[HEIGHTS];
+	weight later_refinement[REFINEMENT_AGES];
 };
 
 #define WEIGHT_COUNT (sizeof(struct weights) / sizeof(weight))
@@ -72,7 +61,7 @@ union model {
 	weight all[WEIGHT_COUNT];
 };
 
-#define MAX_CONTEXTS 5
+#define MAX_CONTEXTS 3
 
 /* The weights that one symbol's contexts select. */
 struct contexts {
@@ -93,39 +82,36 @@ struct logistic {
 extern const int8_t spiht_priors[WEIGHT_COUNT];
 
 void model_start(union model *model);
+
+/* How fast to learn, once so many coefficients are significant. */
+int32_t model_rate(uint64_t significant);
 void logistic_tabulate(struct logistic *logistic);
-
-/* In steps. */
-static ALWAYS_INLINE int32_t model_odds(const struct contexts *contexts)
-{
-	weight sum = 1u << (WEIGHT_BITS - STEP_BITS - 1);
-
-#pragma GCC unroll 5
-	for (uint32_t i = 0; i < contexts->count; i++)
-		sum += *contexts->weight[i];
-	return (int32_t)sum >> (WEIGHT_BITS - STEP_BITS);
-}
 
 /* Of a 1; never 0 or certain. */
 static ALWAYS_INLINE uint32_t model_predict(const struct logistic *logistic,
 					    const struct contexts *contexts)
 {
-	const int32_t odds = model_odds(contexts);
+	weight sum = (2 * ODDS_STEPS + 1) << (WEIGHT_BITS - STEP_BITS - 1);
+	uint32_t step;
 
-	return logistic->probability[ODDS_STEPS + CLAMP(odds, -ODDS_STEPS, ODDS_STEPS)];
+#pragma GCC unroll 3
+	for (uint32_t i = 0; i < contexts->count; i++)
+		sum += *contexts->weight[i];
+	step = sum >> (WEIGHT_BITS - STEP_BITS);
+	if (__builtin_expect(step > 2 * ODDS_STEPS, 0))
+		return logistic->probability[(int32_t)sum < 0 ? 0 : 2 * ODDS_STEPS];
+	return logistic->probability[step];
 }
 
-/* A step of gradient descent. The first weight follows the local statistics; the others learn
- * what their contexts mean, more slowly. */
-static ALWAYS_INLINE void model_learn(const struct contexts *contexts, uint32_t probability,
-				      bool bit)
+/* A step of gradient descent, at a rate from model_rate(). */
+static ALWAYS_INLINE void model_learn(const struct contexts *contexts, int32_t rate,
+				      uint32_t probability, bool bit)
 {
-	const int32_t error = (int32_t)((uint32_t)bit << PROBABILITY_BITS) - (int32_t)probability;
+	const int32_t error = (bit << PROBABILITY_BITS) - (int32_t)probability;
 
-	*contexts->weight[0] += error >> 2;
-#pragma GCC unroll 5
-	for (uint32_t i = 1; i < contexts->count; i++)
-		*contexts->weight[i] += error >> 2;
+#pragma GCC unroll 3
+	for (uint32_t i = 0; i < contexts->count; i++)
+		*contexts->weight[i] += error * rate;
 }
 
 #endif

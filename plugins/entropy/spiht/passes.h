@@ -21,21 +21,20 @@ enum pass_kind {
 
 struct pass {
 	enum pass_kind kind;
-	uint32_t least_heat; /* cooler entries wait for a later pass */
+	uint32_t least_heat; /* cooler sets wait for a later pass */
 };
 
 /* A test that is likelier to succeed removes more distortion for each bit. Taking those first
  * keeps the curve convex between the ends of bit planes. */
 static const struct pass passes[] = {
-	{ PASS_OPEN, 0 },   { PASS_COEFFICIENTS, 8 }, { PASS_COEFFICIENTS, 2 },
-	{ PASS_SETS, 8 },   { PASS_COEFFICIENTS, 0 }, { PASS_SETS, 0 },
-	{ PASS_REFINE, 0 },
+	{ PASS_OPEN, 0 }, { PASS_COEFFICIENTS, 0 }, { PASS_SETS, 7 },
+	{ PASS_SETS, 0 }, { PASS_REFINE, 0 },
 };
 
 #define PASSES	   ((uint32_t)ARRAY_SIZE(passes))
 #define LAST_STAGE (BIT_PLANES * PASSES)
 #define TOP_BITS   5 /* of the number of bit planes, which opens a substream */
-#define LOOKAHEAD  8 /* entries whose cells are on their way to the cache */
+#define LOOKAHEAD  8 /* entries whose memory is on its way to the cache */
 
 static inline uint32_t stage_bit_plane(uint32_t stage)
 {
@@ -60,41 +59,36 @@ static uint32_t list_peak(const struct share *share, enum list_name name)
 	return name == LIST_SETS ? most : bit_length(most);
 }
 
-static void wake_list(struct substream *stream, enum list_name name)
+static bool wakes(struct substream *stream, enum list_name name)
 {
-	struct share *share = stream->share;
-	const uint32_t untested = plane_stamp(stream) ^ VALUE_ODD_PLANE;
+	const struct share *share = stream->share;
 
-	if (!share->dormant[name] ||
-	    !code_bit(stream, EVEN_ODDS, share->peak[name] > stream->bit_plane))
-		return;
-	share->dormant[name] = false;
-	for (uint32_t i = 0; i < share->list[name].count; i++)
-		share->list[name].entries[i].value |= untested;
+	return share->dormant[name] &&
+	       code_bit(stream, EVEN_ODDS, share->peak[name] > stream->bit_plane);
 }
 
-static ALWAYS_INLINE void prefetch_cell(const struct forest *forest, const struct list *list,
-					uint32_t index)
+/* Sets that wake rouse the LIP too, since splitting them adds to it. */
+static void wake_lists(struct substream *stream)
 {
-	if (index + LOOKAHEAD < list->count)
-		__builtin_prefetch(&forest->cells[list->entries[index + LOOKAHEAD].place]);
+	struct share *share = stream->share;
+	const struct list *sets = &share->list[LIST_SETS];
+
+	if (wakes(stream, LIST_SETS)) {
+		share->dormant[LIST_SETS] = share->dormant[LIST_COEFFICIENTS] = false;
+		for (uint32_t i = 0; i < sets->count; i++)
+			sets->entries[i].value |= plane_stamp(stream) ^ VALUE_ODD_PLANE;
+	}
+	if (wakes(stream, LIST_COEFFICIENTS))
+		share->dormant[LIST_COEFFICIENTS] = false;
 }
 
 static void open_bit_plane(struct substream *stream)
 {
 	struct share *share = stream->share;
-	const struct list *list = &share->list[LIST_SIGNIFICANT];
 
-	wake_list(stream, LIST_COEFFICIENTS);
-	wake_list(stream, LIST_SETS);
-	memmove(share->found + 1, share->found, HEAT_AGES * sizeof(*share->found));
-	share->found[0] = list->count;
-	for (uint32_t i = share->found[HEAT_AGES]; i < list->count; i++) {
-		const struct site site = forest_site(stream->forest, list->entries[i].place);
-
-		prefetch_cell(stream->forest, list, i);
-		spread_heat(stream->forest, &site);
-	}
+	wake_lists(stream);
+	memmove(share->found + 1, share->found, REFINEMENT_AGES * sizeof(*share->found));
+	share->found[0] = share->list[LIST_SIGNIFICANT].count;
 }
 
 /* These two return whether the entry leaves its list. */
@@ -106,7 +100,7 @@ static ALWAYS_INLINE bool retest_coefficient(struct substream *stream, struct en
 		return true;
 	if (!test_coefficient(stream, &site, entry.value, TRIAL_AGAIN))
 		return false;
-	code_sign(stream, &site, entry.value & ~VALUE_ODD_PLANE);
+	code_sign(stream, &site, entry.value);
 	return true;
 }
 
@@ -117,7 +111,7 @@ static ALWAYS_INLINE bool retest_set(struct substream *stream, struct entry entr
 
 	if (!set_is_live(stream, &site, kind))
 		return true;
-	if (!test_set(stream, &site, kind, entry.value & VALUE_PEAK, TRIAL_AGAIN))
+	if (!test_set(stream, &site, kind, entry.value, TRIAL_AGAIN))
 		return false;
 	split_set(stream, &site, kind);
 	return true;
@@ -127,7 +121,7 @@ static ALWAYS_INLINE bool retest(struct substream *stream, enum list_name name, 
 {
 	if (name == LIST_COEFFICIENTS)
 		return retest_coefficient(stream, entry);
-	switch ((entry.value & VALUE_MAGNITUDE) >> VALUE_KIND) {
+	switch (set_kind_of(entry)) {
 	case SET_DESCENDANTS:
 		return retest_set(stream, entry, SET_DESCENDANTS);
 	case SET_GRANDCHILDREN:
@@ -137,13 +131,29 @@ static ALWAYS_INLINE bool retest(struct substream *stream, enum list_name name, 
 	}
 }
 
+static ALWAYS_INLINE bool set_is_due(const struct substream *stream, struct entry entry,
+				     uint32_t least_heat)
+{
+	const bool untested = (entry.value & VALUE_ODD_PLANE) != plane_stamp(stream);
+
+	return untested & (heat_of(stream->forest->cells[entry.place]) >= least_heat);
+}
+
+static ALWAYS_INLINE void look_ahead(const struct substream *stream, enum list_name name,
+				     struct entry entry)
+{
+	const struct site site = forest_site(stream->forest, entry.place);
+
+	__builtin_prefetch(site.cell);
+	if (name == LIST_SETS && (entry.value & VALUE_PEAK) > stream->bit_plane)
+		expect_split(stream, &site, set_kind_of(entry));
+}
+
 /* Closes up the list as it goes. This and the other passes return false if they paused. */
 static ALWAYS_INLINE bool sorting_pass(struct substream *stream, enum list_name name,
 				       uint32_t least_heat)
 {
 	struct list *list = &stream->share->list[name];
-	const uint16_t *cells = stream->forest->cells;
-	const uint32_t stamp = plane_stamp(stream);
 	uint32_t next = stream->next, kept = stream->kept;
 
 	if (stream->share->dormant[name])
@@ -151,9 +161,9 @@ static ALWAYS_INLINE bool sorting_pass(struct substream *stream, enum list_name 
 	for (; next < list->count; next++) {
 		struct entry entry = list->entries[next];
 
-		prefetch_cell(stream->forest, list, next);
-		if (((entry.value & VALUE_ODD_PLANE) != stamp) &
-		    (heat_of(cells[entry.place]) >= least_heat)) {
+		if (next + LOOKAHEAD < list->count)
+			look_ahead(stream, name, list->entries[next + LOOKAHEAD]);
+		if (name == LIST_COEFFICIENTS || set_is_due(stream, entry, least_heat)) {
 			if (must_pause(stream)) {
 				stream->next = next;
 				stream->kept = kept;
@@ -161,7 +171,7 @@ static ALWAYS_INLINE bool sorting_pass(struct substream *stream, enum list_name 
 			}
 			if (retest(stream, name, entry))
 				continue;
-			entry.value ^= VALUE_ODD_PLANE;
+			entry.value ^= name == LIST_SETS ? VALUE_ODD_PLANE : 0;
 		}
 		list->entries[kept++] = entry;
 	}
@@ -186,7 +196,7 @@ static bool refinement_pass(struct substream *stream)
 		struct entry *entry = &list->entries[i];
 		const uint32_t floor =
 			forest->highest_floor ? place_floor(forest, entry->place) : 0;
-		const uint32_t age = (i < share->found[1]) + (i < share->found[HEAT_AGES]);
+		const uint32_t age = (i < share->found[1]) + (i < share->found[REFINEMENT_AGES]);
 		struct contexts contexts;
 
 		if (stream->bit_plane < floor)
@@ -195,10 +205,9 @@ static bool refinement_pass(struct substream *stream)
 			stream->next = i;
 			return false;
 		}
-		if (!age)
-			prefetch_cell(forest, list, i);
-		contexts =
-			refinement_contexts(&stream->model.of, &forest->cells[entry->place], age);
+
+		contexts = refinement_contexts(
+			&stream->model.of, &forest->nodes[entry->place & forest->node_mask], age);
 		refine(stream, entry, &contexts, floor);
 	}
 	return true;
@@ -219,6 +228,15 @@ static bool run_pass(struct substream *stream, const struct pass *pass)
 	}
 }
 
+static uint64_t significant_count(const struct spiht *spiht, const struct substream *stream)
+{
+	uint64_t count = 0;
+
+	for (uint32_t p = 0; p < spiht->colours; p++)
+		count += stream->shares[p].list[LIST_SIGNIFICANT].count;
+	return count;
+}
+
 /* Codes until it reaches stage `end`, or must pause. */
 static void run_stages(const struct spiht *spiht, struct substream *stream, uint32_t end)
 {
@@ -233,6 +251,7 @@ static void run_stages(const struct spiht *spiht, struct substream *stream, uint
 		if (!end_stage(stream))
 			return;
 		stream->colour = 0;
+		stream->rate = model_rate(significant_count(spiht, stream));
 	}
 }
 
@@ -245,16 +264,13 @@ static void enlist_tree(struct substream *stream, uint32_t tree)
 	for (uint32_t t = 0; t < forest->root_frames; t++) {
 		const struct site root = forest_site(forest, first | t << forest->node_bits);
 
-		list_append(stream, LIST_COEFFICIENTS, root.place,
-			    coefficient_value(stream, &root));
+		list_append(stream, LIST_COEFFICIENTS, root.place, coefficient_value(&root));
 		if (root.node->members[root.tree->shape])
 			list_append(stream, LIST_SETS, root.place,
-				    SET_DESCENDANTS << VALUE_KIND |
-					    set_peak(stream, &root, SET_DESCENDANTS));
+				    set_value(stream, &root, SET_DESCENDANTS));
 		if (root.frame->child_count)
 			list_append(stream, LIST_SETS, root.place,
-				    SET_LATER_FRAMES << VALUE_KIND |
-					    set_peak(stream, &root, SET_LATER_FRAMES));
+				    set_value(stream, &root, SET_LATER_FRAMES));
 	}
 }
 
@@ -283,6 +299,7 @@ static void start_stages(const struct spiht *spiht, struct substream *stream, ui
 
 	stream->model = spiht->start;
 	stream->logistic = &spiht->logistic;
+	stream->rate = model_rate(0);
 	stream->raw = spiht->raw;
 	stream->colour = stream->next = stream->kept = 0;
 	for (uint32_t p = 0; p < spiht->colours; p++) {

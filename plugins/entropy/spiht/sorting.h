@@ -13,9 +13,12 @@
 static ALWAYS_INLINE bool code_bit(struct substream *stream, uint32_t probability, bool bit);
 
 /* What only the encoder knows: see struct entry. */
-static ALWAYS_INLINE uint32_t coefficient_value(const struct substream *stream,
-						const struct site *site);
+static ALWAYS_INLINE uint32_t coefficient_value(const struct site *site);
 static ALWAYS_INLINE uint32_t set_peak(const struct substream *stream, const struct site *site,
+				       enum set_kind kind);
+
+/* A hint that the set will be split soon. */
+static ALWAYS_INLINE void expect_split(const struct substream *stream, const struct site *site,
 				       enum set_kind kind);
 
 /* Enters a coefficient in the LSP, once its sign has been coded. */
@@ -28,11 +31,11 @@ static ALWAYS_INLINE bool code_symbol(struct substream *stream, const struct con
 	const uint32_t probability = model_predict(stream->logistic, contexts);
 
 	bit = code_bit(stream, stream->raw ? EVEN_ODDS : probability, bit);
-	model_learn(contexts, probability, bit);
+	model_learn(contexts, stream->rate, probability, bit);
 	return bit;
 }
 
-/* Marks an entry as tested in this bit plane. */
+/* Marks a set as tested in this bit plane. */
 static ALWAYS_INLINE uint32_t plane_stamp(const struct substream *stream)
 {
 	return stream->bit_plane % 2 * VALUE_ODD_PLANE;
@@ -87,23 +90,27 @@ static ALWAYS_INLINE void code_sign(struct substream *stream, const struct site 
 static ALWAYS_INLINE bool test_coefficient(struct substream *stream, const struct site *site,
 					   uint32_t value, uint32_t trial)
 {
-	const struct contexts contexts =
-		coefficient_contexts(&stream->model.of, stream->forest, site, trial);
+	const struct contexts contexts = coefficient_contexts(&stream->model.of, site, trial);
 
 	return code_symbol(stream, &contexts, (value & VALUE_MAGNITUDE) >> stream->bit_plane);
 }
 
 static ALWAYS_INLINE bool test_set(struct substream *stream, const struct site *site,
-				   enum set_kind kind, uint32_t peak, uint32_t trial)
+				   enum set_kind kind, uint32_t value, uint32_t trial)
 {
 	struct weights *of = &stream->model.of;
 	const struct contexts contexts =
-		kind == SET_DESCENDANTS ? descendants_contexts(of, stream->forest, site, trial)
-		: kind == SET_GRANDCHILDREN
-			? grandchildren_contexts(of, stream->forest, site, trial)
-			: later_frames_contexts(of, site, trial);
+		kind == SET_DESCENDANTS	    ? descendants_contexts(of, site, trial)
+		: kind == SET_GRANDCHILDREN ? grandchildren_contexts(of, stream->forest, site)
+					    : later_frames_contexts(of, site, trial);
 
-	return code_symbol(stream, &contexts, peak > stream->bit_plane);
+	return code_symbol(stream, &contexts, (value & VALUE_PEAK) > stream->bit_plane);
+}
+
+static ALWAYS_INLINE uint32_t set_value(const struct substream *stream, const struct site *site,
+					enum set_kind kind)
+{
+	return kind << VALUE_KIND | set_peak(stream, site, kind);
 }
 
 static void split_descendants(struct substream *stream, const struct site *site);
@@ -125,10 +132,10 @@ static ALWAYS_INLINE void split_set(struct substream *stream, const struct site 
 static ALWAYS_INLINE bool sort_coefficient(struct substream *stream, const struct site *site,
 					   uint32_t trial, bool implied)
 {
-	const uint32_t value = coefficient_value(stream, site);
+	const uint32_t value = coefficient_value(site);
 
 	if (!implied && !test_coefficient(stream, site, value, trial)) {
-		list_append(stream, LIST_COEFFICIENTS, site->place, value | plane_stamp(stream));
+		list_append(stream, LIST_COEFFICIENTS, site->place, value);
 		return false;
 	}
 	code_sign(stream, site, value);
@@ -139,11 +146,10 @@ static ALWAYS_INLINE bool sort_coefficient(struct substream *stream, const struc
 static ALWAYS_INLINE bool sort_set(struct substream *stream, const struct site *site,
 				   enum set_kind kind, uint32_t trial, bool implied)
 {
-	const uint32_t peak = set_peak(stream, site, kind);
+	const uint32_t value = set_value(stream, site, kind);
 
-	if (!implied && !test_set(stream, site, kind, peak, trial)) {
-		list_append(stream, LIST_SETS, site->place,
-			    kind << VALUE_KIND | peak | plane_stamp(stream));
+	if (!implied && !test_set(stream, site, kind, value, trial)) {
+		list_append(stream, LIST_SETS, site->place, value | plane_stamp(stream));
 		return false;
 	}
 	split_set(stream, site, kind);
@@ -164,8 +170,15 @@ static void split_descendants(struct substream *stream, const struct site *site)
 		hits += sort_coefficient(stream, &child, next_trial(hits, left),
 					 !(hits | left | deeper));
 	}
-	if (deeper)
-		sort_set(stream, site, SET_GRANDCHILDREN, TRIAL_AFTER_HIT, !hits);
+	if (deeper && !hits) {
+		expect_split(stream, site, SET_GRANDCHILDREN);
+		split_grandchildren(stream, site);
+	} else if (deeper) {
+		/* The end of the pass will know more of its surroundings. */
+		list_append(stream, LIST_SETS, site->place,
+			    set_value(stream, site, SET_GRANDCHILDREN) |
+				    (plane_stamp(stream) ^ VALUE_ODD_PLANE));
+	}
 }
 
 static void split_grandchildren(struct substream *stream, const struct site *site)

@@ -17,7 +17,7 @@ enum set_kind {
  * kind and its peak, the bit length of its largest magnitude. The decoder has no peaks and no
  * magnitudes but those that it has decoded. */
 #define VALUE_NEGATIVE	(1u << 31)
-#define VALUE_ODD_PLANE (1u << BIT_PLANES) /* while insignificant: of the last test */
+#define VALUE_ODD_PLANE (1u << BIT_PLANES) /* of a set: when it was last tested */
 #define VALUE_MAGNITUDE (VALUE_ODD_PLANE - 1)
 #define VALUE_KIND	8 /* a shift */
 #define VALUE_PEAK	((1u << VALUE_KIND) - 1)
@@ -50,13 +50,14 @@ struct share {
 	uint32_t peak[LIST_SIGNIFICANT];
 
 	/* The length of the LSP when this bit plane began, and the ones before it. */
-	uint32_t found[HEAT_AGES + 1];
+	uint32_t found[REFINEMENT_AGES + 1];
 };
 
 struct substream {
 	_Alignas(SCRATCH_ALIGNMENT) union model model;
 	struct share shares[WM_MAX_PLANES];
 	const struct logistic *logistic;
+	int32_t rate; /* of learning */
 	bool raw;
 	bool failed; /* memory ran out */
 
@@ -81,6 +82,11 @@ struct substream {
 	struct curve curve;
 };
 
+static ALWAYS_INLINE enum set_kind set_kind_of(struct entry entry)
+{
+	return (entry.value & VALUE_MAGNITUDE) >> VALUE_KIND;
+}
+
 /* False, with `failed` set, if memory ran out. */
 bool list_grow(struct substream *stream, struct list *list);
 void substream_release(struct substream *stream);
@@ -99,7 +105,7 @@ static ALWAYS_INLINE void list_append(struct substream *stream, enum list_name n
 static ALWAYS_INLINE uint32_t reconstruct(uint32_t magnitude, uint32_t bit_plane, uint32_t floor)
 {
 	const uint32_t leading = magnitude >> bit_plane;
-	const uint64_t sixty_fourths = leading == 1 ? 26 : leading < 4 ? 29 : 31;
+	const uint64_t sixty_fourths = leading == 1 ? 25 : leading < 4 ? 29 : 31;
 	const uint32_t spread = (1u << bit_plane) - (1u << floor);
 
 	return (leading << bit_plane) + (uint32_t)((spread * sixty_fourths + 32) / 64);

@@ -120,12 +120,11 @@ static void inherit_peaks(const struct survey *survey, uint8_t *frame, uint32_t 
 static const int32_t *band_row(const struct forest *forest, uint32_t t, uint32_t band, uint32_t y)
 {
 	const struct wm_band *area = &forest->band[band];
-	const struct wm_plane *plane = forest->plane;
 
 	if (y >= area->height)
 		return NULL;
-	return (const int32_t *)plane->data + t * plane->frame_stride +
-	       (size_t)(area->y + y) * plane->width + area->x;
+	return forest->frame[t].coefficients + (size_t)(area->y + y) * forest->plane->width +
+	       area->x;
 }
 
 /* Row `y` of a band's peaks, from the band of its children. */

@@ -37,7 +37,7 @@ static ALWAYS_INLINE const uint8_t *survey_peak(const struct survey *survey,
 						const struct site *site)
 {
 	const struct grid *grid = &survey->grid[site->node->band];
-	const uint32_t scale = survey->forest->band[site->node->band].scale;
+	const uint32_t scale = site->node->scale;
 	const size_t x = (site->tree->x << scale) + site->node->x;
 	const size_t y = (site->tree->y << scale) + site->node->y;
 
