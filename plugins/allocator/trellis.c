@@ -71,7 +71,7 @@ static bool lay_out(struct trellis *trellis, struct scratch *memory)
 	while ((trellis->stage_count = lay_stages(trellis, fineness)) > stages &&
 	       fineness > LEAST_FINENESS)
 		fineness = MAX(fineness * 2 / 3, LEAST_FINENESS);
-	trellis->survivors = CLAMP(stages / trellis->stage_count, 1, MOST_SURVIVORS);
+	trellis->survivors = CLAMP(stages / MAX(trellis->stage_count, 1), 1, MOST_SURVIVORS);
 
 	count = (size_t)trellis->stage_count * options;
 	nodes = scratch_reserve(memory, count,
@@ -168,6 +168,16 @@ static void branch(struct trellis *trellis, uint32_t stage, const struct node *p
 		finish(trellis, &node);
 }
 
+static void leave_state(struct trellis *trellis, uint32_t stage, uint32_t option)
+{
+	const uint32_t options = trellis->problem->option_count;
+	const struct state *state = &trellis->states[stage * options + option];
+
+	for (uint32_t rank = 0; rank < state->count; rank++)
+		for (uint32_t next = option; next < options; next++)
+			branch(trellis, stage, &state->nodes[rank], next);
+}
+
 static void trace_back(const struct trellis *trellis, struct trellis_path *path)
 {
 	const struct node *best = &trellis->best;
@@ -187,16 +197,14 @@ bool trellis_search(struct scratch *memory, const struct trellis_problem *proble
 		.horizon = substream_distortion(problem->substream, problem->bytes),
 		.best.metric = INFINITY,
 	};
-	const uint32_t options = problem->option_count;
 
 	if (!lay_out(&trellis, memory))
 		return false;
 	trellis.states[0].nodes[0] = (struct node){ .alive = 1 };
 	trellis.states[0].count = 1;
-	for (uint32_t i = 0; i < trellis.stage_count * options; i++)
-		for (uint32_t rank = 0; rank < trellis.states[i].count; rank++)
-			for (uint32_t next = i % options; next < options; next++)
-				branch(&trellis, i / options, &trellis.states[i].nodes[rank], next);
+	for (uint32_t stage = 0; stage < trellis.stage_count; stage++)
+		for (uint32_t option = 0; option < problem->option_count; option++)
+			leave_state(&trellis, stage, option);
 	trace_back(&trellis, path);
 	return true;
 }
