@@ -8,7 +8,8 @@
 enum {
 	PARAM_LOSS,
 	PARAM_BURST,
-	PARAM_UPTO
+	PARAM_UPTO,
+	PARAM_TAIL
 };
 
 static const struct wm_param params[] = {
@@ -19,11 +20,15 @@ static const struct wm_param params[] = {
 	[PARAM_UPTO] =
 		WM_REAL_PARAM("upto", WM_SCOPE_ENCODER, "0", 0, 1,
 			      "if above loss, the share is unknown and lies between the two"),
+	[PARAM_TAIL] =
+		WM_REAL_PARAM("tail", WM_SCOPE_ENCODER, "1", 0, 1,
+			      "share of links that lose more than `loss`, evenly up to `upto`"),
 };
 
 struct erasure {
 	double loss;
 	double range; /* how far above `loss` the rate may be */
+	double tail;  /* the probability that it is above at all */
 	double burst;
 };
 
@@ -50,26 +55,32 @@ static double range_point(const struct erasure *erasure, int index)
 	return MIN(erasure->loss + erasure->range * index / (RANGE_POINTS - 1), 1);
 }
 
+static double range_weight(const struct erasure *erasure, int index)
+{
+	return erasure->tail / RANGE_POINTS + (index ? 0 : 1 - erasure->tail);
+}
+
 static int32_t erasure_describe(void *self, uint32_t frames, UNUSED double code_rate,
 				struct wm_conditions *conditions)
 {
 	const struct erasure *erasure = self;
-	const double mean = erasure->loss + erasure->range / 2;
+	const double mean = erasure->loss + erasure->tail * erasure->range / 2;
 	double variance = 0;
 
 	if (erasure->range > 0 && correlation(erasure, erasure->loss) == 0) {
 		conditions->loss_count = RANGE_POINTS;
 		for (int i = 0; i < RANGE_POINTS; i++)
-			conditions->losses[i] =
-				(struct wm_loss){ range_point(erasure, i), 1.0 / RANGE_POINTS };
+			conditions->losses[i] = (struct wm_loss){ range_point(erasure, i),
+								  range_weight(erasure, i) };
 		return 0;
 	}
 	for (int i = 0; i < RANGE_POINTS; i++) {
 		const double loss = range_point(erasure, i);
 
-		variance += share_variance(erasure, loss, MAX(frames, 1)) + pow(loss - mean, 2);
+		variance += range_weight(erasure, i) *
+			    (share_variance(erasure, loss, MAX(frames, 1)) + pow(loss - mean, 2));
 	}
-	mixture_describe(mean, variance / RANGE_POINTS, frames, conditions);
+	mixture_describe(mean, variance, frames, conditions);
 	return 0;
 }
 
@@ -78,7 +89,9 @@ static int32_t erasure_damage(void *self, struct wm_channel_state *state,
 {
 	const struct erasure *erasure = self;
 	uint64_t run = random_derive(state->seed, NOISE_LOSS_RATE);
-	const double loss = erasure->loss + erasure->range * random_unit(&run);
+	const double draw = random_unit(&run);
+	const double loss =
+		erasure->loss + (draw < erasure->tail ? erasure->range * draw / erasure->tail : 0);
 	const double repeat = correlation(erasure, loss);
 
 	for (uint32_t i = 0; i < count; i++) {
@@ -103,6 +116,7 @@ static int32_t erasure_create(const struct wm_host *host, const struct wm_value 
 	*erasure = (struct erasure){
 		.loss = values[PARAM_LOSS].real,
 		.range = MAX(values[PARAM_UPTO].real - values[PARAM_LOSS].real, 0),
+		.tail = values[PARAM_TAIL].real,
 		.burst = values[PARAM_BURST].real,
 	};
 	*self = erasure;

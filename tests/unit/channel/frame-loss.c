@@ -134,6 +134,23 @@ Test(frame_loss, an_unknown_rate_is_drawn_once_for_each_run)
 	assert_binomial(low, runs, 0.25);
 }
 
+Test(frame_loss, only_the_tail_of_the_links_loses_more_than_usual)
+{
+	const char *spec = "erasure:loss=0,upto=0.6,tail=0.25";
+	const struct wm_conditions conditions = describe_spec(spec, GROUP);
+	const uint32_t runs = 200, frames = 2000;
+	uint32_t lossy = 0;
+
+	cr_assert_float_eq(predicted(&conditions, GROUP).mean / GROUP, 0.25 * 0.3, 1e-12);
+	for (uint32_t seed = 0; seed < runs; seed++) {
+		AUTO_RUN run = run_new(frames, 1, seed);
+
+		run_through_spec(&run, spec);
+		lossy += measured(&run, frames / 2).mean > 0.3 * frames / 2;
+	}
+	assert_binomial(lossy, runs, 0.25 / 2);
+}
+
 Test(frame_loss, a_trace_is_replayed_in_a_cycle_whatever_its_layout)
 {
 	const char text[] =
