@@ -169,8 +169,6 @@ static void hand_out(const struct wm_source *source, uint64_t bytes, uint32_t *s
 {
 	bool taken = true;
 
-	for (uint32_t i = source->leading; i < source->count; i++)
-		bytes -= sizes[i];
 	while (bytes && taken) {
 		taken = false;
 		for (uint32_t i = source->leading; i < source->count && bytes; i++) {
@@ -186,6 +184,7 @@ static void hand_out(const struct wm_source *source, uint64_t bytes, uint32_t *s
 double ladders_split(struct ladders *set, const struct wm_source *source, uint64_t bytes,
 		     double hazard, double step_cost, uint32_t *sizes)
 {
+	uint64_t odd;
 	double slope;
 
 	if (!ladders_reset(set, source->count, ladders_measure(source)))
@@ -197,6 +196,8 @@ double ladders_split(struct ladders *set, const struct wm_source *source, uint64
 		sizes[i] = set->ladders[i - source->leading].bytes;
 	for (uint32_t i = source->leading; i < source->count && step_cost > 0;)
 		i = level_run(source, i, slope, slope * step_cost, sizes);
-	hand_out(source, bytes, sizes);
+	odd = bytes - sum_sizes(sizes + source->leading, source->count - source->leading);
+	if (crumbs_matter(odd, bytes, step_cost))
+		hand_out(source, odd, sizes);
 	return slope;
 }

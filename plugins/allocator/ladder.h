@@ -43,6 +43,12 @@ void ladders_add(struct ladders *set, const struct wm_source *source, double uni
 /* Spends `budget`, unless the ladders end first, and returns the slope at which it runs out. */
 double ladders_climb(struct ladders *set, double budget);
 
+/* Whether to send the last few of `bytes`, though they make one size differ from the next. */
+static inline bool crumbs_matter(uint64_t crumbs, uint64_t bytes, double step_cost)
+{
+	return (double)crumbs >= step_cost || crumbs > bytes / 1024;
+}
+
 /* Splits `bytes` by slope, after the leading substreams. Neighbours get the same size unless a
  * difference gains more than `step_cost` bytes would. Returns the slope, or a negative number if
  * memory ran out. */

@@ -1,18 +1,15 @@
 /* Unequal protection against lost link frames: the layers that serve the whole design best.
  *
- * The score, a sum of logarithms, lies below its tangent: a sum of distortions in which each loss
- * rate is weighted by the inverse of its own. That sum is linear in the layers' survival, so given
- * a price for rows, a Viterbi search along the message finds its best layers. A bisection finds
- * the price that fills the table, and the tangent is drawn again. A local search then settles
- * what the trellis is too coarse for: single rows, and the short last lane.
+ * The score is linear in the layers' survival, so given a price for rows, a Viterbi search along
+ * the message finds the best layers, and a bisection finds the price that fills the table. A local
+ * search then settles what the trellis is too coarse for: single rows, and the short last lane.
  */
 #include "layers.h"
 
 #include <math.h>
 
 #define CELLS	   64 /* into which the trellis cuts the message */
-#define TANGENTS   5
-#define BISECTIONS 14 /* of the logarithm of a range of prices that is 2^40 wide */
+#define BISECTIONS 16 /* of the logarithm of a range of prices that is 2^40 wide */
 
 /* A change must gain this share of the score, so that rounding cannot keep the search going. */
 #define LEAST_GAIN 1e-7
@@ -32,7 +29,7 @@ struct search {
 	struct wm_substream curve;
 	struct wm_rd_point points[CELLS + 1];
 
-	/* The strengths worth trying, and the tangent's weight on distortion that each removes. */
+	/* The strengths worth trying, and what a unit of distortion that each removes is worth. */
 	uint32_t count;
 	uint8_t strength[MAX_STRENGTHS];
 	double worth[MAX_STRENGTHS];
@@ -96,14 +93,11 @@ static void evaluate(const struct search *search, struct stack *stack)
 		      &stack->outlook);
 }
 
-static void draw_tangent(struct search *search, const struct outlook *outlook)
+/* Worth is in units of `score`, so that prices have one scale for all sources. */
+static void list_strengths(struct search *search, double score)
 {
 	const struct table *table = search->table;
 	const double full = (double)table->full_rows / table->rows;
-	double weights[WM_MAX_LOSSES];
-
-	for (uint32_t i = 0; i < table->loss_count; i++)
-		weights[i] = table->losses[i].weight / outlook->at_loss[i];
 
 	search->count = 0;
 	for (uint32_t s = 0; s <= search->problem->weakest; s++) {
@@ -112,7 +106,8 @@ static void draw_tangent(struct search *search, const struct outlook *outlook)
 		double worth = 0;
 
 		for (uint32_t i = 0; i < table->loss_count; i++)
-			worth += weights[i] * (full * early[i] + (1 - full) * late[i]);
+			worth += table_weight(table, i) * (full * early[i] + (1 - full) * late[i]) /
+				 score;
 
 		/* It replaces the one before if that is stronger to no effect. */
 		if (search->count &&
@@ -274,30 +269,18 @@ static double fill_within_limit(const struct search *search, struct stack *stack
 /* Replaces a single layer with several, if they gain more than they cost in the header. */
 static void try_many_layers(struct search *search, struct stack *best)
 {
-	struct stack stack = *best;
+	struct stack stack;
+	double price;
 
-	/* The first tangent is flat, and so sees the losses that defeat the single layer. */
-	for (uint32_t i = 0; i < search->table->loss_count; i++)
-		stack.outlook.at_loss[i] = best->outlook.score;
-	for (int i = 0; i < TANGENTS; i++) {
-		double price, extra_layers;
-
-		draw_tangent(search, &stack.outlook);
-		price = fill_within_limit(search, &stack);
-		if (!stack.count)
-			return;
-		evaluate(search, &stack);
-		if (stack.outlook.score == INFINITY)
-			return;
-		if (i + 1 == TANGENTS || search->table->loss_count == 1)
-			polish(search, &stack);
-		extra_layers = (double)stack.count - best->count;
-		if (stack.outlook.score * exp(price * search->layer_rows * extra_layers) <
-		    best->outlook.score)
-			*best = stack;
-		if (search->table->loss_count == 1)
-			return;
-	}
+	list_strengths(search, best->outlook.score);
+	price = fill_within_limit(search, &stack) * best->outlook.score;
+	if (!stack.count)
+		return;
+	evaluate(search, &stack);
+	polish(search, &stack);
+	if (stack.outlook.score + price * search->layer_rows * (stack.count - 1) <
+	    best->outlook.score)
+		*best = stack;
 }
 
 /* Leaves out the rows that a message of `size` bytes does not reach. */
@@ -323,14 +306,18 @@ uint64_t layers_choose(const struct layer_problem *problem, struct wm_plan *plan
 				 .table = problem->table,
 				 .layer_rows = problem->layer_cost / problem->table->lanes };
 	struct stack stack = { .count = 1, .tiers[0].strength = problem->single };
+	uint64_t size = (uint64_t)problem->table->lanes * problem->table->rows;
 
 	draw_curve(&search, plan->sizes);
 	evaluate(&search, &stack);
 	polish(&search, &stack);
-	if (problem->max_layers > 1 && problem->weakest > 0)
+	if (problem->max_layers > 1 && problem->weakest > 0 && stack.outlook.score > 0)
 		try_many_layers(&search, &stack);
-	return write_layers(problem->table, &stack, sum_sizes(plan->sizes, problem->source->count),
-			    plan);
+
+	/* A source that could have gone on is padded, so that the stream keeps its rate. */
+	if (source_is_complete(problem->source))
+		size = sum_sizes(plan->sizes, problem->source->count);
+	return write_layers(problem->table, &stack, size, plan);
 }
 
 double layers_predict(const struct table *table, const struct wm_source *source,

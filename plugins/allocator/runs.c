@@ -266,7 +266,9 @@ static int32_t schedule_all(struct planner *planner)
 		left -= path.bits;
 		write_path(planner, i, &path);
 	}
-	spend_crumbs(planner, left);
+	if (crumbs_matter(left / 8, planner->link->bits / 8,
+			  SIZE_ENTRY * planner->uep->header_cost))
+		spend_crumbs(planner, left);
 	planner->plan.distortion = packets_predict(planner->link, source, &planner->plan);
 	return 0;
 }

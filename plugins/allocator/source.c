@@ -28,6 +28,14 @@ uint64_t source_bytes(const struct wm_source *source, uint32_t count)
 	return bytes;
 }
 
+bool source_is_complete(const struct wm_source *source)
+{
+	for (uint32_t i = source->leading; i < source->count; i++)
+		if (!source->substreams[i]->complete)
+			return false;
+	return true;
+}
+
 bool source_is_measured(const struct wm_source *source)
 {
 	for (uint32_t i = source->leading; i < source->count; i++)

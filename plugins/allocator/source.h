@@ -21,6 +21,9 @@ static inline uint64_t sum_sizes(const uint32_t *sizes, uint32_t count)
 	return bytes;
 }
 
+/* Whether the coder has no more for any substream but the leading ones. */
+bool source_is_complete(const struct wm_source *source);
+
 /* Whether every substream but the leading ones has rate-distortion points. */
 bool source_is_measured(const struct wm_source *source);
 

@@ -7,6 +7,9 @@
 /* A failure this rare changes no plan, so stronger layers are not asked about. */
 #define NEGLIGIBLE 1e-10
 
+/* The score of an exact picture against a blank one's. At 0, no protection would be enough. */
+#define EXACT 1e-7
+
 /* The share of the rows that may go unused so that the last lane can hold data. */
 #define IDLE_ROWS 0.004
 
@@ -143,29 +146,24 @@ bool table_is_safe(const struct table *table, uint32_t strength)
 void table_outlook(const struct table *table, const struct tier *tiers, uint32_t count,
 		   double blank, struct outlook *outlook)
 {
-	double before = blank, log_score = 0;
+	const double clear = count ? tiers[count - 1].distortion : blank;
+	double before = blank;
 	uint32_t end = 0;
 
 	/* Summed from the failures, since the distortion left may be a tiny part of `blank`. */
+	*outlook = (struct outlook){ .distortion = clear, .score = EXACT * blank };
 	for (uint32_t i = 0; i < table->loss_count; i++)
-		outlook->at_loss[i] = count ? tiers[count - 1].distortion : blank;
-	for (uint32_t t = 0; t < count; t++) {
+		outlook->score += table_weight(table, i) * clear;
+	for (uint32_t t = 0; t < count; before = tiers[t++].distortion) {
 		const double *survival;
 
 		end += tiers[t].rows;
 		survival = table_survival(table, tiers[t].strength, end);
-		for (uint32_t i = 0; i < table->loss_count; i++)
-			outlook->at_loss[i] += (1 - survival[i]) * (before - tiers[t].distortion);
-		before = tiers[t].distortion;
-	}
+		for (uint32_t i = 0; i < table->loss_count; i++) {
+			const double risk = (1 - survival[i]) * (before - tiers[t].distortion);
 
-	outlook->distortion = 0;
-	for (uint32_t i = 0; i < table->loss_count; i++) {
-		outlook->distortion += table->losses[i].weight * outlook->at_loss[i];
-
-		/* An exact picture must not be worth infinitely many decibels. */
-		outlook->at_loss[i] = MAX(outlook->at_loss[i], 0) + 1e-7 * blank + 1e-30;
-		log_score += table->losses[i].weight * log(outlook->at_loss[i]);
+			outlook->distortion += table->losses[i].weight * risk;
+			outlook->score += table_weight(table, i) * risk;
+		}
 	}
-	outlook->score = exp(log_score);
 }

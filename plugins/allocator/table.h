@@ -49,12 +49,7 @@ struct tier {
 
 struct outlook {
 	double distortion; /* expected over the whole design */
-
-	/* What plans minimise: the geometric mean, over the design's loss rates, of the distortion
-	 * expected at each. A decibel then counts the same for every receiver, where the plain
-	 * mean would be ruled by those with the worst links. For one rate the two are the same. */
-	double score;
-	double at_loss[WM_MAX_LOSSES];
+	double score; /* what plans minimise: the same, with table_weight() for each loss rate */
 };
 
 /* With a `parity` share of 0 or more, that is the table's only strength. What is still
@@ -76,6 +71,15 @@ static inline const double *table_survival(const struct table *table, uint32_t s
 					   uint32_t end)
 {
 	return table->strengths[strength].survival[end > table->full_rows];
+}
+
+/* A receiver's distortion counts against the least that its link allows, which goes about as the
+ * inverse of what gets through. The plain mean would be ruled by the worst links. The mean in
+ * decibels is so nearly linear in bytes that a small change of clip or design flips a plan from
+ * serving only good links to serving only bad ones. For a single rate all three agree. */
+static inline double table_weight(const struct table *table, uint32_t index)
+{
+	return table->losses[index].weight * (1 - table->losses[index].rate);
 }
 
 /* `blank` is the distortion when nothing arrives. What is left of a layer beyond repair counts

@@ -2,11 +2,16 @@
  * equal protection, and is improved with layers of an erasure code or with runs of FEC codes. */
 #include "uep.h"
 
+#include <math.h>
+
 #include "layers.h"
 
-/* Several substreams are coded this share past what will be sent, so that those that would end
- * at about the same size can end at the very same. */
+/* Several substreams are coded past what will be sent, by a share of it and some bytes each, so
+ * that those that would end at about the same size can end at the very same. */
 #define MARGIN_SHARE 32
+#define MARGIN_BYTES 64
+
+#define REHEARSAL_POINTS 33
 
 enum {
 	PARAM_CRITERION,
@@ -62,27 +67,6 @@ static void uep_destroy(void *self)
 	scratch_release(&uep->runs);
 	scratch_release(&uep->linear);
 	free(uep);
-}
-
-static int32_t uep_demand(void *self, const struct wm_link *link, uint32_t substreams,
-			  uint32_t embedded, struct wm_demand *demand)
-{
-	struct uep *uep = self;
-	uint64_t with_runs = 0;
-	int32_t r = uniform_prepare(&uep->uniform, link);
-
-	substreams = MAX(substreams, 1);
-	if (r >= 0 && embedded && !link->erasure->max_layers)
-		r = runs_capacity(uep, link, substreams, &with_runs);
-	if (r < 0)
-		return r;
-	demand->total = uniform_capacity(&uep->uniform, link, substreams, embedded);
-	demand->total = MAX(demand->total, with_runs);
-	if (embedded && substreams > 1)
-		demand->total += demand->total / MARGIN_SHARE;
-	demand->each =
-		uep->uniform.by_rate || !embedded ? MIN(demand->total / substreams, UINT32_MAX) : 0;
-	return 0;
 }
 
 static int32_t improve_layers(struct uep *uep, const struct wm_link *link,
@@ -162,6 +146,67 @@ static int32_t uep_plan(void *self, const struct wm_link *link, const struct wm_
 		return by_rate ? 0 : improve_layers(uep, link, source, plan);
 	return by_rate ? improve_rate(uep, link, source, plan)
 		       : runs_improve(uep, link, source, plan);
+}
+
+/* Over a spread of loss rates, layers hold far less than the weakest of them could. How much is
+ * found by planning for a source that gains more slowly than pictures do, 1.5 dB for each doubling
+ * of its bytes, and so wants less protection at its start and more bytes in all. */
+static int32_t rehearse_layers(struct uep *uep, const struct wm_link *link, uint64_t *bytes)
+{
+	struct wm_rd_point points[REHEARSAL_POINTS];
+	const struct wm_substream substream = { .size = MIN(*bytes, UINT32_MAX),
+						.point_count = REHEARSAL_POINTS,
+						.points = points };
+	const struct wm_substream *const list = &substream;
+	const struct wm_source source = { .count = 1, .embedded = 1, .substreams = &list };
+	struct wm_layer layers[WM_MAX_LAYERS];
+	uint32_t size;
+	struct wm_plan plan = { .sizes = &size, .layers = layers };
+	int32_t r;
+
+	for (uint64_t i = 0, last = REHEARSAL_POINTS - 1; i <= last; i++)
+		points[i] = (struct wm_rd_point){ substream.size * i * i / (last * last),
+						  1 / sqrt((double)(i * i) + 1) };
+	r = uep_plan(uep, link, &source, &plan);
+	if (r >= 0)
+		*bytes = size;
+	return r;
+}
+
+static int32_t embedded_capacity(struct uep *uep, const struct wm_link *link, uint32_t substreams,
+				 uint64_t *bytes)
+{
+	uint64_t with_runs = 0;
+	int32_t r = 0;
+
+	*bytes = uniform_capacity(&uep->uniform, link, substreams, true);
+	if (!link->erasure->max_layers)
+		r = runs_capacity(uep, link, substreams, &with_runs);
+	else if (link->erasure->max_layers > 1 && link->design->loss_count > 1 &&
+		 *bytes >= (uint64_t)REHEARSAL_POINTS * REHEARSAL_POINTS)
+		r = rehearse_layers(uep, link, bytes);
+	*bytes = MAX(*bytes, with_runs);
+	return r;
+}
+
+static int32_t uep_demand(void *self, const struct wm_link *link, uint32_t substreams,
+			  uint32_t embedded, struct wm_demand *demand)
+{
+	struct uep *uep = self;
+	int32_t r = uniform_prepare(&uep->uniform, link);
+
+	substreams = MAX(substreams, 1);
+	if (r >= 0 && !embedded)
+		demand->total = uniform_capacity(&uep->uniform, link, substreams, false);
+	else if (r >= 0)
+		r = embedded_capacity(uep, link, substreams, &demand->total);
+	if (r < 0)
+		return r;
+	if (embedded && substreams > 1)
+		demand->total += demand->total / MARGIN_SHARE + (uint64_t)substreams * MARGIN_BYTES;
+	demand->each =
+		uep->uniform.by_rate || !embedded ? MIN(demand->total / substreams, UINT32_MAX) : 0;
+	return 0;
 }
 
 static const struct wm_allocator_ops uep_ops = {
