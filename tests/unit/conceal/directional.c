@@ -56,8 +56,9 @@ Test(directional, continues_an_edge_through_a_hole)
 {
 	uint8_t picture[64 * 64];
 
-	for (int32_t i = 0; i < 64 * 64; i++)
-		picture[i] = (uint8_t)(128 + 90 * tanh((i % 64 - i / 64 - 3) / 2.0));
+	for (int32_t y = 0; y < 64; y++)
+		for (int32_t x = 0; x < 64; x++)
+			picture[y * 64 + x] = (uint8_t)(128 + 90 * tanh((x - y - 3) / 2.0));
 	rig_start(&rig, "cdf97:levels=2", "erc", test_format(64, 64, 1, 8), 1);
 	set_steps(0x0421, WM_STEP_UNKNOWN);
 	cr_expect_gt(gain_over_mean(picture), 6);

@@ -197,13 +197,13 @@ static void check_band(const double filter[5], const uint16_t *signal, int32_t c
 {
 	double cross = 0, energy = 0;
 
-	for (int32_t i = first; i < count; i += 2) {
-		cross += band[i / 2] * convolve(filter, signal, count, i);
+	for (int32_t i = first, k = 0; i < count; i += 2, k++) {
+		cross += band[k] * convolve(filter, signal, count, i);
 		energy += pow(convolve(filter, signal, count, i), 2);
 	}
 	cr_assert_gt(cross, 0);
-	for (int32_t i = first; i < count; i += 2) {
-		const double actual = band[i / 2];
+	for (int32_t i = first, k = 0; i < count; i += 2, k++) {
+		const double actual = band[k];
 
 		cr_assert_float_eq(actual * energy / cross, convolve(filter, signal, count, i), 2);
 	}
@@ -263,13 +263,14 @@ static double band_gain(struct trial *trial, uint32_t index, uint64_t *seed)
 	const struct wm_plane *plane = &trial->volume.planes[0];
 	const struct wm_band band = wm_plane_band(plane, index);
 	const int32_t error = 4096;
-	double promised = 0, actual = 0;
+	uint32_t errors = 0;
+	double actual = 0;
 
-	for (uint32_t round = 0; round < 100 && promised < 300; round++) {
+	for (uint32_t round = 0; round < 100 && errors < 300; round++) {
 		memset(trial->coefficients, 0, trial->samples * sizeof(int32_t));
 		for (size_t t = 0; t < trial->frames; t++)
 			for (size_t y = band.y; y < band.y + band.height; y++)
-				for (size_t x = band.x; x < band.x + band.width; x++, promised++)
+				for (size_t x = band.x; x < band.x + band.width; x++, errors++)
 					trial->coefficients[t * plane->frame_stride +
 							    y * plane->width + x] =
 						test_random(seed) & 1 ? error : -error;
@@ -277,7 +278,7 @@ static double band_gain(struct trial *trial, uint32_t index, uint64_t *seed)
 		for (size_t i = 0; i < trial->samples; i++)
 			actual += pow(sample(trial, trial->output, i) - 32768, 2);
 	}
-	return promised ? actual / promised / pow(error * trial->volume.abi.unit, 2) : 1;
+	return errors ? actual / errors / pow(error * trial->volume.abi.unit, 2) : 1;
 }
 
 Test(wavelets, an_error_costs_the_same_in_every_band_even_of_short_and_odd_axes)
