@@ -13,6 +13,8 @@ libbase_a_SOURCES = \
 	daemon/base/message.c \
 	daemon/base/message.h \
 	daemon/base/protocol.h \
+	daemon/base/shared.c \
+	daemon/base/shared.h \
 	daemon/base/spawn.c \
 	daemon/base/spawn.h \
 	daemon/base/spec.c \

@@ -33,9 +33,22 @@
  *   scanned   {algorithms: [{kind, name, driver, summary, priority, revision, offers: [trait],
  *             needs: [trait], parameters: [as on the bus]}]} or an error.
  * Plugin code has run in it by then, so none of this can be trusted.
+ *
+ * `wavemend-worker [--no-sandbox] --threads N` serves a job on WORKER_SOCKET_FD, and keeps a struct
+ * whereabouts in WORKER_SHARED_FD. It answers each request with "done", which may be an error with
+ * the `tag` of the algorithm to blame, and may send log {level, message} at any time.
+ *   load       {generation, tag}, with a module.
+ *   configure  {role, stages: [{kind, generation, driver, tag, params: text, values: [[index,
+ *              value]] from a header}], data, frame_size, joint, measured: [rate]} gives
+ *              {specs: [text], soft, noisy, uncalibrated}. An encoder's channels are its design.
+ *   calibrate  {} gives {measured}.
+ *   check, encode, damage, decode  {count}, with the tasks (pipeline/task.h), the input and the
+ *              output in shared memory, and for retransmission the group as it was sent.
  */
 #ifndef BASE_PROTOCOL_H
 #define BASE_PROTOCOL_H
+
+#include <stdatomic.h>
 
 #include "base/spawn.h"
 
@@ -43,5 +56,24 @@
 #define JOB_REGISTRY_FD	 (SPAWN_FIRST_FD + 1)
 #define WORKER_SOCKET_FD (SPAWN_FIRST_FD)
 #define WORKER_MODULE_FD (SPAWN_FIRST_FD + 1)
+#define WORKER_SHARED_FD (SPAWN_FIRST_FD + 1)
+
+/* A worker holds one set of instances for each role. */
+enum role {
+	ROLE_ENCODER,
+	ROLE_DECODER,
+	ROLE_CHANNEL,
+	ROLE_TRIAL, /* algorithms that are only created, to check or print their parameters */
+	ROLE_COUNT,
+};
+
+#define ROLE_MAX_STAGES 16
+#define MAX_THREADS	64
+
+/* Where a process shows which plugin it is in, for whoever has to explain its death. */
+struct whereabouts {
+	atomic_uint tag;   /* of the running instance; 0 between calls */
+	atomic_uint calls; /* rises as each one starts or ends */
+};
 
 #endif

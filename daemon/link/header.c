@@ -247,6 +247,12 @@ bool header_unpack(const uint8_t *data, size_t size, struct group_header *header
 	return !in.overrun && header->frame_size >= FRAME_MIN_SIZE;
 }
 
+bool header_same_algorithms(const struct header_algorithm a[KIND_COUNT],
+			    const struct header_algorithm b[KIND_COUNT])
+{
+	return !memcmp((const uint8_t *)a, (const uint8_t *)b, KIND_COUNT * sizeof(*a));
+}
+
 uint64_t schedule_source_bytes(const struct schedule *schedule)
 {
 	uint64_t bytes = 0;

@@ -57,6 +57,9 @@ void header_pack(const struct group_header *header, uint8_t *data, size_t size);
  * may still be absurd. */
 bool header_unpack(const uint8_t *data, size_t size, struct group_header *header);
 
+bool header_same_algorithms(const struct header_algorithm a[KIND_COUNT],
+			    const struct header_algorithm b[KIND_COUNT]);
+
 uint64_t schedule_source_bytes(const struct schedule *schedule);
 
 /* Source bits for each bit of payload. */

@@ -118,9 +118,6 @@ int link_reader_fill(struct link_reader *reader, struct error *error)
 
 int link_reader_read(struct link_reader *reader, struct frame *frame, struct error *error)
 {
-	if (reader->datagrams)
-		return fail(error, ERROR_OPTION, "%s: only `receive` reads datagrams",
-			    reader->name);
 	while (!link_reader_next(reader, frame)) {
 		int r;
 

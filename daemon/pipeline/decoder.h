@@ -5,8 +5,6 @@
 #include "pipeline/chain.h"
 #include "pipeline/pipeline.h"
 
-#define DECODER_MAX_HISTORIES (1u << 22)
-
 struct decoder;
 
 /* What decoder_decode() works on. */

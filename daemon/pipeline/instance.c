@@ -83,6 +83,7 @@ int instance_result(struct instance *instance, int32_t result, struct error *err
 	else
 		error_format(error, result, "failed with code %d and gave no reason", result);
 	instance->complaint.code = 0;
+	instance->runtime->blamed = instance->tag;
 	error->code = has_name ? result : ERROR_PLUGIN;
 	return name_in(instance, error);
 }
@@ -94,6 +95,7 @@ void instance_blame(const struct instance *instance, struct error *error, const 
 	va_start(arguments, format);
 	error_vformat(error, ERROR_PLUGIN, format, arguments);
 	va_end(arguments);
+	instance->runtime->blamed = instance->tag;
 	name_in(instance, error);
 }
 

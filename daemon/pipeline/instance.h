@@ -3,21 +3,16 @@
 #define PIPELINE_INSTANCE_H
 
 #include <pthread.h>
-#include <stdatomic.h>
 
+#include "base/protocol.h"
 #include "pipeline/params.h"
 #include "pipeline/pool.h"
-
-/* Where a process shows which plugin it is in, for whoever has to explain its death. */
-struct whereabouts {
-	atomic_uint tag;   /* of the running instance; 0 between calls */
-	atomic_uint calls; /* rises as each one starts or ends */
-};
 
 /* What the instances of one process share. */
 struct runtime {
 	uint32_t cpu;
 	uint32_t threads;
+	uint32_t blamed; /* the tag of the last instance to fail */
 	struct pool *pool;
 	struct whereabouts *whereabouts;		  /* may be NULL */
 	void (*log)(uint32_t level, const char *message); /* may be NULL; any thread */

@@ -61,7 +61,8 @@ enum memo {
 };
 
 struct decode_task {
-	uint64_t size; /* of the group's link frames */
+	uint64_t offset; /* of the group's link frames */
+	uint64_t size;
 	uint8_t dropped[WM_MAX_SUBSTREAMS / 8];
 	uint32_t history; /* which of the decoder's memories of earlier groups applies */
 	bool fresh;	  /* forget that memory first */

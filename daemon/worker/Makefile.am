@@ -1,10 +1,14 @@
 pkglibexec_PROGRAMS += wavemend-worker
 wavemend_worker_SOURCES = \
+	daemon/worker/cast.c \
+	daemon/worker/cast.h \
 	daemon/worker/main.c \
 	daemon/worker/module.c \
 	daemon/worker/module.h \
 	daemon/worker/sandbox.c \
 	daemon/worker/sandbox.h \
 	daemon/worker/scan.c \
-	daemon/worker/scan.h
+	daemon/worker/scan.h \
+	daemon/worker/serve.c \
+	daemon/worker/serve.h
 wavemend_worker_LDADD = libselftest.a libpipeline.a liblink.a $(BASE_LIBS) $(SECCOMP_LIBS) -ldl

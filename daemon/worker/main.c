@@ -4,8 +4,10 @@
 #include <string.h>
 
 #include "base/protocol.h"
+#include "base/text.h"
 #include "base/util.h"
 #include "worker/scan.h"
+#include "worker/serve.h"
 
 #define EXIT_USAGE 2
 
@@ -18,18 +20,21 @@ static int usage(void)
 int main(int argc, char **argv)
 {
 	bool sandbox = true, scan = false;
+	int64_t threads = 0;
 
 	for (int i = 1; i < argc; i++) {
 		if (!strcmp(argv[i], "--no-sandbox"))
 			sandbox = false;
 		else if (!strcmp(argv[i], "--scan"))
 			scan = true;
-		else
+		else if (strcmp(argv[i], "--threads") != 0 || ++i == argc ||
+			 !text_to_integer(argv[i], &threads))
 			return usage();
 	}
-	if (!scan)
+	if (!scan && (threads < 1 || threads > MAX_THREADS))
 		return usage();
 	spawn_follow_parent();
 	/* Without running a module's destructors, which could only delay the end. */
-	_exit(scan_run(WORKER_SOCKET_FD, WORKER_MODULE_FD, sandbox) < 0);
+	_exit((scan ? scan_run(WORKER_SOCKET_FD, WORKER_MODULE_FD, sandbox)
+		    : serve_run(sandbox, threads)) < 0);
 }

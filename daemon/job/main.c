@@ -1,0 +1,128 @@
+/* wavemend-job: a job's trusted half. It owns the descriptors and never runs plugin code. */
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/protocol.h"
+#include "base/text.h"
+#include "job/job.h"
+#include "link/reader.h"
+
+#define EXIT_USAGE 2
+
+enum presence {
+	NEVER,
+	OPTIONAL,
+	ALWAYS
+};
+
+static const struct kind {
+	const char *name;
+	enum job_kind kind;
+	int (*run)(struct job *job, json_t **report, struct error *error);
+	uint32_t max_inputs;
+	enum presence output;
+	enum presence picture;
+} kinds[] = {
+	{ "encode", JOB_ENCODE, encode_run, LINK_MAX_SOURCES, ALWAYS, NEVER },
+	{ "channel", JOB_CHANNEL, channel_run, 1, ALWAYS, NEVER },
+	{ "decode", JOB_DECODE, decode_run, 1, ALWAYS, NEVER },
+	{ "info", JOB_INFO, info_run, 1, NEVER, NEVER },
+	{ "simulate", JOB_SIMULATE, simulate_run, LINK_MAX_SOURCES, OPTIONAL, OPTIONAL },
+};
+
+static const struct kind *find_kind(const char *name, struct error *error)
+{
+	char valid[128] = "";
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+		if (!strcmp(kinds[i].name, name))
+			return &kinds[i];
+		text_append_item(valid, sizeof(valid), kinds[i].name);
+	}
+	error_format(error, ERROR_OPTION, "there is no kind of job '%s'; there are %s", name,
+		     valid);
+	return NULL;
+}
+
+static struct job_file *place_for(struct job *job, const struct kind *kind, const char *role)
+{
+	if (!strcmp(role, "input") && job->input_count < kind->max_inputs)
+		return &job->inputs[job->input_count++];
+	if (!strcmp(role, "output") && kind->output != NEVER && job->output.fd < 0)
+		return &job->output;
+	if (!strcmp(role, "picture") && kind->picture != NEVER && job->picture.fd < 0)
+		return &job->picture;
+	return NULL;
+}
+
+static int take_files(struct job *job, const struct kind *kind, const struct message *start,
+		      struct error *error)
+{
+	job->output.fd = job->picture.fd = -1;
+	for (size_t i = 0; i < start->fd_count; i++) {
+		const json_t *entry = json_array_get(json_object_get(start->body, "files"), i);
+		const char *role = json_get_string(entry, "role");
+		const bool is_input = !strcmp(role, "input");
+		struct job_file *file = place_for(job, kind, role);
+
+		if (!file)
+			return fail(error, ERROR_OPTION, "%s takes no%s file as '%s'", kind->name,
+				    is_input ? " further" : "", role);
+		*file = (struct job_file){ start->fds[i], json_get_string(entry, "name") };
+		if ((fcntl(file->fd, F_GETFL) & O_ACCMODE) == (is_input ? O_WRONLY : O_RDONLY))
+			return fail(error, ERROR_OPTION, "%s: it is not open for %s", file->name,
+				    is_input ? "reading" : "writing");
+		if (fd_has_datagrams(file->fd) && kind->kind != (is_input ? JOB_RECEIVE : JOB_SEND))
+			return fail(error, ERROR_OPTION,
+				    "%s: only link frames can go in datagrams, by "
+				    "send and receive",
+				    file->name);
+	}
+	if (!job->input_count || (kind->output == ALWAYS && job->output.fd < 0))
+		return fail(error, ERROR_OPTION, "%s needs an %s", kind->name,
+			    job->input_count ? "output" : "input");
+	return 0;
+}
+
+static int run(struct job *job, const struct message *start, json_t **report, struct error *error)
+{
+	const struct kind *kind = find_kind(json_get_string(start->body, "kind"), error);
+	int r;
+
+	if (!kind)
+		return ERROR_OPTION;
+	job->kind = kind->kind;
+	job->kind_name = kind->name;
+	job->start = start->body;
+	job->data = json_incref(json_object_get(start->body, "data"));
+	r = take_files(job, kind, start, error);
+	if (r >= 0)
+		r = settings_init(&job->settings, job->kind, kind->name, start->body, error);
+	if (r >= 0)
+		r = job_listen(job, error);
+	return r < 0 ? r : kind->run(job, report, error);
+}
+
+int main(void)
+{
+	/* Threads that are blocked on a client's pipe use these to the last. */
+	static struct message start;
+	static struct job job;
+	json_t *report = NULL;
+	struct error error;
+
+	if (message_receive(JOB_CONTROL_FD, &start) <= 0) {
+		fputs("wavemend-job is started by wavemendd, not by hand\n", stderr);
+		return EXIT_USAGE;
+	}
+	spawn_follow_parent();
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN);
+	if (run(&job, &start, &report, &error) < 0)
+		job_tell("finished", json_from_error(&error));
+	else
+		job_tell("finished", json_pack("{so}", "report", report));
+	_exit(EXIT_SUCCESS);
+}

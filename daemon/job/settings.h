@@ -1,0 +1,66 @@
+/* A job's options, parsed. */
+#ifndef JOB_SETTINGS_H
+#define JOB_SETTINGS_H
+
+#include "base/kind.h"
+#include "base/message.h"
+#include "base/spec.h"
+#include "media/video.h"
+
+enum job_kind {
+	JOB_ENCODE = 1 << 0,
+	JOB_CHANNEL = 1 << 1,
+	JOB_DECODE = 1 << 2,
+	JOB_INFO = 1 << 3,
+	JOB_SIMULATE = 1 << 4,
+	JOB_SEND = 1 << 5,
+	JOB_RECEIVE = 1 << 6,
+};
+
+#define JOBS_ENCODING (JOB_ENCODE | JOB_SIMULATE | JOB_SEND)
+#define JOBS_DECODING (JOB_DECODE | JOB_RECEIVE)
+#define JOBS_LIVE     (JOB_SEND | JOB_RECEIVE)
+
+/* Which groups pool their budgets. */
+enum joint {
+	JOINT_SOURCES = 1 << 0,
+	JOINT_TIME = 1 << 1,
+};
+
+extern const char *const joint_names[5];
+
+/* Plain data. An empty text is an option that was not set. */
+struct settings {
+	char specs[KIND_COUNT][SPEC_MAX]; /* in a decoder, wishes that are laid over the stream's */
+	char design[SPEC_MAX];
+	char noisy_fec[SPEC_MAX]; /* stands in for the FEC when the design has bit errors */
+	double bpp;		  /* one of the two is 0; infinite for no limit */
+	double bitrate;
+	uint32_t gof;
+	uint32_t frame_size;
+	uint32_t joint;
+	uint32_t window;
+	uint32_t source; /* from 1 */
+	uint32_t threads;
+	uint32_t runs;
+	uint32_t container;
+	uint64_t seed;
+	double timeout; /* 0 for none */
+	double hang_timeout;
+	bool arq;
+	bool loop;
+	uint8_t dropped[WM_MAX_SUBSTREAMS / 8];
+	char size[32];
+	char format[32];
+	char fps[32];
+};
+
+/* From a "start" message. */
+int settings_init(struct settings *settings, enum job_kind kind, const char *kind_name,
+		  const json_t *start, struct error *error);
+
+/* From a "swap" message. On failure the settings are half changed, so pass a copy. */
+int settings_swap(struct settings *settings, enum job_kind kind, const char *kind_name,
+		  const json_t *swap, struct error *error);
+
+#endif

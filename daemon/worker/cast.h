@@ -1,0 +1,36 @@
+/* The instances that play one role in a worker, made from a "configure" request. */
+#ifndef WORKER_CAST_H
+#define WORKER_CAST_H
+
+#include "base/message.h"
+#include "pipeline/encoder.h"
+
+#define LIBRARY_MAX_MODULES 128
+
+/* The modules that this worker has loaded. */
+struct library {
+	struct {
+		int64_t generation;
+		const struct wm_module *module;
+	} entries[LIBRARY_MAX_MODULES];
+	size_t count;
+};
+
+/* Starts zeroed. */
+struct cast {
+	bool ready;
+	struct instance *instances[ROLE_MAX_STAGES];
+	size_t count;
+	struct pipeline pipeline;
+	struct chain chain;
+	struct encoder *encoder;
+	struct named_file *files;
+	json_t *data; /* which the files' paths point into */
+};
+
+/* Replaces the cast, and adds to `reply` what the job needs to know of it. */
+int cast_configure(struct cast *cast, enum role role, struct runtime *runtime,
+		   const struct library *library, const json_t *request, json_t *reply,
+		   struct error *error);
+
+#endif

@@ -1,0 +1,229 @@
+/* Runs a job's requests through the pipeline. Nothing here outlasts a request that the job could
+ * not make again, so a worker can be replaced at any moment. */
+#include "worker/serve.h"
+
+#include <malloc.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+
+#include "pipeline/calibrate.h"
+#include "pipeline/cpu.h"
+#include "pipeline/decoder.h"
+#include "worker/cast.h"
+#include "worker/module.h"
+#include "worker/sandbox.h"
+
+struct server {
+	struct runtime runtime;
+	struct library library;
+	struct cast casts[ROLE_COUNT];
+	struct decoder *decoder;
+};
+
+enum {
+	TASKS,
+	INPUT,
+	OUTPUT,
+	SENT,
+	VIEW_COUNT
+};
+
+struct view {
+	void *data;
+	size_t size;
+};
+
+struct request {
+	struct message message;
+	struct view views[VIEW_COUNT];
+	json_t *reply;
+};
+
+static void forward_log(uint32_t level, const char *message)
+{
+	if (level <= WM_LOG_INFO)
+		message_send(WORKER_SOCKET_FD, "log",
+			     json_pack("{si ss}", "level", (int)level, "message", message), NULL,
+			     0);
+}
+
+static int map(int fd, bool writable, struct view *view, struct error *error)
+{
+	struct stat status;
+	void *data = MAP_FAILED;
+
+	if (!fstat(fd, &status))
+		data = mmap(NULL, status.st_size, PROT_READ | (writable ? PROT_WRITE : 0),
+			    MAP_SHARED, fd, 0);
+	if (data == MAP_FAILED)
+		return fail(error, -ENOMEM, "the worker cannot map a group: %m");
+	*view = (struct view){ data, status.st_size };
+	return 0;
+}
+
+static int serve_load(struct server *server, struct request *request, struct error *error)
+{
+	struct library *library = &server->library;
+	const json_t *body = request->message.body;
+	const uint32_t tag = json_get_integer(body, "tag");
+	int r;
+
+	if (request->message.fd_count != 1 || library->count == LIBRARY_MAX_MODULES)
+		return fail(error, ERROR_LIMIT, "the worker cannot take another module");
+	runtime_show(&server->runtime, tag);
+	r = module_load(TAKE(request->message.fds[0], -1), &library->entries[library->count].module,
+			error);
+	runtime_show(&server->runtime, 0);
+	if (r < 0) {
+		server->runtime.blamed = tag;
+		return error->code = ERROR_PLUGIN;
+	}
+	library->entries[library->count++].generation = json_get_integer(body, "generation");
+	return 0;
+}
+
+static int serve_configure(struct server *server, struct request *request, struct error *error)
+{
+	const enum role role = json_get_integer(request->message.body, "role") % ROLE_COUNT;
+
+	return cast_configure(&server->casts[role], role, &server->runtime, &server->library,
+			      request->message.body, request->reply, error);
+}
+
+static int serve_calibrate(struct server *server, struct request *request, struct error *error)
+{
+	struct cast *cast = &server->casts[ROLE_ENCODER];
+	struct protection *protection = &cast->pipeline.protection;
+	const int r = calibrate(protection, &cast->chain, error);
+	json_t *measured = json_array();
+
+	for (uint32_t code = 0; code < protection->code_count; code++)
+		json_array_append_new(measured, json_real(protection->measured[code]));
+	json_object_set_new(request->reply, "measured", measured);
+	return r;
+}
+
+static int serve_check(struct server *server, struct request *request, struct error *error)
+{
+	return encoder_check(server->casts[ROLE_ENCODER].encoder, request->views[TASKS].data,
+			     error);
+}
+
+static int serve_encode(struct server *server, struct request *request, struct error *error)
+{
+	return encoder_encode(server->casts[ROLE_ENCODER].encoder, request->views[TASKS].data,
+			      json_get_integer(request->message.body, "count"),
+			      request->views[INPUT].data, request->views[OUTPUT].data, error);
+}
+
+static int serve_damage(struct server *server, struct request *request, struct error *error)
+{
+	struct channel_task *task = request->views[TASKS].data;
+
+	return chain_damage(&server->casts[ROLE_CHANNEL].chain, task,
+			    (const uint8_t *)request->views[INPUT].data + task->offset,
+			    request->views[OUTPUT].data, request->views[OUTPUT].size, error);
+}
+
+static int serve_decode(struct server *server, struct request *request, struct error *error)
+{
+	struct decode_task *task = request->views[TASKS].data;
+	const struct decoding decoding = {
+		.pipeline = &server->casts[ROLE_DECODER].pipeline,
+		.frames = (const uint8_t *)request->views[INPUT].data + task->offset,
+		.pictures = request->views[OUTPUT].data,
+		.capacity = request->views[OUTPUT].size,
+		.chain = &server->casts[ROLE_CHANNEL].chain,
+		.sent = task->arq ? (const uint8_t *)request->views[SENT].data + task->resend.offset
+				  : NULL,
+	};
+
+	return decoder_decode(server->decoder, &decoding, task, error);
+}
+
+static const struct service {
+	const char *type;
+	int (*run)(struct server *server, struct request *request, struct error *error);
+	enum role needs; /* ROLE_COUNT for none */
+	size_t views;
+} services[] = {
+	{ "load", serve_load, ROLE_COUNT, 0 },
+	{ "configure", serve_configure, ROLE_COUNT, 0 },
+	{ "calibrate", serve_calibrate, ROLE_ENCODER, 0 },
+	{ "check", serve_check, ROLE_ENCODER, 1 },
+	{ "encode", serve_encode, ROLE_ENCODER, 3 },
+	{ "damage", serve_damage, ROLE_CHANNEL, 3 },
+	{ "decode", serve_decode, ROLE_DECODER, 3 },
+};
+
+static int dispatch(struct server *server, struct request *request, struct error *error)
+{
+	const struct message *message = &request->message;
+	const struct service *service = services;
+	int r = 0;
+
+	while (strcmp(service->type, message->type) != 0)
+		if (++service == services + ARRAY_SIZE(services))
+			return fail(error, ERROR_FAILED, "the worker knows no '%s'", message->type);
+	if (message->fd_count < service->views || message->fd_count > VIEW_COUNT ||
+	    (service->needs != ROLE_COUNT && !server->casts[service->needs].ready))
+		return fail(error, ERROR_FAILED, "the worker is not ready to %s", message->type);
+	for (size_t i = 0; r >= 0 && service->views && i < message->fd_count; i++)
+		r = map(message->fds[i], i == TASKS || i == OUTPUT, &request->views[i], error);
+	return r < 0 ? r : service->run(server, request, error);
+}
+
+static int start(struct server *server, bool sandbox, uint32_t threads, struct error *error)
+{
+	AUTO_CLOSE int shared = WORKER_SHARED_FD;
+	struct runtime *runtime = &server->runtime;
+	struct view view;
+	int r = map(shared, true, &view, error);
+
+	if (r < 0)
+		return r;
+	/* An arena for each thread would spend the memory limit on addresses alone. */
+	mallopt(M_ARENA_MAX, 1);
+	*runtime = (struct runtime){ .threads = threads,
+				     .whereabouts = view.data,
+				     .log = forward_log };
+	r = cpu_detect(getenv("WAVEMEND_CPU"), &runtime->cpu, error);
+	if (r >= 0 && sandbox) {
+		setrlimit(RLIMIT_CORE, &(struct rlimit){ 0 });
+		r = sandbox_enter(error);
+	}
+	if (r >= 0 && (!(runtime->pool = pool_new(threads)) || !(server->decoder = decoder_new())))
+		return fail(error, -ENOMEM, "cannot start %u threads", threads);
+	return r;
+}
+
+int serve_run(bool sandbox, uint32_t threads)
+{
+	static struct server server;
+	struct error error;
+	const int started = start(&server, sandbox, threads, &error);
+
+	for (;;) {
+		struct request request = { 0 };
+		int r = message_receive(WORKER_SOCKET_FD, &request.message);
+
+		if (r <= 0)
+			return r;
+		server.runtime.blamed = 0;
+		request.reply = json_object();
+		if (started < 0 || dispatch(&server, &request, &error) < 0) {
+			json_decref(request.reply);
+			request.reply = json_from_error(&error);
+			json_object_set_new(request.reply, "tag",
+					    json_integer(server.runtime.blamed));
+		}
+		for (size_t i = 0; i < VIEW_COUNT && request.views[i].data; i++)
+			munmap(request.views[i].data, request.views[i].size);
+		message_release(&request.message);
+		r = message_send(WORKER_SOCKET_FD, "done", request.reply, NULL, 0);
+		if (r < 0)
+			return r;
+	}
+}
