@@ -58,6 +58,13 @@ static bool end_stage(struct substream *stream)
 	return !stream->decoder.stalled && !stream->failed;
 }
 
+static ALWAYS_INLINE void prefetch_coefficient(const struct forest *forest, uint32_t place)
+{
+	const struct site site = forest_site(forest, place);
+
+	__builtin_prefetch(site_coefficient(&site), 1);
+}
+
 static void write_coefficients(const struct forest *forest, const struct list *significant)
 {
 	for (uint32_t i = 0; i < significant->count; i++) {
@@ -67,6 +74,8 @@ static void write_coefficients(const struct forest *forest, const struct list *s
 			reconstruct((entry.value & ~VALUE_NEGATIVE) >> 1,
 				    __builtin_ctz(entry.value), site_floor(&site));
 
+		if (i + 2 * LOOKAHEAD < significant->count)
+			prefetch_coefficient(forest, significant->entries[i + 2 * LOOKAHEAD].place);
 		*site_coefficient(&site) = entry.value & VALUE_NEGATIVE ? -magnitude : magnitude;
 	}
 }
