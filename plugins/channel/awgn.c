@@ -106,7 +106,8 @@ static uint8_t send_byte(const struct awgn *awgn, uint8_t byte, int8_t *soft, ui
 	}
 	negative = (outcomes >> 7 & ones) ^ le64toh(packed_spread(byte));
 
-	/* Negates within seven bits, where no carry can reach the next byte, then mends the sign. */
+	/* Negates within seven bits, where no carry can reach the next byte, then mends the sign.
+	 */
 	values = ((outcomes & MAX_MAGNITUDE * ones) ^ MAX_MAGNITUDE * negative) + negative;
 	values = htole64(values ^ negative << 7);
 	memcpy(soft, &values, sizeof(values));

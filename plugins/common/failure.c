@@ -5,6 +5,12 @@
 
 #include "common/common.h"
 
+double failure_slope(const struct failure_point *point)
+{
+	return log((double)point[0].hazard / point[1].hazard) /
+	       log((double)point[0].ber / point[1].ber);
+}
+
 double failure_hazard(const struct failure_curve *curve, double ber, double slope)
 {
 	const struct failure_point *end = curve->points + FAILURE_POINTS;
@@ -13,8 +19,7 @@ double failure_hazard(const struct failure_curve *curve, double ber, double slop
 	while (ber < low->ber && low + 1 < end && low[1].ber > 0)
 		low++;
 	if (ber >= low->ber)
-		slope = log((double)low[-1].hazard / low->hazard) /
-			log((double)low[-1].ber / low->ber);
+		slope = failure_slope(low - 1);
 	return low->hazard * pow(ber / low->ber, slope);
 }
 

@@ -31,6 +31,9 @@ static inline enum failure_input failure_input(const struct wm_conditions *condi
 	return conditions->esn0 > 0 ? FAILURE_SOFT : FAILURE_HARD;
 }
 
+/* From a point to the next, on logarithmic axes. */
+double failure_slope(const struct failure_point *point);
+
 /* Interpolates on logarithmic axes, for `ber` above 0. Below the last point the hazard falls as
  * ber to the power `slope`, which is at most the code's order of diversity. */
 double failure_hazard(const struct failure_curve *curve, double ber, double slope);

@@ -6,6 +6,12 @@
 /* With fewer packets than this, going side by side costs more than taking them in turn. */
 #define MIN_SIDE_BY_SIDE 3
 
+/* Damaged packets of one code that wait for the lanes to fill. */
+struct queue {
+	uint32_t count;
+	struct wm_packet *packets[LANES];
+};
+
 bool decoder_reserve(struct decoder *decoder, const struct scheme *scheme, uint32_t size)
 {
 	const uint32_t total = size + scheme->crc.size, steps = trellis_steps(total);
@@ -151,22 +157,27 @@ static bool decode_undamaged(struct decoder *decoder, struct wm_packet *packet)
 	       accept_message(scheme, packet, decoder->messages[0]);
 }
 
+static void drain(struct decoder *decoder, struct queue *queue)
+{
+	decode_damaged(decoder, queue->packets, queue->count);
+	queue->count = 0;
+}
+
 void decoder_run(struct decoder *decoder, struct wm_packet *const *packets, uint32_t count)
 {
-	struct wm_packet *damaged[CODES][LANES] = { 0 };
-	uint32_t waiting[CODES] = { 0 };
+	struct queue queues[CODES];
 
+	for (uint32_t code = 0; code < CODES; code++)
+		queues[code].count = 0;
 	for (uint32_t i = 0; i < count; i++) {
-		const uint32_t code = packets[i]->code;
+		struct queue *queue = &queues[packets[i]->code];
 
 		if (decode_undamaged(decoder, packets[i]))
 			continue;
-		damaged[code][waiting[code]++] = packets[i];
-		if (waiting[code] == LANES) {
-			decode_damaged(decoder, damaged[code], LANES);
-			waiting[code] = 0;
-		}
+		queue->packets[queue->count++] = packets[i];
+		if (queue->count == LANES)
+			drain(decoder, queue);
 	}
 	for (uint32_t code = 0; code < CODES; code++)
-		decode_damaged(decoder, damaged[code], waiting[code]);
+		drain(decoder, &queues[code]);
 }

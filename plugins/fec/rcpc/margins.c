@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "vector.h"
+
 #define WIDTH	8
 #define VECTORS (STATES / WIDTH)
 
@@ -13,7 +15,7 @@
  * them if they are brought back to 0 this often. */
 #define RECENTRE_STEPS 32
 
-typedef int16_t vector __attribute__((vector_size(2 * WIDTH), may_alias));
+typedef vector_128 vector;
 
 static int sign_of(uint32_t output, int generator)
 {
@@ -57,16 +59,6 @@ static void margins_scalar(const struct code *code, const int8_t *values, uint32
 	}
 }
 
-/* C has no operator for this, but the compiler makes one instruction of the loop. */
-static ALWAYS_INLINE vector maximum(vector a, vector b)
-{
-	vector larger = a;
-
-	for (int i = 0; i < WIDTH; i++)
-		larger[i] = MAX(a[i], b[i]);
-	return larger;
-}
-
 static ALWAYS_INLINE void interleave(vector even, vector odd, vector *both)
 {
 	both[0] = __builtin_shufflevector(even, odd, 0, 8, 1, 9, 2, 10, 3, 11);
@@ -75,8 +67,8 @@ static ALWAYS_INLINE void interleave(vector even, vector odd, vector *both)
 
 /* `signs` says how each generator's value counts for butterflies 0 to 7. The code is linear, so
  * every further eight differ from those by one sign for each generator. */
-static ALWAYS_INLINE void vector_step(const int16_t *received, const vector *signs, vector *metrics,
-				      vector *margins)
+KERNEL static ALWAYS_INLINE void vector_step(const int16_t *received, const vector *signs,
+					     vector *metrics, vector *margins)
 {
 	vector terms[GENERATORS], next[VECTORS];
 
@@ -93,16 +85,16 @@ static ALWAYS_INLINE void vector_step(const int16_t *received, const vector *sig
 		for (int g = 0; g < GENERATORS; g++)
 			branch += sign_of(output, g) > 0 ? terms[g] : -terms[g];
 		interleave(upper - lower - 2 * branch, upper - lower + 2 * branch, &margins[2 * i]);
-		interleave(maximum(lower + branch, upper - branch),
-			   maximum(lower - branch, upper + branch), &next[2 * i]);
+		interleave(maximum_128(lower + branch, upper - branch),
+			   maximum_128(lower - branch, upper + branch), &next[2 * i]);
 	}
 #pragma GCC unroll 8
 	for (int i = 0; i < VECTORS; i++)
 		metrics[i] = next[i];
 }
 
-static void margins_vector(const struct code *code, const int8_t *values, uint32_t steps,
-			   int16_t *margins)
+KERNEL static void margins_vector(const struct code *code, const int8_t *values, uint32_t steps,
+				  int16_t *margins)
 {
 	vector signs[GENERATORS], metrics[VECTORS];
 

@@ -4,6 +4,7 @@
 
 #include "common/packets.h"
 #include "decoder.h"
+#include "predict.h"
 
 #define RATE_AUTO CODES
 
@@ -65,6 +66,27 @@ static uint32_t rcpc_coded_bits(void *self, uint32_t code, uint32_t size)
 	return code_bits(&rcpc->scheme.codes[code], size + rcpc->scheme.crc.size);
 }
 
+static double rcpc_failure(void *self, uint32_t code, uint32_t size,
+			   const struct wm_conditions *conditions)
+{
+	const struct rcpc *rcpc = self;
+	const struct prediction packet = {
+		.rate = rcpc->first_rate + code,
+		.message_size = size + rcpc->scheme.crc.size,
+		.coded_bits = rcpc_coded_bits(self, code, size),
+		.list_length = rcpc->scheme.list_length,
+	};
+
+	return code < rcpc->code_count ? predict_failure(&packet, conditions) : -1;
+}
+
+static int32_t refuse_packet(const struct rcpc *rcpc)
+{
+	rcpc->host->fail(rcpc->host, -EINVAL,
+			 "a packet has a code or a size that these settings do not offer");
+	return -EINVAL;
+}
+
 static int32_t batch_init(struct batch *batch, struct rcpc *rcpc, struct wm_packet *const *packets,
 			  uint32_t count)
 {
@@ -76,18 +98,12 @@ static int32_t batch_init(struct batch *batch, struct rcpc *rcpc, struct wm_pack
 
 		if (packet->code >= rcpc->code_count || packet->size > rcpc->packet_size ||
 		    packet->coded_bits != rcpc_coded_bits(rcpc, packet->code, packet->size))
-			return -EINVAL;
+			return refuse_packet(rcpc);
 		largest = MAX(largest, packet->size);
 	}
 	batch->largest = largest;
 	batch->share = DIV_UP(TASK_SIZE, largest * LANES) * LANES;
 	return 0;
-}
-
-static int32_t refuse_batch(const struct rcpc *rcpc)
-{
-	return rcpc->host->fail(rcpc->host, -EINVAL,
-				"a packet has a code or a size that these settings do not offer");
 }
 
 static void batch_run(struct batch *batch, wm_task_fn *task)
@@ -119,7 +135,7 @@ static int32_t rcpc_encode(void *self, struct wm_packet *const *packets, uint32_
 	struct batch batch;
 
 	if (batch_init(&batch, self, packets, count) < 0)
-		return refuse_batch(self);
+		return -EINVAL;
 	batch_run(&batch, encode_share);
 	return 0;
 }
@@ -139,7 +155,7 @@ static int32_t rcpc_decode(void *self, struct wm_packet *const *packets, uint32_
 	struct batch batch;
 
 	if (batch_init(&batch, rcpc, packets, count) < 0)
-		return refuse_batch(rcpc);
+		return -EINVAL;
 	for (uint32_t i = 0; i < rcpc->host->threads; i++)
 		if (!decoder_reserve(&rcpc->decoders[i], &rcpc->scheme, batch.largest))
 			return out_of_memory(rcpc->host);
@@ -193,6 +209,7 @@ static const struct wm_fec_ops ops = {
 	.struct_size = sizeof(ops),
 	.code = rcpc_code,
 	.coded_bits = rcpc_coded_bits,
+	.failure = rcpc_failure,
 	.encode = rcpc_encode,
 	.decode = rcpc_decode,
 };

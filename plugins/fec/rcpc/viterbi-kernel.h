@@ -16,7 +16,6 @@
 #define harvest	   NAME(harvest)
 #define four_steps NAME(four_steps)
 
-typedef int16_t vector __attribute__((vector_size(2 * WIDTH)));
 typedef uint16_t words __attribute__((vector_size(2 * WIDTH), may_alias));
 typedef int8_t narrow __attribute__((vector_size(WIDTH), may_alias));
 
@@ -24,16 +23,6 @@ typedef int8_t narrow __attribute__((vector_size(WIDTH), may_alias));
 struct branches {
 	vector of[4];
 };
-
-/* C has no operator for this, but the compiler makes one instruction of the loop. */
-TARGET static ALWAYS_INLINE vector maximum(vector a, vector b)
-{
-	vector larger = a;
-
-	for (int i = 0; i < WIDTH; i++)
-		larger[i] = MAX(a[i], b[i]);
-	return larger;
-}
 
 TARGET static ALWAYS_INLINE struct branches read_step(const struct code *code, const row_t *rows,
 						      size_t part, size_t step)
@@ -87,10 +76,11 @@ TARGET static ALWAYS_INLINE void butterfly(uint32_t state, vector lower, vector 
 
 /* Two steps at once halve the trips to memory. It adds `shift` to every metric, and the first
  * step's decision is worth `mark`. One copy serves all calls, or the loop would outgrow the
- * processor's cache of decoded instructions. */
-TARGET __attribute__((noinline)) static void two_steps(const struct branches *steps, vector shift,
-						       int16_t mark, const vector *restrict from,
-						       vector *restrict to)
+ * processor's cache of decoded instructions. It touches only its caller's two arrays, and ASan
+ * would force every temporary into memory. */
+TARGET __attribute__((noinline, no_sanitize("address"))) static void
+two_steps(const struct branches *steps, vector shift, int16_t mark, const vector *restrict from,
+	  vector *restrict to)
 {
 	const vector early = shift + mark, late = (vector){ 0 } + (int16_t)(2 * mark);
 	const struct branches first = steps[0], second = steps[1];

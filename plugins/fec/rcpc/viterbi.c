@@ -1,6 +1,8 @@
 /* Picks a width for the side-by-side Viterbi decoder, and moves packets in and out of its lanes. */
 #include "viterbi.h"
 
+#include "vector.h"
+
 /* The most that one step adds to a lane or takes from it. */
 #define MAX_BRANCH (8 * 128 * GENERATORS)
 
@@ -11,14 +13,14 @@
 _Static_assert(BEST_METRIC + 4 * MAX_BRANCH + 15 <= INT16_MAX, "the best metric must fit");
 _Static_assert(BEST_METRIC - (2 * MEMORY + 1) * MAX_BRANCH - 8 >= INT16_MIN, "the worst must fit");
 
-#define WIDTH 8
-#define TARGET
+#define WIDTH	   8
+#define TARGET	   KERNEL
 #define NAME(name) name##_128
 #include "viterbi-kernel.h"
 
 #if HAVE_X86
 #define WIDTH	   16
-#define TARGET	   TARGET_AVX2
+#define TARGET	   KERNEL TARGET_AVX2
 #define NAME(name) name##_avx2
 #include "viterbi-kernel.h"
 #endif
@@ -63,7 +65,8 @@ static ALWAYS_INLINE uint32_t trace_half(const struct survivors *survivors, uint
 					 uint32_t *state)
 {
 	static const uint8_t reversed[] = { 0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15 };
-	const uint32_t bits = reversed[survivors->decisions[*state / 4][lane] >> *state % 4 * 4 & 15];
+	const uint32_t bits =
+		reversed[survivors->decisions[*state / 4][lane] >> *state % 4 * 4 & 15];
 
 	*state = bits << 2 | *state >> 4;
 	return bits;

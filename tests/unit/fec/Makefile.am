@@ -1,0 +1,14 @@
+check_PROGRAMS += tests/unit/test-fec
+TESTS += tests/unit/test-fec
+tests_unit_test_fec_SOURCES = \
+	tests/unit/fec/crc.c \
+	tests/unit/fec/failure.c \
+	tests/unit/fec/fixture.c \
+	tests/unit/fec/fixture.h \
+	tests/unit/fec/list.c \
+	tests/unit/fec/rcpc.c \
+	plugins/fec/rcpc/code.c \
+	plugins/fec/rcpc/list.c \
+	plugins/fec/rcpc/margins.c \
+	$(FEC_TRIAL)
+tests_unit_test_fec_LDADD = $(TEST_LIBS)
