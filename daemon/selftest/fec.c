@@ -8,7 +8,7 @@
 #define PACKETS	   4
 #define LONG_SIZE  12
 #define SHORT_SIZE 1
-#define MOST_BITS  (64 << 10) /* for such a packet */
+#define MOST_BITS  (64 << 10)
 
 #define SURE (8 * WM_SOFT_ONE)
 
@@ -34,12 +34,16 @@ static size_t coded_size(const struct wm_packet *packet)
 	return DIV_UP(packet->coded_bits, 8);
 }
 
+static uint32_t longest_size(const struct protection *protection, uint32_t code)
+{
+	return MIN(protection->codes[code].packet_size, LONG_SIZE);
+}
+
 static int check_costs(struct trial *trial, const struct protection *protection, uint32_t code)
 {
-	const uint32_t longest = MIN(protection->codes[code].packet_size, LONG_SIZE);
 	uint32_t before = 0;
 
-	for (uint32_t size = 1; size <= longest; size++) {
+	for (uint32_t size = 1; size <= longest_size(protection, code); size++) {
 		const uint32_t bits = coded_bits(trial, code, size);
 
 		if (bits < 8 * size)
@@ -51,6 +55,13 @@ static int check_costs(struct trial *trial, const struct protection *protection,
 	return 0;
 }
 
+/* One that pads even a few bytes to more than a quick check can decode. */
+static bool is_long_block_code(struct trial *trial, const struct protection *protection,
+			       uint32_t code)
+{
+	return coded_bits(trial, code, longest_size(protection, code)) > MOST_BITS;
+}
+
 static int encode(struct trial *trial, const struct protection *protection, struct batch *batch)
 {
 	batch->source = trial_noise(trial, LONG_SIZE);
@@ -59,11 +70,9 @@ static int encode(struct trial *trial, const struct protection *protection, stru
 		struct wm_packet *packet = batch->packets[i];
 
 		packet->code = i % 2 ? protection->code_count - 1 : 0;
-		packet->size = MIN(protection->codes[packet->code].packet_size,
-				   i < PACKETS / 2 ? LONG_SIZE : SHORT_SIZE);
+		packet->size =
+			i < PACKETS / 2 ? longest_size(protection, packet->code) : SHORT_SIZE;
 		packet->coded_bits = coded_bits(trial, packet->code, packet->size);
-		if (packet->coded_bits > MOST_BITS)
-			return ERROR_OPTION; /* a long block code, which no quick check can try */
 		packet->lane = i;
 		packet->data =
 			memcpy(trial_alloc(trial, packet->size), batch->source, packet->size);
@@ -171,11 +180,10 @@ int check_fec(struct trial *trial)
 
 	for (uint32_t code = 0; r >= 0 && code < protection.code_count; code++)
 		r = check_costs(trial, &protection, code);
-	if (r < 0)
+	if (r < 0 || is_long_block_code(trial, &protection, 0) ||
+	    is_long_block_code(trial, &protection, protection.code_count - 1))
 		return r;
 	r = encode(trial, &protection, &batch);
-	if (r < 0)
-		return unless_declined(r);
 	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(checks); i++)
 		r = checks[i](trial, &batch);
 	return r;

@@ -8,7 +8,7 @@ static int check_assigned_again(struct trial *trial, const struct volume *volume
 				const struct wm_partition *first)
 {
 	struct wm_partition again = { .struct_size = sizeof(again) };
-	size_t sizes[WM_MAX_PLANES];
+	size_t sizes[WM_MAX_PLANES] = { 0 };
 	bool same = true;
 
 	for (uint32_t p = 0; p < volume->format.planes; p++) {

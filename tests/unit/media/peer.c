@@ -36,7 +36,8 @@ Test(peer, every_layout_that_ffmpeg_writes_is_read_named_and_written_alike)
 	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++) {
 		const struct video_hints hints = { strstr(layouts[i], "le") ? "34x17" : "33x17",
 						   layouts[i], NULL };
-		AUTO_CLIP struct clip y4m = { 0 }, raw = { 0 };
+		AUTO_CLIP struct clip y4m = { 0 };
+		AUTO_CLIP struct clip raw = { 0 };
 
 		snprintf(name, sizeof(name), "%s.yuv", layouts[i]);
 		raw = clip_read(name, &hints);
@@ -67,7 +68,8 @@ Test(peer, other_file_types_get_a_command_that_converts_them)
 		text_append(outputs, sizeof(outputs), "-frames 1 \"./%s\" ", files[i][0]);
 	run_expect(run_shell(FFMPEG PATTERN "%s", outputs), 0);
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
-		AUTO_CLIP struct clip clip = clip_read(files[i][0], NULL), converted = { 0 };
+		AUTO_CLIP struct clip clip = clip_read(files[i][0], NULL);
+		AUTO_CLIP struct clip converted = { 0 };
 
 		cr_assert_eq(clip.result, ERROR_INPUT);
 		assert_contains(clip.error.message, files[i][1]);

@@ -22,8 +22,7 @@ Test(writer, y4m_and_pgm_come_out_as_they_went_in)
 		"YUV4MPEG2 W1 H1 F25:1 I? A0:0 C420\nFRAME\nyuv",
 		"YUV4MPEG2 W1 H1 F25:1 It A128:117 C420paldv XYSCSS=420PALDV\nFRAME\nyuv",
 		"YUV4MPEG2 W5 H1 F25:1 Ib A1:1 C411 XCOLORRANGE=LIMITED\nFRAME\nyyyyyuuvv",
-		"YUV4MPEG2 W1 H1 F25:1 Ip A1:0 Cmono16 Zodd Xcaf\xc3\xa9 "
-		"XCOLORRANGE=ODD\nFRAME\nyy",
+		"YUV4MPEG2 W1 H1 F25:1 Ip A1:0 Cmono16 Zodd X\xc3\xa9 XCOLORRANGE=X\nFRAME\nyy",
 		"YUV4MPEG2 W1 H1 F25:1 Im Cmono\nFRAME\naFRAME Itii Xa\nbFRAME Itii Xa\ncFRAME\nd",
 		"P5\n2 1\n1000\n\3\xe8\1\1P5\n2 1\n1000\n\1\2\1\3",
 		"P5\n2 1\n15\n\17\1",
