@@ -16,15 +16,29 @@ wavemend_job_SOURCES = \
 	daemon/job/groups.c \
 	daemon/job/groups.h \
 	daemon/job/info.c \
+	daemon/job/intake.c \
+	daemon/job/intake.h \
 	daemon/job/job.c \
 	daemon/job/job.h \
+	daemon/job/lineup.c \
+	daemon/job/lineup.h \
+	daemon/job/live.c \
+	daemon/job/live.h \
 	daemon/job/main.c \
+	daemon/job/outlet.c \
+	daemon/job/outlet.h \
+	daemon/job/pacer.c \
+	daemon/job/pacer.h \
+	daemon/job/playout.c \
+	daemon/job/playout.h \
+	daemon/job/receive.c \
 	daemon/job/registry.c \
 	daemon/job/registry.h \
 	daemon/job/score.c \
 	daemon/job/score.h \
 	daemon/job/screen.c \
 	daemon/job/screen.h \
+	daemon/job/send.c \
 	daemon/job/settings.c \
 	daemon/job/settings.h \
 	daemon/job/setup.c \

@@ -49,6 +49,7 @@ int encode_run(struct job *job, json_t **report, struct error *error)
 	static struct encode encode;
 	int r;
 
+	feed_init(&encode.feed, &job->settings);
 	worker_init(&encode.worker, job);
 	r = announce(job, &encode, error);
 	if (r >= 0) {

@@ -15,9 +15,14 @@ static const char *hint(const char *text)
 	return text[0] ? text : NULL;
 }
 
+void feed_init(struct feed *feed, const struct settings *settings)
+{
+	*feed = (struct feed){ .settings = *settings, .is_stored = true };
+}
+
 int feed_open(struct feed *feed, const struct job *job, struct error *error)
 {
-	const struct settings *settings = &job->settings;
+	const struct settings *settings = &feed->settings;
 	const struct video_hints hints = { hint(settings->size), hint(settings->format),
 					   hint(settings->fps) };
 
@@ -31,7 +36,8 @@ int feed_open(struct feed *feed, const struct job *job, struct error *error)
 			return r;
 		source->name = file->name;
 		source->format = *video_reader_format(source->reader);
-		if (feed->loop && video_reader_progress(source->reader) < 0)
+		feed->is_stored &= video_reader_progress(source->reader) >= 0;
+		if (settings->loop && !feed->is_stored)
 			return fail(error, ERROR_OPTION, "%s: a pipe cannot loop", file->name);
 	}
 	return 0;
@@ -71,7 +77,7 @@ static int read_frames(const struct feed *feed, struct feed_source *source, uint
 		job_warn("%s", warning);
 	if (!count && !source->frames)
 		return fail(error, ERROR_INPUT, "%s: it has no frame", source->name);
-	if (source->ended && feed->loop) {
+	if (source->ended && feed->settings.loop) {
 		const int r = video_reader_rewind(source->reader, error);
 
 		source->ended = false;
@@ -214,5 +220,5 @@ double feed_progress(const struct feed *feed)
 
 	for (uint32_t i = 0; i < feed->count; i++)
 		least = MIN(least, video_reader_progress(feed->sources[i].reader));
-	return feed->loop ? -1 : least;
+	return feed->settings.loop ? -1 : least;
 }

@@ -22,8 +22,9 @@ struct feed {
 	struct feed_source sources[LINK_MAX_SOURCES];
 	uint32_t count;
 	uint8_t stream;
-	bool loop;
-	bool live; /* never wait on a pipe to learn whether a group is its last */
+	struct settings settings; /* as they were at the start, for the hints and `loop` */
+	bool is_stored;		  /* no input is a pipe */
+	bool live;		  /* never wait on a pipe to learn whether a group is its last */
 };
 
 struct batch_group {
@@ -42,6 +43,8 @@ struct batch {
 	double seconds;
 	struct buffer memory;
 };
+
+void feed_init(struct feed *feed, const struct settings *settings);
 
 /* Waits for each input's header. */
 int feed_open(struct feed *feed, const struct job *job, struct error *error);

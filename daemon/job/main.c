@@ -30,6 +30,8 @@ static const struct kind {
 	{ "decode", JOB_DECODE, decode_run, 1, ALWAYS, NEVER },
 	{ "info", JOB_INFO, info_run, 1, NEVER, NEVER },
 	{ "simulate", JOB_SIMULATE, simulate_run, LINK_MAX_SOURCES, OPTIONAL, OPTIONAL },
+	{ "send", JOB_SEND, send_run, LINK_MAX_SOURCES, ALWAYS, NEVER },
+	{ "receive", JOB_RECEIVE, receive_run, 1, ALWAYS, NEVER },
 };
 
 static const struct kind *find_kind(const char *name, struct error *error)

@@ -160,6 +160,7 @@ int simulate_run(struct job *job, json_t **report, struct error *error)
 	int r;
 
 	simulation.bench.job = job;
+	feed_init(&simulation.feed, &job->settings);
 	worker_init(&simulation.bench.worker, job);
 	r = announce(job, &simulation, error);
 	if (r >= 0) {

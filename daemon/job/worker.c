@@ -119,6 +119,7 @@ static int explain(struct worker *worker, const char *reason, struct error *erro
 
 	spawn_describe_status(dismiss(worker), death, sizeof(death));
 	accuse(worker, tag);
+	worker->hung = reason;
 	if (!worker->culprit.generation)
 		return fail(error, ERROR_PLUGIN, "the worker %s outside any plugin",
 			    reason ?: death);
@@ -277,6 +278,7 @@ static int prepare(struct worker *worker, struct setup *first, struct setup *sec
 	int r;
 
 	accuse(worker, 0);
+	worker->hung = false;
 	/* One that was killed between tasks has cost nothing. */
 	if (needs_replacing(worker, first) || needs_replacing(worker, second) ||
 	    poll(&hangup, 1, 0) > 0)

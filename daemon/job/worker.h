@@ -38,6 +38,7 @@ struct worker {
 	struct suspect suspects[ROLE_COUNT * ROLE_MAX_STAGES + 1]; /* by tag */
 
 	struct suspect culprit; /* of the last failure */
+	bool hung;
 };
 
 /* One request. The tasks go to the worker, and come back with its results, which may be anything.

@@ -262,11 +262,15 @@ double assembler_deadline(const struct assembler *assembler)
 	return time;
 }
 
-bool assembler_is_busy(const struct assembler *assembler)
+bool assembler_awaits(const struct assembler *assembler, uint32_t *picture)
 {
-	for (uint32_t i = 0; i < assembler->open_count; i++)
-		if (is_followed(assembler, &assembler->open[i]->prefix))
+	for (uint32_t i = 0; i < assembler->open_count; i++) {
+		if (is_followed(assembler, &assembler->open[i]->prefix) &&
+		    !waits_its_turn(assembler, i)) {
+			*picture = assembler->open[i]->prefix.picture;
 			return true;
+		}
+	}
 	return false;
 }
 

@@ -49,8 +49,9 @@ struct assembly *assembler_take(struct assembler *assembler, double time);
 /* When assembler_take() will next have something, if no frame comes; infinite if never. */
 double assembler_deadline(const struct assembler *assembler);
 
-/* Whether part of a group from the followed stream is waiting. */
-bool assembler_is_busy(const struct assembler *assembler);
+/* Whether part of a group from the followed stream has come, and the first picture of the earliest.
+ */
+bool assembler_awaits(const struct assembler *assembler, uint32_t *picture);
 
 void assembler_release(struct assembler *assembler);
 void assembly_free(struct assembly *assembly);

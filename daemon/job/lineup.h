@@ -1,0 +1,52 @@
+/* A sender's pipeline: the one that runs, one that waits for a calibration, and those to go back
+ * to when a plugin fails. */
+#ifndef JOB_LINEUP_H
+#define JOB_LINEUP_H
+
+#include "job/feed.h"
+#include "job/live.h"
+
+#define LINEUP_MAX_PROVEN 8
+
+struct arrangement {
+	struct proposal proposal;
+	struct setup *encoder;
+	struct setup *channel; /* NULL unless a bad link is being rehearsed */
+};
+
+/* Zero it and set `live`. */
+struct lineup {
+	struct live *live;
+	const struct feed *feed; /* NULL until the sources' formats are known */
+	struct arrangement current;
+	bool is_proven; /* `current` has coded a group */
+
+	/* The last one to be proven keeps its code, in case a reload is what went wrong. Those
+	 * before it keep only their settings, newest first. */
+	struct arrangement previous;
+	struct settings proven[LINEUP_MAX_PROVEN];
+	size_t proven_count;
+
+	/* Until `calibrated`, which the job's lock guards, the rest belongs to another thread. */
+	bool calibrating;
+	bool calibrated;
+	struct arrangement pending;
+	bool pending_is_swap;
+	struct worker calibrator;
+	json_t *measured;
+	struct error calibration_error;
+};
+
+int lineup_start(struct lineup *lineup, struct error *error);
+
+/* Neither is for while a calibration runs. A swap is answered now or by lineup_calibrated(). */
+void lineup_swap(struct lineup *lineup, const json_t *swap);
+void lineup_follow_registry(struct lineup *lineup);
+void lineup_calibrated(struct lineup *lineup);
+
+void lineup_succeeded(struct lineup *lineup);
+
+/* After `error` from the current pipeline, moves to another. Fails if there is none left. */
+int lineup_retreat(struct lineup *lineup, struct error *error);
+
+#endif
