@@ -68,21 +68,21 @@ static const int32_t *known_neighbour(const struct fill *fill, uint32_t tree, ui
 }
 
 /* The mean difference from each coefficient that has a value to the next in its row. */
-static double roughness(const struct fill *fill)
+static double roughness(const struct fill *fill, uint32_t trees)
 {
 	double sum = 0, count = 0;
+	int32_t last = 0;
 
-	for (uint32_t y = 0; y < fill->damage->root.height; y++) {
-		const int32_t *row = damage_row(fill->damage, fill->frame, y);
-		int32_t last = 0;
+	for (uint32_t i = 0; i < trees; i++) {
+		const int32_t value = *coefficient(fill, i);
 
-		for (uint32_t x = 0; x < fill->damage->root.width; x++) {
-			if (row[x] && last) {
-				sum += fabs((double)row[x] - last);
-				count++;
-			}
-			last = row[x] ? row[x] : last;
+		if (i % fill->damage->root.width == 0)
+			last = 0;
+		if (value && last) {
+			sum += fabs((double)value - last);
+			count++;
 		}
+		last = value ? value : last;
 	}
 	return count ? sum / count : 0;
 }
@@ -119,7 +119,7 @@ static int32_t estimate(const struct fill *fill, uint32_t tree, double doubt)
 /* Goes ring by ring, and a ring uses only those outside it, so no direction is favoured. */
 static void fill_frame(struct fill *fill, uint32_t trees, uint32_t finest)
 {
-	const double rough = roughness(fill), vague = MAX(VAGUE_STEP * rough, 2.0 * finest);
+	const double rough = roughness(fill, trees), vague = MAX(VAGUE_STEP * rough, 2.0 * finest);
 	double doubt = 0;
 
 	for (uint32_t i = 0; i < trees; i++) {
