@@ -88,10 +88,11 @@ include tests/system/Makefile.am
 include tests/bench/Makefile.am
 endif
 
-# Criterion exits 0 after a sanitizer's report unless the sanitizer aborts.
+# Criterion exits 0 after a sanitizer's report unless the sanitizer aborts, and its runner leaks
+# when it runs tests side by side. `make -j` runs the programs side by side instead.
 TEST_ENVIRONMENT = WAVEMEND_BUILD='$(abs_builddir)' WAVEMEND_SOURCE='$(abs_srcdir)' \
 	ASAN_OPTIONS=abort_on_error=1 UBSAN_OPTIONS=halt_on_error=1:abort_on_error=1 \
-	TSAN_OPTIONS=halt_on_error=1:abort_on_error=1
+	CRITERION_JOBS=1 TSAN_OPTIONS=halt_on_error=1:abort_on_error=1
 AM_TESTS_ENVIRONMENT = export $(TEST_ENVIRONMENT);
 
 .PHONY: check-long

@@ -9,7 +9,7 @@
 #include "link/bits.h"
 #include "pipeline/table.h"
 
-/* What a schedule usually adds to a header that has an empty one. */
+/* What the simplest schedule adds to a header that has an empty one. */
 #define SCHEDULE_GUESS 6
 
 /* A source that is not embedded is made to fit its room exactly, so that must not shrink. */
