@@ -2,7 +2,7 @@
 #include "common/packing.h"
 #include "fixture.h"
 
-TestSuite(crc, .timeout = 120);
+TestSuite(crc, .timeout = FEC_TIMEOUT);
 
 static void assert_check(struct instance *fec, const void *data, uint32_t size, const char *check)
 {

@@ -5,7 +5,7 @@
 #include "fixture.h"
 #include "tools/fec-trial.h"
 
-TestSuite(failure, .timeout = 3600);
+TestSuite(failure, .timeout = FEC_TIMEOUT);
 
 struct setting {
 	const char *fec;

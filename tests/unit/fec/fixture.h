@@ -4,6 +4,9 @@
 
 #include "tests/support/support.h"
 
+/* Seconds, for every suite: Criterion 2.4.1 leaks when tests with different limits overlap. */
+#define FEC_TIMEOUT 3600
+
 /* A packet with the coded form of `data`. */
 struct wm_packet *packet_encoded(struct instance *fec, uint32_t code, const void *data,
 				 uint32_t size);

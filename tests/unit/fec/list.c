@@ -3,14 +3,14 @@
 
 #include "common/packing.h"
 #include "fec/rcpc/margins.h"
-#include "tests/support/support.h"
+#include "fixture.h"
 
 #define SIZE	 2 /* bytes in a message */
 #define MESSAGES (1 << 8 * SIZE)
 #define STEPS	 (8 * SIZE + MEMORY)
 #define MAX_COST (STEPS * GENERATORS * 128)
 
-TestSuite(list, .timeout = 600);
+TestSuite(list, .timeout = FEC_TIMEOUT);
 
 /* The total size of the values that a message's coded bits contradict. */
 static uint32_t cost_of(const struct code *code, const uint8_t *message, uint32_t size,

@@ -4,7 +4,7 @@
 #include "common/packing.h"
 #include "fixture.h"
 
-TestSuite(rcpc, .timeout = 600);
+TestSuite(rcpc, .timeout = FEC_TIMEOUT);
 
 /* Hagenauer's memory-6 family. */
 static const struct {
