@@ -18,20 +18,11 @@ static int32_t equal_create(const struct wm_host *host, UNUSED const struct wm_v
 	return 0;
 }
 
-static void equal_destroy(void *self)
-{
-	uniform_release(self);
-	free(self);
-}
-
 static int32_t equal_demand(void *self, const struct wm_link *link, uint32_t substreams,
 			    uint32_t embedded, struct wm_demand *demand)
 {
-	const int32_t r = uniform_prepare(self, link);
 	uint64_t share;
 
-	if (r < 0)
-		return r;
 	demand->total = uniform_capacity(self, link, substreams, embedded);
 	share = demand->total / MAX(substreams, 1);
 	if (embedded)
@@ -43,9 +34,7 @@ static int32_t equal_demand(void *self, const struct wm_link *link, uint32_t sub
 static int32_t equal_plan(void *self, const struct wm_link *link, const struct wm_source *source,
 			  struct wm_plan *plan)
 {
-	const int32_t r = uniform_prepare(self, link);
-
-	return r < 0 ? r : uniform_plan(self, link, source, plan);
+	return uniform_plan(self, link, source, plan);
 }
 
 static const struct wm_allocator_ops equal_ops = {
@@ -64,7 +53,7 @@ static const struct wm_algorithm equal = {
 	.revision = 1,
 	.ops = &equal_ops,
 	.create = equal_create,
-	.destroy = equal_destroy,
+	.destroy = free,
 };
 
 WM_MODULE(&equal);

@@ -101,13 +101,9 @@ static void list_strengths(struct search *search, double score)
 
 	search->count = 0;
 	for (uint32_t s = 0; s <= search->problem->weakest; s++) {
-		const double *early = table_survival(table, s, 0);
-		const double *late = table_survival(table, s, table->rows);
-		double worth = 0;
-
-		for (uint32_t i = 0; i < table->loss_count; i++)
-			worth += table_weight(table, i) * (full * early[i] + (1 - full) * late[i]) /
-				 score;
+		const double risk = full * table_risk(table, s, 0).weighted +
+				    (1 - full) * table_risk(table, s, table->rows).weighted;
+		const double worth = (1 - risk) / score;
 
 		/* It replaces the one before if that is stronger to no effect. */
 		if (search->count &&

@@ -3,6 +3,10 @@
 
 #include <math.h>
 
+/* A code is safe if bit errors spoil the group this rarely, or under an erasure code a lane. */
+#define SAFE_GROUP 1e-7
+#define SAFE_LANE  1e-4
+
 /* The fate of one substream, as far as its packets have been followed. */
 struct progress {
 	const struct wm_substream *substream;
@@ -39,6 +43,20 @@ double packet_hazard(const struct wm_link *link, uint32_t code)
 	const double survival = packet_survival(link, code, size, design_mean_loss(link));
 
 	return -log(MAX(survival, 1e-9)) / size;
+}
+
+uint32_t useful_codes(const struct wm_link *link)
+{
+	const bool repaired = link->erasure->max_layers && link->erasure->parity != 0;
+	const double bytes = (double)(repaired ? link->frame_bits : link->bits) / 8;
+
+	for (uint32_t code = 0; code + 1 < link->code_count; code++) {
+		const double packets = MAX(bytes / link->codes[code]->packet_size, 1);
+
+		if (packet_failure(link, code) * packets < (repaired ? SAFE_LANE : SAFE_GROUP))
+			return code + 1;
+	}
+	return link->code_count;
 }
 
 uint64_t packets_lengthen(const struct wm_link *link, uint32_t code, uint32_t limit, uint32_t *size,

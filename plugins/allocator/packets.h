@@ -14,6 +14,9 @@ double packet_survival(const struct wm_link *link, uint32_t code, uint32_t size,
 /* The logarithm of a full packet's survival at the design's mean loss, negated, for each byte. */
 double packet_hazard(const struct wm_link *link, uint32_t code);
 
+/* How many codes, from the weakest on, are worth a look: those after a safe one are not. */
+uint32_t useful_codes(const struct wm_link *link);
+
 /* Raises `size` bytes under one code towards `limit`, and returns what is left of `bits`. */
 uint64_t packets_lengthen(const struct wm_link *link, uint32_t code, uint32_t limit, uint32_t *size,
 			  uint64_t bits);

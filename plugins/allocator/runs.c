@@ -1,20 +1,17 @@
 /* Unequal protection against bit errors: shares the room between substreams, and has the trellis
  * spend each one's part.
  *
- * The share is by slope, with the codes taken to be the best single one. As Wu, Bilgin and
- * Marcellin show (their coefficient c), what a schedule delivers for a bit of room hardly depends
- * on the source or the rate, so the schedules need not be searched again for every lambda.
+ * The share is by slope, with the same bytes for a bit of room in every substream. As Wu, Bilgin
+ * and Marcellin show (their coefficient c), what a schedule delivers for a bit of room hardly
+ * depends on the source or the rate, so the schedules need not be searched again for every lambda.
  */
 #include <math.h>
 
 #include "trellis.h"
 #include "uep.h"
 
-/* A code under which the whole group fails this rarely makes all stronger ones pointless. */
-#define SAFE 1e-7
-
 /* Branches of the trellis for a group: one for so many bits of room, within bounds. */
-#define BITS_PER_BRANCH 128
+#define BITS_PER_BRANCH 256
 #define LEAST_EFFORT	4096
 #define MOST_EFFORT	65536
 
@@ -30,7 +27,11 @@ struct planner {
 	double slope;  /* expected distortion that a source byte saves, at the end of any substream
 			*/
 	double bit_price;
-	double scale; /* from what the sizes cost under the base code to the room that they get */
+
+	/* The substreams that are not leading have `room` for sizes that cost `cost` under the base
+	 * code, and each gets its part of it. */
+	uint64_t room, cost;
+
 	struct option options[WM_MAX_CODES];
 	uint32_t option_count; /* up to the plan's own code */
 	struct wm_plan plan;
@@ -48,7 +49,7 @@ static uint32_t list_options(const struct wm_link *link, struct option *options)
 	const double loss = design_mean_loss(link);
 	uint32_t count = 0;
 
-	for (uint32_t code = link->code_count; code--;) {
+	for (uint32_t code = useful_codes(link); code--;) {
 		const uint32_t size = link->codes[code]->packet_size;
 		const struct option option = { code, size, link->cost(link, code, size),
 					       packet_survival(link, code, size, loss) };
@@ -58,8 +59,7 @@ static uint32_t list_options(const struct wm_link *link, struct option *options)
 		if (count && option.survival * efficiency(&option) <=
 				     options[count - 1].survival * efficiency(&options[count - 1]))
 			continue;
-		while (count && (hazard * (double)link->bits / 8 < SAFE ||
-				 hazard <= packet_hazard(link, options[count - 1].code)))
+		while (count && hazard <= packet_hazard(link, options[count - 1].code))
 			count--;
 		options[count++] = option;
 	}
@@ -99,15 +99,20 @@ static double entry_price(const struct planner *planner, double entry)
 	return planner->bit_price * 8 * entry * planner->uep->header_cost;
 }
 
-/* Sizes for the substreams as if all had the base code. */
+/* Sizes for the substreams as if all were as thrifty as the rate-based schedule. Few will be
+ * longer in the end, so none is given room for bytes that it does not have. */
 static int32_t split_bytes(struct planner *planner)
 {
 	struct uep *uep = planner->uep;
 	const struct wm_link *link = planner->link;
 	const struct wm_source *source = planner->source;
-	const uint64_t bytes = uniform_sure_fit(link, planner->base, source->count);
 	const uint32_t size = link->codes[planner->base]->packet_size;
+	uint64_t bytes = 0;
+	const int32_t r = runs_capacity(uep, link, source->count - source->leading, &bytes);
 
+	if (r < 0)
+		return r;
+	bytes = MAX(bytes, uniform_sure_fit(link, planner->base, source->count));
 	if (uep->uniform.by_rate) {
 		source_split_evenly(source, bytes, planner->plan.sizes);
 		planner->slope = exp(-planner->hazard * (double)bytes / source->count);
@@ -119,24 +124,25 @@ static int32_t split_bytes(struct planner *planner)
 	return planner->slope < 0 ? out_of_memory(uep->host) : 0;
 }
 
-/* Sets the scale at which the substreams that are not leading take `bits` together. */
-static void scale_to(struct planner *planner, uint64_t bits)
+static void scale_to(struct planner *planner, uint64_t room)
 {
 	const struct wm_link *link = planner->link;
-	uint64_t cost = 0;
 
+	planner->room = room;
+	planner->cost = 0;
 	for (uint32_t i = planner->source->leading; i < planner->source->count; i++)
-		cost += link->cost(link, planner->base, planner->plan.sizes[i]);
-	planner->scale = (double)bits / (double)MAX(cost, 1);
+		planner->cost += link->cost(link, planner->base, planner->plan.sizes[i]);
 }
 
-/* Searches with the first `options` codes, for a substream whose size is still the base code's. */
+/* Searches with the first `options` codes, for a substream whose size is still the first guess. */
 static bool search(const struct planner *planner, uint32_t index, uint32_t options, uint64_t left,
 		   struct trellis_path *path)
 {
 	const struct wm_link *link = planner->link;
 	const uint32_t bytes = planner->plan.sizes[index];
-	const uint64_t bits = planner->scale * (double)link->cost(link, planner->base, bytes);
+	const double part =
+		(double)link->cost(link, planner->base, bytes) / (double)MAX(planner->cost, 1);
+	const uint64_t bits = part * (double)planner->room;
 	const struct trellis_problem problem = {
 		.link = link,
 		.substream = planner->source->substreams[index],

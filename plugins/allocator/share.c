@@ -25,10 +25,9 @@ static int32_t find_terms(struct uep *uep, const struct wm_claim *claim, struct 
 							 sizeof(uint32_t)),
 				.layers = &layer };
 	uint32_t size;
-	int32_t r = plan.sizes ? uniform_prepare(&uep->uniform, link) : out_of_memory(uep->host);
+	const int32_t r = plan.sizes ? uniform_plan(&uep->uniform, link, source, &plan)
+				     : out_of_memory(uep->host);
 
-	if (r >= 0)
-		r = uniform_plan(&uep->uniform, link, source, &plan);
 	if (r < 0)
 		return r;
 

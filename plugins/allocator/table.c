@@ -31,25 +31,37 @@ static double layer_survival(const struct wm_link *link, uint32_t lanes, uint32_
 	return MIN(from_loss, 1) * pow(CLAMP(from_both / from_loss, 0, 1), packets);
 }
 
+/* Adds one loss rate's part to the risks, from the weakest strength until one is safe. */
+static void add_risks(struct table *table, const struct wm_link *link, bool beyond,
+		      const struct wm_loss *loss, double through)
+{
+	const struct table_key *key = &table->key;
+
+	for (uint32_t s = table->count; s--;) {
+		struct strength *strength = &table->strengths[s];
+		const double failure =
+			1 - layer_survival(link, table->lanes - beyond, strength->data_lanes,
+					   loss->rate, key->failure, key->packets);
+
+		if (failure < NEGLIGIBLE)
+			return;
+		strength->risks[beyond].mean += loss->weight * failure;
+		strength->risks[beyond].weighted +=
+			loss->weight * (1 - loss->rate) / through * failure;
+	}
+}
+
 static void measure_strengths(struct table *table, const struct wm_link *link, bool beyond)
 {
+	const double through = MAX(1 - design_mean_loss(link), NEGLIGIBLE);
+
 	if (table->measured[beyond])
 		return;
 	table->measured[beyond] = true;
-	for (uint32_t i = 0; i < table->loss_count; i++) {
-		double survival = 0;
-
-		for (uint32_t s = table->count; s--;) {
-			struct strength *strength = &table->strengths[s];
-
-			if (survival < 1 - NEGLIGIBLE)
-				survival =
-					layer_survival(link, table->lanes - beyond,
-						       strength->data_lanes, table->losses[i].rate,
-						       table->key.failure, table->key.packets);
-			strength->survival[beyond][i] = survival;
-		}
-	}
+	for (uint32_t s = 0; s < table->count; s++)
+		table->strengths[s].risks[beyond] = (struct risk){ 0 };
+	for (uint32_t i = 0; i < table->key.loss_count; i++)
+		add_risks(table, link, beyond, &table->key.losses[i], through);
 }
 
 /* The last lane may hold data only if it is about as long as the others. */
@@ -76,16 +88,16 @@ static struct table_key make_key(const struct table *table, const struct wm_link
 		.lanes = table->lanes,
 		.weakest = parity >= 0 ? wished_data_lanes(table, parity) : most,
 		.count = parity >= 0 ? 1 : MIN(most, MAX_STRENGTHS),
-		.loss_count = table->loss_count,
 		.probe = link->row_failure(link, table->lanes, DIV_UP(table->lanes, 2), 0.45),
 	};
+	const struct wm_loss *losses = design_losses(link, &key.loss_count);
 
 	if (packet_failure(link, table->code) >= NEGLIGIBLE) {
 		key.failure = 1 - packet_survival(link, table->code,
 						  CLAMP(table->rows, 1, packet_size), 0);
 		key.packets = MAX(table->rows / packet_size, 1);
 	}
-	memcpy(key.losses, table->losses, table->loss_count * sizeof(*key.losses));
+	memcpy(key.losses, losses, key.loss_count * sizeof(*key.losses));
 	return key;
 }
 
@@ -97,7 +109,6 @@ void table_init(struct table *table, const struct wm_link *link, uint32_t code, 
 	table->lanes = MAX(link->frames, 1);
 	table->full_rows = link->fit(link, code, link->last_bits);
 	table->rows = table->lanes > 1 ? link->fit(link, code, link->frame_bits) : table->full_rows;
-	table->losses = design_losses(link, &table->loss_count);
 
 	key = make_key(table, link, parity);
 	if (memcmp((const char *)&key, (const char *)&table->key, sizeof(key)) != 0) {
@@ -135,12 +146,7 @@ uint64_t table_capacity(const struct table *table, uint32_t strength)
 
 bool table_is_safe(const struct table *table, uint32_t strength)
 {
-	const double *survival = table_survival(table, strength, table->rows);
-
-	for (uint32_t i = 0; i < table->loss_count; i++)
-		if (survival[i] < 1 - NEGLIGIBLE)
-			return false;
-	return true;
+	return table_risk(table, strength, table->rows).mean < NEGLIGIBLE;
 }
 
 void table_outlook(const struct table *table, const struct tier *tiers, uint32_t count,
@@ -150,20 +156,13 @@ void table_outlook(const struct table *table, const struct tier *tiers, uint32_t
 	double before = blank;
 	uint32_t end = 0;
 
-	/* Summed from the failures, since the distortion left may be a tiny part of `blank`. */
-	*outlook = (struct outlook){ .distortion = clear, .score = EXACT * blank };
-	for (uint32_t i = 0; i < table->loss_count; i++)
-		outlook->score += table_weight(table, i) * clear;
+	*outlook = (struct outlook){ .distortion = clear, .score = clear + EXACT * blank };
 	for (uint32_t t = 0; t < count; before = tiers[t++].distortion) {
-		const double *survival;
+		struct risk risk;
 
 		end += tiers[t].rows;
-		survival = table_survival(table, tiers[t].strength, end);
-		for (uint32_t i = 0; i < table->loss_count; i++) {
-			const double risk = (1 - survival[i]) * (before - tiers[t].distortion);
-
-			outlook->distortion += table->losses[i].weight * risk;
-			outlook->score += table_weight(table, i) * risk;
-		}
+		risk = table_risk(table, tiers[t].strength, end);
+		outlook->distortion += risk.mean * (before - tiers[t].distortion);
+		outlook->score += risk.weighted * (before - tiers[t].distortion);
 	}
 }

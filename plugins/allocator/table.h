@@ -7,14 +7,24 @@
 /* Tables with more lanes than this are planned on a grid of strengths. */
 #define MAX_STRENGTHS 160
 
-struct strength {
-	uint32_t data_lanes;
-
-	/* At each of the design's loss rates: in rows that the last lane reaches, and beyond. */
-	double survival[2][WM_MAX_LOSSES];
+/* The probability that a layer is beyond repair, over the design's loss rates.
+ *
+ * Plans go by the weighted one, in which each rate counts in proportion to what gets through: a
+ * receiver's distortion is measured against the least that its link allows, which goes about as
+ * the inverse of that. The plain mean would be ruled by the worst links. The mean in decibels is
+ * so nearly linear in bytes that a small change of clip or design flips a plan from serving only
+ * good links to serving only bad ones. For a single rate all three agree. */
+struct risk {
+	double mean;
+	double weighted;
 };
 
-/* All that the strengths and their survival depend on. It has no padding. */
+struct strength {
+	uint32_t data_lanes;
+	struct risk risks[2]; /* in rows that the last lane reaches, and beyond */
+};
+
+/* All that the strengths and their risks depend on. It has no padding. */
 struct table_key {
 	uint32_t lanes;
 	uint32_t weakest; /* the most data lanes */
@@ -29,13 +39,11 @@ struct table_key {
 /* The table under one FEC code. It starts zeroed. */
 struct table {
 	struct table_key key;
-	bool measured[2]; /* the halves of strength.survival that hold for that key */
+	bool measured[2]; /* the halves of strength.risks that hold for that key */
 	uint32_t code;
 	uint32_t lanes;
 	uint32_t rows;
 	uint32_t full_rows; /* those that the last lane reaches */
-	uint32_t loss_count;
-	const struct wm_loss *losses;
 	uint32_t count;
 	struct strength strengths[MAX_STRENGTHS]; /* from the strongest to the weakest */
 };
@@ -49,7 +57,7 @@ struct tier {
 
 struct outlook {
 	double distortion; /* expected over the whole design */
-	double score; /* what plans minimise: the same, with table_weight() for each loss rate */
+	double score;	   /* what plans minimise: the same, with the weighted risks */
 };
 
 /* With a `parity` share of 0 or more, that is the table's only strength. What is still
@@ -66,20 +74,10 @@ uint64_t table_capacity(const struct table *table, uint32_t strength);
 /* Whether nothing stronger could survive better. */
 bool table_is_safe(const struct table *table, uint32_t strength);
 
-/* The survival at each loss rate of a layer that ends before row `end`. */
-static inline const double *table_survival(const struct table *table, uint32_t strength,
-					   uint32_t end)
+/* Of a layer that ends before row `end`. */
+static inline struct risk table_risk(const struct table *table, uint32_t strength, uint32_t end)
 {
-	return table->strengths[strength].survival[end > table->full_rows];
-}
-
-/* A receiver's distortion counts against the least that its link allows, which goes about as the
- * inverse of what gets through. The plain mean would be ruled by the worst links. The mean in
- * decibels is so nearly linear in bytes that a small change of clip or design flips a plan from
- * serving only good links to serving only bad ones. For a single rate all three agree. */
-static inline double table_weight(const struct table *table, uint32_t index)
-{
-	return table->losses[index].weight * (1 - table->losses[index].rate);
+	return table->strengths[strength].risks[end > table->full_rows];
 }
 
 /* `blank` is the distortion when nothing arrives. What is left of a layer beyond repair counts

@@ -59,7 +59,6 @@ static void uep_destroy(void *self)
 {
 	struct uep *uep = self;
 
-	uniform_release(&uep->uniform);
 	ladders_release(&uep->ladders);
 	scratch_release(&uep->trellis);
 	scratch_release(&uep->sizes);
@@ -133,10 +132,8 @@ static int32_t uep_plan(void *self, const struct wm_link *link, const struct wm_
 {
 	struct uep *uep = self;
 	const bool by_rate = uep->uniform.by_rate || !source_is_measured(source);
-	int32_t r = uniform_prepare(&uep->uniform, link);
+	const int32_t r = uniform_plan(&uep->uniform, link, source, plan);
 
-	if (r >= 0)
-		r = uniform_plan(&uep->uniform, link, source, plan);
 	if (r < 0 || !source->embedded ||
 	    sum_sizes(plan->sizes, source->count) <= source_bytes(source, source->leading))
 		return r;
@@ -149,7 +146,7 @@ static int32_t uep_plan(void *self, const struct wm_link *link, const struct wm_
 }
 
 /* Over a spread of loss rates, layers hold far less than the weakest of them could. How much is
- * found by planning for a source that gains more slowly than pictures do, 1.5 dB for each doubling
+ * found by planning for a source that gains more slowly than pictures do, 1 dB for each doubling
  * of its bytes, and so wants less protection at its start and more bytes in all. */
 static int32_t rehearse_layers(struct uep *uep, const struct wm_link *link, uint64_t *bytes)
 {
@@ -166,7 +163,7 @@ static int32_t rehearse_layers(struct uep *uep, const struct wm_link *link, uint
 
 	for (uint64_t i = 0, last = REHEARSAL_POINTS - 1; i <= last; i++)
 		points[i] = (struct wm_rd_point){ substream.size * i * i / (last * last),
-						  1 / sqrt((double)(i * i) + 1) };
+						  1 / cbrt((double)(i * i) + 1) };
 	r = uep_plan(uep, link, &source, &plan);
 	if (r >= 0)
 		*bytes = size;
@@ -193,13 +190,13 @@ static int32_t uep_demand(void *self, const struct wm_link *link, uint32_t subst
 			  uint32_t embedded, struct wm_demand *demand)
 {
 	struct uep *uep = self;
-	int32_t r = uniform_prepare(&uep->uniform, link);
+	int32_t r = 0;
 
 	substreams = MAX(substreams, 1);
-	if (r >= 0 && !embedded)
-		demand->total = uniform_capacity(&uep->uniform, link, substreams, false);
-	else if (r >= 0)
+	if (embedded)
 		r = embedded_capacity(uep, link, substreams, &demand->total);
+	else
+		demand->total = uniform_capacity(&uep->uniform, link, substreams, false);
 	if (r < 0)
 		return r;
 	if (embedded && substreams > 1)

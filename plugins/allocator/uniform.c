@@ -74,13 +74,11 @@ static struct choice rate_layer(const struct table *table, const struct wm_link 
 {
 	struct choice choice = { .capacity = table_capacity(table, strength) };
 	struct tier tier = { .strength = strength, .rows = table_rows(table, strength) };
-	const double *survival = table_survival(table, strength, tier.rows);
 	struct outlook outlook;
 
 	if (embedded) {
-		for (uint32_t i = 0; i < table->loss_count; i++)
-			choice.score -=
-				table->losses[i].weight * survival[i] * (double)choice.capacity;
+		choice.score =
+			(table_risk(table, strength, tier.rows).mean - 1) * (double)choice.capacity;
 		return choice;
 	}
 	tier.distortion = guess_distortion(link, choice.capacity);
@@ -89,31 +87,14 @@ static struct choice rate_layer(const struct table *table, const struct wm_link 
 	return choice;
 }
 
-void uniform_release(struct uniform *uniform)
-{
-	for (uint32_t code = 0; code < WM_MAX_CODES; code++)
-		free(uniform->tables[code]);
-}
-
-int32_t uniform_prepare(struct uniform *uniform, const struct wm_link *link)
-{
-	for (uint32_t code = 0; code < link->code_count && link->erasure->max_layers; code++) {
-		if (!uniform->tables[code])
-			uniform->tables[code] = calloc(1, sizeof(struct table));
-		if (!uniform->tables[code])
-			return out_of_memory(uniform->host);
-	}
-	return 0;
-}
-
 const struct table *uniform_table(struct uniform *uniform, const struct wm_link *link,
 				  uint32_t code)
 {
 	const bool idle = link->erasure->parity < 0 && design_mean_loss(link) <= 0;
 
-	table_init(uniform->tables[code], link, code,
+	table_init(&uniform->tables[code], link, code,
 		   idle ? uniform->idle_parity : link->erasure->parity);
-	return uniform->tables[code];
+	return &uniform->tables[code];
 }
 
 uint64_t uniform_capacity(struct uniform *uniform, const struct wm_link *link, uint32_t substreams,
@@ -121,7 +102,7 @@ uint64_t uniform_capacity(struct uniform *uniform, const struct wm_link *link, u
 {
 	struct choice best = { .score = INFINITY }, choice;
 
-	for (uint32_t code = 0; code < link->code_count; code++) {
+	for (uint32_t code = 0, count = useful_codes(link); code < count; code++) {
 		const struct table *table;
 
 		if (!link->erasure->max_layers) {
@@ -298,7 +279,7 @@ int32_t uniform_plan(struct uniform *uniform, const struct wm_link *link,
 	const uint64_t least = uniform->by_rate && most < UINT64_MAX ? most : 0;
 	struct choice best = { .score = INFINITY };
 
-	for (uint32_t code = 0; code < link->code_count; code++) {
+	for (uint32_t code = 0, count = useful_codes(link); code < count; code++) {
 		if (link->erasure->max_layers)
 			try_table(uniform_table(uniform, link, code), source, least, most,
 				  plan->sizes, &best);

@@ -9,13 +9,8 @@ struct uniform {
 	double idle_parity; /* if neither the design nor the erasure code asks for any; or negative
 			     */
 	bool by_rate;	    /* choose for the most bytes, not the least distortion */
-	struct table *tables[WM_MAX_CODES];
+	struct table tables[WM_MAX_CODES];
 };
-
-void uniform_release(struct uniform *uniform);
-
-/* Comes first in every call that brings a link. */
-int32_t uniform_prepare(struct uniform *uniform, const struct wm_link *link);
 
 /* A code's table, which is valid until this is called for the same code and another link. */
 const struct table *uniform_table(struct uniform *uniform, const struct wm_link *link,
