@@ -185,7 +185,7 @@ static void write_axes(FILE *script, const struct plot *plot)
 	write_range(script, "x", data_range(plot, 0), plot->x_names ? 0.15 : 0.03,
 		    plot->x_logarithmic);
 	write_range(script, "y", data_range(plot, 1), 0.06, false);
-	fputs("set format x '%g'\nset grid\nset key below Left reverse\n", script);
+	fputs("set format x '%g'\nset grid\nset key below Left reverse height 1\n", script);
 	json_array_foreach (plot->x_names, i, name) {
 		fprintf(script, "set xtics %s (", i ? "add" : "");
 		write_string(script, json_string_value(name), true);

@@ -8,7 +8,6 @@ static const char *const planes[] = { "y", "u", "v" };
 
 static const struct field link_fields[] = {
 	{ "channel", "Channel", AS_TEXT, NULL },
-	{ "design", "Designed for", AS_TEXT, NULL },
 	{ "runs", "Runs", AS_COUNT, NULL },
 	{ "seed", "First seed", AS_TEXT, NULL },
 	{ "frames", "Frames", AS_COUNT, NULL },
@@ -32,7 +31,7 @@ static const struct field source_fields[] = {
 	{ "name", "SOURCE", AS_TEXT, NULL },
 	{ "bpp", "BPP", AS_REAL, NULL },
 	{ "source_bpp", "VIDEO BPP", AS_REAL, NULL },
-	{ "mse", "MSE", AS_FIXED, NULL },
+	{ "mse", "OVERALL MSE", AS_FIXED, NULL },
 	{ "predicted_mse", "PREDICTED", AS_FIXED, NULL },
 	{ "c1", "C1", AS_REAL, NULL },
 	{ "c2", "C2", AS_REAL, NULL },
