@@ -153,16 +153,16 @@ void table_outlook(const struct table *table, const struct tier *tiers, uint32_t
 		   double blank, struct outlook *outlook)
 {
 	const double clear = count ? tiers[count - 1].distortion : blank;
-	double before = blank;
 	uint32_t end = 0;
 
 	*outlook = (struct outlook){ .distortion = clear, .score = clear + EXACT * blank };
-	for (uint32_t t = 0; t < count; before = tiers[t++].distortion) {
+	for (uint32_t t = 0; t < count; t++) {
+		const double gain = (t ? tiers[t - 1].distortion : blank) - tiers[t].distortion;
 		struct risk risk;
 
 		end += tiers[t].rows;
 		risk = table_risk(table, tiers[t].strength, end);
-		outlook->distortion += risk.mean * (before - tiers[t].distortion);
-		outlook->score += risk.weighted * (before - tiers[t].distortion);
+		outlook->distortion += risk.mean * gain;
+		outlook->score += risk.weighted * gain;
 	}
 }
