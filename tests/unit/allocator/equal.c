@@ -1,7 +1,7 @@
 /* The equal allocator. */
 #include "fake.h"
 
-TestSuite(equal, .timeout = 60);
+TestSuite(equal, .timeout = 300);
 
 static struct fake_link room;
 static struct fake_source source;

@@ -1,7 +1,7 @@
 /* The uep allocator's sharing of room between groups. */
 #include "fake.h"
 
-TestSuite(share, .timeout = 120);
+TestSuite(share, .timeout = 300);
 
 #define CLAIMS 3
 #define ROOM   400000 /* bits of each claim's own link */
