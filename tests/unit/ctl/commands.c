@@ -1,9 +1,9 @@
-/* The file commands and the listings, through a private daemon. */
+/* The file commands and the listings, through a daemon on a bus and a private one. */
 #include <fcntl.h>
 #include <pty.h>
 
 #include "base/io.h"
-#include "tests/support/run.h"
+#include "tests/support/bus.h"
 
 #define WIDTH	   64
 #define HEIGHT	   48
@@ -19,7 +19,16 @@ static void set_up(void)
 	write_test_video("in.y4m", &format, FRAMES, 1);
 }
 
-TestSuite(commands, .init = set_up, .fini = scratch_leave, .timeout = 300);
+/* Each private daemon self-tests every module, so tests of many commands share one on a bus. */
+static void set_up_with_bus(void)
+{
+	set_up();
+	bus_start();
+	bus_start_daemon("--user", "");
+}
+
+TestSuite(commands, .init = set_up_with_bus, .fini = scratch_leave, .timeout = 300);
+TestSuite(private_daemon, .init = set_up, .fini = scratch_leave, .timeout = 300);
 
 static void assert_starts_with(const char *path, const char *magic)
 {
@@ -71,7 +80,7 @@ Test(commands, damage_is_a_success_with_a_summary)
 	assert_contains(ctl_ok("info", "hit.wvm")->out, "From frame 0");
 }
 
-Test(commands, any_file_name_works)
+Test(private_daemon, any_file_name_works)
 {
 	const char *name = "-caf\xe9 \xc3\xa9\n.y4m";
 
@@ -98,7 +107,7 @@ Test(commands, a_failure_names_its_cause_and_spares_the_old_output)
 }
 
 /* Returns once the job has read from its input, a pipe that stays open. */
-static struct run *start_stalled_encode(int *writer, int out)
+static struct run *start_stalled_encode(int *writer)
 {
 	size_t size;
 	AUTO_FREE char *video = file_read("in.y4m", &size);
@@ -107,7 +116,7 @@ static struct run *start_stalled_encode(int *writer, int out)
 
 	cr_assert_eq(pipe2(fds, O_CLOEXEC), 0);
 	cr_assert_eq(io_write(fds[1], video, size), 0);
-	run = run_start(ARGV(build_path("wavemendctl"), "encode", "-", "old", CODING), fds[0], out);
+	run = run_start(ARGV(build_path("wavemendctl"), "encode", "-", "old", CODING), fds[0], -1);
 	while (!ioctl(fds[0], FIONREAD, &waiting) && waiting)
 		usleep(5000);
 	close(fds[0]);
@@ -115,25 +124,38 @@ static struct run *start_stalled_encode(int *writer, int out)
 	return run;
 }
 
-Test(commands, an_interrupt_spares_the_old_output_even_if_the_input_ends_with_it)
+Test(private_daemon, an_interrupt_spares_the_old_output_even_if_the_input_ends_with_it)
 {
 	AUTO_CLOSE int writer = -1;
 	struct run *run;
 
 	file_write("old", "precious", 8);
-	run = start_stalled_encode(&writer, -1);
+	run = start_stalled_encode(&writer);
 	kill(-run->pid, SIGINT); /* the whole group, as a terminal does */
 	close_fd(&writer);
 	cr_assert_str_eq(run_expect(run, 1)->err, "wavemendctl: interrupted\n");
 	assert_starts_with("old", "precious");
 }
 
-Test(commands, an_interrupt_ends_a_job_that_waits_for_input)
+Test(private_daemon, an_interrupt_ends_a_job_that_waits_for_input)
 {
 	AUTO_CLOSE int writer = -1;
 
-	run_expect(run_stop(start_stalled_encode(&writer, -1), SIGTERM), 1);
+	run_expect(run_stop(start_stalled_encode(&writer), SIGTERM), 1);
 	cr_assert_str_eq(run_program("ls", "-A")->out, "in.y4m\n");
+}
+
+Test(private_daemon, its_death_is_noticed_and_spares_the_old_output)
+{
+	AUTO_CLOSE int writer = -1;
+	struct run *run;
+
+	file_write("old", "precious", 8);
+	run = start_stalled_encode(&writer);
+	if (run_shell("kill -KILL $(</proc/%d/task/%d/children)", run->pid, run->pid)->status)
+		cr_skip_test("this kernel does not list a process's children");
+	assert_contains(run_expect(run, 1)->err, "private daemon has gone away");
+	assert_starts_with("old", "precious");
 }
 
 Test(commands, a_terminal_gets_progress_but_no_binary)
@@ -194,7 +216,7 @@ Test(commands, simulate_shows_what_its_json_holds)
 	assert_starts_with("p.png", "\x89PNG");
 }
 
-Test(commands, plugins_shows_why_a_module_was_rejected)
+Test(private_daemon, plugins_shows_why_a_module_was_rejected)
 {
 	const char *listing;
 
@@ -220,12 +242,12 @@ Test(commands, inspect_finds_every_kind_of_a_name)
 	assert_contains(run_expect(ctl("inspect", "rpcp"), 2)->err, " rcpc");
 }
 
-Test(commands, profiles_marks_the_default)
+Test(private_daemon, profiles_marks_the_default)
 {
 	assert_contains(ctl_ok("profiles")->out, "broadcast (default)");
 }
 
-Test(commands, with_no_bus_a_private_daemon_serves_and_says_what_it_cannot_do)
+Test(private_daemon, with_no_bus_a_private_daemon_serves_and_says_what_it_cannot_do)
 {
 	struct run *run;
 

@@ -1,7 +1,7 @@
 /* A sweep gives what simulate gives, point by point. */
 #include <math.h>
 
-#include "tests/support/run.h"
+#include "tests/support/bus.h"
 
 #define CODING "--profile=erc", "--partitioner=erc:substreams=2", "--bpp=2"
 #define NOISY  CODING, "--fec=crc:packet=200", "--channel=bsc"
@@ -12,6 +12,8 @@ static void set_up(void)
 
 	scratch_enter();
 	write_test_video("in.y4m", &format, 2, 1);
+	bus_start();
+	bus_start_daemon("--user", "");
 }
 
 TestSuite(sweep, .init = set_up, .fini = scratch_leave, .timeout = 300);
