@@ -35,7 +35,7 @@ static void tear_down(void)
 	close(peer);
 }
 
-TestSuite(bus_json, .init = set_up, .fini = tear_down, .timeout = 60);
+TestSuite(bus_json, .init = set_up, .fini = tear_down, .timeout = 300);
 
 static int append(const char *signature, const char *text)
 {

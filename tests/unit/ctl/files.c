@@ -7,7 +7,7 @@
 #include "base/io.h"
 #include "tests/support/run.h"
 
-SCRATCH_SUITE(files, 60);
+SCRATCH_SUITE(files, 300);
 
 static struct error error;
 

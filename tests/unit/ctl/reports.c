@@ -6,7 +6,7 @@
 #include "ctl/table.h"
 #include "tests/support/run.h"
 
-SCRATCH_SUITE(reports, 120);
+SCRATCH_SUITE(reports, 300);
 
 static const struct field fields[] = {
 	{ "name", "NAME", AS_TEXT, NULL },

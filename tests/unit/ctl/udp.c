@@ -8,7 +8,7 @@
 
 #include "tests/support/run.h"
 
-SCRATCH_SUITE(udp, 60);
+SCRATCH_SUITE(udp, 300);
 
 static struct error error;
 

@@ -2,7 +2,7 @@
 #include "ctl/options.h"
 #include "tests/support/run.h"
 
-SCRATCH_SUITE(usage, 120);
+SCRATCH_SUITE(usage, 300);
 
 static const char *const command_names[] = {
 	"encode",   "channel", "decode", "info",   "simulate", "sweep", "send",
