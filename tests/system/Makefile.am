@@ -1,0 +1,42 @@
+# Everything here goes through wavemendctl and a real daemon.
+SYSTEM_SUPPORT = \
+	tests/system/clip.c \
+	tests/system/clip.h \
+	tests/system/relay.c \
+	tests/system/relay.h \
+	tests/system/station.c \
+	tests/system/station.h
+SYSTEM_LIBS = $(MEDIA_LIBS) $(TEST_LIBS) $(SYSTEMD_LIBS)
+
+SYSTEM_TESTS = \
+	tests/system/test-containment \
+	tests/system/test-files \
+	tests/system/test-results \
+	tests/system/test-stream \
+	tests/system/test-swap
+check_PROGRAMS += $(SYSTEM_TESTS)
+TESTS += $(SYSTEM_TESTS)
+
+tests_system_test_containment_SOURCES = $(SYSTEM_SUPPORT) tests/system/containment.c
+tests_system_test_containment_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_files_SOURCES = $(SYSTEM_SUPPORT) \
+	tests/system/coding.c \
+	tests/system/damage.c \
+	tests/system/refusals.c
+tests_system_test_files_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_results_SOURCES = $(SYSTEM_SUPPORT) \
+	tests/system/broadcast.c \
+	tests/system/erc.c
+tests_system_test_results_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_stream_SOURCES = $(SYSTEM_SUPPORT) tests/system/stream.c
+tests_system_test_stream_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_swap_SOURCES = $(SYSTEM_SUPPORT) tests/system/swap.c
+tests_system_test_swap_LDADD = $(SYSTEM_LIBS)
+
+check_PROGRAMS += tests/system/levels.so
+tests_system_levels_so_SOURCES = tests/system/levels.c
+tests_system_levels_so_LDFLAGS = $(PLUGIN_LDFLAGS)

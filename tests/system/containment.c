@@ -1,0 +1,123 @@
+/* Plugins that crash, hang or reach out, in live jobs and file jobs. */
+#include <stdio.h>
+
+#include "tests/system/station.h"
+
+SCRATCH_SUITE(containment, 600);
+
+#define GOF 8
+
+static const struct fault {
+	const char *name;
+	const char *symptom;
+	bool needs_sandbox;
+} faults[] = {
+	{ "segfault", "fec faulty crashed (Segmentation fault)", false },
+	{ "abort", "fec faulty crashed (Aborted)", false },
+	{ "loop", "fec faulty hung", false },
+	{ "sleep", "fec faulty hung", false },
+	{ "allocate", "Cannot allocate memory", true },
+	{ "open", "Permission denied", true },
+	{ "socket", "fec faulty made a system call that the sandbox forbids", true },
+	{ "exec", "fec faulty made a system call that the sandbox forbids", true },
+};
+
+#define for_each_fault(fault)                                                                  \
+	for (const struct fault *fault = faults; fault < faults + ARRAY_SIZE(faults); fault++) \
+		if (!SANITIZED || !fault->needs_sandbox)
+
+static struct station start(const char *const *options)
+{
+	struct station station;
+
+	bus_start();
+	bus_add_module("tests/plugins/faulty.so");
+	station_open(&station);
+	station_play(&station, options);
+	return station;
+}
+
+Test(containment, a_sender_names_the_plugin_goes_back_and_loses_no_frame)
+{
+	struct station station = start(ARGV("--fec", "crc:bits=16"));
+	uint32_t repeated;
+	char spec[64];
+
+	for_each_fault (fault) {
+		snprintf(spec, sizeof(spec), "fec=faulty:fault=%s", fault->name);
+		ctl_ok("swap", "tx", spec);
+		run_await(station.sender, fault->symptom);
+		await_text("tx", "pipeline.fec", "crc:bits=16");
+		assert_contains(job_text("tx", "quarantined.0"), "faulty");
+		assert_contains(run_expect(ctl("swap", "tx", "fec=faulty"), 1)->err, "quarantined");
+		ctl_ok("encode", "in.y4m", "/dev/null", "--fec", "faulty", "--bpp", "12");
+		await_fresh_frames(GOF);
+		ctl_ok("reload", "faulty");
+	}
+	cr_assert_eq(station_close(&station, &repeated), 0);
+	assert_contains(station.daemon->err, faults[0].symptom);
+}
+
+Test(containment, a_sender_that_began_with_a_bad_plugin_falls_back_on_its_profile)
+{
+	struct station station = start(ARGV("--fec", "faulty:fault=segfault,after=24"));
+	uint32_t repeated;
+
+	ctl_ok("swap", "tx", "bpp=10");
+	await_text("rx", "pipeline.fec", "crc");
+	await_fresh_frames(2 * GOF);
+	cr_assert_eq(station_close(&station, &repeated), 0);
+}
+
+Test(containment, a_receiver_holds_the_picture_and_tries_the_next_group)
+{
+	struct station station = start((const char *const[]){ NULL });
+	uint32_t repeated;
+	char spec[64];
+
+	for_each_fault (fault) {
+		snprintf(spec, sizeof(spec), "fec=faulty:side=decode,fault=%s", fault->name);
+		ctl_ok("swap", "tx", spec);
+		await_text("rx", "state", "holding");
+		run_await(station.receiver, fault->symptom);
+		ctl_ok("swap", "tx", "fec=faulty:fault=none");
+		await_text("rx", "state", "running");
+		cr_assert_str_empty(job_text("tx", "quarantined.0"));
+	}
+	await_fresh_frames(GOF);
+	cr_assert_gt(station_close(&station, &repeated), 0);
+	cr_assert_gt(repeated, 0);
+}
+
+Test(containment, a_worker_killed_from_outside_costs_at_most_two_groups)
+{
+	struct station station = start((const char *const[]){ NULL });
+	uint32_t repeated;
+
+	run_expect(run_shell("for job in $(cat /proc/%d/task/*/children); do "
+			     "kill -KILL $(cat /proc/$job/task/*/children) || exit; done",
+			     station.daemon->pid),
+		   0);
+	await_fresh_frames(4 * GOF);
+	cr_assert_leq(station_close(&station, &repeated), 2 * GOF);
+}
+
+Test(containment, a_file_job_fails_cleanly)
+{
+	char spec[64];
+
+	run_expect(run_shell("mkdir plugins && cp '%s' plugins/",
+			     build_path("tests/plugins/faulty.so")),
+		   0);
+	make_clip("in.y4m", 64, 48, 1, 40);
+	for_each_fault (fault) {
+		snprintf(spec, sizeof(spec), "faulty:fault=%s,after=32", fault->name);
+		assert_contains(
+			run_expect(ctl("encode", "in.y4m", "a.wvm", "--plugin-dir", "plugins",
+				       "--fec", spec, "--hang-timeout", SANITIZED ? "3" : "1"),
+				   1)
+				->err,
+			fault->symptom);
+		cr_assert_eq(file_size("a.wvm"), -1);
+	}
+}

@@ -1,0 +1,106 @@
+/* Forwards datagrams, badly. */
+#include "tests/system/relay.h"
+
+#include <arpa/inet.h>
+#include <poll.h>
+#include <stdio.h>
+#include <sys/socket.h>
+
+#define MAX_DATAGRAM 65536
+
+static bool happens(struct relay *relay, double share)
+{
+	return test_random(&relay->faults.seed) < share * 0x1p32;
+}
+
+static void forward(const struct relay *relay, const uint8_t *data, size_t size)
+{
+	if (size && send(relay->out, data, size, 0) < 0) /* it reported an earlier one's fate */
+		send(relay->out, data, size, 0);
+}
+
+static void *run_relay(void *argument)
+{
+	static uint8_t data[MAX_DATAGRAM], held[MAX_DATAGRAM];
+	struct relay *relay = argument;
+	const struct relay_faults *faults = &relay->faults;
+	size_t held_size = 0;
+
+	while (!relay->stopping) {
+		const uint32_t number = relay->count;
+		ssize_t size;
+
+		if (poll(&(struct pollfd){ .fd = relay->in, .events = POLLIN }, 1, 20) <= 0 ||
+		    (size = recv(relay->in, data, sizeof(data), 0)) <= 0)
+			continue;
+		if (number < RELAY_MAX_TIMES)
+			relay->times[number] = now();
+		relay->count++;
+		if (happens(relay, faults->loss) ||
+		    (number >= faults->outage_from && number < faults->outage_to))
+			continue;
+		if (!held_size && happens(relay, faults->delayed)) {
+			memcpy(held, data, held_size = size);
+			continue;
+		}
+		forward(relay, data, size);
+		forward(relay, held, TAKE(held_size, 0));
+		if (happens(relay, faults->doubled))
+			forward(relay, data, size);
+		if (happens(relay, faults->junk)) {
+			test_random_bytes(&relay->faults.seed, data + 2, size - 2);
+			forward(relay, data, 1 + test_random(&relay->faults.seed) % size);
+		}
+	}
+	return NULL;
+}
+
+static int open_socket(int (*attach)(int, __CONST_SOCKADDR_ARG, socklen_t), char url[64])
+{
+	const uint16_t port = free_udp_port();
+	const struct sockaddr_in address = { .sin_family = AF_INET,
+					     .sin_port = htons(port),
+					     .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
+	const int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+	cr_assert_eq(attach(fd, (const struct sockaddr *)&address, sizeof(address)), 0);
+	snprintf(url, 64, "udp://127.0.0.1:%u", port);
+	return fd;
+}
+
+struct relay *relay_start(const struct relay_faults *faults)
+{
+	struct relay *relay = calloc(1, sizeof(*relay));
+
+	cr_assert_not_null(relay);
+	relay->faults = *faults;
+	relay->in = open_socket(bind, relay->in_url);
+	relay->out = open_socket(connect, relay->out_url);
+	cr_assert_eq(pthread_create(&relay->thread, NULL, run_relay, relay), 0);
+	return relay;
+}
+
+void relay_stop(struct relay *relay)
+{
+	relay->stopping = true;
+	pthread_join(relay->thread, NULL);
+	close(relay->in);
+	close(relay->out);
+	free(relay);
+}
+
+void relay_await(const struct relay *relay, uint32_t count)
+{
+	while (relay->count < count)
+		usleep(5000);
+}
+
+void await_listener(const char *url)
+{
+	const unsigned long port = strtoul(strrchr(url, ':') + 1, NULL, 10);
+
+	run_expect(run_shell("until grep -qE '^ *[0-9]+: [0-9A-F]+:%04lX ' /proc/net/udp*; do "
+			     "sleep 0.01; done",
+			     port),
+		   0);
+}
