@@ -91,7 +91,7 @@ static void note_group(struct survey *survey)
 
 	survey->soft |= arrival->soft;
 	programme->bytes += arrival->hard_size;
-	programme->ended = prefix->last && (frame_is_end(prefix) || arrival->has_final);
+	programme->ended = prefix->last;
 	if (frame_is_end(prefix) || (programme->seen && frame_same_group(prefix, &programme->last)))
 		return;
 	if (!programme->seen)

@@ -36,6 +36,8 @@ static int announce(struct job *job, struct simulation *simulation, struct error
 		r = encoding_start(job, &bench->worker, &simulation->encoder, error);
 	if (r < 0)
 		return r;
+	bench->wishes = job->settings;
+	setup_spec(simulation->encoder, WM_KIND_FEC, bench->wishes.specs[WM_KIND_FEC], SPEC_MAX);
 	setups_announce(simulation->encoder, bench->channel);
 	job_set_property("Pipeline",
 			 encoding_describe(simulation->encoder, bench->channel, &job->settings));

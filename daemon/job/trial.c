@@ -50,7 +50,7 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 static int transmit(struct trial *trial, struct bench *bench, struct attempt *attempt,
 		    struct error *error)
 {
-	const struct settings *settings = &bench->job->settings;
+	const struct settings *settings = &bench->wishes;
 	const struct encode_result *sent = &attempt->coded->result;
 	struct channel_task *channel = &trial->channels[attempt->run];
 	uint64_t offset = attempt->offset, size = sent->bytes;

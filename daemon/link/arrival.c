@@ -47,7 +47,6 @@ static void collect_evidence(struct arrival *arrival, int32_t *evidence, uint32_
 		arrival->frames++;
 		arrival->frames_sent = MAX(arrival->frames_sent, frame.prefix.index + 1);
 		arrival->hard_size += PREFIX_SIZE + frame.prefix.length;
-		arrival->has_final |= frame.prefix.final;
 		arrival->soft |= frame.prefix.soft;
 		if (arrival->header_bits > MAX_TURNS * ring_bits)
 			continue;
@@ -85,7 +84,7 @@ bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size)
 
 	arrival->data = data;
 	arrival->size = size;
-	arrival->soft = arrival->has_final = false;
+	arrival->soft = false;
 	arrival->hard_size = 0;
 	arrival->frames = arrival->frames_sent = arrival->header_bits = arrival->header_errors = 0;
 	if (!frame_next(data, size, &offset, &first))

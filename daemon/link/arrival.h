@@ -12,7 +12,6 @@ struct arrival {
 	size_t size;
 	struct prefix prefix; /* of the first frame */
 	bool soft;	      /* some frame is */
-	bool has_final;
 	uint64_t hard_size;   /* on the link, where a soft value was one bit */
 	uint32_t frames;      /* that came */
 	uint32_t frames_sent; /* as far as can be told */

@@ -168,7 +168,8 @@ static int plan_group(struct protector *protector, struct encode_task *task,
 		if (r < 0)
 			return r;
 		schedule_check(&header->schedule, protection, framing, &used);
-		framing_shrink(framing, DIV_UP(used, 8), &protector->hazard);
+		if (!protector->hazard.loss)
+			framing_shrink(framing, DIV_UP(used, 8), &protector->hazard);
 		header->bytes = framing->bytes;
 		size = header_measure(header);
 		if (size <= framing->header_size)

@@ -42,6 +42,11 @@ Test(coding, a_stream_is_at_most_its_budget_and_within_one_percent)
 		cr_assert_leq(file_size("a.wvm"), budget, "case %zu", i);
 		assert_at_least(file_size("a.wvm"), 0.99 * budget);
 	}
+	/* Its last link frame has room for nothing but header. */
+	make_clip("tiny.y4m", 64, 48, 1, 2);
+	ctl_ok("encode", "tiny.y4m", "a.wvm", "--bpp", "4", "--design", "bsc:ber=0.01");
+	assert_at_least(file_size("a.wvm"), 0.99 * 64 * 48);
+
 	ctl_ok("encode", "in.y4m", "a.wvm", "--bitrate", "400k");
 	cr_assert_leq(file_size("a.wvm"), 400e3 / 8 * 21 / 25);
 	assert_at_least(file_size("a.wvm"), 0.99 * 400e3 / 8 * 21 / 25);
