@@ -67,8 +67,9 @@ static void enter_filter_of(const char *unit)
 	seccomp_release(filter);
 }
 
-Test(units, the_daemon_works_under_its_units_system_call_filter)
+Test(units, a_real_job_runs_under_the_units_system_call_filter)
 {
+	const struct wm_format format = test_format(64, 48, 3, 8);
 	struct run *daemon;
 
 #ifdef WM_SANITIZED
@@ -79,5 +80,8 @@ Test(units, the_daemon_works_under_its_units_system_call_filter)
 	enter_filter_of(build_path("data/wavemendd.service"));
 	daemon = bus_start_daemon("--system", "");
 	cr_assert_str_eq(daemon->err, "wavemendd: ready\n");
+	write_test_video("in.y4m", &format, 4, 1);
+	ctl_ok("simulate", "in.y4m", "--bpp", "4", "--threads", "2", "--output", "out.y4m");
+	cr_assert_eq(file_size("out.y4m"), file_size("in.y4m"));
 	bus_stop_daemon(daemon);
 }
