@@ -6,6 +6,7 @@ libselftest_a_SOURCES = \
 	daemon/selftest/entropy.c \
 	daemon/selftest/erasure.c \
 	daemon/selftest/fec.c \
+	daemon/selftest/mrf.c \
 	daemon/selftest/partitioner.c \
 	daemon/selftest/sample.c \
 	daemon/selftest/sample.h \

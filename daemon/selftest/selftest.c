@@ -6,10 +6,15 @@
 #include "selftest/trial.h"
 
 static int (*const checks[KIND_COUNT])(struct trial *trial) = {
-	[WM_KIND_TRANSFORM] = check_transform, [WM_KIND_PARTITIONER] = check_partitioner,
-	[WM_KIND_ENTROPY] = check_entropy,     [WM_KIND_ALLOCATOR] = check_allocator,
-	[WM_KIND_ERASURE] = check_erasure,     [WM_KIND_FEC] = check_fec,
-	[WM_KIND_CHANNEL] = check_channel,     [WM_KIND_CONCEAL] = check_conceal,
+	[WM_KIND_TRANSFORM] = check_transform,
+	[WM_KIND_PARTITIONER] = check_partitioner,
+	[WM_KIND_ENTROPY] = check_entropy,
+	[WM_KIND_ALLOCATOR] = check_allocator,
+	[WM_KIND_ERASURE] = check_erasure,
+	[WM_KIND_FEC] = check_fec,
+	[WM_KIND_CHANNEL] = check_channel,
+	[WM_KIND_CONCEAL] = check_conceal,
+	[WM_KIND_MRF] = check_mrf,
 };
 
 static bool takes_a_file(const struct wm_algorithm *algorithm)

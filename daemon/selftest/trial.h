@@ -70,5 +70,6 @@ int check_erasure(struct trial *trial);
 int check_fec(struct trial *trial);
 int check_channel(struct trial *trial);
 int check_conceal(struct trial *trial);
+int check_mrf(struct trial *trial);
 
 #endif

@@ -18,7 +18,9 @@ static inline void samples_load(const struct wm_volume *volume, uint32_t frame, 
 		memcpy(values, bytes + at * sizeof(*values), count * sizeof(*values));
 		return;
 	}
-	SIMD for (size_t i = 0; i < count; i++) values[i] = bytes[at + i];
+	SIMD
+	for (size_t i = 0; i < count; i++)
+		values[i] = bytes[at + i];
 }
 
 static inline void samples_store(struct wm_volume *volume, uint32_t frame, uint32_t plane,
@@ -31,7 +33,9 @@ static inline void samples_store(struct wm_volume *volume, uint32_t frame, uint3
 		memcpy(bytes + at * sizeof(*values), values, count * sizeof(*values));
 		return;
 	}
-	SIMD for (size_t i = 0; i < count; i++) bytes[at + i] = values[i];
+	SIMD
+	for (size_t i = 0; i < count; i++)
+		bytes[at + i] = values[i];
 }
 
 #endif

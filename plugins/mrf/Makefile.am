@@ -1,7 +1,8 @@
-MRF_MOTION = plugins/mrf/layout.h plugins/mrf/motion.c plugins/mrf/motion.h
+MRF_COMMON = plugins/mrf/decide.h plugins/mrf/layout.h
+MRF_MOTION = $(MRF_COMMON) plugins/mrf/motion.c plugins/mrf/motion.h
 
 plugin_PROGRAMS += plugins/mrf-none.so
-plugins_mrf_none_so_SOURCES = plugins/mrf/layout.h plugins/mrf/none.c
+plugins_mrf_none_so_SOURCES = $(MRF_COMMON) plugins/mrf/none.c
 plugins_mrf_none_so_CFLAGS = $(AM_CFLAGS) -fopenmp-simd
 plugins_mrf_none_so_LDFLAGS = $(PLUGIN_LDFLAGS)
 
@@ -16,3 +17,15 @@ plugins_mrf_mrf3d_so_SOURCES = \
 plugins_mrf_mrf3d_so_CFLAGS = $(AM_CFLAGS) -fopenmp-simd
 plugins_mrf_mrf3d_so_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_mrf_mrf3d_so_LDADD = -lm
+
+plugin_PROGRAMS += plugins/mrf-pixel.so
+plugins_mrf_pixel_so_SOURCES = \
+	$(MRF_MOTION) \
+	plugins/mrf/pixel.c \
+	plugins/mrf/posterior.c \
+	plugins/mrf/posterior.h \
+	plugins/mrf/predict.c \
+	plugins/mrf/predict.h
+plugins_mrf_pixel_so_CFLAGS = $(AM_CFLAGS) -fopenmp-simd
+plugins_mrf_pixel_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_mrf_pixel_so_LDADD = -lm

@@ -35,7 +35,7 @@ static void count_row(struct histogram *histogram, const uint16_t *row, const ui
 /* Equation 44 has a row for each site, so a configuration weighs as much as it is frequent. */
 static struct betas fit(const struct histogram *histogram, uint32_t terms)
 {
-	double ss = RIDGE, st = 0, tt = RIDGE, sy = 0, ty = 0, determinant;
+	double ss = RIDGE, st = 0, tt = RIDGE, sy = 0, ty = 0, agreement = 0, determinant;
 	struct betas betas;
 
 	for (int ones = 0; ones <= SPATIAL_SITES; ones++) {
@@ -51,15 +51,18 @@ static struct betas fit(const struct histogram *histogram, uint32_t terms)
 			tt += weight * t * t;
 			sy += weight * s * y;
 			ty += weight * t * y;
+			agreement += t * ((double)counts[0] - counts[1]);
 		}
 	}
 	determinant = ss * tt - st * st;
 	betas = (struct betas){ (sy * tt - ty * st) / determinant,
 				(ty * ss - sy * st) / determinant };
+	/* After a flat plane the temporal term is a mere constant, which the fit may use as an
+	 * offset even if the two planes are opposites. */
+	if (betas.temporal < 0 || agreement <= 0)
+		return (struct betas){ fmax(sy / ss, 0), 0 };
 	if (betas.spatial < 0)
 		return (struct betas){ 0, fmax(ty / tt, 0) };
-	if (betas.temporal < 0)
-		return (struct betas){ fmax(sy / ss, 0), 0 };
 	return betas;
 }
 

@@ -46,22 +46,27 @@ static void spatial_term(struct layer layer, struct extent extent, double beta, 
 	for (size_t y = 0; y < extent.height; y++) {
 		int8_t *row = spins + (y + 1) * stride + 1;
 
-		SIMD for (size_t x = 0; x < width; x++) row[x] =
-			spin_of(posterior(layer, y * width + x));
+		SIMD
+		for (size_t x = 0; x < width; x++)
+			row[x] = spin_of(layer_belief(layer, y * width + x));
 	}
 	for (size_t y = 0; y < extent.height; y++) {
 		const int8_t *above = spins + y * stride, *row = above + stride,
 			     *below = row + stride;
 		int16_t *extrinsic = layer.extrinsic + y * width;
 
-		SIMD for (size_t x = 0; x < width; x++) extrinsic[x] =
-			weigh(above[x + 1] + row[x] + row[x + 2] + below[x + 1], weight);
+		SIMD
+		for (size_t x = 0; x < width; x++)
+			extrinsic[x] =
+				weigh(above[x + 1] + row[x] + row[x + 2] + below[x + 1], weight);
 	}
 }
 
 static void add_term(int16_t *extrinsic, const int8_t *term, size_t count)
 {
-	SIMD for (size_t i = 0; i < count; i++) extrinsic[i] += term[i];
+	SIMD
+	for (size_t i = 0; i < count; i++)
+		extrinsic[i] += term[i];
 }
 
 /* What a frame says of its neighbour in time, from all that it has been told so far. */
@@ -69,8 +74,9 @@ static void temporal_term(struct layer layer, size_t count, double beta, int8_t 
 {
 	const int16_t weight = weight_of(beta, MAX_TEMPORAL);
 
-	SIMD for (size_t i = 0; i < count; i++) term[i] =
-		weigh(spin_of(posterior(layer, i)), weight);
+	SIMD
+	for (size_t i = 0; i < count; i++)
+		term[i] = weigh(spin_of(layer_belief(layer, i)), weight);
 }
 
 static void move_term(const struct field *field, bool back, const int8_t *from, int8_t *to)

@@ -3,20 +3,8 @@
 #define MRF_FIELD_H
 
 #include "mrf/betas.h"
+#include "mrf/decide.h"
 #include "mrf/motion.h"
-
-/* One frame's bit plane. */
-struct layer {
-	const int16_t *channel;
-	int16_t *extrinsic;
-};
-
-#define MAX_BELIEF 4096 /* so that a few can be added */
-
-static inline int16_t posterior(struct layer layer, size_t i)
-{
-	return limit16(layer.channel[i], MAX_BELIEF) + limit16(layer.extrinsic[i], MAX_BELIEF);
-}
 
 struct field {
 	struct extent extent;

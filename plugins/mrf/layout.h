@@ -1,4 +1,4 @@
-/* What all the models share: the sizes of a frame, its bands of rows, and decisions on bits. */
+/* What all the models share: the sizes of a frame, its bands of rows, and its memory. */
 #ifndef MRF_LAYOUT_H
 #define MRF_LAYOUT_H
 
@@ -52,36 +52,6 @@ static inline void *carve(struct carver *carver, uint64_t count, size_t item_siz
 
 	carver->used += roundup(count * item_size, 64);
 	return piece;
-}
-
-/* Makes `count` samples, from position `first`, of the signs of a plane's beliefs. */
-static inline void slice_beliefs(const int16_t *const *beliefs, uint32_t depth, size_t first,
-				 size_t count, uint16_t *values)
-{
-	memset(values, 0, count * sizeof(*values));
-	for (uint32_t b = 0; b < depth; b++) {
-		const int16_t *bits = beliefs[b] + first;
-
-		SIMD for (size_t i = 0; i < count; i++) values[i] = values[i] << 1 | (bits[i] < 0);
-	}
-}
-
-/* A spin is tanh(L / 2), which is P(0) - P(1), in these steps. */
-#define SPIN_ONE 63
-
-/* tanh(L / 2) is within 0.03 of 1 - (1 - L / 5.5)^3. */
-static inline int16_t spin_of(int16_t belief)
-{
-	enum {
-		REACH = 11 * WM_SOFT_ONE / 2,
-		SCALE = ((SPIN_ONE + 1) << 16) / (REACH * REACH * REACH)
-	};
-	const int16_t limited = limit16(belief, REACH);
-	const uint16_t rest = REACH - max16(limited, -limited);
-	const uint16_t square = rest * rest, scaled = rest * SCALE;
-	const int16_t spin = SPIN_ONE - (uint16_t)((uint32_t)square * scaled >> 16);
-
-	return belief < 0 ? -spin : spin;
 }
 
 #endif

@@ -57,8 +57,9 @@ static void fill_full(struct image image, const uint16_t *picture, struct extent
 		const uint16_t *from = picture + CLAMP(y, 0, height - 1) * width;
 		uint8_t *row = image.origin + y * image.stride;
 
-		SIMD for (ptrdiff_t x = 0; x < width; x++) row[x] =
-			(uint16_t)(from[x] * scale) >> 8;
+		SIMD
+		for (ptrdiff_t x = 0; x < width; x++)
+			row[x] = (uint16_t)(from[x] * scale) >> 8;
 		memset(row - BORDER, row[0], BORDER);
 		memset(row + width, row[width - 1], BORDER);
 	}
@@ -73,9 +74,11 @@ static void fill_half(struct image half, struct image full, struct extent extent
 			      *lower = upper + full.stride;
 		uint8_t *row = half.origin + y * half.stride;
 
-		SIMD for (ptrdiff_t x = -BORDER / 2; x < right; x++) row[x] =
-			(upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2) >>
-			2;
+		SIMD
+		for (ptrdiff_t x = -BORDER / 2; x < right; x++)
+			row[x] = (upper[2 * x] + upper[2 * x + 1] + lower[2 * x] +
+				  lower[2 * x + 1] + 2) >>
+				 2;
 	}
 }
 

@@ -34,6 +34,8 @@ struct plane {
 	uint32_t first; /* its first bit plane */
 	uint32_t terms;
 	bool last;
+	const int16_t *const *channel;
+	int16_t *const *extrinsic;
 
 	uint16_t *picture; /* the best guess so far */
 	uint16_t *moved;   /* `before`, compensated for motion */
@@ -65,18 +67,11 @@ static struct layer layer_of(const struct wm_beliefs *beliefs, uint32_t index)
 static void decide_band(void *context, uint32_t band, UNUSED uint32_t thread)
 {
 	const struct plane *plane = context;
-	const struct wm_beliefs *beliefs = plane->inference->current;
 	const size_t first = (size_t)band * BAND_ROWS * plane->extent.width;
 	const size_t end = band_end(plane->extent, band) * plane->extent.width;
-	uint16_t *picture = plane->picture;
 
-	memset(picture + first, 0, (end - first) * sizeof(*picture));
-	for (uint32_t b = plane->first; b < plane->first + plane->depth; b++) {
-		const int16_t *channel = beliefs->channel[b], *extrinsic = beliefs->extrinsic[b];
-
-		SIMD for (size_t i = first; i < end; i++) picture[i] =
-			picture[i] << 1 | (channel[i] < (int16_t)-extrinsic[i]);
-	}
+	slice_beliefs(plane->channel, plane->inference->certain ? NULL : plane->extrinsic,
+		      plane->depth, first, end - first, plane->picture + first);
 }
 SIMD_TASK(decide_band)
 
@@ -87,11 +82,13 @@ static void average_run(const struct plane *plane, size_t first, size_t count)
 	for (uint32_t b = 0; b < plane->depth; b++) {
 		const struct layer layer = layer_of(plane->inference->current, plane->first + b);
 
-		SIMD for (size_t i = 0; i < count; i++) sums[i] =
-			2 * sums[i] + SPIN_ONE - spin_of(posterior(layer, first + i));
+		SIMD
+		for (size_t i = 0; i < count; i++)
+			sums[i] = 2 * sums[i] + SPIN_ONE - spin_of(layer_belief(layer, first + i));
 	}
-	SIMD for (size_t i = 0; i < count; i++) plane->picture[first + i] =
-		(sums[i] + SPIN_ONE) / (2 * SPIN_ONE);
+	SIMD
+	for (size_t i = 0; i < count; i++)
+		plane->picture[first + i] = (sums[i] + SPIN_ONE) / (2 * SPIN_ONE);
 }
 
 /* Each sample's mean, which has less squared error than its likeliest bits have. */
@@ -172,8 +169,6 @@ static int32_t estimate_plane(struct plane *plane, struct wm_volume *pictures, u
 	const size_t area = extent_area(plane->extent);
 
 	if (inference->certain) {
-		slice_beliefs(inference->current->channel + plane->first, plane->depth, 0, area,
-			      plane->picture);
 		memset(plane->buffers, 0, area * plane->depth);
 		memset(plane->spatial_betas, 0, plane->depth * sizeof(*plane->spatial_betas));
 	} else {
@@ -181,10 +176,11 @@ static int32_t estimate_plane(struct plane *plane, struct wm_volume *pictures, u
 
 		if (r < 0)
 			return r;
-		decide(plane);
 	}
+	decide(plane);
 	memcpy(plane->before, plane->picture, area * sizeof(*plane->before));
-	if (!inference->certain && plane->model->output == OUTPUT_MEAN)
+	if (!inference->certain && plane->model->output == OUTPUT_MEAN &&
+	    !nearly_clean(plane->channel, plane->extrinsic, plane->depth, area))
 		SIMD_RUN(plane->model->host, average_band, plane, band_count(plane->extent));
 	samples_store(pictures, frame, plane->first / plane->depth, 0, area, plane->picture);
 	return 0;
@@ -211,6 +207,8 @@ static int32_t run_pass(struct mrf3d *model, const struct wm_inference *inferenc
 			.first = p * format->depth,
 			.terms = inference->previous ? model->terms : model->terms & TERM_SPATIAL,
 			.last = pictures,
+			.channel = inference->current->channel + p * format->depth,
+			.extrinsic = inference->current->extrinsic + p * format->depth,
 			.picture = scratch,
 			.moved = scratch + luma,
 		};

@@ -2,7 +2,7 @@
 #include <wavemend/plugin.h>
 
 #include "common/stateless.h"
-#include "mrf/layout.h"
+#include "mrf/decide.h"
 
 static int32_t none_describe(UNUSED void *self, UNUSED const struct wm_format *format,
 			     struct wm_mrf_info *info)
@@ -31,7 +31,7 @@ static int32_t none_estimate(UNUSED void *self, const struct wm_inference *infer
 		for (size_t first = 0; first < samples; first += RUN) {
 			const size_t count = MIN(RUN, samples - first);
 
-			slice_beliefs(inference->current->channel + p * format->depth,
+			slice_beliefs(inference->current->channel + p * format->depth, NULL,
 				      format->depth, first, count, values);
 			samples_store(pictures, frame, p, first, count, values);
 		}

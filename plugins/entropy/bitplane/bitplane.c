@@ -50,7 +50,9 @@ static void pack_run(const uint16_t *values, size_t count, uint32_t shift, uint8
 {
 	uint8_t flags[RUN] = { 0 };
 
-	SIMD for (size_t i = 0; i < count; i++) flags[i] = values[i] >> shift;
+	SIMD
+	for (size_t i = 0; i < count; i++)
+		flags[i] = values[i] >> shift;
 	for (size_t i = 0; i < DIV_UP(count, 8); i++)
 		bytes[i] = pack_byte(flags + 8 * i);
 }
@@ -64,7 +66,9 @@ static void unpack_run(const struct wm_received *substream, size_t first, size_t
 	memset(flags, missing, sizeof(flags));
 	for (size_t i = 0; i < DIV_UP(count, 8) && first / 8 + i < substream->size; i++)
 		unpack_byte(substream->data[first / 8 + i], flags + 8 * i);
-	SIMD for (size_t i = 0; i < count; i++) values[i] = values[i] << 1 | flags[i];
+	SIMD
+	for (size_t i = 0; i < count; i++)
+		values[i] = values[i] << 1 | flags[i];
 }
 
 static void encode_plane(void *context, uint32_t index, UNUSED uint32_t thread)

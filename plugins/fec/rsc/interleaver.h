@@ -24,18 +24,20 @@ void interleaver_draw(uint64_t seed, const struct wm_packet *packet, uint32_t st
 
 static inline void rows_from_bits(struct row *rows, const int16_t *bits, size_t steps)
 {
-	SIMD for (size_t r = 0; r < steps; r++)
+	SIMD
+	for (size_t r = 0; r < steps; r++)
 #pragma GCC unroll 16
-		for (size_t part = 0; part < STRANDS; part++) rows[r]
-			.bits[part] = bits[part * steps + r];
+		for (size_t part = 0; part < STRANDS; part++)
+			rows[r].bits[part] = bits[part * steps + r];
 }
 
 static inline void rows_to_bits(const struct row *rows, int16_t *bits, size_t steps)
 {
-	SIMD for (size_t r = 0; r < steps; r++)
+	SIMD
+	for (size_t r = 0; r < steps; r++)
 #pragma GCC unroll 16
-		for (size_t part = 0; part < STRANDS; part++) bits[part * steps + r] =
-			rows[r].bits[part];
+		for (size_t part = 0; part < STRANDS; part++)
+			bits[part * steps + r] = rows[r].bits[part];
 }
 
 #endif

@@ -84,15 +84,16 @@ static void unpack_beliefs(const uint8_t *bytes, size_t size, int16_t *beliefs)
 	for (size_t i = 0; i < size; i++) {
 		const uint16_t byte = bytes[i];
 
-		SIMD for (size_t bit = 0; bit < 8; bit++) beliefs[8 * i + bit] =
-			byte & masks[bit] ? -1 : 0;
+		SIMD
+		for (size_t bit = 0; bit < 8; bit++)
+			beliefs[8 * i + bit] = byte & masks[bit] ? -1 : 0;
 	}
 }
 
 static void pack_beliefs(const int16_t *beliefs, size_t size, uint8_t *bytes)
 {
-	SIMD for (size_t i = 0; i < size; i++)
-	{
+	SIMD
+	for (size_t i = 0; i < size; i++) {
 		uint16_t byte = 0;
 
 #pragma GCC unroll 8
@@ -114,8 +115,9 @@ static const int8_t *soft_values(struct workspace *workspace, const struct wm_pa
 		static const uint8_t masks[8] = { 128, 64, 32, 16, 8, 4, 2, 1 };
 		const uint8_t byte = packet->bits[i];
 
-		SIMD for (size_t bit = 0; bit < 8; bit++) soft[8 * i + bit] =
-			byte & masks[bit] ? -HARD_VALUE : HARD_VALUE;
+		SIMD
+		for (size_t bit = 0; bit < 8; bit++)
+			soft[8 * i + bit] = byte & masks[bit] ? -HARD_VALUE : HARD_VALUE;
 	}
 	return soft;
 }

@@ -86,7 +86,7 @@ static ALWAYS_INLINE int16_t log_sum(int16_t a, int16_t b)
 	return max16(max16(a, b), middle >> 1);
 }
 
-static ALWAYS_INLINE void price_step(struct window *window, size_t t, size_t first, size_t end)
+static ALWAYS_INLINE void price_step(struct window *window, size_t t)
 {
 	const int8_t *soft = window->soft + t * STEP_BITS;
 	const size_t rotation = t < window->known ? window->order[t] % STRANDS : 0;
@@ -94,10 +94,11 @@ static ALWAYS_INLINE void price_step(struct window *window, size_t t, size_t fir
 
 	/* One loop over all the step's bytes, or the compiler would use vectors of half the width.
 	 */
-	SIMD for (size_t i = 0; i < STRANDS + end; i++) costs->channel[i] =
-		soft[i] * (1 << METRIC_SHIFT);
-	SIMD for (size_t s = first; s < end; s++)
-	{
+	SIMD
+	for (size_t i = 0; i < ARRAY_SIZE(costs->channel); i++)
+		costs->channel[i] = soft[i] * (1 << METRIC_SHIFT);
+	SIMD
+	for (size_t s = 0; s < STRANDS; s++) {
 		const int16_t prior = limit16(window->beliefs[t][rotation + s], MAX_PRIOR);
 
 		costs->input[s] = prior * (1 << METRIC_SHIFT) + costs->channel[s];
@@ -149,23 +150,30 @@ static void fill_metrics(struct metrics *metrics, int16_t value)
 			metrics->state[state][s] = value;
 }
 
-/* Decodes the strands from `first` to `end` in step with each other. */
+/* Decodes the strands from `first` to `end` in step with each other. The first of them prices
+ * each step for all, which fills the wait for the forward metrics of the step before. */
 static ALWAYS_INLINE void decode_strands(struct window *window, size_t first, size_t end)
 {
 	struct metrics forward = window->forward[0], backward;
 
 	fill_metrics(&backward, window->terminated ? IMPOSSIBLE : 0);
 	for (size_t t = 0; t < window->steps; t++) {
-		price_step(window, t, first, end);
-		SIMD for (size_t s = first; s < end; s++) step_forward(window, &forward, t, s);
+		if (first == 0)
+			price_step(window, t);
+		SIMD
+		for (size_t s = first; s < end; s++)
+			step_forward(window, &forward, t, s);
 	}
 	for (size_t t = window->lookahead; t-- > window->steps;) {
-		price_step(window, t, first, end);
-		SIMD for (size_t s = first; s < end; s++)
+		if (first == 0)
+			price_step(window, t);
+		SIMD
+		for (size_t s = first; s < end; s++)
 			step_backward(window, &backward, t, s, false);
 	}
 	for (size_t t = window->steps; t-- > 0;) {
-		SIMD for (size_t s = first; s < end; s++)
+		SIMD
+		for (size_t s = first; s < end; s++)
 			step_backward(window, &backward, t, s, true);
 	}
 }
@@ -175,8 +183,9 @@ static ALWAYS_INLINE void load_window(struct window *window)
 	for (size_t t = 0; t < window->known; t++) {
 		const struct row *row = &window->rows[window->order[t] / STRANDS];
 
-		SIMD for (size_t i = 0; i < STRANDS; i++) window->beliefs[t][i] =
-			window->beliefs[t][STRANDS + i] = row->bits[i];
+		SIMD
+		for (size_t i = 0; i < STRANDS; i++)
+			window->beliefs[t][i] = window->beliefs[t][STRANDS + i] = row->bits[i];
 	}
 	for (size_t t = window->known; t < window->lookahead; t++)
 		memset(window->beliefs[t], 0, sizeof(window->beliefs[t]));
@@ -189,7 +198,9 @@ static ALWAYS_INLINE void store_window(const struct window *window)
 			window->beliefs[t] + STRANDS - window->order[t] % STRANDS;
 		struct row *row = &window->rows[window->order[t] / STRANDS];
 
-		SIMD for (size_t i = 0; i < STRANDS; i++) row->bits[i] = extrinsics[i];
+		SIMD
+		for (size_t i = 0; i < STRANDS; i++)
+			row->bits[i] = extrinsics[i];
 	}
 }
 
