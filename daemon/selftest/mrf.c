@@ -80,7 +80,7 @@ static int16_t belief_in(struct trial *trial, bool one, enum evidence evidence)
 static void fill_beliefs(struct run *run, uint32_t t, enum evidence evidence)
 {
 	const struct wm_format *format = run->format;
-	size_t first = 0;
+	size_t first = t * format_frame_samples(format);
 
 	for (uint32_t b = 0; b < format->planes * format->depth; b++) {
 		const size_t samples = format_plane_samples(format, b / format->depth);
@@ -88,13 +88,12 @@ static void fill_beliefs(struct run *run, uint32_t t, enum evidence evidence)
 
 		for (size_t i = 0; i < samples; i++)
 			run->frames[t].channel[b][i] = belief_in(
-				run->trial,
-				sample_get(&run->source, first + t * samples + i) >> shift & 1,
+				run->trial, sample_get(&run->source, first + i) >> shift & 1,
 				evidence);
 		for (uint32_t i = 0; i < FRAMES; i++)
 			memset(run->frames[i].extrinsic[b], 0, samples * sizeof(int16_t));
 		if (shift == 0)
-			first += FRAMES * samples;
+			first += samples;
 	}
 }
 
