@@ -30,7 +30,8 @@ check_LIBRARIES =
 dist_man_MANS =
 TESTS =
 CLEANFILES =
-EXTRA_DIST = LICENSE
+EXTRA_DIST = .ci/run .clang-format .clang-tidy LICENSE README.md docs quickstart \
+	tests/.clang-tidy tools/demo.sh
 
 # Targets that `make check-long` runs after `make check`.
 LONG_CHECKS =
@@ -64,6 +65,7 @@ include data/Makefile.am
 include man/Makefile.am
 include examples/Makefile.am
 include tools/Makefile.am
+include tools/lint.am
 
 if HAVE_CRITERION
 include tests/support/Makefile.am
@@ -93,9 +95,11 @@ endif
 TEST_ENVIRONMENT = WAVEMEND_BUILD='$(abs_builddir)' WAVEMEND_SOURCE='$(abs_srcdir)' \
 	ASAN_OPTIONS=abort_on_error=1 UBSAN_OPTIONS=halt_on_error=1:abort_on_error=1 \
 	CRITERION_JOBS=1 TSAN_OPTIONS=halt_on_error=1:abort_on_error=1
-AM_TESTS_ENVIRONMENT = export $(TEST_ENVIRONMENT);
+AM_TESTS_ENVIRONMENT = export $(TEST_ENVIRONMENT) CRITERION_VERBOSITY_LEVEL=1;
 
-.PHONY: check-long
+.PHONY: test-programs check-long
+test-programs: $(check_PROGRAMS)
+
 check-long:
 	WAVEMEND_LONG=1 $(MAKE) check
 	$(if $(LONG_CHECKS),$(MAKE) $(LONG_CHECKS))

@@ -34,7 +34,8 @@ Test(swap, the_receiver_follows_every_kind_of_change_and_no_frame_is_lost)
 	uint32_t repeated;
 
 	for (size_t i = 0; i < ARRAY_SIZE(changes); i++) {
-		ctl_ok("swap", "tx", changes[i][0]);
+		/* A longer group, such as the profile's, would add latency. */
+		ctl_ok("swap", "tx", changes[i][0], "gof=8");
 		await_text("rx", changes[i][1], changes[i][2]);
 	}
 	ctl_ok("swap", "tx", "bitrate=150k", "gof=4");
