@@ -5,7 +5,8 @@ FEC_COMMON = \
 	plugins/common/failure.c \
 	plugins/common/failure.h \
 	plugins/common/packets.h \
-	plugins/common/packing.h
+	plugins/common/packing.h \
+	plugins/common/vector.h
 
 plugin_PROGRAMS += plugins/fec-crc.so
 plugins_fec_crc_so_SOURCES = plugins/fec/crc.c $(FEC_COMMON)

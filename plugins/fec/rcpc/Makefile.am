@@ -13,7 +13,6 @@ plugins_fec_rcpc_so_SOURCES = \
 	plugins/fec/rcpc/rcpc.c \
 	plugins/fec/rcpc/table.h \
 	plugins/fec/rcpc/trellis.h \
-	plugins/fec/rcpc/vector.h \
 	plugins/fec/rcpc/viterbi-kernel.h \
 	plugins/fec/rcpc/viterbi.c \
 	plugins/fec/rcpc/viterbi.h \

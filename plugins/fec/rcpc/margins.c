@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "vector.h"
+#include "common/vector.h"
 
 #define WIDTH	8
 #define VECTORS (STATES / WIDTH)

@@ -1,7 +1,7 @@
 /* Picks a width for the side-by-side Viterbi decoder, and moves packets in and out of its lanes. */
 #include "viterbi.h"
 
-#include "vector.h"
+#include "common/vector.h"
 
 /* The most that one step adds to a lane or takes from it. */
 #define MAX_BRANCH (8 * 128 * GENERATORS)

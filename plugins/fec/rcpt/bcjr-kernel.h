@@ -1,0 +1,146 @@
+/* A pass over WIDTH windows at a time. bcjr.c includes this once for each vector level, with WIDTH,
+ * TARGET and NAME() defined. `memory` is a constant wherever it appears, so the loops over states
+ * unroll into straight code and the metrics stay in registers. */
+
+#define VECTOR		NAME(vector)
+#define AT(array, slot) (*(VECTOR *)((array) + (slot)))
+#define STEP		TARGET static ALWAYS_INLINE
+#define UNROLLED	_Pragma("GCC unroll 16")
+
+STEP VECTOR NAME(extend)(VECTOR metric, struct branch branch, VECTOR input, VECTOR parity)
+{
+	const VECTOR scores[2][2] = { { input + parity, input }, { parity, { 0 } } };
+
+	return metric + scores[branch.input][branch.parity];
+}
+
+STEP void NAME(normalise)(uint32_t memory, VECTOR *metrics)
+{
+	UNROLLED
+	for (uint32_t state = 1; state < 1U << memory; state++)
+		metrics[state] -= metrics[0];
+	metrics[0] = (VECTOR){ 0 };
+}
+
+STEP void NAME(load_edge)(uint32_t memory, struct edge *edge, size_t lane, VECTOR *metrics)
+{
+	UNROLLED
+	for (uint32_t state = 0; state < 1U << memory; state++)
+		metrics[state] = AT(edge->metrics[state], lane);
+}
+
+STEP void NAME(store_edge)(uint32_t memory, struct edge *edge, size_t lane, const VECTOR *metrics)
+{
+	UNROLLED
+	for (uint32_t state = 0; state < 1U << memory; state++)
+		AT(edge->metrics[state], lane) = metrics[state] - metrics[0];
+}
+
+/* Keeps the metrics that follow the step in `after`. */
+STEP void NAME(step_back)(uint32_t memory, VECTOR *metrics, VECTOR input, VECTOR parity,
+			  VECTOR *after)
+{
+	VECTOR old[MAX_STATES];
+
+	UNROLLED
+	for (uint32_t state = 0; state < 1U << memory; state++)
+		after[state] = old[state] = metrics[state];
+	UNROLLED
+	for (uint32_t state = 0; state < 1U << memory; state++) {
+		const struct branch low = trellis_branch(memory, state, 0);
+		const struct branch high = trellis_branch(memory, state, 1);
+
+		metrics[state] = NAME(maximum)(NAME(extend)(old[low.next], low, input, parity),
+					       NAME(extend)(old[high.next], high, input, parity));
+	}
+}
+
+/* Returns the posterior value. Of the two branches into a state, one has each input bit. */
+STEP VECTOR NAME(step_forward)(uint32_t memory, VECTOR *metrics, VECTOR input, VECTOR parity,
+			       const VECTOR *after)
+{
+	VECTOR old[MAX_STATES], best[2];
+
+	UNROLLED
+	for (uint32_t state = 0; state < 1U << memory; state++)
+		old[state] = metrics[state];
+	UNROLLED
+	for (uint32_t i = 0; i < 1U << memory; i++) {
+		const uint32_t from = i & ~1U;
+		const struct branch even = trellis_branch(memory, from, i % 2);
+		const struct branch odd = trellis_branch(memory, from + 1, i % 2);
+		const VECTOR by_even = NAME(extend)(old[from], even, input, parity);
+		const VECTOR by_odd = NAME(extend)(old[from + 1], odd, input, parity);
+		const VECTOR even_path = by_even + after[even.next];
+		const VECTOR odd_path = by_odd + after[even.next];
+
+		metrics[even.next] = NAME(maximum)(by_even, by_odd);
+		best[even.input] = i ? NAME(maximum)(best[even.input], even_path) : even_path;
+		best[odd.input] = i ? NAME(maximum)(best[odd.input], odd_path) : odd_path;
+	}
+	return best[0] - best[1];
+}
+
+/* For each row, the scratch memory gets the input values and then the backward metrics. */
+STEP void NAME(backward)(uint32_t memory, struct pass pass, size_t lane)
+{
+	VECTOR metrics[MAX_STATES];
+
+	NAME(load_edge)(memory, pass.backward, lane, metrics);
+	for (size_t row = pass.rows; row-- > 0;) {
+		const size_t slot = row * WINDOWS + lane;
+		const VECTOR input =
+			AT(pass.systematic, slot) + NAME(gather)(pass.prior, pass.shuffle, slot);
+		VECTOR *kept = (VECTOR *)pass.scratch + row * ((1U << memory) + 1);
+
+		kept[0] = input;
+		NAME(step_back)(memory, metrics, input, AT(pass.parity, slot), kept + 1);
+		if (row % NORMAL_STEPS == 0)
+			NAME(normalise)(memory, metrics);
+	}
+	NAME(store_edge)(memory, pass.backward, lane, metrics);
+}
+
+STEP void NAME(forward)(uint32_t memory, struct pass pass, size_t lane)
+{
+	const VECTOR limit = (VECTOR){ 0 } + MAX_EXTRINSIC;
+	VECTOR metrics[MAX_STATES];
+
+	NAME(load_edge)(memory, pass.forward, lane, metrics);
+	for (size_t row = 0; row < pass.rows; row++) {
+		const size_t slot = row * WINDOWS + lane;
+		const VECTOR *kept = (VECTOR *)pass.scratch + row * ((1U << memory) + 1);
+		const VECTOR input = kept[0];
+		const VECTOR posterior =
+			NAME(step_forward)(memory, metrics, input, AT(pass.parity, slot), kept + 1);
+		const VECTOR gain = posterior - input;
+
+		AT(pass.posterior, slot) = posterior;
+		AT(pass.extrinsic, slot) =
+			NAME(minimum)(NAME(maximum)(gain - (gain >> 2), -limit), limit);
+		if (row % NORMAL_STEPS == 0)
+			NAME(normalise)(memory, metrics);
+	}
+	NAME(store_edge)(memory, pass.forward, lane, metrics);
+}
+
+TARGET static void NAME(bcjr)(const struct pass *pass)
+{
+	for (size_t lane = 0; lane < WINDOWS; lane += WIDTH) {
+		if (pass->memory == MIN_MEMORY) {
+			NAME(backward)(MIN_MEMORY, *pass, lane);
+			NAME(forward)(MIN_MEMORY, *pass, lane);
+		} else {
+			NAME(backward)(MAX_MEMORY, *pass, lane);
+			NAME(forward)(MAX_MEMORY, *pass, lane);
+		}
+	}
+}
+
+#undef VECTOR
+#undef AT
+#undef STEP
+#undef UNROLLED
+#undef WIDTH
+#undef TARGET
+#undef NAME
