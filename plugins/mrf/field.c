@@ -9,6 +9,10 @@
 #define MAX_SPATIAL  127
 #define MAX_TEMPORAL 255
 
+/* Beta is fitted to two decided pictures, whose errors weaken it, but weighs spins that allow for
+ * error themselves. Over six clips this gains up to 0.3 dB, and 1.5 would lose. */
+#define TEMPORAL_GAIN 1.25
+
 struct pass {
 	const struct field *field;
 	int8_t *spins; /* with a border of zeros */
@@ -36,7 +40,8 @@ static int16_t weigh(int16_t spins, int16_t weight)
 	return (int16_t)(spins * weight + (1 << WEIGHT_SHIFT) / 2) >> WEIGHT_SHIFT;
 }
 
-/* Replaces the extrinsic beliefs with the spatial term. */
+/* Replaces the extrinsic beliefs with the spatial term. The neighbours speak with all that they
+ * were told in the last iteration. */
 static void spatial_term(struct layer layer, struct extent extent, double beta, int8_t *spins)
 {
 	const size_t width = extent.width, stride = width + 2;
@@ -72,7 +77,7 @@ static void add_term(int16_t *extrinsic, const int8_t *term, size_t count)
 /* What a frame says of its neighbour in time, from all that it has been told so far. */
 static void temporal_term(struct layer layer, size_t count, double beta, int8_t *term)
 {
-	const int16_t weight = weight_of(beta, MAX_TEMPORAL);
+	const int16_t weight = weight_of(TEMPORAL_GAIN * beta, MAX_TEMPORAL);
 
 	SIMD
 	for (size_t i = 0; i < count; i++)
