@@ -42,6 +42,7 @@ wavemendctl_SOURCES = \
 	ctl/commands/channel.c \
 	ctl/commands/decode.c \
 	ctl/commands/encode.c \
+	ctl/commands/exit-chart.c \
 	ctl/commands/info.c \
 	ctl/commands/inspect.c \
 	ctl/commands/jobs.c \

@@ -11,6 +11,7 @@ wavemend_job_SOURCES = \
 	daemon/job/encode.c \
 	daemon/job/encoding.c \
 	daemon/job/encoding.h \
+	daemon/job/exit-chart.c \
 	daemon/job/feed.c \
 	daemon/job/feed.h \
 	daemon/job/groups.c \

@@ -30,6 +30,7 @@ static const struct kind {
 	{ "decode", JOB_DECODE, decode_run, 1, ALWAYS, NEVER },
 	{ "info", JOB_INFO, info_run, 1, NEVER, NEVER },
 	{ "simulate", JOB_SIMULATE, simulate_run, LINK_MAX_SOURCES, OPTIONAL, OPTIONAL },
+	{ "exit-chart", JOB_EXIT_CHART, exit_chart_run, 1, NEVER, NEVER },
 	{ "send", JOB_SEND, send_run, LINK_MAX_SOURCES, ALWAYS, NEVER },
 	{ "receive", JOB_RECEIVE, receive_run, 1, ALWAYS, NEVER },
 };

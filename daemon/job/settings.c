@@ -171,7 +171,7 @@ static const struct option options[] = {
 	STAGE("fec", WM_KIND_FEC, JOBS_CODING),
 	STAGE("conceal", WM_KIND_CONCEAL, JOBS_CODING),
 	STAGE("mrf", WM_KIND_MRF, JOBS_CODING),
-	TEXT("channel", specs[WM_KIND_CHANNEL], JOB_CHANNEL | JOB_SIMULATE | JOBS_LIVE, true),
+	TEXT("channel", specs[WM_KIND_CHANNEL], JOB_CHANNEL | JOBS_MEASURING | JOBS_LIVE, true),
 	TEXT("design", design, JOBS_ENCODING, true),
 	TEXT("noisy-fec", noisy_fec, JOBS_ENCODING, true),
 	NUMBER("bpp", parse_budget, bpp, JOBS_ENCODING, true, 1e-6, 1e6),
@@ -298,7 +298,7 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 	r = apply_profile(settings, kind, start, error);
 	if (r >= 0)
 		r = apply_options(settings, kind, kind_name, given, false, error);
-	if (kind == JOB_SIMULATE && !json_object_get(given, "design") &&
+	if (kind & JOBS_MEASURING && !json_object_get(given, "design") &&
 	    settings->specs[WM_KIND_CHANNEL][0])
 		memcpy(settings->design, settings->specs[WM_KIND_CHANNEL], SPEC_MAX);
 	return r;

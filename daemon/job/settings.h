@@ -15,11 +15,13 @@ enum job_kind {
 	JOB_SIMULATE = 1 << 4,
 	JOB_SEND = 1 << 5,
 	JOB_RECEIVE = 1 << 6,
+	JOB_EXIT_CHART = 1 << 7,
 };
 
-#define JOBS_ENCODING (JOB_ENCODE | JOB_SIMULATE | JOB_SEND)
-#define JOBS_DECODING (JOB_DECODE | JOB_RECEIVE)
-#define JOBS_LIVE     (JOB_SEND | JOB_RECEIVE)
+#define JOBS_MEASURING (JOB_SIMULATE | JOB_EXIT_CHART)
+#define JOBS_ENCODING  (JOB_ENCODE | JOBS_MEASURING | JOB_SEND)
+#define JOBS_DECODING  (JOB_DECODE | JOB_RECEIVE)
+#define JOBS_LIVE      (JOB_SEND | JOB_RECEIVE)
 
 /* Which groups pool their budgets. */
 enum joint {

@@ -8,6 +8,8 @@ libpipeline_a_SOURCES = \
 	daemon/pipeline/calibrate.h \
 	daemon/pipeline/chain.c \
 	daemon/pipeline/chain.h \
+	daemon/pipeline/chart.c \
+	daemon/pipeline/chart.h \
 	daemon/pipeline/cpu.c \
 	daemon/pipeline/cpu.h \
 	daemon/pipeline/decoder.c \

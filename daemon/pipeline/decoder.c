@@ -293,16 +293,14 @@ static struct buffer *find_history(struct decoder *decoder, const struct decode_
 	return &decoder->histories[task->history];
 }
 
-static int iterate(struct decoder *decoder, struct decode_task *task, struct error *error)
+/* Gives every packet soft values. False if memory ran out. */
+static bool soften_packets(struct decoder *decoder, const struct decode_task *task)
 {
-	struct instance *const *stages = decoder->pipeline->stages;
-	struct buffer *history = find_history(decoder, task);
 	struct arrival *arrival = &decoder->arrival;
 	struct packets *packets = &decoder->packets;
-	int r;
 
-	if (!history || !arrival_soften(arrival))
-		return fail_memory(error);
+	if (!arrival_soften(arrival))
+		return false;
 	for (struct packet *packet = packets->items; packet < packets->items + packets->count;
 	     packet++) {
 		struct wm_packet *abi = &packet->abi;
@@ -313,6 +311,18 @@ static int iterate(struct decoder *decoder, struct decode_task *task, struct err
 		bits_extract(abi->bits, arrival->payload, packet->position, abi->coded_bits);
 		abi->soft = soft;
 	}
+	return true;
+}
+
+static int iterate(struct decoder *decoder, struct decode_task *task, struct error *error)
+{
+	struct instance *const *stages = decoder->pipeline->stages;
+	struct buffer *history = find_history(decoder, task);
+	struct packets *packets = &decoder->packets;
+	int r;
+
+	if (!history || !soften_packets(decoder, task))
+		return fail_memory(error);
 	task->result.bytes_usable = task->result.bytes_sent;
 	r = iterator_decode(decoder->iterator, stages[WM_KIND_FEC], stages[WM_KIND_MRF],
 			    packets->list, packets->count, history, &decoder->shape.pictures,
@@ -345,4 +355,26 @@ int decoder_decode(struct decoder *decoder, const struct decoding *decoding,
 		return r;
 	task->result.reused = matches_memo(decoder, task->memo);
 	return task->result.reused ? 0 : reconstruct(decoder, task, error);
+}
+
+int decoder_chart(struct decoder *decoder, const struct decoding *decoding, const uint8_t *source,
+		  struct chart_task *task, struct error *error)
+{
+	struct instance *const *stages = decoding->pipeline->stages;
+	int r;
+
+	if (!pipeline_iterates(decoding->pipeline))
+		return fail(error, ERROR_INCOMPATIBLE,
+			    "an EXIT chart needs a source model to iterate with; try --profile "
+			    "uncompressed, with --mrf mrf3d or --mrf pixel");
+	decoder->pipeline = decoding->pipeline;
+	r = open_group(decoder, decoding, &task->decode, error);
+	if (r < 0)
+		return r;
+	if (!soften_packets(decoder, &task->decode))
+		return fail_memory(error);
+	return chart_measure(&(struct charting){ stages[WM_KIND_FEC], stages[WM_KIND_MRF],
+						 decoder->packets.list, decoder->packets.count,
+						 &decoder->shape.pictures, source },
+			     task, error);
 }

@@ -3,6 +3,7 @@
 #define PIPELINE_DECODER_H
 
 #include "pipeline/chain.h"
+#include "pipeline/chart.h"
 #include "pipeline/pipeline.h"
 
 struct decoder;
@@ -25,5 +26,9 @@ void decoder_free(struct decoder *decoder);
 /* ERROR_INPUT means that the header is lost or absurd. */
 int decoder_decode(struct decoder *decoder, const struct decoding *decoding,
 		   struct decode_task *task, struct error *error);
+
+/* Measures the group's iterative decoding against the pictures that were sent. */
+int decoder_chart(struct decoder *decoder, const struct decoding *decoding, const uint8_t *source,
+		  struct chart_task *task, struct error *error);
 
 #endif

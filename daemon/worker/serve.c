@@ -143,6 +143,21 @@ static int serve_decode(struct server *server, struct request *request, struct e
 	return decoder_decode(server->decoder, &decoding, task, error);
 }
 
+static int serve_chart(struct server *server, struct request *request, struct error *error)
+{
+	struct chart_task *task = request->views[TASKS].data;
+	const struct decoding decoding = {
+		.pipeline = &server->casts[ROLE_DECODER].pipeline,
+		.frames = (const uint8_t *)request->views[INPUT].data + task->decode.offset,
+		.pictures = request->views[OUTPUT].data,
+		.capacity = request->views[OUTPUT].size,
+	};
+
+	return decoder_chart(server->decoder, &decoding,
+			     (const uint8_t *)request->views[SENT].data + task->source_offset, task,
+			     error);
+}
+
 static const struct service {
 	const char *type;
 	int (*run)(struct server *server, struct request *request, struct error *error);
@@ -156,6 +171,7 @@ static const struct service {
 	{ "encode", serve_encode, ROLE_ENCODER, 3 },
 	{ "damage", serve_damage, ROLE_CHANNEL, 3 },
 	{ "decode", serve_decode, ROLE_DECODER, 3 },
+	{ "chart", serve_chart, ROLE_DECODER, 4 },
 };
 
 static int dispatch(struct server *server, struct request *request, struct error *error)

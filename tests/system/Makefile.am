@@ -11,6 +11,7 @@ SYSTEM_LIBS = $(MEDIA_LIBS) $(TEST_LIBS) $(SYSTEMD_LIBS)
 SYSTEM_TESTS = \
 	tests/system/test-containment \
 	tests/system/test-files \
+	tests/system/test-mrf \
 	tests/system/test-results \
 	tests/system/test-stream \
 	tests/system/test-swap
@@ -25,6 +26,9 @@ tests_system_test_files_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/damage.c \
 	tests/system/refusals.c
 tests_system_test_files_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_mrf_SOURCES = tests/system/mrf.c
+tests_system_test_mrf_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_results_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/broadcast.c \

@@ -127,6 +127,7 @@ Test(scan, an_unsound_module_is_rejected_with_the_reason)
 		{ "wrong-fec", "fec wrong: decode() must give an undamaged packet back" },
 		{ "wrong-channel", "not on batches or earlier calls" },
 		{ "wrong-conceal", "conceal wrong: wrote outside a buffer" },
+		{ "wrong-mrf", "mrf wrong: " },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
