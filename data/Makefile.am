@@ -1,6 +1,7 @@
 dist_profile_DATA = \
 	data/profiles/broadcast.ini \
 	data/profiles/erc.ini \
+	data/profiles/jscc.ini \
 	data/profiles/uncompressed.ini
 
 dist_man_MANS += man/org.wavemend.Daemon1.5 man/wavemend.conf.5 man/wavemendd.8
