@@ -177,11 +177,12 @@ static uint64_t bytes_for(const struct framing *framing, uint64_t payload)
 void framing_shrink(struct framing *framing, uint64_t payload, const struct hazard *hazard)
 {
 	const uint64_t most = framing->bytes;
-	uint64_t bytes;
+	uint64_t bytes, step = 1;
 
 	payload = MAX(payload, 1);
 	/* Fewer frames need larger shares, which in turn need a little more room. */
-	for (bytes = bytes_for(framing, payload); bytes < most; bytes += 1 + bytes / 64) {
+	for (bytes = bytes_for(framing, payload); bytes < most;
+	     bytes += step, step = MIN(2 * step, 1 + bytes / 64)) {
 		struct framing smaller;
 
 		if (!framing_choose(&smaller, framing->frame_size, framing->header_size, bytes,
