@@ -148,7 +148,6 @@ static void brute_force(const struct deal *deal, const struct wm_packet *packet,
 		posterior[k] = (double)logl(sums[k][0] / sums[k][1]);
 }
 
-/* Max-log decoding of such blocks is off by up to 1.5 nats. */
 static void compare_with_map(uint32_t steps, uint32_t first, uint64_t state)
 {
 	struct instance *fec = test_plugin(WM_KIND_FEC, "rsc");
