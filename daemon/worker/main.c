@@ -17,6 +17,17 @@ static int usage(void)
 	return EXIT_USAGE;
 }
 
+/* Libraries obey variables such as OPJ_NUM_THREADS, and a plugin must depend on no such thing. */
+static void forget_environment(void)
+{
+	const char *level = getenv("WAVEMEND_CPU");
+	AUTO_FREE char *kept = level ? strdup(level) : NULL;
+
+	clearenv();
+	if (kept)
+		setenv("WAVEMEND_CPU", kept, 1);
+}
+
 int main(int argc, char **argv)
 {
 	bool sandbox = true, scan = false;
@@ -34,6 +45,7 @@ int main(int argc, char **argv)
 	if (!scan && (threads < 1 || threads > MAX_THREADS))
 		return usage();
 	spawn_follow_parent();
+	forget_environment();
 	/* Without running a module's destructors, which could only delay the end. */
 	_exit((scan ? scan_run(WORKER_SOCKET_FD, WORKER_MODULE_FD, sandbox)
 		    : serve_run(sandbox, threads)) < 0);
