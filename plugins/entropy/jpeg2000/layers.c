@@ -6,7 +6,7 @@
 #include "codestream.h"
 
 /* Every layer costs a header for each packet, so the first takes all that is cheap: as much as
- * the means of 8x8 blocks give, up to this many times less error than grey. */
+ * the means of 8x8 blocks give, up to this many times less error than a flat picture. */
 #define FIRST_LAYER_GAIN 16
 
 /* Below this mean squared error, the quantiser or the rounding of samples leaves little to gain. */
@@ -15,12 +15,12 @@
 /* A layer of a tiny picture should still hold more than its headers. */
 #define SAMPLES_PER_LAYER 64
 
-/* A layer misses its target by up to one contribution. So one that has many is decoded only now
- * and then, as is one so early that a cut there is a rare accident, and the targets tell the rest.
- */
-#define MANY_CONTRIBUTIONS 64
-#define EARLY_SHARE	   16
-#define MEASURE_EVERY	   5
+/* A layer misses its target by up to one contribution, and is decoded if that is over a share of
+ * the bytes so far. Layers that are finer, or so early that a cut there is a rare accident, are
+ * decoded now and then, and the targets say how the error runs in between. */
+#define COARSE_SHARE  256
+#define EARLY_SHARE   16
+#define MEASURE_EVERY 8
 
 /* A step in the curve that is narrower than this share of the bytes before it is drawn as a slope.
  */
@@ -32,11 +32,11 @@ static void aim_layers(struct frame *frame, double step)
 	const double samples = (double)picture_samples(&frame->picture);
 	const double most = MIN(MAX_LAYERS - 1, 1 + samples / SAMPLES_PER_LAYER);
 	const double last = FINEST_ERROR * samples;
-	double first, span;
+	const struct survey survey = picture_survey(&frame->picture);
+	const double first = MAX(survey.blocks, survey.flat / FIRST_LAYER_GAIN);
+	const double span = first > last ? 10 * log10(first / last) : 0;
 
-	picture_survey(&frame->picture, &frame->grey_error, &first);
-	first = MAX(first, frame->grey_error / FIRST_LAYER_GAIN);
-	span = first > last ? 10 * log10(first / last) : 0;
+	frame->grey_error = survey.grey;
 	step = MAX(step, span / floor(most));
 	recipe->layers = 1 + (uint32_t)MIN(ceil(span / step), most);
 	for (uint32_t i = 0; i + 1 < recipe->layers; i++)
@@ -96,7 +96,7 @@ static bool worth_measuring(const struct frame *frame, uint32_t index, uint32_t 
 	const struct layer *layer = &frame->layers[index];
 
 	return !index || measured - index == MEASURE_EVERY ||
-	       (layer->contributions < MANY_CONTRIBUTIONS &&
+	       (layer->body >= layer->contributions * (layer->end / COARSE_SHARE) &&
 		layer->end >= frame_size(frame) / EARLY_SHARE);
 }
 

@@ -100,8 +100,9 @@ void picture_set_grey(const struct picture *picture)
 	}
 }
 
-static void survey_block(const struct picture *picture, uint32_t plane, uint32_t left, uint32_t top,
-			 double *grey, double *blocks)
+/* Adds to `grey` and `blocks`, and returns the sum of the differences from mid-grey. */
+static int64_t survey_block(const struct picture *picture, uint32_t plane, uint32_t left,
+			    uint32_t top, struct survey *survey)
 {
 	const struct wm_plane *size = picture->volume->plane[plane];
 	const struct samples samples = plane_of(picture, plane);
@@ -118,15 +119,23 @@ static void survey_block(const struct picture *picture, uint32_t plane, uint32_t
 			squares += value * value;
 		}
 	}
-	*grey += (double)squares;
-	*blocks += (double)squares - (double)(sum * sum) / (width * height);
+	survey->grey += (double)squares;
+	survey->blocks += (double)squares - (double)(sum * sum) / (width * height);
+	return sum;
 }
 
-void picture_survey(const struct picture *picture, double *grey, double *blocks)
+struct survey picture_survey(const struct picture *picture)
 {
-	*grey = *blocks = 0;
-	for (uint32_t plane = 0; plane < picture->volume->format->planes; plane++)
+	struct survey survey = { 0 };
+
+	for (uint32_t plane = 0; plane < picture->volume->format->planes; plane++) {
+		int64_t sum = 0;
+
 		for (uint32_t y = 0; y < picture->volume->plane[plane]->height; y += BLOCK)
 			for (uint32_t x = 0; x < picture->volume->plane[plane]->width; x += BLOCK)
-				survey_block(picture, plane, x, y, grey, blocks);
+				sum += survey_block(picture, plane, x, y, &survey);
+		survey.flat -= (double)sum * (double)sum / (double)plane_samples(picture, plane);
+	}
+	survey.flat += survey.grey;
+	return survey;
 }

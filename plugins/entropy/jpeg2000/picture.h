@@ -20,7 +20,13 @@ double picture_error(const struct picture *picture, uint32_t plane, const int32_
 
 void picture_set_grey(const struct picture *picture);
 
-/* The squared error that is left by mid-grey, and by the means of 8x8 blocks. */
-void picture_survey(const struct picture *picture, double *grey, double *blocks);
+/* The squared errors that three crude likenesses leave. */
+struct survey {
+	double grey;
+	double flat;   /* each plane's mean */
+	double blocks; /* the means of 8x8 blocks */
+};
+
+struct survey picture_survey(const struct picture *picture);
 
 #endif
