@@ -1,0 +1,121 @@
+#!/bin/bash
+# Prints, as Markdown, Cho and Pearlman's tables beside ours, and profile broadcast under loss.
+# Usage: results-erc.sh FOOTAGE_DIR [WAVEMENDCTL]
+set -euo pipefail
+export LC_ALL=C
+
+footage=${1:?usage: results-erc.sh FOOTAGE_DIR [WAVEMENDCTL]}
+ctl=${2:-build/wavemendctl}
+scratch=$(mktemp -d)
+trap 'rm -r "$scratch"' EXIT
+
+football=$footage/football.y4m
+susie=$scratch/susie.y4m
+ffmpeg -nostdin -loglevel error -i "file:$footage/susie.y4m" -vf extractplanes=y "$susie"
+unprotected=(--profile erc --erasure none --fec crc:bits=0)
+
+# psnr FIELD CLIP OPTION...
+psnr() {
+	local field=$1 value
+
+	shift
+	value=$("$ctl" simulate --private --json --bpp 1.0 "$@" | jq ".sources[0].psnr.y.$field")
+	printf '%.2f' "$value"
+}
+
+# Starts a table with a label column and these, which are numbers.
+heading() {
+	printf '\n|'
+	printf ' %s |' "$@"
+	printf '\n|---|'
+	printf -- '--:|%.0s' "${@:2}"
+	echo
+}
+
+# LABEL PARTITIONER, then the paper's Football and Susie
+table_1_row() {
+	local a b
+
+	a=$(psnr mean "$football" "${unprotected[@]}" --partitioner "$2")
+	b=$(psnr mean "$susie" "${unprotected[@]}" --partitioner "$2")
+	echo "| $1 | $3 | $a | $4 | $b |"
+}
+
+# LABEL "THE PAPER'S FOUR FIGURES" RATE_AT_0.01 RCPC_PARAMETERS OPTION...
+table_2_row() {
+	local label=$1 strong=$3 extra=$4 paper clip case ours column=0
+
+	read -ra paper <<<"$2"
+	shift 4
+	printf '| %s |' "$label"
+	for clip in "$football" "$susie"; do
+		for case in "0.01 $strong" "0.001 8/9"; do
+			ours=$(psnr mean "$clip" --profile erc --runs 50 --channel "bsc:ber=${case% *}" \
+				--fec "rcpc:rate=${case#* }$extra" "$@")
+			printf ' %s%s |' "$ours" "${paper[column]:+ (${paper[column]})}"
+			column=$((column + 1))
+		done
+	done
+	echo
+}
+
+# LABEL CLIP SUBSTREAM, then the paper's figures without and with concealment
+figure_4_row() {
+	local conceal first all
+
+	printf '| %s | %s | %s |' "$1" "$4" "$5"
+	for conceal in none mean directional; do
+		set -- "$1" "$2" "$3" --drop-substream "$3" --conceal "$conceal"
+		first=$(psnr 'frames[0]' "$2" "${unprotected[@]}" "${@:4}")
+		all=$(psnr mean "$2" "${unprotected[@]}" "${@:4}")
+		printf ' %s / %s |' "$first" "$all"
+	done
+	echo
+}
+
+# LABEL CLIP DESIGN
+loss_row() {
+	local loss ours
+
+	printf '| %s |' "$1"
+	for loss in 0 0.1 0.2 0.3 0.4 0.5 0.6; do
+		ours=$(psnr mean "$2" --runs 20 --design "$3" --channel "erasure:loss=$loss")
+		printf ' %s |' "$ours"
+	done
+	echo
+}
+
+echo '### Table 1: a clean channel, no protection'
+heading Partitioner 'Football, paper' ours 'Susie, paper' ours
+table_1_row 'one substream' erc:substreams=1 34.20 44.66
+table_1_row 'erc, 4' erc:substreams=4 34.04 44.50
+table_1_row 'erc, 10' erc:substreams=10 33.97 44.44
+table_1_row 'erc, 16' erc:substreams=16 33.79 44.26
+table_1_row 'erc, 55' erc:substreams=55 33.35 43.65
+table_1_row 'sttp, 4' sttp:substreams=4 34.04 44.37
+table_1_row 'sttp, 10' sttp:substreams=10 33.54 44.19
+table_1_row 'sttp, 16' sttp:substreams=16 33.35 43.13
+table_1_row 'sttp, 55' sttp:substreams=55 32.51 43.13
+
+printf '\n%s\n' "### Table 2: bit errors, 50 seeds, the paper's figure in brackets"
+heading Pipeline 'Football 0.01' 'Football 0.001' 'Susie 0.01' 'Susie 0.001'
+table_2_row 'erc, 16' '29.90 31.75 39.87 41.10' 2/3 ''
+table_2_row 'sttp, 16' '29.61 30.77 39.67 40.27' 2/3 '' --partitioner sttp:substreams=16
+table_2_row 'one substream' '24.50 28.20 34.46 37.64' 2/3 '' --partitioner erc:substreams=1
+table_2_row 'one substream, ARQ, rate 8/9' '32.10 32.80 41.71 43.23' 8/9 '' \
+	--partitioner erc:substreams=1 --arq
+table_2_row 'erc, 16, list 1' '' 2/3 ,list=1
+table_2_row 'sttp, 16, list 1' '' 2/3 ,list=1 --partitioner sttp:substreams=16
+table_2_row 'one substream, list 1' '' 2/3 ,list=1 --partitioner erc:substreams=1
+
+printf '\n%s\n' '### Figure 4: one of 16 substreams lost; ours are first frame / all frames'
+heading Case 'paper, unconcealed' 'paper, concealed' none mean directional
+figure_4_row 'Football, substream 2' "$football" 2 17.96 29.74
+figure_4_row 'Susie, substream 7' "$susie" 7 19.61 33.83
+
+printf '\n%s\n' '### Packet loss: profile broadcast, 20 seeds'
+broadcast=$("$ctl" profiles --private --json | jq -r '.[] | select(.name == "broadcast").options.design')
+heading Stream 0% 10% 20% 30% 40% 50% 60%
+loss_row Football "$football" "$broadcast"
+loss_row 'Football, designed for 10%' "$football" erasure:loss=0.1
+loss_row Susie "$susie" "$broadcast"
