@@ -102,7 +102,7 @@ heading Pipeline 'Football 0.01' 'Football 0.001' 'Susie 0.01' 'Susie 0.001'
 table_2_row 'erc, 16' '29.90 31.75 39.87 41.10' 2/3 ''
 table_2_row 'sttp, 16' '29.61 30.77 39.67 40.27' 2/3 '' --partitioner sttp:substreams=16
 table_2_row 'one substream' '24.50 28.20 34.46 37.64' 2/3 '' --partitioner erc:substreams=1
-table_2_row 'one substream, ARQ, rate 8/9' '32.10 32.80 41.71 43.23' 8/9 '' \
+table_2_row 'one substream, ARQ, 4/5 and 8/9' '32.10 32.80 41.71 43.23' 4/5 '' \
 	--partitioner erc:substreams=1 --arq
 table_2_row 'erc, 16, list 1' '' 2/3 ,list=1
 table_2_row 'sttp, 16, list 1' '' 2/3 ,list=1 --partitioner sttp:substreams=16

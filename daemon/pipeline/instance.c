@@ -12,7 +12,7 @@ static struct instance *instance_of(const struct wm_host *host)
 static int name_in(const struct instance *instance, struct error *error)
 {
 	return error_prefix(error, "%s %s", kind_names[instance->algorithm->kind],
-			    instance->algorithm->driver);
+			    instance->algorithm->name);
 }
 
 WM_PRINTF(3, 4)

@@ -42,8 +42,8 @@ static int check_needs(const struct pipeline *pipeline, const struct wm_algorith
 		if (!(algorithm->needs >> bit & 1) || pipeline_offers(pipeline, 1u << bit))
 			continue;
 		return fail(error, ERROR_INCOMPATIBLE, "%s %s needs %s, which %s %s does not give",
-			    kind_names[algorithm->kind], algorithm->driver, traits[bit].words,
-			    kind_names[traits[bit].kind], other->algorithm->driver);
+			    kind_names[algorithm->kind], algorithm->name, traits[bit].words,
+			    kind_names[traits[bit].kind], other->algorithm->name);
 	}
 	return 0;
 }
@@ -67,8 +67,8 @@ int pipeline_link(struct pipeline *pipeline, struct error *error)
 	if (r >= 0 && pipeline_iterates(pipeline) && pipeline->protection.info.max_layers)
 		return fail(error, ERROR_INCOMPATIBLE,
 			    "mrf %s needs soft values, which cannot pass through erasure %s",
-			    stages[WM_KIND_MRF]->algorithm->driver,
-			    stages[WM_KIND_ERASURE]->algorithm->driver);
+			    stages[WM_KIND_MRF]->algorithm->name,
+			    stages[WM_KIND_ERASURE]->algorithm->name);
 	return r;
 }
 
@@ -82,7 +82,7 @@ static int divide(struct shape *shape, const struct pipeline *pipeline, struct e
 	if (pipeline_offers(pipeline, WM_TRAIT_PARTITIONED)) {
 		if (!partitioner)
 			return fail(error, ERROR_INCOMPATIBLE, "entropy %s needs a partitioner",
-				    entropy->algorithm->driver);
+				    entropy->algorithm->name);
 		r = partition_assign(&shape->partition, partitioner, shape->coded, error);
 		shape->owners = &shape->partition.abi;
 		shape->substreams = shape->owners->substreams;

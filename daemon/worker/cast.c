@@ -120,7 +120,7 @@ static int add_stage(struct cast *cast, struct runtime *runtime, const struct li
 	if (r >= 0 && values)
 		r = follow_header(algorithm, values, &params, error);
 	if (r < 0)
-		return error_prefix(error, "%s %s", kind_names[algorithm->kind], algorithm->driver);
+		return error_prefix(error, "%s %s", kind_names[algorithm->kind], algorithm->name);
 	r = instance_new(runtime, algorithm, &params, json_get_integer(stage, "tag"), &instance,
 			 error);
 	if (r < 0)
@@ -150,7 +150,7 @@ static int make_encoder(struct cast *cast, const json_t *request, json_t *reply,
 		return fail(error, ERROR_INCOMPATIBLE,
 			    "--joint needs an allocator that shares a budget, which %s does not; "
 			    "try uep",
-			    allocator->algorithm->driver);
+			    allocator->algorithm->name);
 	for (uint32_t code = 0; code < protection->code_count; code++)
 		protection->measured[code] = json_number_value(json_array_get(measured, code));
 	r = measured ? 0 : calibration_is_needed(protection, &cast->chain, error);

@@ -14,7 +14,9 @@
 #define UNUSED		  __attribute__((unused))
 #define ALWAYS_INLINE	  inline __attribute__((always_inline))
 
-#define SHIPPED_PRIORITY 100
+/* A driver name of its own keeps ours within reach when a namesake outranks it. */
+#define SHIPPED_DRIVER(name) name "-stock"
+#define SHIPPED_PRIORITY     100
 
 /* The level that GCC's vector extensions compile to with no further flags. */
 #define CPU_VECTOR (WM_CPU_SSE2 | WM_CPU_NEON)

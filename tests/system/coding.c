@@ -139,6 +139,14 @@ Test(coding, info_names_the_pipeline_with_its_parameters)
 	cr_assert(json_is_false(json_at(report, "truncated")));
 }
 
+Test(coding, a_driver_name_picks_the_driver_and_the_stream_names_the_algorithm)
+{
+	make_clip("in.y4m", 96, 64, 1, 4);
+	ctl_ok("encode", "in.y4m", "name.wvm", "--entropy", "spiht");
+	ctl_ok("encode", "in.y4m", "driver.wvm", "--entropy", "spiht-stock");
+	cr_assert(files_equal("name.wvm", "driver.wvm"));
+}
+
 Test(coding, a_receiver_has_the_last_word_on_recovery_but_not_on_the_format)
 {
 	make_clip("in.y4m", 176, 144, 1, 16);

@@ -86,8 +86,8 @@ Test(live, monitor_tells_a_jobs_story_and_a_modules)
 
 	ctl_ok("unload", "channel-bsc");
 	ctl_ok("load", "channel-bsc");
-	run_await(all, "driver=bsc loaded");
-	assert_contains(all->out, "driver=bsc unloaded");
+	run_await(all, "driver=bsc-stock loaded");
+	assert_contains(all->out, "driver=bsc-stock unloaded");
 	assert_contains(all->out, "name=tv started");
 	run_expect(run_stop(all, SIGINT), 0);
 }

@@ -47,7 +47,7 @@ Test(module, a_fault_in_the_list_is_named)
 {
 	assert_rejected(module.struct_size = 8, "struct_size of only 8");
 	assert_rejected(module.algorithms = NULL, "lists no algorithms");
-	assert_rejected(algorithms[1] = &algorithm, "lists the fec driver crc twice");
+	assert_rejected(algorithms[1] = &algorithm, "lists the fec driver crc-stock twice");
 }
 
 Test(module, a_fault_in_an_algorithm_is_named)
@@ -56,7 +56,7 @@ Test(module, a_fault_in_an_algorithm_is_named)
 	assert_rejected(algorithm.kind = 99, "unknown kind 99");
 	assert_rejected(algorithm.name = "../x", "algorithm name '../x'");
 	assert_rejected(algorithm.driver = NULL, "driver name ''");
-	assert_rejected(algorithm.summary = "two\nlines", "fec crc: its summary");
+	assert_rejected(algorithm.summary = "two\nlines", "fec crc-stock: its summary");
 	assert_rejected(algorithm.revision = 0, "revisions count from 1");
 	assert_rejected(algorithm.needs = 1u << 31, "newer wavemend");
 	assert_rejected(algorithm.destroy = NULL, "lacks create() or destroy()");

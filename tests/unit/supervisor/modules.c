@@ -275,8 +275,8 @@ Test(real_modules, every_shipped_module_loads_beside_broken_ones)
 	assert_rejected("text", "");
 	assert_rejected("wrong-abi", "ABI version 2");
 	assert_rejected("create-fails", "could not start");
-	assert_json(json_at(property(bus, ALGORITHM_PATH "/channel/bsc", ALGORITHM_INTERFACE,
-				     "Parameters"),
+	assert_json(json_at(property(bus, ALGORITHM_PATH "/channel/bsc_2dstock",
+				     ALGORITHM_INTERFACE, "Parameters"),
 			    "0.name"),
 		    "'ber'");
 	bus_stop_daemon(supervisor);

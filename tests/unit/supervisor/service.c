@@ -132,10 +132,11 @@ Test(service, the_idle_daemon_is_small_and_never_wakes)
 	bus_start();
 	daemon = bus_start_daemon("--system", "");
 	objects(client_connect());
-	run_expect(run_shell("until grep -q 'State:.S' /proc/%d/status; do sleep .01; done",
-			     daemon->pid),
-		   0);
-	switches = status_field(daemon->pid, "voluntary_ctxt_switches");
+	/* It may still be hearing from the bus about that call. */
+	do {
+		switches = status_field(daemon->pid, "voluntary_ctxt_switches");
+		usleep(500000);
+	} while (status_field(daemon->pid, "voluntary_ctxt_switches") != switches);
 	sd_bus_close(client_connect()); /* other clients' comings and goings are no reason */
 	sleep(test_effort(1, 65));	/* left to itself, libev wakes every minute */
 	cr_assert_eq(status_field(daemon->pid, "voluntary_ctxt_switches"), switches);
