@@ -65,6 +65,7 @@ include data/Makefile.am
 include man/Makefile.am
 include examples/Makefile.am
 include tools/Makefile.am
+include tests/bench/Makefile.am
 include tools/lint.am
 
 if HAVE_CRITERION
@@ -87,7 +88,6 @@ include tests/unit/spiht/Makefile.am
 include tests/unit/supervisor/Makefile.am
 include tests/unit/transform/Makefile.am
 include tests/system/Makefile.am
-include tests/bench/Makefile.am
 endif
 
 # Criterion exits 0 after a sanitizer's report unless the sanitizer aborts, and its runner leaks

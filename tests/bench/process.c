@@ -1,0 +1,146 @@
+/* Starts commands, and adds up the time and memory of all their processes. */
+#include "tests/bench/process.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+
+#include "tests/bench/bench.h"
+
+#define MEMORY_PERIOD_MS 20
+
+pid_t command_start(const char *command)
+{
+	AUTO_FREE char *line = text("exec %s </dev/null >/dev/null 2>>" COMMAND_LOG, command);
+	const pid_t pid = fork();
+
+	if (pid < 0)
+		err(1, "cannot start `%s`", command);
+	if (pid == 0) {
+		prctl(PR_SET_PDEATHSIG, SIGTERM);
+		execl("/bin/sh", "sh", "-c", line, NULL);
+		_exit(127);
+	}
+	return pid;
+}
+
+static void finish(pid_t pid, const char *command)
+{
+	int status;
+
+	if (waitpid(pid, &status, 0) < 0 || status)
+		errx(1, "`%s` failed", command);
+}
+
+double command_run(const char *command)
+{
+	const double start = now();
+
+	finish(command_start(command), command);
+	return now() - start;
+}
+
+FILE *command_open(const char *command)
+{
+	AUTO_FREE char *line = text("exec %s 2>>" COMMAND_LOG, command);
+	FILE *output = popen(line, "re"); /* NOLINT(cert-env33-c): the commands are our own */
+
+	if (!output)
+		err(1, "cannot start `%s`", command);
+	return output;
+}
+
+void command_close(FILE *output)
+{
+	if (pclose(output))
+		errx(1, "a command failed");
+}
+
+double process_status(pid_t pid, const char *key)
+{
+	AUTO_FREE char *path = text("/proc/%d/status", pid);
+	FILE *file = fopen(path, "re");
+	double value = 0;
+	char line[256];
+
+	if (!file)
+		return 0;
+	while (fgets(line, sizeof(line), file))
+		if (strncmp(line, key, strlen(key)) == 0)
+			value = strtod(line + strlen(key), NULL);
+	fclose(file);
+	return value;
+}
+
+/* Resident KiB. A job and its worker map the same shared memory, so that counts once. */
+struct memory {
+	double own;
+	double shared;
+};
+
+static void add_memory(struct memory *memory, pid_t pid)
+{
+	AUTO_FREE char *path = text("/proc/%d/task/%d/children", pid, pid);
+	AUTO_CLOSE int fd = open(path, O_RDONLY | O_CLOEXEC);
+	const double shared = process_status(pid, "RssShmem:");
+	char children[1024] = "", *next = children;
+
+	memory->own += process_status(pid, "RssAnon:") + process_status(pid, "RssFile:");
+	memory->shared = MAX(memory->shared, shared);
+	if (read(fd, children, sizeof(children) - 1) <= 0)
+		return;
+	while ((pid = strtol(next, &next, 10)))
+		add_memory(memory, pid);
+}
+
+/* Returns when the process has ended. */
+static double watch_memory(pid_t pid)
+{
+	AUTO_CLOSE int fd = syscall(SYS_pidfd_open, pid, 0);
+	struct pollfd end = { .fd = fd, .events = POLLIN };
+	double peak = 0;
+
+	if (fd < 0 || access("/proc/thread-self/children", R_OK) < 0)
+		err(1, "this kernel cannot follow a command's processes");
+	while (poll(&end, 1, MEMORY_PERIOD_MS) == 0) {
+		struct memory memory = { 0 };
+
+		add_memory(&memory, pid);
+		peak = MAX(peak, memory.own + memory.shared);
+	}
+	return peak * MB_PER_KIB;
+}
+
+/* The subject is a subreaper, so a process that outlives its parent is counted too. */
+static double children_cpu_seconds(void)
+{
+	struct rusage usage;
+
+	while (wait(NULL) > 0)
+		;
+	getrusage(RUSAGE_CHILDREN, &usage);
+	return (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+	       (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e-6;
+}
+
+struct usage command_measure(const char *command)
+{
+	double seconds[REPEATS], cpu[REPEATS], peaks[REPEATS];
+
+	for (size_t i = 0; i < REPEATS; i++) {
+		const double cpu_start = children_cpu_seconds(), start = now();
+		const pid_t pid = command_start(command);
+
+		peaks[i] = watch_memory(pid);
+		finish(pid, command);
+		seconds[i] = now() - start;
+		cpu[i] = children_cpu_seconds() - cpu_start;
+	}
+	return (struct usage){ median(seconds, REPEATS), median(cpu, REPEATS),
+			       median(peaks, REPEATS) };
+}
