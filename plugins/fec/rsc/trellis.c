@@ -81,7 +81,7 @@ void trellis_encode(const struct row *rows, const uint32_t *order, uint32_t step
 /* ln(e^a + e^b) by its two asymptotes and a line between them: within 0.2 everywhere. */
 static ALWAYS_INLINE int16_t log_sum(int16_t a, int16_t b)
 {
-	const int16_t middle = a + b + 13 * METRIC_ONE / 8;
+	const int16_t middle = a + b + 27 * METRIC_ONE / 16;
 
 	return max16(max16(a, b), middle >> 1);
 }
