@@ -81,6 +81,12 @@ size_t frame_size(const struct prefix *prefix)
 	return PREFIX_SIZE + (size_t)prefix->length * (prefix->soft ? 8 : 1);
 }
 
+void frame_write(const struct frame *frame, uint8_t *data)
+{
+	prefix_write(&frame->prefix, data);
+	memcpy(data + PREFIX_SIZE, frame->body, frame_size(&frame->prefix) - PREFIX_SIZE);
+}
+
 bool frame_same_group(const struct prefix *a, const struct prefix *b)
 {
 	return a->stream == b->stream && a->source == b->source && a->picture == b->picture &&

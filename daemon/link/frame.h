@@ -50,6 +50,9 @@ unsigned int prefix_read(const uint8_t data[PREFIX_SIZE], struct prefix *prefix)
 /* Prefix and body together, as stored or sent. */
 size_t frame_size(const struct prefix *prefix);
 
+/* Fills frame_size() bytes. */
+void frame_write(const struct frame *frame, uint8_t *data);
+
 /* A frame with no body says that a live source ended before picture `picture`. */
 static inline bool frame_is_end(const struct prefix *prefix)
 {

@@ -41,36 +41,52 @@ static void claim(struct link_reader *reader, size_t from, size_t to)
 	reader->claimed = MAX(reader->claimed, to);
 }
 
-bool link_reader_next(struct link_reader *reader, struct frame *frame)
+/* Takes the frame at the position, or as much of it as there is. */
+static void take(struct link_reader *reader, struct frame *frame)
 {
+	const size_t start = reader->position, left = reader->end - start;
 	struct prefix *prefix = &frame->prefix;
 
+	if (frame_size(prefix) > left) {
+		prefix->length = (left - PREFIX_SIZE) / (prefix->soft ? 8 : 1);
+		prefix->final = false;
+	}
+	frame->body = reader->data + start + PREFIX_SIZE;
+	reader->position += frame_size(prefix);
+	/* Searching the same bytes again would let nested prefixes multiply the input. */
+	reader->fallback = MAX(start + PREFIX_SIZE, reader->claimed);
+	reader->frames++;
+	claim(reader, start, reader->position);
+}
+
+bool link_reader_next(struct link_reader *reader, struct frame *frame)
+{
+	const bool all_here = reader->ended || reader->datagrams;
+
+	/* A frame that lost bytes may have swallowed the prefix of a short last one. */
+	if (reader->ended && reader->end - reader->position < PREFIX_SIZE &&
+	    (reader->cut || reader->position < reader->end) && reader->fallback < reader->position)
+		step_past_damage(reader);
 	while (reader->end - reader->position >= PREFIX_SIZE) {
-		const size_t start = reader->position, left = reader->end - start;
-		const unsigned int version = prefix_read(reader->data + start, prefix);
+		const size_t left = reader->end - reader->position;
+		const unsigned int version =
+			prefix_read(reader->data + reader->position, &frame->prefix);
+		const bool is_cut = version == LINK_VERSION && frame_size(&frame->prefix) > left;
 
 		if (version != LINK_VERSION) {
 			reader->foreign_version = version ? version : reader->foreign_version;
 			step_past_damage(reader);
 			continue;
 		}
-		if (frame_size(prefix) > left) {
-			if (!reader->ended && !reader->datagrams)
-				return false;
-			prefix->length = (left - PREFIX_SIZE) / (prefix->soft ? 8 : 1);
-			prefix->final = false;
-			reader->cut = reader->ended;
-			if (!prefix->length)
-				break;
-		}
-		frame->body = reader->data + start + PREFIX_SIZE;
-		reader->position += frame_size(prefix);
-		reader->fallback = start + PREFIX_SIZE;
-		reader->frames++;
-		claim(reader, start, reader->position);
+		if (is_cut && !all_here)
+			return false;
+		reader->cut = is_cut && reader->ended;
+		if (is_cut && left < PREFIX_SIZE + (frame->prefix.soft ? 8 : 1))
+			break;
+		take(reader, frame);
 		return true;
 	}
-	if (reader->ended || reader->datagrams) {
+	if (all_here) {
 		claim(reader, reader->end, reader->end);
 		reader->position = reader->fallback = reader->end;
 	}

@@ -158,9 +158,8 @@ static int damage_frame(struct chain *chain, struct channel_task *task, const st
 
 	if (frame_size(&prefix) > capacity - result->size)
 		return fail(error, ERROR_FAILED, "no room for the channel's output");
-	prefix_write(&prefix, out + result->size);
-	memcpy(out + result->size + PREFIX_SIZE, prefix.soft ? (uint8_t *)body.soft : body.bits,
-	       frame_size(&prefix) - PREFIX_SIZE);
+	frame_write(&(struct frame){ prefix, prefix.soft ? (uint8_t *)body.soft : body.bits },
+		    out + result->size);
 	result->size += frame_size(&prefix);
 	result->bits += 8 * body.size;
 	result->bits_flipped += count_flips(sent, body.bits, body.size);
