@@ -1,0 +1,12 @@
+check_PROGRAMS += tests/unit/test-link
+TESTS += tests/unit/test-link
+tests_unit_test_link_SOURCES = \
+	tests/unit/link/arrival.c \
+	tests/unit/link/bits.c \
+	tests/unit/link/framing.c \
+	tests/unit/link/header.c \
+	tests/unit/link/order.c \
+	tests/unit/link/reader.c \
+	tests/unit/link/sample.c \
+	tests/unit/link/sample.h
+tests_unit_test_link_LDADD = $(TEST_LIBS)
