@@ -138,13 +138,12 @@ static int decode_packets(struct decoder *decoder, struct error *error)
 }
 
 /* Nothing checks an uncoded packet, so there each byte is as sound as its link frame. */
-static void mark_packet(const struct decoder *decoder, struct packet *packet, bool resent,
-			uint8_t *sound)
+static void mark_packet(const struct decoder *decoder, struct packet *packet, uint8_t *sound)
 {
 	struct wm_packet *abi = &packet->abi;
 
 	memset(sound, abi->intact != 0, abi->size);
-	if (!abi->intact || resent || !is_uncoded(abi) ||
+	if (!abi->intact || !is_uncoded(abi) ||
 	    arrival_coverage(&decoder->arrival, packet->position, abi->coded_bits) ==
 		    abi->coded_bits)
 		return;
@@ -175,17 +174,20 @@ static int recover_bytes(struct decoder *decoder, const struct decoding *decodin
 	const struct schedule *schedule = &decoder->arrival.header.schedule;
 	const struct protection *protection = &decoder->pipeline->protection;
 	struct packets *packets = &decoder->packets;
+	const struct packet *end = packets->items + packets->count;
 	uint8_t *sound = buffer_zeroed(&decoder->cells_sound, packets->cell_count, 1);
 	int r = sound ? decode_packets(decoder, error) : fail_memory(error);
 
+	for (struct packet *packet = packets->items; r >= 0 && packet < end; packet++)
+		mark_packet(decoder, packet, sound + (packet->abi.data - packets->cells));
 	if (r >= 0 && task->arq)
 		r = retransmit(decoder, decoding, task, error);
 	if (r < 0)
 		return r;
-	for (struct packet *packet = packets->items; packet < packets->items + packets->count;
-	     packet++) {
-		mark_packet(decoder, packet, task->arq,
-			    sound + (packet->abi.data - packets->cells));
+	for (const struct packet *packet = packets->items; packet < end; packet++) {
+		if (task->arq)
+			memset(sound + (packet->abi.data - packets->cells), packet->abi.intact != 0,
+			       packet->abi.size);
 		task->result.packets_failed += !packet->abi.intact;
 	}
 
