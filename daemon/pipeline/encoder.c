@@ -188,6 +188,12 @@ static int code_set(struct encoder *encoder, uint32_t first, uint32_t count,
 	return code(encoder, entries[first], pictures, entries[first]->granted, error);
 }
 
+/* A file never exceeds its budget, even by a bare prefix. A live sender must not stop for that. */
+static bool can_skip(const struct encode_task *task)
+{
+	return task->may_skip && (task->budget >= ENCODER_SKIPPED_SIZE || task->prefix.stream);
+}
+
 static int admit(struct encoder *encoder, struct entry *entry, struct encode_task *task,
 		 struct error *error)
 {
@@ -198,7 +204,7 @@ static int admit(struct encoder *encoder, struct entry *entry, struct encode_tas
 	entry->coded_for = 0;
 	entry->granted = task->budget;
 	r = protector_room(&encoder->protector, task, task->budget, &entry->room, error);
-	task->result.skipped = r == ERROR_BUDGET && task->may_skip;
+	task->result.skipped = r == ERROR_BUDGET && can_skip(task);
 	return task->result.skipped ? 0 : r;
 }
 
@@ -230,7 +236,7 @@ int encoder_encode(struct encoder *encoder, struct encode_task *tasks, uint32_t 
 			r = protector_write(&encoder->protector, &tasks[i], &entry->source,
 					    entry->granted, out, error);
 		if (tasks[i].result.skipped ||
-		    (r == ERROR_BUDGET && tasks[i].may_skip && entry->source.abi.embedded)) {
+		    (r == ERROR_BUDGET && can_skip(&tasks[i]) && entry->source.abi.embedded)) {
 			write_skipped(&tasks[i], out);
 			r = 0;
 		}
