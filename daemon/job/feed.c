@@ -7,8 +7,8 @@
 
 #define MAX_BATCH_GROUPS 16384
 
-/* Keeps rounding from moving a group that starts just as a round ends. */
-#define INSTANT 1e-7
+/* Times that differ by less than this share differ only by rounding. */
+#define ROUNDING 1e-14
 
 static const char *hint(const char *text)
 {
@@ -48,6 +48,11 @@ static double time_at(const struct feed_source *source, uint64_t frame)
 	return (double)frame * format_frame_seconds(&source->format);
 }
 
+static bool is_before(double a, double b)
+{
+	return a < b * (1 - ROUNDING);
+}
+
 /* The source whose next group starts first, or NULL if all have ended. */
 static struct feed_source *earliest(struct feed *feed)
 {
@@ -55,7 +60,7 @@ static struct feed_source *earliest(struct feed *feed)
 
 	for (struct feed_source *s = feed->sources; s < feed->sources + feed->count; s++)
 		if (!s->ended &&
-		    (!best || time_at(s, s->frames) < time_at(best, best->frames) - INSTANT))
+		    (!best || is_before(time_at(s, s->frames), time_at(best, best->frames))))
 			best = s;
 	return best;
 }
@@ -96,7 +101,8 @@ static int make_room(struct batch *batch, const struct feed_source *source, uint
 		return error_prefix(error, "%s", source->name);
 	if (batch->count == MAX_BATCH_GROUPS)
 		return fail(error, ERROR_LIMIT,
-			    "over %d groups would be coded together; lower --window",
+			    "over %d groups would be coded together; lower --window, or give "
+			    "the sources closer frame rates",
 			    MAX_BATCH_GROUPS);
 	batch->groups = buffer_reserve(&batch->memory, batch->count + 1, sizeof(*batch->groups));
 	if (!batch->groups)
@@ -146,14 +152,14 @@ static double airtime(const struct feed *feed, const struct feed_source *own, do
 {
 	double total = 0;
 
-	while (from < to - INSTANT) {
+	while (is_before(from, to)) {
 		double until = to, rate = 0;
 
 		for (const struct feed_source *s = feed->sources; s < feed->sources + feed->count;
 		     s++) {
 			const double end = s->ended ? time_at(s, s->frames) : INFINITY;
 
-			if (end > from + INSTANT) {
+			if (is_before(from, end)) {
 				rate += pixel_rate(s);
 				until = MIN(until, end);
 			}
@@ -173,8 +179,9 @@ static int read_round(struct feed *feed, uint32_t gof, uint32_t round, struct ba
 
 	for (const struct feed_source *s = feed->sources; s < feed->sources + feed->count; s++)
 		end = s->ended ? end : MAX(end, time_at(s, gof));
-	end += time_at(source, source->frames) - INSTANT;
-	for (; r >= 0 && source && time_at(source, source->frames) < end; source = earliest(feed))
+	end += time_at(source, source->frames);
+	for (; r >= 0 && source && is_before(time_at(source, source->frames), end);
+	     source = earliest(feed))
 		r = read_group(feed, source, gof, round, batch, error);
 	return r;
 }
