@@ -92,7 +92,7 @@ int main(int argc, char **argv)
 	if (r >= 0)
 		return EXIT_SUCCESS;
 	print_message("%s", error.message);
-	if (r == ERROR_OPTION || r == ERROR_ALGORITHM || r == ERROR_INCOMPATIBLE)
+	if (error_is_usage(r))
 		return EXIT_USAGE;
 	return EXIT_FAILURE;
 }

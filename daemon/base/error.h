@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <stdarg.h>
+#include <stdbool.h>
 
 /* The codes that have a name on the bus. Any other is plain "Failed". */
 #define ERROR_OPTION	   (-EINVAL)	/* bad usage */
@@ -19,6 +20,11 @@
 #define ERROR_NOT_FOUND	   (-ESRCH)	/* no such job or module */
 #define ERROR_STOPPED	   (-ECANCELED) /* a file job ended before its input did */
 #define ERROR_FAILED	   (-ENOTRECOVERABLE)
+
+static inline bool error_is_usage(int code)
+{
+	return code == ERROR_OPTION || code == ERROR_ALGORITHM || code == ERROR_INCOMPATIBLE;
+}
 
 struct error {
 	int code;

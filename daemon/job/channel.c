@@ -2,13 +2,19 @@
 #include <inttypes.h>
 
 #include "job/damage.h"
-#include "job/groups.h"
+#include "job/registry.h"
 #include "link/arrival.h"
+#include "link/reader.h"
+
+#define MAX_RUN_SIZE (1u << 30)
 
 struct passage {
 	struct worker worker;
 	struct setup *setup;
-	struct groups groups;
+	struct link_reader reader;
+	struct shared run; /* link frames of one group that follow each other in the input */
+	size_t run_size;
+	struct prefix group; /* that the run belongs to */
 	struct arrival arrival;
 	struct channel_task task;
 	struct shared out;
@@ -34,35 +40,72 @@ static int announce(struct job *job, struct passage *passage, struct error *erro
 	return 0;
 }
 
-static int pass_group(struct job *job, struct passage *passage, struct error *error)
+static int pass_run(struct job *job, struct passage *passage, struct error *error)
 {
 	const struct channel_result *result = &passage->task.result;
-	struct groups *groups = &passage->groups;
+	const size_t size = TAKE(passage->run_size, 0);
 	int r = job_take_modules_changed(job) ? announce(job, passage, error) : 0;
 
-	if (arrival_open(&passage->arrival, groups->frames.data, groups->size))
+	if (arrival_open(&passage->arrival, passage->run.data, size))
 		passage->code_rate = schedule_code_rate(&passage->arrival.header.schedule,
 							&passage->arrival.framing);
 	if (r >= 0)
-		r = damage_run(&passage->worker, passage->setup, &passage->task, &groups->frames, 0,
-			       groups->size, passage->code_rate, &passage->out, error);
+		r = damage_run(&passage->worker, passage->setup, &passage->task, &passage->run, 0,
+			       size, passage->code_rate, &passage->out, error);
 	if (r < 0)
 		return r;
 	passage->sum.frames += result->frames;
 	passage->sum.frames_lost += result->frames_lost;
 	passage->sum.bits += result->bits;
 	passage->sum.bits_flipped += result->bits_flipped;
-	job_set_progress(job, 0, link_reader_progress(&groups->reader));
+	job_set_progress(job, 0, link_reader_progress(&passage->reader));
 	return job_write(job, passage->out.data, result->size, error);
+}
+
+static int append(struct passage *passage, const struct frame *frame, struct error *error)
+{
+	const size_t size = passage->run_size + frame_size(&frame->prefix);
+	int r = 0;
+
+	if (size > passage->run.size) {
+		r = registry_reserve(2 * (uint64_t)size, error);
+		if (r >= 0)
+			r = shared_reserve(&passage->run, 2 * (uint64_t)size, error);
+	}
+	if (r < 0)
+		return r;
+	frame_write(frame, passage->run.data + TAKE(passage->run_size, size));
+	passage->group = frame->prefix;
+	return 0;
+}
+
+/* Frames keep their order, as on a link. They go a group at a time because a model may need the
+ * code rate, which only the header tells. */
+static int pass_all(struct job *job, struct passage *passage, struct error *error)
+{
+	struct frame frame;
+	int r;
+
+	while ((r = link_reader_read(&passage->reader, &frame, error)) > 0) {
+		if (passage->run_size && !frame_same_group(&passage->group, &frame.prefix))
+			r = pass_run(job, passage, error);
+		if (r >= 0)
+			r = append(passage, &frame, error);
+		if (r >= 0 && (frame.prefix.final || passage->run_size >= MAX_RUN_SIZE))
+			r = pass_run(job, passage, error);
+		if (r < 0)
+			return r;
+	}
+	return r < 0 || !passage->run_size ? r : pass_run(job, passage, error);
 }
 
 static json_t *make_report(const struct job *job, const struct passage *passage)
 {
 	json_t *report = json_object();
 
-	if (passage->groups.reader.skipped)
+	if (passage->reader.skipped)
 		job_warn("%s: left out %" PRIu64 " bytes that are not link frames",
-			 job->inputs[0].name, passage->groups.reader.skipped);
+			 job->inputs[0].name, passage->reader.skipped);
 	setup_describe(passage->setup, "channel", report);
 	report_count(report, "seed", job->settings.seed);
 	report_count(report, "link_frames", passage->sum.frames);
@@ -79,13 +122,13 @@ int channel_run(struct job *job, json_t **report, struct error *error)
 
 	passage.code_rate = 1;
 	worker_init(&passage.worker, job);
-	link_reader_init(&passage.groups.reader, job->inputs[0].fd, job->inputs[0].name);
+	link_reader_init(&passage.reader, job->inputs[0].fd, job->inputs[0].name);
 	channel_states_init(passage.task.states, job->settings.seed, 1);
 	r = announce(job, &passage, error);
-	if (r >= 0)
+	if (r >= 0) {
 		job_started(job);
-	while (r >= 0 && (r = groups_read(&passage.groups, error)) > 0)
-		r = pass_group(job, &passage, error);
+		r = pass_all(job, &passage, error);
+	}
 	if (r >= 0)
 		*report = make_report(job, &passage);
 	worker_release(&passage.worker);

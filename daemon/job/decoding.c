@@ -28,6 +28,16 @@ int decoding_check_wishes(struct worker *worker, struct settings *settings, json
 	return r;
 }
 
+static int explain_loss(const struct arrival *arrival, struct error *error)
+{
+	if (arrival->header_bits / 8 >= arrival->prefix.header_size)
+		return fail(error, ERROR_INPUT, "no group's header survived");
+	return fail(error, ERROR_INPUT,
+		    "a group's header is spread over its link frames, and only %u of its %u bytes "
+		    "came",
+		    arrival->header_bits / 8, arrival->prefix.header_size);
+}
+
 int follower_open(struct follower *follower, const uint8_t *frames, size_t size,
 		  struct error *error)
 {
@@ -36,7 +46,7 @@ int follower_open(struct follower *follower, const uint8_t *frames, size_t size,
 	int r;
 
 	if (!arrival_open(&follower->arrival, frames, size))
-		return fail(error, ERROR_INPUT, "no group's header survived");
+		return explain_loss(arrival, error);
 	r = format_check(&header->format, arrival->prefix.pictures, error);
 	if (r >= 0 && header->bytes > group_max_bytes(&header->format, arrival->prefix.pictures))
 		return fail(error, ERROR_LIMIT,
@@ -98,6 +108,13 @@ static int add_stage(struct follower *follower, struct setup *setup, enum wm_kin
 	if (r || !sent->name[0])
 		return r;
 	r = registry_resolve(kind, sent->name, sent->revision, &binding, error);
+	if (r == ERROR_ALGORITHM && is_receivers_choice(kind)) {
+		if (!(follower->unheeded & 1u << kind))
+			job_warn("decoding without %s %s, which the stream suggests: %s",
+				 kind_names[kind], sent->name, error->message);
+		follower->unheeded |= 1u << kind;
+		return 0;
+	}
 	if (r < 0)
 		return error_prefix(error, "the stream needs %s %s", kind_names[kind], sent->name);
 	return setup_add_binding(setup, &binding, NULL, sent, error);

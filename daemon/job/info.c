@@ -3,17 +3,14 @@
 
 #include "job/decoding.h"
 #include "job/groups.h"
-#include "job/screen.h"
 
 #define MAX_SEGMENTS 1000 /* listed for each source */
 
 struct programme {
-	bool seen;
 	bool ended;
 	struct wm_format format; /* width 0 until a header is read */
 	struct header_algorithm algorithms[KIND_COUNT];
 	uint32_t substreams;
-	struct prefix last;
 	uint64_t frames;
 	uint64_t bytes;
 	uint64_t source_bytes;
@@ -80,30 +77,25 @@ static void note_header(struct survey *survey, struct programme *programme, uint
 
 static void note_group(struct survey *survey)
 {
+	const struct assembly *group = survey->groups.current;
 	const struct arrival *arrival = &survey->follower.arrival;
-	const struct prefix *prefix = &arrival->prefix;
+	struct programme *programme = &survey->programmes[group->prefix.source];
 	struct error ignored;
-	const bool readable = follower_open(&survey->follower, survey->groups.frames.data,
-					    survey->groups.size, &ignored) >= 0;
-	struct programme *programme = &survey->programmes[prefix->source];
-	const uint32_t expected =
-		programme->seen ? programme->last.picture + programme->last.pictures : 0;
+	const bool readable =
+		follower_open(&survey->follower, group->frames.data, group->size, &ignored) >= 0;
 
 	survey->soft |= arrival->soft;
 	programme->bytes += arrival->hard_size;
-	programme->ended = prefix->last;
-	if (frame_is_end(prefix) || (programme->seen && frame_same_group(prefix, &programme->last)))
+	programme->frames += survey->groups.gap;
+	programme->ended = group->prefix.last;
+	if (frame_is_end(&group->prefix))
 		return;
-	if (!programme->seen)
+	if (!programme->segments)
 		programme->segments = json_array();
-	if (programme->seen ? prefix->stream == programme->last.stream : !prefix->stream)
-		programme->frames += screen_gap(expected, prefix->picture);
 	if (readable)
 		note_header(survey, programme, programme->frames);
 	tally_add(&programme->tally, arrival, readable ? &(struct decode_result){ 0 } : NULL);
-	programme->frames += prefix->pictures;
-	programme->last = *prefix;
-	programme->seen = true;
+	programme->frames += group->prefix.pictures;
 }
 
 static json_t *describe_programme(const struct programme *programme, int number)
@@ -140,7 +132,7 @@ static json_t *make_report(const struct survey *survey)
 	bool truncated = reader->cut;
 
 	for (int i = 0; i < LINK_MAX_SOURCES; i++) {
-		if (!survey->programmes[i].seen)
+		if (!survey->programmes[i].tally.groups)
 			continue;
 		json_array_append_new(sources, describe_programme(&survey->programmes[i], i + 1));
 		truncated |= !survey->programmes[i].ended;
@@ -159,7 +151,7 @@ int info_run(struct job *job, json_t **report, struct error *error)
 	int r;
 
 	worker_init(&survey.worker, job);
-	link_reader_init(&survey.groups.reader, job->inputs[0].fd, job->inputs[0].name);
+	groups_init(&survey.groups, &job->inputs[0], UINT32_MAX, survey.worker.memory_cap / 4);
 	job_started(job);
 	while ((r = groups_read(&survey.groups, error)) > 0) {
 		note_group(&survey);

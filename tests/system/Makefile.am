@@ -24,6 +24,7 @@ tests_system_test_containment_LDADD = $(SYSTEM_LIBS)
 tests_system_test_files_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/coding.c \
 	tests/system/damage.c \
+	tests/system/forgery.c \
 	tests/system/refusals.c
 tests_system_test_files_LDADD = $(SYSTEM_LIBS)
 

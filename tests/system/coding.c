@@ -179,6 +179,30 @@ Test(coding, retransmission_repairs_every_packet_and_pays_with_the_last_ones)
 		1 - json_number_at(arq, "packets_resent") / json_number_at(arq, "packets"), 0.01);
 }
 
+/* Nothing checks such a packet, so only its link frames tell that part of it is missing. */
+Test(coding, retransmission_repairs_uncoded_packets_that_came_in_part)
+{
+#define UNCODED "simulate", "in.y4m", "--profile", "erc", "--fec", "crc:bits=0,packet=400"
+	make_clip("in.y4m", 128, 96, 1, 16);
+	assert_at_least(mean_psnr(ctl_json(UNCODED, "--arq", "--frame-size", "200", "--channel",
+					   "erasure:loss=0.05", "--runs", "8")),
+			mean_psnr(ctl_json(UNCODED, "--frame-size", "200", "--bpp", "0.85")));
+}
+
+Test(coding, any_frame_rate_is_split_into_the_same_groups)
+{
+	static const char *const rates[] = { "2000000000:1", "1:2000000000", "30000:1001" };
+
+	make_clip("in.y4m", 32, 32, 1, 20);
+	for (size_t i = 0; i < ARRAY_SIZE(rates); i++) {
+		const json_t *report;
+
+		run_expect(run_shell("sed '1s/F25:1/F%s/' in.y4m >odd.y4m", rates[i]), 0);
+		report = ctl_json("encode", "odd.y4m", "odd.y4m", "a.wvm", "--gof", "4");
+		cr_assert_eq(json_number_at(report, "groups"), 10);
+	}
+}
+
 Test(coding, soft_values_survive_in_a_file_and_help_the_decoder)
 {
 	make_clip("in.y4m", 176, 144, 1, 16);
@@ -232,6 +256,6 @@ Test(coding, side_information_is_sent_whole_and_ahead_of_the_coefficients)
 				cr_assert_eq(clip_frame(&side, t)[500], clip_frame(&in, t)[0]);
 		}
 	}
-	assert_contains(run_expect(ctl("decode", "a.wvm", "x.y4m"), 2)->err,
+	assert_contains(run_expect(ctl("decode", "a.wvm", "x.y4m"), 1)->err,
 			"the stream needs transform levels");
 }

@@ -154,6 +154,61 @@ Test(damage, streams_laid_end_to_end_decode_one_after_the_other)
 	cr_assert_eq(file_frames("out.y4m"), 20 + 20 + 5 + 5 + 20);
 }
 
+/* Writes the frames of one source, or of all, with each group's final frame one place late. */
+static void write_shuffled(const uint8_t *stream, size_t size, int source)
+{
+	AUTO_FREE uint8_t *copy = malloc(size);
+	struct frame frame, held = { 0 };
+	size_t length = 0;
+
+	for (size_t at = 0; frame_next(stream, size, &at, &frame);) {
+		const struct frame pair[] = { frame, held };
+
+		held = frame;
+		if (!frame.prefix.final || at == size)
+			held.body = NULL;
+		for (size_t i = held.body ? 1 : 0; i < 2 && pair[i].body; i++) {
+			if (source >= 0 && pair[i].prefix.source != source)
+				continue;
+			frame_write(&pair[i], copy + length);
+			length += frame_size(&pair[i].prefix);
+		}
+	}
+	file_write("bad.wvm", copy, length);
+}
+
+Test(damage, info_counts_as_decode_does_when_groups_overlap_or_files_are_joined)
+{
+	size_t size;
+	AUTO_FREE uint8_t *stream = make_stream("--profile erc", &size);
+	const json_t *report;
+
+	write_shuffled(stream, size, -1);
+	cr_assert_not(files_equal("a.wvm", "bad.wvm"));
+	ctl_ok("decode", "bad.wvm", "out.y4m");
+	cr_assert(files_equal("whole.y4m", "out.y4m"));
+	report = ctl_json("info", "bad.wvm");
+	cr_assert_eq(json_number_at(report, "sources.0.frames"), FRAMES);
+	cr_assert_eq(json_number_at(report, "sources.0.link_frames_lost"), 0);
+
+	ctl_ok("encode", "in.y4m", "a.wvm", "--gof", "32");
+	report = run_json(run_shell("cat a.wvm a.wvm | wavemendctl --json info -"));
+	cr_assert_eq(json_number_at(report, "sources.0.frames"), 2 * FRAMES);
+}
+
+Test(damage, a_source_that_is_wholly_lost_is_a_failure_and_not_bad_usage)
+{
+	size_t size;
+	AUTO_FREE uint8_t *stream = NULL;
+
+	make_clip("in.y4m", 128, 96, 1, 4);
+	ctl_ok("encode", "in.y4m", "in.y4m", "a.wvm");
+	stream = (uint8_t *)file_read("a.wvm", &size);
+	write_shuffled(stream, size, 1);
+	assert_contains(run_expect(ctl("decode", "bad.wvm", "out.y4m"), 1)->err, "--source 2");
+	ctl_ok("decode", "bad.wvm", "out.y4m", "--source", "2");
+}
+
 /* A whole budget of 8 KB, at the worst loss and the worst bit error rate. */
 Test(damage, the_header_outlasts_the_payload)
 {

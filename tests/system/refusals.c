@@ -68,4 +68,7 @@ Test(refusals, a_last_group_too_poor_for_a_header_still_counts_its_frames)
 	cr_assert_leq(file_size("a.wvm"), 16 * 16 * 17 / 8);
 	ctl_ok("decode", "a.wvm", "out.y4m");
 	cr_assert_eq(file_frames("out.y4m"), 17);
+
+	/* Too poor even for a prefix, which would take the stream past its budget. */
+	refuse("encode in.y4m out --bpp 0.4", 1, "too small for its header");
 }
