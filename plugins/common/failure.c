@@ -5,13 +5,14 @@
 
 #include "common/common.h"
 
-double failure_slope(const struct failure_point *point)
+/* From a point to the next, on logarithmic axes. */
+static double failure_slope(const struct failure_point *point)
 {
 	return log((double)point[0].hazard / point[1].hazard) /
 	       log((double)point[0].ber / point[1].ber);
 }
 
-double failure_hazard(const struct failure_curve *curve, double ber, double slope)
+static double interpolate(const struct failure_curve *curve, double ber, double slope)
 {
 	const struct failure_point *end = curve->points + FAILURE_POINTS;
 	const struct failure_point *low = curve->points + 1;
@@ -21,6 +22,17 @@ double failure_hazard(const struct failure_curve *curve, double ber, double slop
 	if (ber >= low->ber)
 		slope = failure_slope(low - 1);
 	return low->hazard * pow(ber / low->ber, slope);
+}
+
+double failure_hazard(const struct failure_curve *curve, double ber, double order)
+{
+	const struct failure_point *last = &curve->points[FAILURE_POINTS - 1];
+	double excess;
+
+	while (last->ber <= 0)
+		last--;
+	excess = fmax(failure_slope(last - 1) - order, 0);
+	return interpolate(curve, ber, order) * exp(excess * fmin(ber / last->ber - 1, 0));
 }
 
 double failure_from_hazard(double hazard)

@@ -31,12 +31,10 @@ static inline enum failure_input failure_input(const struct wm_conditions *condi
 	return conditions->esn0 > 0 ? FAILURE_SOFT : FAILURE_HARD;
 }
 
-/* From a point to the next, on logarithmic axes. */
-double failure_slope(const struct failure_point *point);
-
-/* Interpolates on logarithmic axes, for `ber` above 0. Below the last point the hazard falls as
- * ber to the power `slope`, which is at most the code's order of diversity. */
-double failure_hazard(const struct failure_curve *curve, double ber, double slope);
+/* Interpolates on logarithmic axes, for `ber` above 0. Below the last point the slope eases from
+ * the measured one to `order`, the code's order of diversity, in proportion to the error rate, as
+ * that of a polynomial does when its higher terms die out. */
+double failure_hazard(const struct failure_curve *curve, double ber, double order);
 
 double failure_from_hazard(double hazard);
 

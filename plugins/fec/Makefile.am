@@ -6,6 +6,7 @@ FEC_COMMON = \
 	plugins/common/failure.h \
 	plugins/common/packets.h \
 	plugins/common/packing.h \
+	plugins/common/transpose.h \
 	plugins/common/vector.h
 
 plugin_PROGRAMS += plugins/fec-crc.so

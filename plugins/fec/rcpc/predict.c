@@ -41,21 +41,12 @@ static double blend(double first, double second, double share)
 	return pow(first, 1 - share) * pow(second, share);
 }
 
-/* Below its last point, a curve's slope eases from the measured one to the diversity, in proportion
- * to the error rate, as that of a polynomial does when its higher terms die out. */
 static double curve_hazard(const struct query *query, size_t size, size_t list)
 {
 	const struct failure_curve *curve =
 		&rcpc_curves[size * TABLE_LISTS + list][query->rate][query->input];
-	const struct failure_point *last = &curve->points[FAILURE_POINTS - 1];
-	const double order = diversity(query, (double)list);
-	double excess;
 
-	while (last->ber <= 0)
-		last--;
-	excess = fmax(failure_slope(last - 1) - order, 0);
-	return failure_hazard(curve, query->ber, order) *
-	       exp(excess * fmin(query->ber / last->ber - 1, 0));
+	return failure_hazard(curve, query->ber, diversity(query, (double)list));
 }
 
 static double table_hazard(const struct query *query, size_t size)

@@ -1,6 +1,7 @@
 /* Picks a width for the side-by-side Viterbi decoder, and moves packets in and out of its lanes. */
 #include "viterbi.h"
 
+#include "common/transpose.h"
 #include "common/vector.h"
 
 /* The most that one step adds to a lane or takes from it. */
@@ -34,30 +35,12 @@ viterbi_fn *viterbi_select(uint32_t cpu)
 	return cpu & CPU_VECTOR ? viterbi_128 : NULL;
 }
 
-/* Rotates the eight bits of each value's address by one, so that four of these transpose. */
-static ALWAYS_INLINE void riffle(const row_t *from, size_t stride, row_t *to)
-{
-#pragma GCC unroll 8
-	for (size_t i = 0; i < LANES / 2; i++) {
-		const row_t a = from[i * stride], b = from[(i + LANES / 2) * stride];
-
-		to[2 * i] = __builtin_shufflevector(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21,
-						    6, 22, 7, 23);
-		to[2 * i + 1] = __builtin_shufflevector(a, b, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28,
-							13, 29, 14, 30, 15, 31);
-	}
-}
+_Static_assert(LANES == SQUARE, "a square of values fills the lanes");
 
 void viterbi_transpose(const int8_t *values, size_t pitch, size_t width, row_t *rows)
 {
-	for (size_t at = 0; at < width; at += LANES) {
-		row_t odd[LANES], even[LANES];
-
-		riffle((const row_t *)(values + at), pitch / LANES, odd);
-		riffle(odd, 1, even);
-		riffle(even, 1, odd);
-		riffle(odd, 1, rows + at);
-	}
+	for (size_t at = 0; at < width; at += LANES)
+		transpose_square(values + at, pitch, rows + at);
 }
 
 /* Goes back four steps, and returns the message bits that they decide. */

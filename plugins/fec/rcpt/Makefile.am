@@ -13,10 +13,19 @@ plugins_fec_rcpt_so_SOURCES = \
 	plugins/fec/rcpt/interleaver.h \
 	plugins/fec/rcpt/mend.c \
 	plugins/fec/rcpt/mend.h \
+	plugins/fec/rcpt/predict.c \
+	plugins/fec/rcpt/predict.h \
 	plugins/fec/rcpt/rcpt.c \
+	plugins/fec/rcpt/table.h \
 	plugins/fec/rcpt/trellis.h \
 	plugins/fec/rcpt/windows.c \
 	plugins/fec/rcpt/windows.h \
 	$(FEC_COMMON)
 plugins_fec_rcpt_so_LDFLAGS = $(PLUGIN_LDFLAGS)
 plugins_fec_rcpt_so_LDADD = -lm
+
+# Measures table.h afresh, in a few minutes. predict.c names the same packet size and iterations.
+.PHONY: rcpt-table
+rcpt-table: $(FEC_TABLE_NEEDS) plugins/fec-rcpt.so
+	tools/fec-table -m 60 plugins rcpt_curves rcpt:states=8 rcpt:states=16 >rcpt-table.tmp
+	mv rcpt-table.tmp $(srcdir)/plugins/fec/rcpt/table.h

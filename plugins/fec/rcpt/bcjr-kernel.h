@@ -22,7 +22,7 @@ STEP void NAME(normalise)(uint32_t memory, VECTOR *metrics)
 	metrics[0] = (VECTOR){ 0 };
 }
 
-STEP void NAME(load_edge)(uint32_t memory, struct edge *edge, size_t lane, VECTOR *metrics)
+STEP void NAME(load_edge)(uint32_t memory, const struct edge *edge, size_t lane, VECTOR *metrics)
 {
 	UNROLLED
 	for (uint32_t state = 0; state < 1U << memory; state++)
@@ -86,13 +86,14 @@ STEP void NAME(backward)(uint32_t memory, struct pass pass, size_t lane)
 {
 	VECTOR metrics[MAX_STATES];
 
-	NAME(load_edge)(memory, pass.backward, lane, metrics);
+	NAME(load_edge)(memory, pass.ends, lane, metrics);
 	for (size_t row = pass.rows; row-- > 0;) {
 		const size_t slot = row * WINDOWS + lane;
-		const VECTOR input =
-			AT(pass.systematic, slot) + NAME(gather)(pass.prior, pass.shuffle, slot);
+		VECTOR input = NAME(gather)(pass.prior, pass.shuffle, slot);
 		VECTOR *kept = (VECTOR *)pass.scratch + row * ((1U << memory) + 1);
 
+		if (pass.systematic)
+			input += AT(pass.systematic, slot);
 		kept[0] = input;
 		NAME(step_back)(memory, metrics, input, AT(pass.parity, slot), kept + 1);
 		if (row % NORMAL_STEPS == 0)
@@ -106,7 +107,7 @@ STEP void NAME(forward)(uint32_t memory, struct pass pass, size_t lane)
 	const VECTOR limit = (VECTOR){ 0 } + MAX_EXTRINSIC;
 	VECTOR metrics[MAX_STATES];
 
-	NAME(load_edge)(memory, pass.forward, lane, metrics);
+	NAME(load_edge)(memory, pass.starts, lane, metrics);
 	for (size_t row = 0; row < pass.rows; row++) {
 		const size_t slot = row * WINDOWS + lane;
 		const VECTOR *kept = (VECTOR *)pass.scratch + row * ((1U << memory) + 1);
@@ -114,10 +115,13 @@ STEP void NAME(forward)(uint32_t memory, struct pass pass, size_t lane)
 		const VECTOR posterior =
 			NAME(step_forward)(memory, metrics, input, AT(pass.parity, slot), kept + 1);
 		const VECTOR gain = posterior - input;
+		VECTOR extrinsic = NAME(minimum)(NAME(maximum)(gain - (gain >> 2), -limit), limit);
 
-		AT(pass.posterior, slot) = posterior;
-		AT(pass.extrinsic, slot) =
-			NAME(minimum)(NAME(maximum)(gain - (gain >> 2), -limit), limit);
+		if (pass.systematic) {
+			extrinsic += AT(pass.systematic, slot);
+			AT(pass.posterior, slot) = posterior;
+		}
+		AT(pass.extrinsic, slot) = extrinsic;
 		if (row % NORMAL_STEPS == 0)
 			NAME(normalise)(memory, metrics);
 	}

@@ -1,8 +1,6 @@
 /* The scalar reference of a pass, and the choice of a vector kernel. */
 #include "bcjr.h"
 
-#include <string.h>
-
 #include "common/vector.h"
 
 /* The kernels bring state 0's metric back to zero once in this many steps. */
@@ -47,9 +45,24 @@ TARGET_AVX2 static ALWAYS_INLINE vector_avx2 gather_avx2(const int16_t *values,
 #include "bcjr-kernel.h"
 #endif
 
+static int32_t systematic_value(const struct pass *pass, size_t slot)
+{
+	return pass->systematic ? pass->systematic[slot] : 0;
+}
+
 static int32_t input_value(const struct pass *pass, size_t slot)
 {
-	return pass->systematic[slot] + pass->prior[shuffle_source(pass->shuffle, slot)];
+	return systematic_value(pass, slot) + pass->prior[shuffle_source(pass->shuffle, slot)];
+}
+
+static void conclude(const struct pass *pass, size_t slot, int32_t posterior)
+{
+	const int32_t gain = posterior - input_value(pass, slot);
+	const int32_t extrinsic = CLAMP(gain - (gain >> 2), -MAX_EXTRINSIC, MAX_EXTRINSIC);
+
+	pass->extrinsic[slot] = (int16_t)(extrinsic + systematic_value(pass, slot));
+	if (pass->systematic)
+		pass->posterior[slot] = (int16_t)posterior;
 }
 
 static void edge_store(struct edge *edge, size_t lane, const int32_t *metrics, uint32_t states)
@@ -91,7 +104,7 @@ static void forward_scalar(const struct pass *pass, size_t lane)
 		const size_t slot = row * WINDOWS + lane;
 		const int32_t input = input_value(pass, slot);
 		const int16_t *backward = pass->scratch + row * states;
-		int32_t after[MAX_STATES], best[2] = { INT32_MIN, INT32_MIN }, gain;
+		int32_t after[MAX_STATES], best[2] = { INT32_MIN, INT32_MIN };
 
 		for (uint32_t state = 0; state < MAX_STATES; state++)
 			after[state] = INT32_MIN;
@@ -105,15 +118,14 @@ static void forward_scalar(const struct pass *pass, size_t lane)
 				MAX(best[branch.input], metric + backward[branch.next]);
 		}
 		edge_store(pass->forward, lane, after, states);
-		pass->posterior[slot] = (int16_t)(best[0] - best[1]);
-		gain = best[0] - best[1] - input;
-		gain -= gain >> 2;
-		pass->extrinsic[slot] = (int16_t)CLAMP(gain, -MAX_EXTRINSIC, MAX_EXTRINSIC);
+		conclude(pass, slot, best[0] - best[1]);
 	}
 }
 
 static void bcjr_scalar(const struct pass *pass)
 {
+	*pass->forward = *pass->starts;
+	*pass->backward = *pass->ends;
 	for (size_t lane = 0; lane < WINDOWS; lane++) {
 		backward_scalar(pass, lane);
 		forward_scalar(pass, lane);

@@ -8,11 +8,10 @@
 
 #include "windows.h"
 
-/* The greatest magnitudes. A parity bit may be received twice. */
-#define MAX_SYSTEMATIC 512
-#define MAX_PARITY     256
-#define MAX_EXTRINSIC  640
-#define MAX_BRANCH     (MAX_SYSTEMATIC + MAX_PARITY + MAX_EXTRINSIC)
+/* The greatest magnitudes. */
+#define MAX_RECEIVED  128
+#define MAX_EXTRINSIC 1024
+#define MAX_BRANCH    (2 * MAX_RECEIVED + MAX_EXTRINSIC)
 
 /* The metric of a state that the encoder cannot be in. */
 #define IMPOSSIBLE (-MAX_MEMORY * MAX_BRANCH)
@@ -22,20 +21,22 @@ struct edge {
 	ROW_ALIGNED int16_t metrics[MAX_STATES][WINDOWS];
 };
 
-/* Arrays are by slot, and ROW_ALIGNED. */
+/* Arrays are by slot, and ROW_ALIGNED. Only the first decoder has `systematic` and `posterior`. It
+ * adds the systematic values to what it takes and to what it gives, so the second needs none. */
 struct pass {
 	uint32_t memory;
 	uint32_t rows;
 	const int16_t *systematic;
 	const int16_t *parity;
-	const int16_t *prior; /* the other decoder's extrinsic values, in its own order */
+	const int16_t *prior; /* what the other decoder gave, in its own order */
 	const struct shuffle *shuffle;
 	int16_t *extrinsic;
 	int16_t *posterior;
 
-	/* Each is carried through its window: it comes back holding the other end's metrics. */
-	struct edge *forward;
-	struct edge *backward;
+	const struct edge *starts;
+	const struct edge *ends;
+	struct edge *forward;  /* gets the forward metrics at the windows' ends */
+	struct edge *backward; /* and the backward ones at their starts */
 
 	int16_t *scratch; /* PASS_SCRATCH values */
 };

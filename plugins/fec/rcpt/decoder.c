@@ -13,6 +13,11 @@
  * are short, passes are repeated until the metrics have come this many steps. */
 #define SETTLING_STEPS 96
 
+/* After the early iterations, a decoder that changes its mind on only a few bits and still fails
+ * the CRC is stuck near the message. Any other is too far from it to be worth mending. */
+#define EARLY_ITERATIONS 3
+#define SETTLED_BITS	 16
+
 static const int8_t *received_values(struct decoder *decoder, const struct wm_packet *packet)
 {
 	const uint64_t all_zeros = HARD_VALUE * UINT64_C(0x0101010101010101);
@@ -28,19 +33,34 @@ static const int8_t *received_values(struct decoder *decoder, const struct wm_pa
 	return decoder->values;
 }
 
-static void load_message(struct decoder *decoder, const struct interleaver *interleaver,
-			 const struct shape *shape, const int8_t *values)
+/* The filler is known to be zeros. Before its first turn, that and the received message are all
+ * that the first decoder has to give. */
+static void load_message(struct decoder *decoder, const struct shape *shape, const int8_t *values)
 {
-	const uint16_t *slots = decoder->windows.slots;
-	int16_t *plain = decoder->constituents[0].systematic;
-	int16_t *mixed = decoder->constituents[1].systematic;
+	memcpy(decoder->block, values, shape->message);
+	memset(decoder->block + shape->message, INT8_MAX,
+	       shape->block - shape->message + FILL_SLACK);
+	windows_fill(&decoder->windows, decoder->block, decoder->systematic);
+	memcpy(decoder->constituents[0].extrinsic, decoder->systematic,
+	       shape->block * sizeof(int16_t));
+}
 
-	for (size_t i = 0; i < shape->message; i++)
-		plain[slots[i]] = (int16_t)values[i];
-	for (size_t i = shape->message; i < shape->block; i++)
-		plain[slots[i]] = MAX_SYSTEMATIC;
-	for (size_t i = 0; i < shape->block; i++)
-		mixed[slots[i]] = plain[slots[interleaver->sources[i]]];
+static void load_parity(struct decoder *decoder, const struct shape *shape, uint32_t encoder,
+			const int8_t *values)
+{
+	int8_t *block = memset(decoder->block, 0, shape->block + FILL_SLACK);
+	struct column column;
+
+	for (uint32_t i = 0; shape_column(shape, i, &column); i++, values += column.length) {
+		const size_t phase = column.phase, length = column.length;
+
+		if (column.encoder != encoder)
+			continue;
+#pragma GCC unroll 4
+		for (size_t k = 0; k < length; k++)
+			block[k * PERIOD + phase] = values[k];
+	}
+	windows_fill(&decoder->windows, block, decoder->constituents[encoder].parity);
 }
 
 static int32_t tail_score(uint32_t memory, uint32_t state, const int8_t *tail)
@@ -57,31 +77,15 @@ static int32_t tail_score(uint32_t memory, uint32_t state, const int8_t *tail)
 }
 
 /* Nothing is known but the block's two ends. */
-static void constituent_reset(struct constituent *constituent, uint32_t memory, size_t block,
-			      const int8_t *tail)
+static void load_edges(struct constituent *constituent, uint32_t memory, const int8_t *tail)
 {
 	const int32_t base = tail_score(memory, 0, tail);
 
-	memset(constituent->parity, 0, block * sizeof(int16_t));
-	memset(constituent->extrinsic, 0, block * sizeof(int16_t));
 	constituent->starts = constituent->ends = (struct edge){ 0 };
 	for (uint32_t state = 1; state < 1U << memory; state++) {
 		constituent->starts.metrics[state][window_lane(0)] = IMPOSSIBLE;
 		constituent->ends.metrics[state][window_lane(WINDOWS - 1)] =
 			(int16_t)(tail_score(memory, state, tail) - base);
-	}
-}
-
-static void load_parity(struct decoder *decoder, const struct shape *shape, const int8_t *values)
-{
-	struct column column;
-
-	for (uint32_t i = 0; shape_column(shape, i, &column); i++, values += column.length) {
-		const uint16_t *slots = decoder->windows.slots + column.phase;
-		int16_t *parity = decoder->constituents[column.encoder].parity;
-
-		for (size_t k = 0; k < column.length; k++)
-			parity[slots[k * PERIOD]] += values[k];
 	}
 }
 
@@ -92,11 +96,11 @@ static void load_packet(struct decoder *decoder, uint32_t memory, struct interle
 
 	interleaver_prepare(interleaver, shape->block);
 	windows_prepare(&decoder->windows, interleaver);
-	for (size_t i = 0; i < ENCODERS; i++)
-		constituent_reset(&decoder->constituents[i], memory, shape->block,
-				  tails + i * shape->tails / ENCODERS);
-	load_message(decoder, interleaver, shape, values);
-	load_parity(decoder, shape, tails + shape->tails);
+	load_message(decoder, shape, values);
+	for (size_t i = 0; i < ENCODERS; i++) {
+		load_parity(decoder, shape, i, tails + shape->tails);
+		load_edges(&decoder->constituents[i], memory, tails + i * shape->tails / ENCODERS);
+	}
 }
 
 /* An odd window follows the even one in the same lane of the other half row, and comes before the
@@ -124,12 +128,14 @@ static void take_turn(struct decoder *decoder, const struct scheme *scheme, size
 	const struct pass pass = {
 		.memory = scheme->memory,
 		.rows = decoder->windows.rows,
-		.systematic = constituent->systematic,
+		.systematic = encoder == 0 ? decoder->systematic : NULL,
 		.parity = constituent->parity,
 		.prior = decoder->constituents[!encoder].extrinsic,
 		.shuffle = &decoder->windows.into[encoder],
 		.extrinsic = constituent->extrinsic,
 		.posterior = decoder->posterior,
+		.starts = &constituent->starts,
+		.ends = &constituent->ends,
 		.forward = &forward,
 		.backward = &backward,
 		.scratch = decoder->scratch,
@@ -137,25 +143,41 @@ static void take_turn(struct decoder *decoder, const struct scheme *scheme, size
 
 	for (uint32_t steps = 0; steps < MIN(SETTLING_STEPS, WINDOWS * pass.rows);
 	     steps += pass.rows) {
-		forward = constituent->starts;
-		backward = constituent->ends;
 		scheme->bcjr(&pass);
 		hand_over(constituent, scheme->memory, &forward, &backward);
 	}
 }
 
+/* Whether the decisions on two blocks of `size` bytes differ in at most SETTLED_BITS. */
+static bool has_settled(const uint8_t *before, const uint8_t *after, size_t size)
+{
+	uint32_t changes = 0;
+
+	for (size_t i = 0; i < size && changes <= SETTLED_BITS; i++)
+		if (before[i] != after[i])
+			changes += __builtin_popcount(before[i] ^ after[i]);
+	return changes <= SETTLED_BITS;
+}
+
 /* The first encoder's turn comes last, since it leaves the posterior in the message's order. */
 static bool iterate(struct decoder *decoder, const struct scheme *scheme, uint32_t size)
 {
+	uint8_t *message = decoder->message;
+	uint8_t before[sizeof(decoder->message)];
+
 	for (uint32_t i = 0; i < scheme->iterations; i++) {
 		take_turn(decoder, scheme, 1);
 		take_turn(decoder, scheme, 0);
-		windows_decide(&decoder->windows, decoder->posterior, decoder->message);
-		if (crc_verify(&scheme->crc, decoder->message, size))
+		windows_decide(&decoder->windows, decoder->posterior, message);
+		if (crc_verify(&scheme->crc, message, size))
 			return true;
+		if (i >= EARLY_ITERATIONS && has_settled(before, message, size + CHECK_SIZE) &&
+		    mend_message(&scheme->crc, &decoder->windows, decoder->posterior, message,
+				 size))
+			return true;
+		memcpy(before, message, size + CHECK_SIZE);
 	}
-	return mend_message(&scheme->crc, &decoder->windows, decoder->posterior, decoder->message,
-			    size);
+	return false;
 }
 
 void decoder_run(struct decoder *decoder, const struct scheme *scheme,

@@ -18,7 +18,6 @@ struct scheme {
 
 /* What is known about one encoder, in its own order. */
 struct constituent {
-	ROW_ALIGNED int16_t systematic[MAX_BLOCK];
 	ROW_ALIGNED int16_t parity[MAX_BLOCK];
 	ROW_ALIGNED int16_t extrinsic[MAX_BLOCK];
 	struct edge starts;
@@ -29,9 +28,11 @@ struct constituent {
 struct decoder {
 	struct windows windows;
 	struct constituent constituents[ENCODERS];
+	ROW_ALIGNED int16_t systematic[MAX_BLOCK];
 	ROW_ALIGNED int16_t posterior[MAX_BLOCK];
 	ROW_ALIGNED int16_t scratch[PASS_SCRATCH];
-	int8_t values[8 * MAX_PACKET];
+	int8_t values[8 * MAX_PACKET]; /* of hard decisions */
+	int8_t block[MAX_BLOCK + FILL_SLACK];
 	uint8_t message[MAX_BLOCK / 8];
 };
 

@@ -93,4 +93,5 @@ void encoder_run(const struct encoder *encoder, struct interleaver *interleaver,
 	for (uint32_t i = 0; shape_column(shape, i, &column); i++)
 		send_column(blocks[column.encoder], &column, &packer);
 	packer_finish(&packer);
+	memset(packer.next, 0, bits + DIV_UP(shape_bits(*shape), 8) - packer.next);
 }

@@ -7,7 +7,7 @@
 #include "common/packing.h"
 
 /* A message that is beyond repair then passes with a probability of 2^(SUSPECTS - 32). */
-#define SUSPECTS 12
+#define SUSPECTS 14
 
 struct suspect {
 	int32_t reliability;
@@ -44,15 +44,22 @@ static uint32_t syndrome(const struct crc *crc, uint8_t *message, uint32_t size)
 	return received ^ computed;
 }
 
-/* The set of changes that adds up to `target`, or 0. Gray's code visits each set in one step. */
+/* Gaussian elimination. An equation has a change of the syndrome in its low half, and the set of
+ * flips that makes it in its high half. Returns the set that makes `target`, or 0. */
 static uint32_t find_flips(const uint32_t *changes, uint32_t target)
 {
-	for (uint32_t i = 1; i < 1U << SUSPECTS; i++) {
-		target ^= changes[__builtin_ctz(i)];
-		if (!target)
-			return i ^ i >> 1;
+	uint64_t equations[SUSPECTS + 1];
+
+	for (size_t i = 0; i < SUSPECTS; i++)
+		equations[i] = UINT64_C(1) << (32 + i) | changes[i];
+	equations[SUSPECTS] = target;
+	for (size_t i = 0; i < SUSPECTS; i++) {
+		const uint32_t pivot = equations[i] & -equations[i];
+
+		for (size_t k = i + 1; k <= SUSPECTS; k++)
+			equations[k] ^= equations[k] & pivot ? equations[i] : 0;
 	}
-	return 0;
+	return (uint32_t)equations[SUSPECTS] ? 0 : equations[SUSPECTS] >> 32;
 }
 
 bool mend_message(const struct crc *crc, const struct windows *windows, const int16_t *posterior,

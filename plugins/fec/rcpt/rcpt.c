@@ -5,6 +5,7 @@
 #include "common/scratch.h"
 #include "decoder.h"
 #include "encoder.h"
+#include "predict.h"
 
 enum {
 	PARAM_RATE,
@@ -17,9 +18,6 @@ enum {
 static const char *const rate_names[] = { "8/9",  "16/19", "4/5",  "16/21", "8/11", "2/3",
 					  "4/7",  "1/2",   "4/9",  "8/19",  "2/5",  "8/21",
 					  "4/11", "1/3",   "high", "low",   "auto", NULL };
-static const uint8_t rate_columns[] = { 2, 3, 4, 5, 6, 8, 12, 16, 20, 22, 24, 26, 28, 32 };
-
-#define RATES ARRAY_SIZE(rate_columns)
 
 /* Bit i stands for rate i. The first two are the paper's sets for error rates of 0.01 and 0.1. */
 static const uint32_t rate_sets[] = { 1 << 0 | 1 << 2 | 1 << 4 | 1 << 5, 0x3f << 8,
@@ -51,7 +49,6 @@ struct workspace {
 struct rcpt {
 	const struct wm_host *host;
 	uint32_t code_count;
-	uint32_t rates[RATES]; /* of each code */
 	struct code codes[RATES];
 	struct encoder encoder;
 	struct scheme scheme;
@@ -70,7 +67,7 @@ static int32_t rcpt_code(void *self, uint32_t index, struct wm_code *code)
 	if (index >= rcpt->code_count)
 		return -ENOENT;
 	code->packet_size = rcpt->codes[index].full_size;
-	snprintf(code->name, sizeof(code->name), "%s", rate_names[rcpt->rates[index]]);
+	snprintf(code->name, sizeof(code->name), "%s", rate_names[rcpt->codes[index].rate]);
 	return 0;
 }
 
@@ -84,6 +81,16 @@ static uint32_t rcpt_coded_bits(void *self, uint32_t code, uint32_t size)
 	const struct rcpt *rcpt = self;
 
 	return is_offered(rcpt, code, size) ? shape_bits(code_shape(&rcpt->codes[code], size)) : 0;
+}
+
+static double rcpt_failure(void *self, uint32_t code, uint32_t size,
+			   const struct wm_conditions *conditions)
+{
+	const struct rcpt *rcpt = self;
+
+	if (!is_offered(rcpt, code, size))
+		return -1;
+	return predict_failure(&rcpt->codes[code], size, rcpt->scheme.iterations, conditions);
 }
 
 static int32_t run_batch(struct rcpt *rcpt, wm_task_fn *task, struct wm_packet *const *packets,
@@ -157,8 +164,7 @@ static void offer_codes(struct rcpt *rcpt, uint32_t choice, uint32_t channel_siz
 	for (uint32_t rate = 0; rate < RATES; rate++) {
 		if (!(set >> rate & 1))
 			continue;
-		rcpt->rates[rcpt->code_count] = rate;
-		code_init(&rcpt->codes[rcpt->code_count++], rcpt->scheme.memory, rate_columns[rate],
+		code_init(&rcpt->codes[rcpt->code_count++], rcpt->scheme.memory, rate,
 			  channel_size);
 	}
 }
@@ -193,6 +199,7 @@ static const struct wm_fec_ops ops = {
 	.struct_size = sizeof(ops),
 	.code = rcpt_code,
 	.coded_bits = rcpt_coded_bits,
+	.failure = rcpt_failure,
 	.encode = rcpt_encode,
 	.decode = rcpt_decode,
 };

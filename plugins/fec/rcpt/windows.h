@@ -44,6 +44,11 @@ static inline size_t shuffle_source(const struct shuffle *shuffle, size_t slot)
 /* Costs nothing if the length has not changed. */
 void windows_prepare(struct windows *windows, const struct interleaver *interleaver);
 
+#define FILL_SLACK 16
+
+/* From the block's order to slots. Reads up to FILL_SLACK values past the block. */
+void windows_fill(const struct windows *windows, const int8_t *block, int16_t *values);
+
 /* Packs a 1 for each negative value, in the block's order. */
 void windows_decide(const struct windows *windows, const int16_t *values, uint8_t *bytes);
 
