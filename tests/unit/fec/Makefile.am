@@ -7,6 +7,8 @@ tests_unit_test_fec_SOURCES = \
 	tests/unit/fec/fixture.h \
 	tests/unit/fec/list.c \
 	tests/unit/fec/rcpc.c \
+	tests/unit/fec/setting.c \
+	tests/unit/fec/setting.h \
 	plugins/fec/rcpc/code.c \
 	plugins/fec/rcpc/list.c \
 	plugins/fec/rcpc/margins.c \

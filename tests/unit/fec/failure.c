@@ -3,15 +3,9 @@
 #include <stdio.h>
 
 #include "fixture.h"
-#include "tools/fec-trial.h"
+#include "setting.h"
 
 TestSuite(failure, .timeout = FEC_TIMEOUT);
-
-struct setting {
-	const char *fec;
-	const char *channel;
-	uint32_t size;
-};
 
 /* From a plain scalar serial list decoder on 200 + 16 + 6 bits, to two digits. */
 static const struct {
@@ -25,40 +19,6 @@ static const struct {
 };
 
 #define REFERENCES (3 * ARRAY_SIZE(references))
-
-static struct tally simulate(const struct setting *setting, double packets)
-{
-	const struct trial trial = {
-		.fec = test_plugin_on(WM_KIND_FEC, setting->fec, test_cpu(), 1),
-		.channel = test_plugin_on(WM_KIND_CHANNEL, setting->channel, test_cpu(), 1),
-		.size = setting->size,
-		.seed = 1000,
-		.max_packets = (uint64_t)packets,
-		.max_failures = UINT64_MAX,
-	};
-	struct tally tally;
-	struct error error;
-
-	assert_ok(trial_run(&trial, &tally, &error));
-	test_plugin_free(trial.fec);
-	test_plugin_free(trial.channel);
-	return tally;
-}
-
-static double predict(const struct setting *setting)
-{
-	struct instance *fec = test_plugin_on(WM_KIND_FEC, setting->fec, 0, 1);
-	struct instance *channel = test_plugin_on(WM_KIND_CHANNEL, setting->channel, 0, 1);
-	struct wm_conditions conditions = { .struct_size = sizeof(conditions) };
-	struct error error;
-	double failure;
-
-	assert_ok(CALL(&error, channel, channel, describe, 100, 1, &conditions));
-	failure = OPS(fec, fec)->failure(fec->self, 0, setting->size, &conditions);
-	test_plugin_free(fec);
-	test_plugin_free(channel);
-	return failure;
-}
 
 struct reference {
 	char fec[64];
@@ -75,18 +35,6 @@ static void reference_init(struct reference *reference, size_t index)
 		 references[index / 3].ber);
 	reference->setting = (struct setting){ reference->fec, reference->channel, 25 };
 	reference->failure = references[index / 3].failure[index % 3];
-}
-
-/* Allows four standard deviations, and `slack` for the error of the expected value. */
-static void expect_failures(const struct setting *setting, double failure, double packets,
-			    double slack)
-{
-	const struct tally tally = simulate(setting, packets);
-	const double expected = failure * (double)tally.packets;
-
-	cr_expect_leq(fabs((double)tally.failures - expected),
-		      4 * sqrt(expected) + slack * expected, "%s on %s: %.0f failures, not %.0f",
-		      setting->fec, setting->channel, (double)tally.failures, expected);
 }
 
 Test(failure, rcpc_loses_as_many_packets_as_the_reference_decoder)
