@@ -12,6 +12,8 @@
 
 #include "base/util.h"
 
+#define MAX_KEPT_VARIABLES 32
+
 static int plan_descriptors(posix_spawn_file_actions_t *actions, const int *fds, int count)
 {
 	int spare = SPAWN_FIRST_FD + count;
@@ -30,7 +32,8 @@ static int plan_descriptors(posix_spawn_file_actions_t *actions, const int *fds,
 	return r ? EMFILE : 0;
 }
 
-pid_t spawn(const char *const *argv, const int *fds, size_t fd_count)
+static pid_t spawn_with(const char *const *argv, char *const *environment, const int *fds,
+			size_t fd_count)
 {
 	posix_spawn_file_actions_t actions;
 	posix_spawnattr_t attributes;
@@ -48,10 +51,31 @@ pid_t spawn(const char *const *argv, const int *fds, size_t fd_count)
 
 	r = plan_descriptors(&actions, fds, (int)fd_count);
 	if (!r)
-		r = posix_spawn(&pid, argv[0], &actions, &attributes, (char *const *)argv, environ);
+		r = posix_spawn(&pid, argv[0], &actions, &attributes, (char *const *)argv,
+				environment);
 	posix_spawn_file_actions_destroy(&actions);
 	posix_spawnattr_destroy(&attributes);
 	return r ? -r : pid;
+}
+
+pid_t spawn(const char *const *argv, const int *fds, size_t fd_count)
+{
+	return spawn_with(argv, environ, fds, fd_count);
+}
+
+pid_t spawn_bare(const char *const *argv, const int *fds, size_t fd_count)
+{
+	static const char *const prefixes[] = { "WAVEMEND_CPU=", "LD_",	  "GLIBC_TUNABLES=",
+						"ASAN_",	 "LSAN_", "TSAN_",
+						"UBSAN_",	 "GCOV_", "QEMU_" };
+	char *kept[MAX_KEPT_VARIABLES + 1] = { NULL };
+	size_t count = 0;
+
+	for (char *const *variable = environ; *variable && count < MAX_KEPT_VARIABLES; variable++)
+		for (size_t i = 0; i < ARRAY_SIZE(prefixes); i++)
+			if (!strncmp(*variable, prefixes[i], strlen(prefixes[i])))
+				kept[count++] = *variable;
+	return spawn_with(argv, kept, fds, fd_count);
 }
 
 void spawn_follow_parent(void)

@@ -12,6 +12,10 @@
  * Returns its pid or a negative errno. */
 pid_t spawn(const char *const *argv, const int *fds, size_t fd_count);
 
+/* The same for a program that runs plugins: of the environment, which may hold secrets, it gets
+ * only what steers the loader, the sanitizers and the choice of vector code. */
+pid_t spawn_bare(const char *const *argv, const int *fds, size_t fd_count);
+
 /* For the child: be killed when the thread that spawned it ends. */
 void spawn_follow_parent(void);
 

@@ -47,8 +47,8 @@ static int spawn_worker(struct scan *scan)
 		return r;
 	scan->socket = ends[0];
 	fcntl(scan->socket, F_SETFL, O_NONBLOCK);
-	pid = spawn(supervisor->sandbox ? confined : unconfined, (int[]){ ends[1], scan->module },
-		    2);
+	pid = spawn_bare(supervisor->sandbox ? confined : unconfined,
+			 (int[]){ ends[1], scan->module }, 2);
 	close(ends[1]);
 	if (pid < 0)
 		return pid;
