@@ -71,6 +71,7 @@ include tools/lint.am
 if HAVE_CRITERION
 include tests/support/Makefile.am
 include tests/unit/allocator/Makefile.am
+include tests/unit/assembler/Makefile.am
 include tests/unit/channel/Makefile.am
 include tests/unit/conceal/Makefile.am
 include tests/unit/ctl/Makefile.am

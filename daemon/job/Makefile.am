@@ -14,6 +14,8 @@ wavemend_job_SOURCES = \
 	daemon/job/exit-chart.c \
 	daemon/job/feed.c \
 	daemon/job/feed.h \
+	daemon/job/gauge.c \
+	daemon/job/gauge.h \
 	daemon/job/groups.c \
 	daemon/job/groups.h \
 	daemon/job/info.c \
@@ -49,6 +51,8 @@ wavemend_job_SOURCES = \
 	daemon/job/simulate.c \
 	daemon/job/trial.c \
 	daemon/job/trial.h \
+	daemon/job/tuner.c \
+	daemon/job/tuner.h \
 	daemon/job/worker.c \
 	daemon/job/worker.h
 wavemend_job_LDADD = liblink.a $(MEDIA_LIBS) $(BASE_LIBS)

@@ -13,6 +13,7 @@
 struct intake {
 	struct job *job;
 	bool datagrams;
+	double timeout; /* of silence, after which the input counts as ended; 0 for none */
 	struct link_reader reader; /* the thread's own, like the assembler */
 	struct assembler assembler;
 	uint32_t assembling; /* the source that the assembler has */
@@ -24,8 +25,8 @@ struct intake {
 	struct assembly *backlog[BACKLOG_MAX_GROUPS];
 	uint32_t backlog_count;
 	size_t backlog_size;
-	bool is_gathering; /* part of the group that starts at `gathering` has come */
-	uint32_t gathering;
+	bool overrun; /* groups were dropped from the backlog; for the main thread to clear */
+	struct prefix gathering; /* of the next group; it has no pictures until a part has come */
 	double last_heard;
 	uint32_t sources_heard; /* a bit for each */
 	uint64_t skipped;
@@ -38,7 +39,8 @@ int intake_start(struct intake *intake, struct error *error);
 /* The rest are called with the lock held. The oldest group, or NULL. */
 struct assembly *intake_take(struct intake *intake);
 
-/* Whether the group that starts with this picture is on its way. */
-bool intake_expects(const struct intake *intake, uint32_t picture);
+/* Whether the group that starts with this picture has come, or is coming and has no more pictures
+ * than `longest`. */
+bool intake_expects(const struct intake *intake, uint32_t picture, uint32_t longest);
 
 #endif

@@ -8,27 +8,10 @@
 #include "job/damage.h"
 #include "job/encoding.h"
 
-#define AUTO_ARRANGEMENT CLEANUP(arrangement_release)
-
-static void arrangement_release(struct arrangement *arrangement)
-{
-	proposal_release(&arrangement->proposal);
-	setup_free(&arrangement->encoder);
-	setup_free(&arrangement->channel);
-}
-
-static void arrangement_move(struct arrangement *to, struct arrangement *from)
-{
-	arrangement_release(to);
-	*to = *from;
-	from->proposal.data = NULL;
-	from->encoder = from->channel = NULL;
-}
-
 static int check_quarantine(const struct lineup *lineup, const struct arrangement *arrangement,
 			    struct error *error)
 {
-	const int r = live_check_quarantine(lineup->live, arrangement->encoder, error);
+	const int r = live_check_quarantine(lineup->live, arrangement->coder, error);
 
 	return r < 0 ? r : live_check_quarantine(lineup->live, arrangement->channel, error);
 }
@@ -43,11 +26,11 @@ static int arrange(struct lineup *lineup, struct arrangement *arrangement, struc
 
 	if (r >= 0)
 		r = encoding_prepare(worker, &proposal->settings, proposal->data,
-				     &arrangement->encoder, error);
+				     &arrangement->coder, error);
 	if (r >= 0)
 		r = check_quarantine(lineup, arrangement, error);
 	if (r >= 0 && lineup->feed)
-		r = encoding_check(worker, arrangement->encoder, &proposal->settings, lineup->feed,
+		r = encoding_check(worker, arrangement->coder, &proposal->settings, lineup->feed,
 				   error);
 	return r;
 }
@@ -56,8 +39,8 @@ static void announce(const struct lineup *lineup)
 {
 	const struct arrangement *current = &lineup->current;
 
-	setups_announce(current->encoder, current->channel);
-	job_set_property("Pipeline", encoding_describe(current->encoder, current->channel,
+	setups_announce(current->coder, current->channel);
+	job_set_property("Pipeline", encoding_describe(current->coder, current->channel,
 						       &current->proposal.settings));
 }
 
@@ -66,6 +49,7 @@ static void adopt(struct lineup *lineup, struct arrangement *arrangement)
 	if (TAKE(lineup->is_proven, false))
 		arrangement_move(&lineup->previous, &lineup->current);
 	arrangement_move(&lineup->current, arrangement);
+	lineup->is_cornered = false;
 	proposal_commit(&lineup->current.proposal, lineup->live->job);
 	announce(lineup);
 }
@@ -78,7 +62,7 @@ int lineup_start(struct lineup *lineup, struct error *error)
 			       error);
 
 	if (r >= 0)
-		r = encoding_start(live->job, &live->worker, &first.encoder, error);
+		r = encoding_start(live->job, &live->worker, &first.coder, error);
 	if (r >= 0) {
 		proposal_from_job(&first.proposal, live->job);
 		adopt(lineup, &first);
@@ -92,7 +76,7 @@ static void *calibrate(void *argument)
 	struct lineup *lineup = argument;
 	struct job *job = lineup->live->job;
 
-	if (calibration_measure(&lineup->calibrator, lineup->pending.encoder, &lineup->measured,
+	if (calibration_measure(&lineup->calibrator, lineup->pending.coder, &lineup->measured,
 				&lineup->calibration_error) >= 0)
 		lineup->calibration_error.code = 0;
 	worker_release(&lineup->calibrator);
@@ -108,7 +92,7 @@ static int offer(struct lineup *lineup, struct arrangement *arrangement, bool is
 {
 	int r;
 
-	if (!calibration_is_pending(arrangement->encoder)) {
+	if (!calibration_is_pending(arrangement->coder)) {
 		adopt(lineup, arrangement);
 		return 0;
 	}
@@ -154,9 +138,10 @@ void lineup_follow_registry(struct lineup *lineup)
 	struct error error;
 	int r;
 
+	live_review_quarantine(lineup->live);
 	proposal_from_job(&next.proposal, lineup->live->job);
 	r = arrange(lineup, &next, &error);
-	if (r >= 0 && setup_same_code(next.encoder, lineup->current.encoder) &&
+	if (r >= 0 && setup_same_code(next.coder, lineup->current.coder) &&
 	    setup_same_code(next.channel, lineup->current.channel))
 		announce(lineup);
 	else if (r >= 0)
@@ -179,7 +164,7 @@ void lineup_calibrated(struct lineup *lineup)
 		refuse(lineup, error, lineup->pending_is_swap);
 		return;
 	}
-	calibration_adopt(lineup->pending.encoder, measured);
+	calibration_adopt(lineup->pending.coder, measured);
 	adopt(lineup, &lineup->pending);
 	if (lineup->pending_is_swap)
 		live_answer_swap(NULL);
@@ -197,14 +182,22 @@ static bool same_algorithms(const struct settings *a, const struct settings *b)
 	return true;
 }
 
+const struct arrangement *lineup_choose(struct lineup *lineup, uint32_t gof)
+{
+	lineup->in_arrears = gof != lineup->current.proposal.settings.gof &&
+			     lineup->previous.coder &&
+			     gof == lineup->previous.proposal.settings.gof;
+	return lineup->in_arrears ? &lineup->previous : &lineup->current;
+}
+
 void lineup_succeeded(struct lineup *lineup)
 {
 	const struct settings *settings = &lineup->current.proposal.settings;
 	size_t replaced = 0;
 
-	if (lineup->is_proven)
+	if (lineup->is_proven || lineup->in_arrears)
 		return;
-	lineup->is_proven = true;
+	lineup->is_proven = lineup->has_coded = true;
 	while (replaced < lineup->proven_count &&
 	       !same_algorithms(&lineup->proven[replaced], settings))
 		replaced++;
@@ -224,7 +217,7 @@ static bool try_settings(struct lineup *lineup, const struct settings *settings)
 	if (arrange(lineup, &next, &ignored) < 0)
 		return false;
 	/* With no rates in the cache it plans as if packets never failed, which beats stopping. */
-	calibration_is_pending(next.encoder);
+	calibration_is_pending(next.coder);
 	adopt(lineup, &next);
 	return true;
 }
@@ -246,7 +239,7 @@ static bool go_back(struct lineup *lineup, const struct suspect *culprit)
 	struct error ignored;
 
 	arrangement_move(&previous, &lineup->previous);
-	if (previous.encoder && check_quarantine(lineup, &previous, &ignored) >= 0) {
+	if (previous.coder && check_quarantine(lineup, &previous, &ignored) >= 0) {
 		adopt(lineup, &previous);
 		return true;
 	}
@@ -268,14 +261,26 @@ int lineup_retreat(struct lineup *lineup, struct error *error)
 	const struct suspect culprit = fault ? live->worker.culprit : (struct suspect){ 0 };
 
 	/* Settings that cannot code a job's first group are the user's to mend. */
-	if (!fault && !lineup->proven_count)
+	if (!fault && !lineup->has_coded)
 		return error->code;
 	live_complain(live, error);
-	if (fault)
-		live_quarantine(live);
+	if (lineup->in_arrears) {
+		arrangement_release(&lineup->previous);
+		return 1;
+	}
+	if (lineup->is_cornered)
+		return 0;
+	live_quarantine(live, &culprit);
 	lineup->is_proven = false;
-	if (!go_back(lineup, &culprit))
+	if (go_back(lineup, &culprit)) {
+		job_inform("went back to a pipeline that works");
+		return 1;
+	}
+	if (!lineup->has_coded)
 		return error_prefix(error, "no pipeline is left to go back to");
-	job_inform("went back to a pipeline that works");
+	job_warn("no pipeline is left to go back to, so this one stays");
+	live_pardon(live, &culprit);
+	lineup->is_cornered = true;
+	announce(lineup);
 	return 0;
 }

@@ -8,18 +8,15 @@
 
 #define LINEUP_MAX_PROVEN 8
 
-struct arrangement {
-	struct proposal proposal;
-	struct setup *encoder;
-	struct setup *channel; /* NULL unless a bad link is being rehearsed */
-};
-
 /* Zero it and set `live`. */
 struct lineup {
 	struct live *live;
 	const struct feed *feed; /* NULL until the sources' formats are known */
 	struct arrangement current;
-	bool is_proven; /* `current` has coded a group */
+	bool is_proven;	  /* `current` has coded a group */
+	bool has_coded;	  /* any pipeline has */
+	bool is_cornered; /* `current` has failed, and there is no other */
+	bool in_arrears;  /* `previous` has the batch in hand */
 
 	/* The last one to be proven keeps its code, in case a reload is what went wrong. Those
 	 * before it keep only their settings, newest first. */
@@ -44,9 +41,13 @@ void lineup_swap(struct lineup *lineup, const json_t *swap);
 void lineup_follow_registry(struct lineup *lineup);
 void lineup_calibrated(struct lineup *lineup);
 
+/* The pipeline for a batch that was read in groups of `gof`. One that was begun before a swap of
+ * that length is still the old pipeline's, since the new one was not checked against it. */
+const struct arrangement *lineup_choose(struct lineup *lineup, uint32_t gof);
 void lineup_succeeded(struct lineup *lineup);
 
-/* After `error` from the current pipeline, moves to another. Fails if there is none left. */
+/* After `error` from the chosen pipeline, returns 1 if there is another to choose and 0 if not.
+ * Fails only if the job has never worked. */
 int lineup_retreat(struct lineup *lineup, struct error *error);
 
 #endif

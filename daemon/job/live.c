@@ -55,6 +55,21 @@ void proposal_release(struct proposal *proposal)
 	json_decref(TAKE(proposal->data, NULL));
 }
 
+void arrangement_release(struct arrangement *arrangement)
+{
+	proposal_release(&arrangement->proposal);
+	setup_free(&arrangement->coder);
+	setup_free(&arrangement->channel);
+}
+
+void arrangement_move(struct arrangement *to, struct arrangement *from)
+{
+	arrangement_release(to);
+	*to = *from;
+	from->proposal.data = NULL;
+	from->coder = from->channel = NULL;
+}
+
 void live_answer_swap(const struct error *error)
 {
 	job_tell("swapped", error ? json_from_error(error) : json_object());
@@ -63,6 +78,11 @@ void live_answer_swap(const struct error *error)
 bool live_is_fault(const struct live *live, int code)
 {
 	return code == ERROR_PLUGIN || (code == -ENOMEM && live->worker.culprit.generation);
+}
+
+bool live_is_mishap(const struct live *live, int code)
+{
+	return code == ERROR_PLUGIN && (live->worker.killed || !live->worker.culprit.generation);
 }
 
 static json_t *name_of(const struct suspect *suspect)
@@ -84,41 +104,87 @@ void live_complain(struct live *live, const struct error *error)
 		job_warn("%s", error->message);
 }
 
-static bool is_quarantined(const struct live *live, enum wm_kind kind, int64_t generation,
-			   const char *driver)
+static bool is_bound(const struct suspect *suspect, const struct binding *binding)
 {
-	for (const struct suspect *s = live->quarantine;
-	     s < live->quarantine + live->quarantine_count; s++)
-		if (s->kind == kind && s->generation == generation && !strcmp(s->driver, driver))
-			return true;
-	return false;
+	return suspect->kind == binding->kind &&
+	       suspect->generation == binding->module->generation &&
+	       !strcmp(suspect->driver, binding->driver);
 }
 
-void live_quarantine(struct live *live)
+static const struct binding *find_binding(const struct suspect *suspect, const struct setup *setup)
 {
-	const struct suspect *culprit = &live->worker.culprit;
-	json_t *names;
+	for (size_t i = 0; setup && i < setup->count; i++)
+		if (is_bound(suspect, &setup->bindings[i]))
+			return &setup->bindings[i];
+	return NULL;
+}
 
-	if (!culprit->generation ||
-	    is_quarantined(live, culprit->kind, culprit->generation, culprit->driver))
-		return;
-	if (live->quarantine_count == QUARANTINE_MAX)
-		memmove(live->quarantine, live->quarantine + 1,
-			--live->quarantine_count * sizeof(*culprit));
-	live->quarantine[live->quarantine_count++] = *culprit;
-	names = json_array();
+bool suspect_is_in(const struct suspect *suspect, const struct setup *setup)
+{
+	return find_binding(suspect, setup);
+}
+
+static void announce_quarantine(const struct live *live)
+{
+	json_t *names = json_array();
+
 	for (size_t i = 0; i < live->quarantine_count; i++)
 		json_array_append_new(names, name_of(&live->quarantine[i]));
 	job_set_property("Quarantined", names);
 }
 
+static void discharge(struct live *live, size_t index)
+{
+	memmove(live->quarantine + index, live->quarantine + index + 1,
+		(--live->quarantine_count - index) * sizeof(*live->quarantine));
+}
+
+static void discharge_same(struct live *live, const struct suspect *suspect)
+{
+	for (size_t i = live->quarantine_count; i--;)
+		if (live->quarantine[i].kind == suspect->kind &&
+		    live->quarantine[i].generation == suspect->generation &&
+		    !strcmp(live->quarantine[i].driver, suspect->driver))
+			discharge(live, i);
+}
+
+void live_quarantine(struct live *live, const struct suspect *culprit)
+{
+	if (!culprit->generation)
+		return;
+	discharge_same(live, culprit);
+	if (live->quarantine_count == QUARANTINE_MAX)
+		discharge(live, 0);
+	live->quarantine[live->quarantine_count++] = *culprit;
+	announce_quarantine(live);
+}
+
+void live_pardon(struct live *live, const struct suspect *culprit)
+{
+	discharge_same(live, culprit);
+	announce_quarantine(live);
+}
+
+void live_review_quarantine(struct live *live)
+{
+	for (size_t i = live->quarantine_count; i--;) {
+		const struct suspect *suspect = &live->quarantine[i];
+		CLEANUP(binding_release) struct binding binding = { 0 };
+		struct error ignored;
+
+		if (registry_resolve(suspect->kind, suspect->driver, 0, &binding, &ignored) < 0 ||
+		    (!strcmp(binding.driver, suspect->driver) && !is_bound(suspect, &binding)))
+			discharge(live, i);
+	}
+	announce_quarantine(live);
+}
+
 int live_check_quarantine(const struct live *live, const struct setup *setup, struct error *error)
 {
-	for (size_t i = 0; setup && i < setup->count; i++) {
-		const struct binding *binding = &setup->bindings[i];
+	for (size_t i = 0; i < live->quarantine_count; i++) {
+		const struct binding *binding = find_binding(&live->quarantine[i], setup);
 
-		if (is_quarantined(live, binding->kind, binding->module->generation,
-				   binding->driver))
+		if (binding)
 			return fail(error, ERROR_PLUGIN,
 				    "%s %s is quarantined in this job; reload %s to try it again",
 				    kind_names[binding->kind], binding->driver,
@@ -143,7 +209,15 @@ void live_end_group(struct live *live, double began)
 	live->last_complaint[0] = '\0';
 }
 
-void live_smooth(double *figure, double value, double seconds, bool first)
+void average_add(struct average *average, double value, double seconds)
 {
-	*figure += (value - *figure) * (first ? 1 : -expm1(-seconds / SMOOTHING_SECONDS));
+	const double share = -expm1(-seconds / SMOOTHING_SECONDS);
+
+	average->sum += (value - average->sum) * share;
+	average->weight += (1 - average->weight) * share;
+}
+
+double average_value(const struct average *average)
+{
+	return average->weight > 0 ? average->sum / average->weight : 0;
 }

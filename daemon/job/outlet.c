@@ -53,6 +53,9 @@ void outlet_put(struct outlet *outlet, const struct wm_format *format,
 		job->status.frames_dropped++;
 		return;
 	}
+	/* A reader that keeps up then needs the memory of only a few places. */
+	if (!outlet->count)
+		outlet->first = 0;
 	still = &outlet->queue[(outlet->first + outlet->count) % OUTLET_DEPTH];
 	pthread_mutex_unlock(&job->lock);
 	r = still_set(still, format, tags, index, frame, &error);

@@ -4,7 +4,8 @@
 
 #include "job/screen.h"
 
-#define OUTLET_DEPTH 4
+/* Enough for a reader that is held up for half a second. */
+#define OUTLET_DEPTH 16
 
 /* Zero it, and set `job` and the screen's first two fields. */
 struct outlet {

@@ -18,7 +18,7 @@ struct reel {
 	bool lost;
 	bool last;
 	bool restart;
-	double arrival; /* of its first link frame */
+	double arrival; /* of its first link frame, had that not been lost */
 };
 
 /* Zero it and set the first three fields. The job's lock guards the rest. */
@@ -36,9 +36,14 @@ struct playout {
 	/* The thread's own. */
 	struct still held;
 	bool running;
+	bool holding;
 	uint32_t next; /* the picture that is due at `tick` */
-	uint32_t span; /* pictures in the last group */
+	uint32_t span; /* pictures in the longer of the last two groups */
+	uint32_t last_count;
 	double tick;
+	double period; /* of the output, which keeps the first picture's rate */
+	double owed;   /* frames of the output, when the stream's rate is another */
+	double last_put;
 };
 
 int playout_start(struct playout *playout, struct error *error);

@@ -1,68 +1,40 @@
 /* The receive job: link frames to live video. The intake gathers groups, the main thread has them
  * decoded and takes swaps between them, the playout keeps time and the outlet writes. */
-#include <math.h>
-#include <string.h>
-
 #include "job/damage.h"
-#include "job/decoding.h"
-#include "job/live.h"
+#include "job/gauge.h"
 #include "job/playout.h"
+#include "job/tuner.h"
 
 /* For the frame that is being written when the job ends. */
 #define CLOSING_SECONDS 1.0
 
+/* Of a group that the receiver joined part-way, for it to be worth showing. */
+#define LEAST_USABLE_JOINED 0.5
+
+/* So many hangs in a row are no accident of one group. */
+#define HABITUAL_HANGS 2
+
 struct receiver {
 	struct live live;
+	struct tuner tuner;
 	struct intake intake;
 	struct playout playout;
 	struct outlet outlet;
-	struct follower follower;
-	struct setup *channel; /* NULL unless a bad link is being rehearsed */
+	struct gauge gauge;
 	struct channel_task channel_task;
 	struct shared frames;
 	struct shared damaged;
 	struct tally tally;
 	struct wm_format format; /* of the first group */
-	double seconds;		 /* of the last group */
 	uint32_t next_picture;
-	uint32_t last_sent; /* link frames of the last group */
+	bool has_header; /* the group in hand */
+	bool overrun;	 /* the gap before it is the receiver's own doing */
+	bool has_overrun;
 	bool in_step;
 	bool ended;
-	bool measured; /* the status has had its first figures */
-	double silence_noted;
-	double excused_until; /* groups that came before this waited for a worker that hung */
+	uint32_t hangs; /* in a row, in one pipeline */
+	double hung_at;
 };
-
-/* Tries a proposal on the stream as it last was, and takes it if it works. */
-static int adopt(struct receiver *receiver, struct proposal *proposal, struct error *error)
-{
-	struct follower *follower = &receiver->follower;
-	struct worker *worker = &receiver->live.worker;
-	AUTO_SETUP struct setup *channel = NULL;
-	AUTO_SETUP struct setup *decoder = NULL;
-	struct job *job = receiver->live.job;
-	int r = decoding_check_wishes(worker, &proposal->settings, proposal->data, error);
-
-	if (r >= 0)
-		r = damage_prepare(worker, &proposal->settings, proposal->data, &channel, error);
-	if (r >= 0 && follower->setup)
-		r = follower_prepare(follower, &proposal->settings, proposal->data, &decoder,
-				     error);
-	if (r >= 0 && decoder)
-		r = worker_configure(worker, decoder, error);
-	if (r >= 0) {
-		setup_free(&follower->setup);
-		setup_free(&receiver->channel);
-		follower->setup = TAKE(decoder, NULL);
-		receiver->channel = TAKE(channel, NULL);
-		proposal_commit(proposal, job);
-		job_lock(job);
-		receiver->intake.source = job->settings.source;
-		job_unlock(job);
-	}
-	follower_announce(follower, receiver->channel);
-	return r;
-}
 
 static int check_source(struct receiver *receiver, const struct settings *settings,
 			struct error *error)
@@ -88,34 +60,23 @@ static void take_swap(struct receiver *receiver, const json_t *swap)
 	if (r >= 0)
 		r = check_source(receiver, &proposal.settings, &error);
 	if (r >= 0)
-		r = adopt(receiver, &proposal, &error);
+		r = tuner_adopt(&receiver->tuner, &proposal, &error);
 	live_answer_swap(r < 0 ? &error : NULL);
-}
-
-/* Resolves everything anew, without the wish for `dropped`, if that is a kind. */
-static int renew(struct receiver *receiver, int dropped, struct error *error)
-{
-	CLEANUP(proposal_release) struct proposal proposal;
-
-	proposal_from_job(&proposal, receiver->live.job);
-	if (dropped >= 0)
-		proposal.settings.specs[dropped][0] = '\0';
-	return adopt(receiver, &proposal, error);
 }
 
 /* Points `*frames` at the group as the decoder is to see it, and opens it. */
 static int open_group(struct receiver *receiver, const struct assembly *group,
 		      const struct shared **frames, struct error *error)
 {
-	struct follower *follower = &receiver->follower;
+	struct follower *follower = &receiver->tuner.follower;
 	int r = follower_load(follower, group->frames.data, group->size, &receiver->frames, error);
 
 	*frames = &receiver->frames;
-	if (r < 0 || !receiver->channel)
+	if (r < 0 || !receiver->tuner.channel)
 		return r;
 	*frames = &receiver->damaged;
 	r = damage_run(
-		&receiver->live.worker, receiver->channel, &receiver->channel_task,
+		&receiver->live.worker, receiver->tuner.channel, &receiver->channel_task,
 		&receiver->frames, 0, group->size,
 		schedule_code_rate(&follower->arrival.header.schedule, &follower->arrival.framing),
 		&receiver->damaged, error);
@@ -127,82 +88,111 @@ static int open_group(struct receiver *receiver, const struct assembly *group,
 static int decode_group(struct receiver *receiver, const struct assembly *group, struct reel *reel,
 			struct decode_task *task, struct error *error)
 {
-	struct follower *follower = &receiver->follower;
-	const struct group_header *header = &follower->arrival.header;
-	struct job *job = receiver->live.job;
+	struct tuner *tuner = &receiver->tuner;
+	struct follower *follower = &tuner->follower;
 	const struct shared *frames;
 	const double began = now();
 	int changed, r = open_group(receiver, group, &frames, error);
 
-	changed = r < 0 ? r : follower_follow(follower, &job->settings, job->data, error);
+	receiver->has_header = r >= 0;
+	if (r < 0)
+		return r;
+	gauge_learn(&receiver->gauge, &follower->arrival);
+	changed = tuner_follow_stream(tuner, error);
 	if (changed < 0)
 		return changed;
-	/* Each would hang the worker again, and the receiver would never catch up. */
-	if (!changed && group->last_heard < receiver->excused_until)
+	receiver->hangs = changed ? 0 : receiver->hangs;
+	/* Each that has waited would hang too, and the receiver would never catch up. */
+	if (receiver->hangs >= HABITUAL_HANGS && group->last_heard < receiver->hung_at)
 		return fail(error, ERROR_INPUT, "a group was passed over");
-	receiver->seconds = format_frame_seconds(&header->format) * group->prefix.pictures;
-	live_begin_group(&receiver->live, receiver->seconds);
-	*task = follower_task(follower, &job->settings);
+	live_begin_group(&receiver->live, receiver->gauge.group_seconds);
+	*task = follower_task(follower, &receiver->live.job->settings);
 	task->fresh = !receiver->in_step;
 	r = follower_decode(follower, &receiver->live.worker, task, frames, &reel->pictures, NULL,
 			    NULL, error);
 	if (changed)
-		follower_announce(follower, receiver->channel);
+		follower_announce(follower, tuner->channel);
 	if (r < 0)
 		return r;
 	live_end_group(&receiver->live, began);
-	reel->format = header->format;
-	reel->tags = header->tags;
+	tuner->is_proven = true;
+	receiver->hangs = 0;
+	reel->format = follower->arrival.header.format;
+	reel->tags = follower->arrival.header.tags;
 	return 0;
 }
 
-/* A plugin that the receiver chose itself can be done without. Returns whether it now is. */
-static bool recover(struct receiver *receiver, const struct error *error)
+/* Returns whether the group is worth another try. */
+static bool recover(struct receiver *receiver, bool *retried, const struct error *error)
 {
 	struct live *live = &receiver->live;
-	const struct suspect culprit = live->worker.culprit;
-	struct error ignored;
+	const bool hung = live->worker.hung;
 
 	if (error->code == ERROR_INPUT)
 		return false;
 	live_complain(live, error);
 	if (!live_is_fault(live, error->code))
 		return false;
-	if (culprit.generation && live->job->settings.specs[culprit.kind][0]) {
-		live_quarantine(live);
-		return renew(receiver, culprit.kind, &ignored) >= 0;
+	if (live_is_mishap(live, error->code) && !hung && !TAKE(*retried, true))
+		return true;
+	if (tuner_retreat(&receiver->tuner))
+		return true;
+	if (hung && receiver->intake.datagrams) {
+		receiver->hangs++;
+		receiver->hung_at = now();
 	}
-	if (live->worker.hung && receiver->intake.datagrams)
-		receiver->excused_until = now();
 	return false;
 }
 
-/* With the lock held. Groups that never came at all were about as long as the last. */
-static void measure(struct receiver *receiver, const struct assembly *group, uint32_t gap,
+/* What a receiver misses of the group that it joins says nothing of the link. */
+static bool is_joined_late(const struct assembly *group)
+{
+	return group->restart && group->prefix.picture && group->prefix.index;
+}
+
+/* Returns NULL if there are no pictures to show. */
+static const struct decode_result *play_group(struct receiver *receiver,
+					      const struct assembly *group, struct reel *reel,
+					      struct decode_task *task)
+{
+	bool retried = false;
+	struct error error;
+
+	while (decode_group(receiver, group, reel, task, &error) < 0)
+		if (!recover(receiver, &retried, &error))
+			return NULL;
+	if (is_joined_late(group) && usable_share(&task->result) < LEAST_USABLE_JOINED)
+		return NULL;
+	receiver->format = receiver->format.width ? receiver->format : reel->format;
+	return &task->result;
+}
+
+static void account(struct receiver *receiver, const struct assembly *group, uint32_t gap,
 		    const struct decode_result *result)
 {
-	struct job_status *status = &receiver->live.job->status;
-	const struct arrival *arrival = &receiver->follower.arrival;
-	const double own =
-		result ? arrival->frames_sent : MAX(arrival->frames_sent, receiver->last_sent);
-	const double groups = 1 + (double)gap / group->prefix.pictures;
-	const double seconds = receiver->seconds * groups;
-	const double usable =
-		!result ? 0
-		: result->bytes_sent
-			? MIN((double)result->bytes_usable / (double)result->bytes_sent, 1)
-			: 1;
-	const bool first = !receiver->measured;
+	const struct arrival *arrival = &receiver->tuner.follower.arrival;
 
-	if (seconds <= 0 || (group->restart && (group->prefix.picture || !result)))
-		return; /* joining part-way through a group says nothing of the link */
-	receiver->measured = true;
-	live_smooth(&status->loss, 1 - arrival->frames / MAX(own * groups, 1), seconds, first);
-	live_smooth(&status->concealed, 1 - usable / groups, seconds, first);
-	live_smooth(&status->bitrate, 8 * (double)arrival->hard_size / seconds, seconds, first);
-	if (result && arrival->header_bits)
-		live_smooth(&status->ber, (double)arrival->header_errors / arrival->header_bits,
-			    seconds / 2, first);
+	if (!receiver->overrun)
+		gauge_add_gap(&receiver->gauge, gap);
+	else if (!TAKE(receiver->has_overrun, true))
+		job_warn("decoding cannot keep up with the stream, so groups are left out");
+	if (frame_is_end(&group->prefix))
+		return;
+	if (result || !is_joined_late(group))
+		tally_add(&receiver->tally, arrival, result);
+	if (!is_joined_late(group))
+		gauge_add_group(&receiver->gauge, group->prefix.pictures, arrival,
+				receiver->has_header, result);
+}
+
+/* When the group's first link frame came, or would have. */
+static double arrival_time(const struct receiver *receiver, const struct assembly *group)
+{
+	const struct gauge *gauge = &receiver->gauge;
+	const double missed =
+		gauge->frames_a_picture > 0 ? group->prefix.index / gauge->frames_a_picture : 0;
+
+	return group->first_heard - MIN(missed, group->prefix.pictures) * gauge->picture_seconds;
 }
 
 static void take_group(struct receiver *receiver, const struct assembly *group, struct reel *reel)
@@ -211,35 +201,24 @@ static void take_group(struct receiver *receiver, const struct assembly *group, 
 	const uint32_t gap =
 		group->restart ? 0 : screen_gap(receiver->next_picture, prefix->picture);
 	const bool is_end = frame_is_end(prefix);
+	const struct decode_result *result;
 	struct job *job = receiver->live.job;
-	struct decode_task task = { 0 };
-	struct error error;
-	int r = 0;
+	struct decode_task task;
 
 	receiver->in_step &= !gap && !group->restart;
-	while (!is_end && (r = decode_group(receiver, group, reel, &task, &error)) < 0 &&
-	       recover(receiver, &error))
-		continue;
+	result = is_end ? NULL : play_group(receiver, group, reel, &task);
+	account(receiver, group, gap, result);
 	reel->picture = prefix->picture;
 	reel->count = is_end ? 0 : prefix->pictures;
-	reel->lost = r < 0;
+	reel->lost = !is_end && !result;
 	reel->last = receiver->ended = prefix->last;
 	reel->restart = group->restart;
-	reel->arrival = group->first_heard;
+	reel->arrival = arrival_time(receiver, group);
 	receiver->next_picture = prefix->picture + reel->count;
-	receiver->in_step = r >= 0;
+	receiver->in_step = result;
 
 	job_lock(job);
-	if (!is_end) {
-		tally_add(&receiver->tally, &receiver->follower.arrival,
-			  r < 0 ? NULL : &task.result);
-		measure(receiver, group, gap, r < 0 ? NULL : &task.result);
-	}
-	if (!is_end && r >= 0) {
-		receiver->format = receiver->format.width ? receiver->format : reel->format;
-		receiver->last_sent = receiver->follower.arrival.frames_sent;
-		receiver->intake.picture_seconds = format_frame_seconds(&reel->format);
-	}
+	receiver->intake.picture_seconds = receiver->gauge.picture_seconds;
 	receiver->playout.is_decoding = false;
 	receiver->playout.count++;
 	job_unlock(job);
@@ -248,27 +227,24 @@ static void take_group(struct receiver *receiver, const struct assembly *group, 
 /* With the lock held. */
 static bool is_over(const struct receiver *receiver)
 {
-	const struct intake *intake = &receiver->intake;
-	const double timeout = receiver->live.job->settings.timeout;
+	const struct job *job = receiver->live.job;
 
-	if (intake->backlog_count || intake->is_gathering || receiver->playout.count)
-		return false;
-	return intake->ended || (timeout > 0 && now() > intake->last_heard + timeout);
+	return job->stopping || job->failure.code ||
+	       (receiver->intake.ended && !receiver->intake.backlog_count &&
+		!receiver->playout.count);
 }
 
-/* With the lock held. In an outage there are no groups to measure. */
-static void note_silence(struct receiver *receiver)
+static void publish(struct receiver *receiver)
 {
-	struct job *job = receiver->live.job;
 	const struct intake *intake = &receiver->intake;
-	const double since = MAX(intake->last_heard + receiver->seconds, receiver->silence_noted);
+	struct job *job = receiver->live.job;
 
-	if (receiver->measured && !receiver->ended && intake->datagrams && now() > since) {
-		live_smooth(&job->status.loss, 1, now() - since, false);
-		live_smooth(&job->status.concealed, 1, now() - since, false);
-		live_smooth(&job->status.bitrate, 0, now() - since, false);
-	}
-	receiver->silence_noted = now();
+	job_lock(job);
+	gauge_show(&receiver->gauge,
+		   intake->datagrams && !receiver->ended ? now() - intake->last_heard : 0,
+		   &job->status);
+	pthread_mutex_unlock(&job->lock);
+	job_publish(job);
 }
 
 /* Returns 0 when the job is over. */
@@ -280,18 +256,19 @@ static int step(struct receiver *receiver, struct error *error)
 	struct reel *reel;
 	bool over;
 
-	job_publish(job);
-	if (job_take_modules_changed(job) && renew(receiver, -1, error) < 0) {
+	publish(receiver);
+	if (job_take_modules_changed(job) && tuner_follow_registry(&receiver->tuner, error) < 0) {
 		error_prefix(error, "keeping the old code");
 		live_complain(&receiver->live, error);
 	}
 	job_lock(job);
-	note_silence(receiver);
-	over = job->stopping || job->failure.code || is_over(receiver);
+	receiver->intake.source = job->settings.source;
+	over = is_over(receiver);
 	*error = job->failure;
 	swap = TAKE(job->swap, NULL);
 	reel = over ? NULL : playout_free_reel(&receiver->playout);
 	if (reel && (group = intake_take(&receiver->intake))) {
+		receiver->overrun = TAKE(receiver->intake.overrun, false);
 		receiver->playout.is_decoding = true;
 		receiver->playout.decoding = group->prefix.picture;
 		pthread_cond_broadcast(&job->changed);
@@ -346,7 +323,7 @@ static int conclude(struct receiver *receiver, json_t **report, struct error *er
 	else if (!intake->sources_heard)
 		r = fail(error, ERROR_INPUT, "%s: no stream came within %g s", name,
 			 job->settings.timeout);
-	else if (!receiver->tally.groups)
+	else if (!(intake->sources_heard >> (job->settings.source - 1) & 1))
 		r = fail(error, ERROR_INPUT, "%s: the stream has no source %u", name,
 			 job->settings.source);
 	else
@@ -363,13 +340,14 @@ int receive_run(struct job *job, json_t **report, struct error *error)
 	int r;
 
 	receiver.live.job = receiver.intake.job = receiver.playout.job = receiver.outlet.job = job;
+	receiver.tuner.live = &receiver.live;
 	receiver.playout.intake = &receiver.intake;
 	receiver.playout.outlet = &receiver.outlet;
 	receiver.outlet.screen =
 		(struct screen){ .file = job->output, .container = job->settings.container };
 	channel_states_init(receiver.channel_task.states, job->settings.seed, 1);
 	worker_init(&receiver.live.worker, job);
-	r = renew(&receiver, -1, error);
+	r = tuner_follow_registry(&receiver.tuner, error);
 	if (r >= 0)
 		r = intake_start(&receiver.intake, error);
 	if (r >= 0)

@@ -31,6 +31,7 @@ struct sender {
 	struct shared scratch;
 	struct channel_task channel;
 	struct ledger ledger;
+	struct average bitrate;
 	unsigned int turn; /* which of each pair is next */
 	uint8_t ends[END_REPEATS * LINK_MAX_SOURCES * PREFIX_SIZE];
 
@@ -93,8 +94,8 @@ static void want_batch(struct sender *sender, unsigned int turn)
 	pthread_cond_broadcast(&sender->live.job->changed);
 }
 
-static int rehearse(struct sender *sender, const struct batch *batch, struct load *load,
-		    struct error *error)
+static int rehearse(struct sender *sender, struct setup *channel, const struct batch *batch,
+		    struct load *load, struct error *error)
 {
 	const struct coded *coded = &sender->coded[sender->turn];
 	struct buffer *damaged = &sender->damaged[sender->turn];
@@ -103,9 +104,9 @@ static int rehearse(struct sender *sender, const struct batch *batch, struct loa
 	load->size = 0;
 	for (uint32_t i = 0; i < batch->count; offset += coded->tasks[i++].result.bytes) {
 		const struct encode_result *sent = &coded->tasks[i].result;
-		const int r = damage_run(&sender->live.worker, sender->lineup.current.channel,
-					 &sender->channel, &coded->frames, offset, sent->bytes,
-					 sent->code_rate, &sender->scratch, error);
+		const int r =
+			damage_run(&sender->live.worker, channel, &sender->channel, &coded->frames,
+				   offset, sent->bytes, sent->code_rate, &sender->scratch, error);
 		const size_t size = sender->channel.result.size;
 
 		if (r < 0)
@@ -119,21 +120,21 @@ static int rehearse(struct sender *sender, const struct batch *batch, struct loa
 	return 0;
 }
 
-static int code_batch(struct sender *sender, const struct batch *batch, struct load *load,
-		      struct error *error)
+static int code_batch(struct sender *sender, const struct batch *batch, uint32_t gof,
+		      struct load *load, struct error *error)
 {
-	const struct arrangement *current = &sender->lineup.current;
+	const struct arrangement *chosen = lineup_choose(&sender->lineup, gof);
 	struct coded *coded = &sender->coded[sender->turn];
 	struct ledger ledger = sender->ledger;
 	const double began = now();
 	int r;
 
 	live_begin_group(&sender->live, batch->seconds);
-	r = encoding_run(&sender->live.worker, current->encoder, &current->proposal.settings, batch,
+	r = encoding_run(&sender->live.worker, chosen->coder, &chosen->proposal.settings, batch,
 			 &ledger, coded, error);
 	*load = (struct load){ coded->frames.data, coded->size, batch->seconds };
-	if (r >= 0 && current->channel)
-		r = rehearse(sender, batch, load, error);
+	if (r >= 0 && chosen->channel)
+		r = rehearse(sender, chosen->channel, batch, load, error);
 	if (r < 0)
 		return r;
 	live_end_group(&sender->live, began);
@@ -142,30 +143,45 @@ static int code_batch(struct sender *sender, const struct batch *batch, struct l
 	return 0;
 }
 
-/* The pictures are still here when a worker dies, so no group is lost with it. */
-static int send_batch(struct sender *sender, const struct batch *batch, struct error *error)
+/* The pictures are still here when a worker dies, so no group is lost with it unless the only
+ * pipeline that is left fails twice. Returns 0 in that case. */
+static int persevere(struct sender *sender, const struct batch *batch, uint32_t gof,
+		     struct load *load, struct error *error)
 {
-	struct job *job = sender->live.job;
-	bool forgiven = false;
-	struct load load;
+	bool retried = false;
 	int r;
 
-	while ((r = code_batch(sender, batch, &load, error)) < 0) {
-		/* With nobody to blame, the worker may just have been killed from outside. */
-		if (r == ERROR_PLUGIN && !sender->live.worker.culprit.generation && !forgiven) {
+	while ((r = code_batch(sender, batch, gof, load, error)) < 0) {
+		if (!retried && live_is_mishap(&sender->live, r)) {
 			live_complain(&sender->live, error);
-			forgiven = true;
-		} else if (lineup_retreat(&sender->lineup, error) < 0) {
-			return r;
+			retried = true;
+			continue;
 		}
+		r = lineup_retreat(&sender->lineup, error);
+		if (r < 0 || (!r && TAKE(retried, true)))
+			return r;
 	}
+	return 1;
+}
+
+static int send_batch(struct sender *sender, const struct batch *batch, uint32_t gof,
+		      struct error *error)
+{
+	struct job *job = sender->live.job;
+	struct load load;
+	const int r = persevere(sender, batch, gof, &load, error);
+	uint64_t *const frames = r ? &job->status.frames : &job->status.frames_dropped;
+	const uint64_t size = r ? sender->coded[sender->turn].size : 0;
+
+	if (r < 0)
+		return r;
+	average_add(&sender->bitrate, 8 * (double)size / batch->seconds, batch->seconds);
 	job_lock(job);
-	sender->pacer.waiting = load;
-	live_smooth(&job->status.bitrate,
-		    8 * (double)sender->coded[sender->turn].size / batch->seconds, batch->seconds,
-		    !job->status.frames);
+	/* A lost batch still takes its time. */
+	sender->pacer.waiting = r ? load : (struct load){ sender->ends, 0, batch->seconds };
 	for (uint32_t i = 0; i < batch->count; i++)
-		job->status.frames += batch->groups[i].task.prefix.pictures;
+		*frames += batch->groups[i].task.prefix.pictures;
+	job->status.bitrate = average_value(&sender->bitrate);
 	job->status.progress = sender->progress;
 	job->status.state = "running";
 	job_unlock(job);
@@ -214,17 +230,19 @@ static int take_batch(struct sender *sender, struct error *error)
 {
 	struct job *job = sender->live.job;
 	const struct batch *batch = &sender->batches[sender->turn];
+	uint32_t gof;
 	int r;
 
 	if (!batch->count)
 		return 0;
 	job_lock(job);
+	gof = sender->gof;
 	sender->filled = false;
 	sender->wanted = NULL;
 	if (!sender->formats.is_stored)
 		want_batch(sender, sender->turn ^ 1);
 	job_unlock(job);
-	r = send_batch(sender, batch, error);
+	r = send_batch(sender, batch, gof, error);
 	return r < 0 ? r : 1;
 }
 
@@ -271,29 +289,37 @@ static void await_pacer(struct sender *sender)
 		job_wait(job, INFINITY);
 }
 
+/* Once the reading thread has met the end of every source. */
+static struct load write_ends(struct sender *sender)
+{
+	const struct feed *feed = &sender->feed;
+	const bool datagrams = fd_has_datagrams(sender->live.job->output.fd);
+	const uint32_t count = feed->count * (datagrams ? END_REPEATS : 1);
+
+	for (uint32_t i = 0; i < count; i++) {
+		const uint32_t source = i % feed->count;
+		const struct prefix end = { .last = true,
+					    .final = true,
+					    .source = source,
+					    .stream = feed->stream,
+					    .pictures = 1,
+					    .picture =
+						    feed->sources[source].frames & PICTURE_MASK };
+
+		prefix_write(&end, sender->ends + i * PREFIX_SIZE);
+	}
+	return (struct load){ sender->ends, count * PREFIX_SIZE, END_SECONDS };
+}
+
 /* Tells receivers not to hold the picture. A sender that is stopped does not: that is an outage. */
 static int finish(struct sender *sender, struct error *error)
 {
 	struct job *job = sender->live.job;
-	const uint32_t sources = sender->formats.count;
-	const uint32_t count = sources * (fd_has_datagrams(job->output.fd) ? END_REPEATS : 1);
 
-	for (uint32_t i = 0; i < count; i++) {
-		const struct prefix end = { .last = true,
-					    .final = true,
-					    .source = i % sources,
-					    .stream = sender->formats.stream,
-					    .pictures = 1,
-					    .picture = sender->ledger.source_frames[i % sources] &
-						       PICTURE_MASK };
-
-		prefix_write(&end, sender->ends + i * PREFIX_SIZE);
-	}
 	job_lock(job);
 	await_pacer(sender);
 	if (!job->stopping) {
-		sender->pacer.waiting =
-			(struct load){ sender->ends, count * PREFIX_SIZE, END_SECONDS };
+		sender->pacer.waiting = write_ends(sender);
 		pthread_cond_broadcast(&job->changed);
 	}
 	await_pacer(sender);
@@ -341,6 +367,6 @@ int send_run(struct job *job, json_t **report, struct error *error)
 	if (r >= 0)
 		*report = encoding_report(
 			sender.lineup.feed ?: &(struct feed){ 0 }, &sender.ledger,
-			encoding_describe(current->encoder, current->channel, &job->settings));
+			encoding_describe(current->coder, current->channel, &job->settings));
 	return r;
 }

@@ -91,7 +91,7 @@ static int hire(struct worker *worker, struct error *error)
 	snprintf(threads, sizeof(threads), "%u", worker->threads);
 	pid = message_socket_pair(ends);
 	if (!pid) {
-		pid = spawn(argv, (const int[]){ ends[1], worker->whereabouts.fd }, 2);
+		pid = spawn_bare(argv, (const int[]){ ends[1], worker->whereabouts.fd }, 2);
 		close(ends[1]);
 		worker->socket = ends[0];
 	}
@@ -115,11 +115,14 @@ static void accuse(struct worker *worker, uint64_t tag)
 static int explain(struct worker *worker, const char *reason, struct error *error)
 {
 	const uint32_t tag = whereabouts_of(worker)->tag;
+	const int status = dismiss(worker);
 	char death[128];
 
-	spawn_describe_status(dismiss(worker), death, sizeof(death));
+	spawn_describe_status(status, death, sizeof(death));
 	accuse(worker, tag);
 	worker->hung = reason;
+	worker->killed = !reason && WIFSIGNALED(status) &&
+			 (WTERMSIG(status) == SIGKILL || WTERMSIG(status) == SIGTERM);
 	if (!worker->culprit.generation)
 		return fail(error, ERROR_PLUGIN, "the worker %s outside any plugin",
 			    reason ?: death);
@@ -278,7 +281,7 @@ static int prepare(struct worker *worker, struct setup *first, struct setup *sec
 	int r;
 
 	accuse(worker, 0);
-	worker->hung = false;
+	worker->hung = worker->killed = false;
 	/* One that was killed between tasks has cost nothing. */
 	if (needs_replacing(worker, first) || needs_replacing(worker, second) ||
 	    poll(&hangup, 1, 0) > 0)

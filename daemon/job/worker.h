@@ -39,6 +39,7 @@ struct worker {
 
 	struct suspect culprit; /* of the last failure */
 	bool hung;
+	bool killed; /* by a signal that is more likely an operator's than a plugin's */
 };
 
 /* One request. The tasks go to the worker, and come back with its results, which may be anything.

@@ -8,13 +8,18 @@
 
 #define REORDER_SECONDS 0.08 /* that a frame may trail the next group's */
 #define STALL_SECONDS	0.25 /* that a sender may pause within a group */
-#define RIVAL_SECONDS	0.2  /* of silence before another stream takes over */
+#define RIVAL_SECONDS	0.3  /* of silence, beyond a group's length, before another takes over */
 #define FORGET_SECONDS	1.0  /* of silence before old picture numbers are a restart */
 #define UNKNOWN_SECONDS 2.0  /* for a group, until the frame rate is known */
 
 /* Without a clock: groups that may overlap, and how far back a frame is merely late. */
 #define OVERLAP	      2
 #define LATE_PICTURES 128
+
+/* Places that only the followed stream may take; with so many groups open, one stream's first is
+ * given up on. */
+#define RESERVED 8
+#define CROWD	 24
 
 void assembly_free(struct assembly *assembly)
 {
@@ -44,32 +49,59 @@ static bool is_followed(const struct assembler *assembler, const struct prefix *
 	return assembler->following && prefix->stream == assembler->stream;
 }
 
+static bool follows_on(const struct assembler *assembler, const struct assembly *assembly)
+{
+	return is_followed(assembler, &assembly->prefix) && assembly->run == assembler->run;
+}
+
+static uint32_t count_open(const struct assembler *assembler, uint8_t stream, uint32_t end)
+{
+	uint32_t count = 0;
+
+	for (uint32_t i = 0; i < end; i++)
+		count += assembler->open[i]->prefix.stream == stream;
+	return count;
+}
+
+/* Whether the frame's group has had its turn, if it is of the newest run. */
 static bool is_behind(const struct assembler *assembler, const struct prefix *prefix)
 {
-	return is_followed(assembler, prefix) &&
+	return is_followed(assembler, prefix) && assembler->run == assembler->newest_run &&
 	       picture_distance(assembler->next_picture, prefix->picture) < 0;
 }
 
-static bool is_late(const struct assembler *assembler, const struct prefix *prefix, double time)
+static bool has_ended(const struct assembler *assembler)
 {
-	if (frame_is_end(prefix))
-		return !is_followed(assembler, prefix) || assembler->ended ||
-		       is_behind(assembler, prefix);
-	if (!is_behind(assembler, prefix))
-		return false;
-	if (assembler->timed)
-		return time < assembler->last_heard + FORGET_SECONDS;
-	return picture_distance(prefix->picture, assembler->next_picture) <= LATE_PICTURES;
+	bool ended = assembler->ended && assembler->run == assembler->newest_run;
+
+	for (uint32_t i = 0; i < assembler->open_count; i++) {
+		const struct assembly *open = assembler->open[i];
+
+		ended |= open->run == assembler->newest_run && open->prefix.last &&
+			 open->prefix.picture;
+	}
+	return ended;
 }
 
-/* Streams laid end to end, as by cat, show as a first frame after a last group. */
-static bool starts_over(const struct assembler *assembler, const struct prefix *prefix)
+/* Files laid end to end, as by cat, show as a first frame after a last group. Any other new start
+ * under the same stream number shows as pictures that are too old to be merely late. */
+static bool starts_over(const struct assembler *assembler, const struct prefix *prefix, double time)
 {
-	bool ended = assembler->ended;
+	if (frame_is_end(prefix))
+		return false;
+	if (!prefix->stream && !prefix->picture && !prefix->index && has_ended(assembler))
+		return true;
+	if (!is_behind(assembler, prefix))
+		return false;
+	return assembler->timed
+		       ? time >= assembler->last_heard + FORGET_SECONDS
+		       : picture_distance(prefix->picture, assembler->next_picture) > LATE_PICTURES;
+}
 
-	for (uint32_t i = 0; i < assembler->open_count; i++)
-		ended |= assembler->open[i]->prefix.last && assembler->open[i]->prefix.picture;
-	return !prefix->stream && !prefix->picture && !prefix->index && ended;
+static bool is_needless_end(const struct assembler *assembler, const struct prefix *prefix)
+{
+	return frame_is_end(prefix) && (!is_followed(assembler, prefix) || assembler->ended) &&
+	       !count_open(assembler, prefix->stream, assembler->open_count);
 }
 
 static bool has_frame(const struct assembly *assembly, uint32_t index)
@@ -79,35 +111,49 @@ static bool has_frame(const struct assembly *assembly, uint32_t index)
 
 static struct assembly *find(const struct assembler *assembler, const struct prefix *prefix)
 {
-	for (uint32_t i = assembler->open_count; i--;) {
-		if (frame_same_group(&assembler->open[i]->prefix, prefix))
+	for (uint32_t i = 0; i < assembler->open_count; i++)
+		if (assembler->open[i]->run == assembler->newest_run &&
+		    frame_same_group(&assembler->open[i]->prefix, prefix))
 			return assembler->open[i];
-		if (assembler->open[i]->restart)
-			break;
-	}
 	return NULL;
 }
 
 /* Other senders' groups give way to the followed stream's. */
-static bool make_room(struct assembler *assembler, const struct prefix *prefix, uint32_t slots)
+static bool make_room(struct assembler *assembler, const struct prefix *prefix, bool is_new)
 {
-	for (uint32_t i = 0;; i++) {
-		if (assembler->open_count + slots <= ASSEMBLER_MAX_OPEN &&
-		    assembler->size + frame_size(prefix) <= assembler->max_size)
-			return true;
-		if (i >= assembler->open_count || !is_followed(assembler, prefix))
-			return false;
-		if (!is_followed(assembler, &assembler->open[i]->prefix))
-			discard(assembler, i--);
-	}
+	const bool followed = is_followed(assembler, prefix);
+	const size_t size = frame_size(prefix);
+
+	for (uint32_t i = assembler->open_count; followed && i--;)
+		if (assembler->size + size > assembler->max_size &&
+		    !is_followed(assembler, &assembler->open[i]->prefix))
+			discard(assembler, i);
+	return assembler->size + size <= assembler->max_size &&
+	       assembler->open_count + is_new <= ASSEMBLER_MAX_OPEN - (followed ? 0 : RESERVED);
 }
 
-static bool restart_is_open(const struct assembler *assembler)
+static bool comes_before(const struct assembly *a, const struct assembly *b)
 {
-	for (uint32_t i = 0; i < assembler->open_count; i++)
-		if (assembler->open[i]->restart)
-			return true;
-	return false;
+	return a->prefix.stream == b->prefix.stream && a->run == b->run &&
+	       picture_distance(a->prefix.picture, b->prefix.picture) > 0;
+}
+
+static struct assembly *open_group(struct assembler *assembler, const struct prefix *prefix,
+				   double time)
+{
+	struct assembly *assembly = calloc(1, sizeof(*assembly));
+	uint32_t place = 0;
+
+	if (!assembly)
+		return NULL;
+	assembly->prefix = *prefix;
+	assembly->run = assembler->newest_run;
+	assembly->first_heard = time;
+	while (place < assembler->open_count && !comes_before(assembly, assembler->open[place]))
+		place++;
+	for (uint32_t i = assembler->open_count++; i > place; i--)
+		assembler->open[i] = assembler->open[i - 1];
+	return assembler->open[place] = assembly;
 }
 
 static bool append(struct assembler *assembler, struct assembly *assembly,
@@ -133,87 +179,78 @@ static bool append(struct assembler *assembler, struct assembly *assembly,
 bool assembler_add(struct assembler *assembler, const struct frame *frame, double time)
 {
 	const struct prefix *prefix = &frame->prefix;
-	const bool again = !restart_is_open(assembler) && starts_over(assembler, prefix);
-	struct assembly *assembly = again ? NULL : find(assembler, prefix);
-	const bool late = !assembly && !again && !restart_is_open(assembler) &&
-			  is_late(assembler, prefix, time);
+	struct assembly *assembly;
 
-	if (late || (assembly && has_frame(assembly, prefix->index)) ||
+	assembler->newest_run += starts_over(assembler, prefix, time);
+	assembly = find(assembler, prefix);
+	if (is_behind(assembler, prefix) || is_needless_end(assembler, prefix) ||
+	    (assembly && has_frame(assembly, prefix->index)) ||
 	    !make_room(assembler, prefix, !assembly)) {
 		assembler->ignored += !frame_is_end(prefix);
 		return true;
 	}
-	if (!assembly) {
-		assembly = calloc(1, sizeof(*assembly));
-		if (!assembly)
-			return false;
-		assembly->prefix = *prefix;
-		assembly->restart =
-			again || (!restart_is_open(assembler) && is_behind(assembler, prefix));
-		assembly->first_heard = time;
-		assembler->open[assembler->open_count++] = assembly;
-	}
+	assembly = assembly ?: open_group(assembler, prefix, time);
+	if (!assembly)
+		return false;
 	assembly->last_heard = time;
 	if (is_followed(assembler, prefix))
 		assembler->last_heard = time;
 	return append(assembler, assembly, frame);
 }
 
-/* Whether another open group of the same stream comes before this one. Groups are kept in the
- * order they were first heard, and those from a restart on are a new stream. */
-static bool waits_its_turn(const struct assembler *assembler, uint32_t index)
+/* Without a clock there is no rival to hold off, and streams take their turns as they came. */
+static bool is_next_of_its_stream(const struct assembler *assembler, uint32_t index)
 {
-	const struct prefix *own = &assembler->open[index]->prefix;
-	bool restarted = false;
-
-	for (uint32_t i = index + 1; i--;) {
-		const struct prefix *other = &assembler->open[i]->prefix;
-
-		if (other->stream == own->stream &&
-		    (restarted || picture_distance(other->picture, own->picture) > 0))
-			return true;
-		restarted |= assembler->open[i]->restart;
-	}
-	for (uint32_t i = index + 1; i < assembler->open_count && !assembler->open[i]->restart;
-	     i++) {
-		const struct prefix *other = &assembler->open[i]->prefix;
-
-		if (other->stream == own->stream &&
-		    picture_distance(other->picture, own->picture) > 0)
-			return true;
-	}
-	return false;
+	return !index || (assembler->timed &&
+			  !count_open(assembler, assembler->open[index]->prefix.stream, index));
 }
 
-static double ready_time(const struct assembler *assembler, uint32_t index)
+/* Whether it is whole, and no group before it can still be on its way. */
+static bool is_certain(const struct assembler *assembler, const struct assembly *assembly)
+{
+	return assembly->count == assembly->total &&
+	       assembly->prefix.picture ==
+		       (follows_on(assembler, assembly) ? assembler->next_picture : 0);
+}
+
+/* When to give up on what is missing of a group, or before it. */
+static double expiry(const struct assembler *assembler, uint32_t index)
 {
 	const struct assembly *own = assembler->open[index];
-	const bool whole = own->count == own->total;
-	const uint32_t expected =
-		is_followed(assembler, &own->prefix) && !own->restart ? assembler->next_picture : 0;
 	const double span = own->prefix.pictures * assembler->picture_seconds;
-	double time;
+	double time = own->last_heard + REORDER_SECONDS;
 
-	if (waits_its_turn(assembler, index))
-		return INFINITY;
-	if (!assembler->timed)
-		return (whole && own->prefix.picture == expected) || assembler->open_count > OVERLAP
-			       ? 0
-			       : INFINITY;
-	if (whole)
-		time = own->prefix.picture == expected ? 0 : own->last_heard + REORDER_SECONDS;
-	else
+	if (own->count != own->total)
 		time = MAX(own->last_heard + STALL_SECONDS,
 			   own->first_heard +
 				   (span > 0 ? span + REORDER_SECONDS : UNKNOWN_SECONDS));
-	for (uint32_t i = 0; i < assembler->open_count; i++)
-		if (i != index && assembler->open[i]->prefix.stream == own->prefix.stream)
+	for (uint32_t i = index + 1; i < assembler->open_count; i++)
+		if (assembler->open[i]->prefix.stream == own->prefix.stream)
 			time = MIN(time, MAX(assembler->open[i]->first_heard, own->first_heard) +
 						 REORDER_SECONDS);
-	if (assembler->open_count > ASSEMBLER_MAX_OPEN - 2)
-		time = 0;
-	if (assembler->following && !is_followed(assembler, &own->prefix) && !assembler->ended)
-		time = MAX(time, own->first_heard + RIVAL_SECONDS);
+	return time;
+}
+
+/* A sender with several sources leaves each of them silent for most of a group. */
+static double takeover_time(const struct assembler *assembler)
+{
+	return assembler->last_heard + RIVAL_SECONDS +
+	       MIN(assembler->span * assembler->picture_seconds, UNKNOWN_SECONDS);
+}
+
+/* For a group that is the next of its stream. */
+static double ready_time(const struct assembler *assembler, uint32_t index)
+{
+	const struct assembly *own = assembler->open[index];
+	const bool certain = is_certain(assembler, own);
+	double time = 0;
+
+	if (!assembler->timed)
+		return certain || assembler->open_count > OVERLAP ? 0 : INFINITY;
+	if (!certain && count_open(assembler, own->prefix.stream, assembler->open_count) < CROWD)
+		time = expiry(assembler, index);
+	if (assembler->following && !assembler->ended && !is_followed(assembler, &own->prefix))
+		time = MAX(time, takeover_time(assembler));
 	return time;
 }
 
@@ -229,27 +266,33 @@ static struct assembly *follow(struct assembler *assembler, struct assembly *ass
 {
 	const struct prefix *prefix = &assembly->prefix;
 
-	assembly->restart |= !is_followed(assembler, prefix);
-	if (assembly->restart)
-		assembler->last_heard = assembly->last_heard;
+	assembly->restart = !follows_on(assembler, assembly);
 	assembler->following = true;
-	assembler->stream = prefix->stream;
 	assembler->ended = prefix->last;
-	assembler->next_picture = prefix->picture + (frame_is_end(prefix) ? 0 : prefix->pictures);
+	assembler->stream = prefix->stream;
+	assembler->run = assembly->run;
+	assembler->span = frame_is_end(prefix) ? 0 : prefix->pictures;
+	assembler->next_picture = (prefix->picture + assembler->span) & PICTURE_MASK;
+	assembler->last_heard = MAX(assembler->last_heard, assembly->last_heard);
 	return assembly;
+}
+
+/* A group that another one of its stream has overlapped, as only a stray one can. */
+static bool is_passed(const struct assembler *assembler, const struct assembly *assembly)
+{
+	return follows_on(assembler, assembly) &&
+	       picture_distance(assembler->next_picture, assembly->prefix.picture) < 0;
 }
 
 struct assembly *assembler_take(struct assembler *assembler, double time)
 {
-	for (uint32_t i = 0; i < assembler->open_count; i++) {
-		if (is_rival(assembler, assembler->open[i]))
-			discard(assembler, i--);
-		else if (ready_time(assembler, i) <= time && !waits_its_turn(assembler, i))
+	for (uint32_t i = assembler->open_count; i--;)
+		if (is_rival(assembler, assembler->open[i]) ||
+		    is_passed(assembler, assembler->open[i]))
+			discard(assembler, i);
+	for (uint32_t i = 0; i < assembler->open_count; i++)
+		if (is_next_of_its_stream(assembler, i) && ready_time(assembler, i) <= time)
 			return follow(assembler, detach(assembler, i));
-	}
-	/* Picture numbers wrap, so forged ones can each seem to come after another. */
-	if (assembler->open_count == ASSEMBLER_MAX_OPEN)
-		discard(assembler, 0);
 	return NULL;
 }
 
@@ -258,20 +301,17 @@ double assembler_deadline(const struct assembler *assembler)
 	double time = INFINITY;
 
 	for (uint32_t i = 0; i < assembler->open_count; i++)
-		time = MIN(time, ready_time(assembler, i));
+		if (is_next_of_its_stream(assembler, i))
+			time = MIN(time, ready_time(assembler, i));
 	return time;
 }
 
-bool assembler_awaits(const struct assembler *assembler, uint32_t *picture)
+const struct assembly *assembler_awaited(const struct assembler *assembler)
 {
-	for (uint32_t i = 0; i < assembler->open_count; i++) {
-		if (is_followed(assembler, &assembler->open[i]->prefix) &&
-		    !waits_its_turn(assembler, i)) {
-			*picture = assembler->open[i]->prefix.picture;
-			return true;
-		}
-	}
-	return false;
+	for (uint32_t i = 0; i < assembler->open_count; i++)
+		if (is_followed(assembler, &assembler->open[i]->prefix))
+			return assembler->open[i];
+	return NULL;
 }
 
 void assembler_release(struct assembler *assembler)

@@ -5,7 +5,7 @@
 #include "base/buffer.h"
 #include "link/frame.h"
 
-#define ASSEMBLER_MAX_OPEN 24
+#define ASSEMBLER_MAX_OPEN 64
 
 struct assembly {
 	struct prefix prefix; /* of the first frame to come */
@@ -13,7 +13,8 @@ struct assembly {
 	size_t size;
 	uint32_t count;
 	uint32_t total;	    /* 0 until the final frame is seen */
-	bool restart;	    /* it does not follow on from the group before */
+	uint32_t run;	    /* which start of its stream it belongs to */
+	bool restart;	    /* it does not follow on from the group taken before it */
 	double first_heard; /* in seconds */
 	double last_heard;
 	uint8_t seen[GROUP_MAX_FRAMES / 8];
@@ -25,15 +26,18 @@ struct assembler {
 	size_t max_size; /* of all open groups */
 	double picture_seconds; /* how long a sender takes over each picture; 0 if not known yet */
 
-	struct assembly *open[ASSEMBLER_MAX_OPEN];
+	struct assembly *open[ASSEMBLER_MAX_OPEN]; /* each stream's in the order to take them */
 	uint32_t open_count;
 	size_t size;
+	uint32_t newest_run; /* rises when picture numbers start again under one stream number */
 
 	/* The stream that is being followed. */
 	bool following;
 	bool ended;
 	uint8_t stream;
+	uint32_t run;
 	uint32_t next_picture;
+	uint32_t span; /* pictures in the last group */
 	double last_heard;
 
 	uint64_t ignored; /* frames that were late, doubled, another sender's, or past the limits */
@@ -49,9 +53,8 @@ struct assembly *assembler_take(struct assembler *assembler, double time);
 /* When assembler_take() will next have something, if no frame comes; infinite if never. */
 double assembler_deadline(const struct assembler *assembler);
 
-/* Whether part of a group from the followed stream has come, and the first picture of the earliest.
- */
-bool assembler_awaits(const struct assembler *assembler, uint32_t *picture);
+/* The earliest group of the followed stream of which a part has come, or NULL. */
+const struct assembly *assembler_awaited(const struct assembler *assembler);
 
 void assembler_release(struct assembler *assembler);
 void assembly_free(struct assembly *assembly);

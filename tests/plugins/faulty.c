@@ -11,7 +11,8 @@
 enum {
 	PARAM_FAULT,
 	PARAM_SIDE,
-	PARAM_AFTER
+	PARAM_AFTER,
+	PARAM_UNTIL
 };
 enum side {
 	SIDE_ENCODE,
@@ -23,6 +24,7 @@ struct faulty {
 	enum misdeed fault;
 	enum side side;
 	uint32_t after;
+	uint32_t until;
 };
 
 /* In the order of enum misdeed. */
@@ -36,6 +38,8 @@ static const struct wm_param params[] = {
 	[PARAM_SIDE] = WM_CHOICE_PARAM("side", WM_SCOPE_FORMAT, "encode", sides, "in which call"),
 	[PARAM_AFTER] = WM_INT_PARAM("after", WM_SCOPE_FORMAT, "0", 0, UINT32_MAX,
 				     "the first picture to do it for"),
+	[PARAM_UNTIL] = WM_INT_PARAM("until", WM_SCOPE_FORMAT, "4294967295", 0, UINT32_MAX,
+				     "the first picture not to do it for again"),
 };
 
 static int32_t faulty_create(const struct wm_host *host, const struct wm_value *values, void **self)
@@ -49,7 +53,7 @@ static int32_t faulty_create(const struct wm_host *host, const struct wm_value *
 	if (!faulty)
 		return out_of_memory(host);
 	*faulty = (struct faulty){ host, fault, values[PARAM_SIDE].integer,
-				   values[PARAM_AFTER].integer };
+				   values[PARAM_AFTER].integer, values[PARAM_UNTIL].integer };
 	*self = faulty;
 	return 0;
 }
@@ -58,7 +62,7 @@ static int32_t misbehave(const struct faulty *faulty, enum side side,
 			 struct wm_packet *const *packets, uint32_t count)
 {
 	for (uint32_t i = 0; faulty->fault && faulty->side == side && i < count; i++)
-		if (packets[i]->picture >= faulty->after)
+		if (packets[i]->picture >= faulty->after && packets[i]->picture < faulty->until)
 			return misdeed_confess(faulty->host, faulty->fault,
 					       misdeed_commit(faulty->fault));
 	return 0;

@@ -51,8 +51,9 @@ Test(containment, a_sender_names_the_plugin_goes_back_and_loses_no_frame)
 		assert_contains(job_text("tx", "quarantined.0"), "faulty");
 		assert_contains(run_expect(ctl("swap", "tx", "fec=faulty"), 1)->err, "quarantined");
 		ctl_ok("encode", "in.y4m", "/dev/null", "--fec", "faulty", "--bpp", "12");
-		await_fresh_frames(GOF);
 		ctl_ok("reload", "faulty");
+		await_fresh_frames(GOF);
+		cr_assert_str_empty(job_text("tx", "quarantined.0"));
 	}
 	cr_assert_eq(station_close(&station, &repeated), 0);
 	assert_contains(station.daemon->err, faults[0].symptom);
@@ -89,17 +90,107 @@ Test(containment, a_receiver_holds_the_picture_and_tries_the_next_group)
 	cr_assert_gt(repeated, 0);
 }
 
-Test(containment, a_worker_killed_from_outside_costs_at_most_two_groups)
+Test(containment, a_sender_with_nothing_to_go_back_to_loses_only_the_groups_that_fail)
 {
-	struct station station = start((const char *const[]){ NULL });
+	struct station station;
 	uint32_t repeated;
 
-	run_expect(run_shell("for job in $(cat /proc/%d/task/*/children); do "
-			     "kill -KILL $(cat /proc/$job/task/*/children) || exit; done",
-			     station.daemon->pid),
+	bus_start();
+	bus_add_module("tests/plugins/faulty.so");
+	run_expect(run_shell("sed 's/^fec *=.*/fec = faulty:fault=segfault,after=16,until=24/' "
+			     "daemon/profiles/broadcast.ini >daemon/profiles/risky.ini"),
 		   0);
+	station_open(&station);
+	station_play(&station, ARGV("--profile", "risky"));
+	run_await(station.sender, "no pipeline is left");
+	await_fresh_frames(5 * GOF);
+	cr_assert_eq(job_number("tx", "frames_dropped"), GOF);
+	ctl_ok("swap", "tx", "bpp=10");
+	cr_assert_eq(station_close(&station, &repeated), GOF);
+}
+
+Test(containment, one_bad_group_costs_a_receiver_that_group_however_short_groups_are)
+{
+	struct station station = start(ARGV("--gof", "2", "--bpp", "24", "--fec",
+					    "faulty:side=decode,fault=loop,after=16,until=18"));
+	uint32_t repeated;
+
+	run_await(station.receiver, "fec faulty hung");
+	await_fresh_frames(50);
+	cr_assert_eq(station_close(&station, &repeated), 2);
+}
+
+/* The module passes its self-test either way: only `until`'s default, 0 at first, differs. */
+static void reload_to_code_that_crashes(const char *spec, const char *job)
+{
+	const char *module = build_path("tests/plugins/faulty.so");
+	struct station station;
+	uint32_t repeated;
+
+	bus_start();
+	run_expect(run_shell("LC_ALL=C sed 's/4294967295/0000000000/' '%s' "
+			     ">daemon/plugins/faulty.so",
+			     module),
+		   0);
+	station_open(&station);
+	station_play(&station, ARGV("--fec", spec));
+	bus_add_module("tests/plugins/faulty.so");
+	ctl_ok("reload", "faulty");
+	await_text(job, "quarantined.0", "faulty");
+	ctl_ok("reload", "spiht");
 	await_fresh_frames(4 * GOF);
-	cr_assert_leq(station_close(&station, &repeated), 2 * GOF);
+	assert_contains(job_text(job, "pipeline.fec"), "faulty");
+	cr_assert_eq(station_close(&station, &repeated), 0);
+}
+
+Test(containment, a_sender_goes_back_to_the_code_from_before_a_bad_reload)
+{
+	reload_to_code_that_crashes("faulty:fault=segfault", "tx");
+}
+
+Test(containment, a_receiver_goes_back_to_the_code_from_before_a_bad_reload)
+{
+	reload_to_code_that_crashes("faulty:fault=segfault,side=decode", "rx");
+}
+
+static const struct run *for_each_worker(const struct station *station, const char *command)
+{
+	return run_expect(run_shell("for job in $(cat /proc/%d/task/*/children); do "
+				    "for worker in $(cat /proc/$job/task/*/children); do "
+				    "%s || exit; done; done",
+				    station->daemon->pid, command),
+			  0);
+}
+
+/* Stopped, a worker is killed with its work in hand rather than between groups. */
+Test(containment, a_worker_killed_from_outside_costs_no_frame_and_no_plugin)
+{
+	struct station station = start(ARGV("--hang-timeout", "60"));
+	uint32_t repeated;
+
+	cr_assert_str_eq(for_each_worker(&station, "kill -KILL $worker && echo")->out, "\n\n");
+	await_fresh_frames(2 * GOF);
+	for_each_worker(&station, "kill -STOP $worker && sleep 0.35 && { kill -KILL $worker; :; }");
+	await_fresh_frames(4 * GOF);
+	cr_assert_str_empty(job_text("tx", "quarantined.0"));
+	cr_assert_eq(station_close(&station, &repeated), 0);
+}
+
+Test(containment, a_worker_does_not_inherit_the_environment)
+{
+	struct station station;
+	const char *variables;
+	uint32_t repeated;
+
+	if (geteuid())
+		cr_skip_test("only root can look into a worker");
+	setenv("SOME_SECRET", "1", true);
+	setenv("WAVEMEND_CPU", "scalar", true);
+	station = start((const char *const[]){ NULL });
+	variables = for_each_worker(&station, "tr '\\0' ' ' </proc/$worker/environ")->out;
+	assert_contains(variables, "WAVEMEND_CPU=scalar");
+	cr_assert_null(strstr(variables, "SOME_SECRET"));
+	station_close(&station, &repeated);
 }
 
 Test(containment, a_file_job_fails_cleanly)

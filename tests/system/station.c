@@ -5,9 +5,10 @@
 
 #include "tests/system/relay.h"
 
-#define SIDE   32
-#define PERIOD 96 /* frames in the loop, which every group length used here divides */
-#define CELL   (SIDE / 4)
+#define SIDE		 32
+#define PERIOD		 96 /* frames in the loop, which every group length used here divides */
+#define PATIENCE_SECONDS 120
+#define CELL		 (SIDE / 4)
 
 /* The frame's number in binary, as black and white squares under a little noise. */
 static void write_numbered_clip(const char *path)
@@ -112,8 +113,10 @@ double job_number(const char *job, const char *path)
 
 void await_text(const char *job, const char *path, const char *part)
 {
-	while (!strstr(job_text(job, path), part))
-		usleep(50000);
+	const double deadline = now() + PATIENCE_SECONDS;
+
+	for (const char *text; !strstr(text = job_text(job, path), part); usleep(100000))
+		cr_assert_lt(now(), deadline, "%s's %s is still \"%s\"", job, path, text);
 }
 
 static double fresh_frames(void)
@@ -125,9 +128,9 @@ static double fresh_frames(void)
 
 void await_fresh_frames(uint32_t count)
 {
-	double from;
+	const double deadline = now() + PATIENCE_SECONDS;
 
 	await_text("rx", "kind", "receive");
-	for (from = fresh_frames(); fresh_frames() < from + count;)
-		usleep(50000);
+	for (const double from = fresh_frames(); fresh_frames() < from + count; usleep(100000))
+		cr_assert_lt(now(), deadline, "the picture stands still");
 }

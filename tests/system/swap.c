@@ -75,6 +75,41 @@ Test(swap, a_refused_swap_changes_nothing)
 	cr_assert_eq(station_close(&station, &repeated), 0);
 }
 
+/* Latency grows by 1.5 times the 24 further pictures of a group. */
+Test(swap, frames_keep_coming_while_a_longer_group_builds_up_its_latency)
+{
+	struct station station = start_plain();
+	uint32_t repeated;
+
+	await_fresh_frames(25);
+	ctl_ok("swap", "tx", "gof=32");
+	await_fresh_frames(64);
+	cr_assert_eq(station_close(&station, &repeated), 0);
+	assert_at_least(repeated, 24);
+}
+
+/* The new budget is too small for the lone picture that the sender has already begun to read. */
+Test(swap, a_longer_group_with_a_lower_rate_holds_when_the_input_is_a_pipe)
+{
+	struct station station;
+	uint32_t repeated;
+
+	bus_start();
+	station_open(&station);
+	station.sender = run_start(
+		ARGV("bash", "-c",
+		     "\"$0\" send <(cat in.y4m; while tail -n +2 in.y4m; do :; done) \"$1\" "
+		     "--name tx --gof 1 --bpp 12 --partitioner erc:substreams=1",
+		     build_path("wavemendctl"), station.url),
+		-1, -1);
+	await_fresh_frames(1);
+	assert_contains(run_expect(ctl("swap", "tx", "bpp=0.5"), 1)->err, "too small");
+	ctl_ok("swap", "tx", "gof=32", "bpp=0.5");
+	await_fresh_frames(64);
+	cr_assert_str_eq(job_text("tx", "pipeline.gof"), "32");
+	cr_assert_eq(station_close(&station, &repeated), 0);
+}
+
 Test(swap, a_code_with_unknown_failure_rates_is_calibrated_once_while_video_goes_on)
 {
 	struct station station = start_plain();
@@ -130,6 +165,22 @@ Test(swap, the_receiver_measures_the_link)
 	cr_assert_float_eq(job_number("rx", "bit_error_rate"), 0.01, 0.004);
 	cr_assert_float_eq(job_number("rx", "bitrate"), 0.75 * job_number("tx", "bitrate"),
 			   0.1 * job_number("tx", "bitrate"));
+	cr_assert_lt(job_number("rx", "concealed"), 0.2);
+	station_close(&station, &repeated);
+}
+
+Test(swap, a_silence_shows_as_loss_only_while_it_lasts_if_nothing_was_lost)
+{
+	struct station station = start_plain();
+	uint32_t repeated;
+
+	await_fresh_frames(50);
+	ctl_ok("stop", "tx");
+	while (job_number("rx", "loss") < 0.7)
+		usleep(100000);
+	station_play(&station, (const char *const[]){ NULL });
+	/* What is left is the group that the sender was stopped in, a fifth of the mean at most. */
+	cr_assert_lt(job_number("rx", "loss"), 0.2);
 	cr_assert_lt(job_number("rx", "concealed"), 0.2);
 	station_close(&station, &repeated);
 }
