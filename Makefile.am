@@ -18,7 +18,7 @@ ARFLAGS = cr
 AM_LDFLAGS = -Wl,--as-needed -Wl,-z,relro -Wl,-z,now
 
 # A plugin is linked like a program, so the build tree needs no libtool wrappers to run.
-PLUGIN_LDFLAGS = $(AM_LDFLAGS) -shared
+PLUGIN_LINK_FLAGS = $(AM_LDFLAGS) -shared
 
 bin_PROGRAMS =
 pkglibexec_PROGRAMS =

@@ -10,7 +10,7 @@ ALLOCATOR_FILES = \
 
 plugin_PROGRAMS += plugins/allocator-equal.so
 plugins_allocator_equal_so_SOURCES = plugins/allocator/equal.c $(ALLOCATOR_FILES)
-plugins_allocator_equal_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_allocator_equal_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_allocator_equal_so_LDADD = -lm
 
 plugin_PROGRAMS += plugins/allocator-uep.so
@@ -25,5 +25,5 @@ plugins_allocator_uep_so_SOURCES = $(ALLOCATOR_FILES) \
 	plugins/allocator/trellis.h \
 	plugins/allocator/uep.c \
 	plugins/allocator/uep.h
-plugins_allocator_uep_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_allocator_uep_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_allocator_uep_so_LDADD = -lm

@@ -1,10 +1,10 @@
 plugin_PROGRAMS += plugins/conceal-none.so
 plugins_conceal_none_so_SOURCES = plugins/conceal/none.c plugins/common/stateless.h
-plugins_conceal_none_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_conceal_none_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 
 plugin_PROGRAMS += plugins/conceal-mean.so
 plugins_conceal_mean_so_SOURCES = plugins/conceal/mean.c plugins/conceal/fill.c plugins/conceal/fill.h
-plugins_conceal_mean_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_conceal_mean_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_conceal_mean_so_LDADD = -lm
 
 plugin_PROGRAMS += plugins/conceal-directional.so
@@ -17,5 +17,5 @@ plugins_conceal_directional_so_SOURCES = plugins/conceal/directional.c \
 	plugins/conceal/solve.c plugins/conceal/solve.h \
 	plugins/conceal/unknowns.c plugins/conceal/unknowns.h \
 	$(wavelet_sources)
-plugins_conceal_directional_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_conceal_directional_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_conceal_directional_so_LDADD = -lm

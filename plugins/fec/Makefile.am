@@ -11,5 +11,5 @@ FEC_COMMON = \
 
 plugin_PROGRAMS += plugins/fec-crc.so
 plugins_fec_crc_so_SOURCES = plugins/fec/crc.c $(FEC_COMMON)
-plugins_fec_crc_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_fec_crc_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_fec_crc_so_LDADD = -lm

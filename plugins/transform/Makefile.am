@@ -16,14 +16,14 @@ dwt_sources = \
 
 plugin_PROGRAMS += plugins/transform-cdf97.so
 plugins_transform_cdf97_so_SOURCES = plugins/transform/cdf97.c $(dwt_sources)
-plugins_transform_cdf97_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_transform_cdf97_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_transform_cdf97_so_LDADD = -lm
 
 plugin_PROGRAMS += plugins/transform-legall53.so
 plugins_transform_legall53_so_SOURCES = plugins/transform/legall53.c $(dwt_sources)
-plugins_transform_legall53_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_transform_legall53_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_transform_legall53_so_LDADD = -lm
 
 plugin_PROGRAMS += plugins/transform-none.so
 plugins_transform_none_so_SOURCES = plugins/transform/none.c plugins/common/stateless.h
-plugins_transform_none_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_transform_none_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)

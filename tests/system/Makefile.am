@@ -44,4 +44,4 @@ tests_system_test_swap_LDADD = $(SYSTEM_LIBS)
 
 check_PROGRAMS += tests/system/levels.so
 tests_system_levels_so_SOURCES = tests/system/levels.c
-tests_system_levels_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+tests_system_levels_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)

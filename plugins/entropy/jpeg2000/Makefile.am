@@ -12,6 +12,6 @@ plugins_entropy_jpeg2000_so_SOURCES = \
 	plugins/entropy/jpeg2000/picture.h \
 	plugins/entropy/jpeg2000/tier2.c \
 	plugins/entropy/jpeg2000/tier2.h
-plugins_entropy_jpeg2000_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_entropy_jpeg2000_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_entropy_jpeg2000_so_LDADD = $(OPENJPEG_LIBS) -lm
 endif

@@ -22,4 +22,4 @@ SPIHT_SOURCES = \
 
 plugin_PROGRAMS += plugins/entropy-spiht.so
 plugins_entropy_spiht_so_SOURCES = $(SPIHT_SOURCES)
-plugins_entropy_spiht_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_entropy_spiht_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)

@@ -17,7 +17,7 @@ plugins_fec_rcpc_so_SOURCES = \
 	plugins/fec/rcpc/viterbi.c \
 	plugins/fec/rcpc/viterbi.h \
 	$(FEC_COMMON)
-plugins_fec_rcpc_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_fec_rcpc_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_fec_rcpc_so_LDADD = -lm
 
 # Measures table.h afresh, in a few minutes. predict.c names the same packet and list sizes.

@@ -21,7 +21,7 @@ plugins_fec_rcpt_so_SOURCES = \
 	plugins/fec/rcpt/windows.c \
 	plugins/fec/rcpt/windows.h \
 	$(FEC_COMMON)
-plugins_fec_rcpt_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_fec_rcpt_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_fec_rcpt_so_LDADD = -lm
 
 # Measures table.h afresh, in a few minutes. predict.c names the same packet size and iterations.

@@ -8,5 +8,5 @@ plugins_fec_rsc_so_SOURCES = \
 	plugins/fec/rsc/trellis.c \
 	plugins/fec/rsc/trellis.h
 plugins_fec_rsc_so_CFLAGS = $(AM_CFLAGS) -fopenmp-simd
-plugins_fec_rsc_so_LDFLAGS = $(PLUGIN_LDFLAGS)
+plugins_fec_rsc_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_fec_rsc_so_LDADD = -lm
