@@ -106,7 +106,7 @@ static struct split print_share(const char *work, struct rig *rig, const char *p
 	print_row((struct row){ text("Allocation (`uep`), %s", work),
 				text("%.2f ms", 1e3 * split.allocation),
 				text("all encoding, %.0f ms", 1e3 * split.all),
-				text("%.1f%%", 100 * split.allocation / split.all), "under 10%",
+				text("%.2f%%", 100 * split.allocation / split.all), "under 10%",
 				split.allocation < split.all / 10 });
 	return split;
 }

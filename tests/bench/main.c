@@ -110,7 +110,7 @@ static bool run_subject(const struct subject *subject)
 	if (pid == 0) {
 		enter(folder);
 		subject->run();
-		exit(0);
+		_exit(0);
 	}
 	signal(SIGINT, SIG_IGN);
 	if (pid < 0 || waitpid(pid, &status, 0) < 0)
@@ -129,7 +129,8 @@ static bool run_subject(const struct subject *subject)
 int main(int argc, char **argv)
 {
 	const size_t named = argc > 2 ? argc - 2 : 0;
-	const char *build = argc > 1 ? realpath(argv[1], NULL) : NULL;
+	AUTO_FREE char *build = argc > 1 ? realpath(argv[1], NULL) : NULL;
+	AUTO_FREE char *path = NULL;
 	bool sound = true;
 
 	if (!build)
@@ -139,7 +140,8 @@ int main(int argc, char **argv)
 	if (sched_getaffinity(0, sizeof(given_cores), &given_cores) < 0)
 		err(1, "cannot list the cores");
 	setenv("BUILD", build, 1);
-	setenv("PATH", text("%s:%s/tests/bench:%s", build, build, getenv("PATH")), 1);
+	path = text("%s:%s/tests/bench:%s", build, build, getenv("PATH"));
+	setenv("PATH", path, 1);
 	setlinebuf(stdout);
 
 	print_machine();

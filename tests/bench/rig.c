@@ -7,6 +7,7 @@
 
 #include "base/kind.h"
 #include "base/spec.h"
+#include "pipeline/calibrate.h"
 #include "pipeline/cpu.h"
 #include "tests/bench/bench.h"
 
@@ -48,6 +49,7 @@ void rig_load(struct rig *rig, const char *profile)
 {
 	const char *path = text("%s/profiles/%s.ini", getenv("BUILD"), profile);
 	struct error error;
+	int unknown;
 
 	if (ini_parse(path, take_option, rig))
 		errx(1, "cannot read %s", path);
@@ -60,4 +62,7 @@ void rig_load(struct rig *rig, const char *profile)
 	}
 	rig->design.count = rig->design.models[0] != NULL;
 	MUST(pipeline_link(&rig->pipeline, &error));
+	MUST(unknown = calibration_is_needed(&rig->pipeline.protection, &rig->design, &error));
+	if (unknown)
+		MUST(calibrate(&rig->pipeline.protection, &rig->design, &error));
 }
