@@ -11,6 +11,10 @@ struct wm_side {
 	uint32_t struct_size;
 	uint32_t size;
 	const uint8_t *data;
+
+	/* The host's hint to forward(): about how many bytes of side information and coefficients
+	 * together a receiver can count on. 0 if unknown. */
+	uint64_t budget;
 };
 
 /* A transform that offers WM_TRAIT_PIXELS leaves all three NULL: the entropy coder then works on

@@ -258,8 +258,9 @@ static int reconstruct(struct decoder *decoder, const struct decode_task *task, 
 	struct instance *const *stages = decoder->pipeline->stages;
 	const uint32_t leading = decoder->arrival.header.schedule.leading;
 	struct wm_received *const *received = decoder->received + leading;
-	struct wm_side side = { sizeof(side), leading ? decoder->received[0]->prefix : 0,
-				decoder->bytes };
+	struct wm_side side = { .struct_size = sizeof(side),
+				.size = leading ? decoder->received[0]->prefix : 0,
+				.data = decoder->bytes };
 	struct shape *shape = &decoder->shape;
 	bool damaged = false;
 	int r;

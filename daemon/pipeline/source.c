@@ -114,6 +114,21 @@ static int code_substreams(struct source *source, const struct pipeline *pipelin
 	return r;
 }
 
+/* What a receiver can count on is what a coder that cannot be cut short would be allowed. */
+static int transform_group(const struct pipeline *pipeline, struct shape *shape,
+			   const struct room *room, struct wm_side *side, struct error *error)
+{
+	struct wm_demand sure = { .struct_size = sizeof(sure) };
+	int r = CALL(error, allocator, pipeline->stages[WM_KIND_ALLOCATOR], demand, &room->abi, 1,
+		     false, &sure);
+
+	if (r < 0)
+		return r;
+	side->budget = sure.total ? sure.total : 1;
+	return CALL(error, transform, pipeline->stages[WM_KIND_TRANSFORM], forward,
+		    &shape->pictures.abi, &shape->coded->abi, side);
+}
+
 int source_code(struct source *source, const struct pipeline *pipeline, struct shape *shape,
 		const struct room *room, struct error *error)
 {
@@ -122,8 +137,7 @@ int source_code(struct source *source, const struct pipeline *pipeline, struct s
 	int r = 0;
 
 	if (shape->coded != &shape->pictures)
-		r = CALL(error, transform, transform, forward, &shape->pictures.abi,
-			 &shape->coded->abi, &side);
+		r = transform_group(pipeline, shape, room, &side, error);
 	if (r < 0)
 		return r;
 	if (side.size && (!side.data || side.size > group_max_bytes(&shape->pictures.format, 1)))
