@@ -11,7 +11,6 @@ SPIHT_SOURCES = \
 	plugins/entropy/spiht/model.h \
 	plugins/entropy/spiht/passes.h \
 	plugins/entropy/spiht/priors.c \
-	plugins/entropy/spiht/range.h \
 	plugins/entropy/spiht/sorting.h \
 	plugins/entropy/spiht/spiht.c \
 	plugins/entropy/spiht/spiht.h \

@@ -7,8 +7,8 @@
 #ifndef SPIHT_MODEL_H
 #define SPIHT_MODEL_H
 
+#include "common/range.h"
 #include "forest.h"
-#include "range.h"
 
 #define LEVELS		12 /* to which a sum of cells is quantised */
 #define REFINEMENT_AGES 2

@@ -1,5 +1,5 @@
 /* The range coder by itself. */
-#include "entropy/spiht/range.h" /* first: the daemon's fail() would break its host->fail() */
+#include "common/range.h" /* first: the daemon's fail() would break its host->fail() */
 
 #include <math.h>
 

@@ -4,8 +4,8 @@
  * follows both ends of that interval and stops at the first symbol on which they disagree. At even
  * odds the digits are the symbols themselves.
  */
-#ifndef SPIHT_RANGE_H
-#define SPIHT_RANGE_H
+#ifndef COMMON_RANGE_H
+#define COMMON_RANGE_H
 
 #include "common/common.h"
 
