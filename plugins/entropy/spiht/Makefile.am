@@ -1,8 +1,8 @@
 SPIHT_SOURCES = \
+	plugins/common/curve.c \
+	plugins/common/curve.h \
 	plugins/entropy/spiht/cells.h \
 	plugins/entropy/spiht/contexts.h \
-	plugins/entropy/spiht/curve.c \
-	plugins/entropy/spiht/curve.h \
 	plugins/entropy/spiht/decode.c \
 	plugins/entropy/spiht/encode.c \
 	plugins/entropy/spiht/forest.c \

@@ -3,7 +3,7 @@
 #define SPIHT_SUBSTREAM_H
 
 #include "cells.h"
-#include "curve.h"
+#include "common/curve.h"
 #include "model.h"
 
 /* SPIHT's sets of types A and B within a frame, and a root's descendants in other frames. */

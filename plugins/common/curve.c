@@ -1,5 +1,5 @@
 /* Keeps rate-distortion points few, and in the order that the allocators expect. */
-#include "curve.h"
+#include "common/curve.h"
 
 bool curve_add(struct curve *curve, uint64_t bits, double distortion)
 {

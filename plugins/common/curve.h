@@ -1,6 +1,6 @@
 /* A substream's rate-distortion points, gathered while it is coded. */
-#ifndef SPIHT_CURVE_H
-#define SPIHT_CURVE_H
+#ifndef COMMON_CURVE_H
+#define COMMON_CURVE_H
 
 #include <wavemend/entropy.h>
 
