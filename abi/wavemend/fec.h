@@ -10,7 +10,7 @@
 struct wm_code {
 	uint32_t struct_size;
 	uint32_t packet_size; /* source bytes in a full packet; any fewer, from 1, work too */
-	char name[16];	      /* for reports, such as "2/3" */
+	char name[16];	      /* for reports, such as "2/3"; ends with NUL */
 };
 
 /* All the memory is the host's. */

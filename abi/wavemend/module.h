@@ -24,7 +24,7 @@ enum wm_kind {
 #define WM_TRAIT_EMBEDDED     (1u << 2) /* entropy: any prefix of a substream decodes */
 #define WM_TRAIT_PARTITIONED  (1u << 3) /* entropy: follows a partition into substreams */
 #define WM_TRAIT_BIT_PLANES   (1u << 4) /* entropy: substreams are raw bit planes; see mrf.h */
-#define WM_TRAIT_SOFT_OUTPUT  (1u << 5) /* fec: has WM_EXTENSION_SISO */
+#define WM_TRAIT_SOFT_OUTPUT  (1u << 5) /* fec: has WM_EXTENSION_SISO of mrf.h */
 #define WM_TRAIT_SOFT_VALUES  (1u << 6) /* channel: delivers likelihoods instead of bits */
 
 struct wm_algorithm {
@@ -34,17 +34,21 @@ struct wm_algorithm {
 	const char *driver;  /* picks this driver; unique within the kind */
 	const char *summary; /* one line */
 	int32_t priority;    /* the shipped drivers have 100 */
-	uint32_t
-		revision; /* of the format, from 1; drivers of one name and revision interoperate */
-	uint32_t offers;  /* WM_TRAIT_* */
-	uint32_t needs;	  /* WM_TRAIT_* */
-	const struct wm_param *params;
+
+	/* Of the format, from 1. Drivers of one name and revision decode each other's output, and
+	 * where the kind has no decoder they give the same results. */
+	uint32_t revision;
+
+	uint32_t offers;	       /* WM_TRAIT_* */
+	uint32_t needs;		       /* WM_TRAIT_* */
+	const struct wm_param *params; /* a plain array, stepped through by its struct_size */
 	uint32_t param_count;
 	const void *ops; /* the kind's table: struct wm_transform_ops and so on */
 
 	/* Makes an instance, the `self` of every other callback. `values` has one checked entry
 	 * for each parameter, in their order. An instance serves any picture format, and its
-	 * results never depend on earlier calls. */
+	 * results never depend on earlier calls. Either may be NULL: without create(), `self` is
+	 * the const struct wm_host. */
 	int32_t (*create)(const struct wm_host *host, const struct wm_value *values, void **self);
 	void (*destroy)(void *self);
 

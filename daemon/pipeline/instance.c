@@ -111,7 +111,7 @@ int instance_new(struct runtime *runtime, const struct wm_algorithm *algorithm,
 		 struct error *error)
 {
 	AUTO_FREE struct instance *made = malloc(sizeof(*made));
-	int r;
+	int r = 0;
 
 	if (!made)
 		return fail_memory(error);
@@ -125,7 +125,10 @@ int instance_new(struct runtime *runtime, const struct wm_algorithm *algorithm,
 		.tag = tag,
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 	};
-	r = INSIDE(made, algorithm->create(&made->host, made->params.values, &made->self));
+	if (algorithm->create)
+		r = INSIDE(made, algorithm->create(&made->host, made->params.values, &made->self));
+	else
+		made->self = &made->host;
 	r = instance_result(made, r, error);
 	if (r < 0)
 		return r;
@@ -140,7 +143,8 @@ void instance_free(struct instance *instance)
 	if (!instance)
 		return;
 	outer = runtime_show(instance->runtime, instance->tag);
-	instance->algorithm->destroy(instance->self);
+	if (instance->algorithm->destroy)
+		instance->algorithm->destroy(instance->self);
 	runtime_show(instance->runtime, outer);
 	free(instance);
 }

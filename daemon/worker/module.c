@@ -140,8 +140,8 @@ static int check_ops(const struct wm_algorithm *algorithm, struct error *error)
 	const struct kind_rules *rules = &kind_rules[algorithm->kind];
 	const uint32_t *struct_size = algorithm->ops;
 
-	if (!algorithm->create || !algorithm->destroy)
-		return reject(error, "it lacks create() or destroy()");
+	if (!algorithm->create && (algorithm->destroy || algorithm->param_count))
+		return reject(error, "it has destroy() or parameters, but lacks create()");
 	if (!struct_size || *struct_size < rules->ops_size)
 		return reject(error, "its ops are missing, or shorter than a struct wm_%s_ops",
 			      kind_names[algorithm->kind]);

@@ -15,13 +15,6 @@ static int32_t clean_damage(UNUSED void *self, UNUSED struct wm_channel_state *s
 	return 0;
 }
 
-static int32_t clean_create(UNUSED const struct wm_host *host, UNUSED const struct wm_value *values,
-			    void **self)
-{
-	*self = NULL;
-	return 0;
-}
-
 static const struct wm_channel_ops ops = {
 	.struct_size = sizeof(ops),
 	.describe = clean_describe,
@@ -37,8 +30,6 @@ static const struct wm_algorithm algorithm = {
 	.priority = SHIPPED_PRIORITY,
 	.revision = 1,
 	.ops = &ops,
-	.create = clean_create,
-	.destroy = free,
 };
 
 WM_MODULE(&algorithm);

@@ -1,5 +1,5 @@
 plugin_PROGRAMS += plugins/conceal-none.so
-plugins_conceal_none_so_SOURCES = plugins/conceal/none.c plugins/common/stateless.h
+plugins_conceal_none_so_SOURCES = plugins/conceal/none.c
 plugins_conceal_none_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 
 plugin_PROGRAMS += plugins/conceal-mean.so

@@ -1,7 +1,7 @@
 /* No concealment: what was lost stays as the entropy decoder left it. */
 #include <wavemend/conceal.h>
 
-#include "common/stateless.h"
+#include "common/common.h"
 
 static int32_t conceal(UNUSED void *self, UNUSED struct wm_volume *volume,
 		       UNUSED const struct wm_partition *partition,
@@ -21,8 +21,6 @@ static const struct wm_algorithm algorithm = {
 	.priority = SHIPPED_PRIORITY,
 	.revision = 1,
 	.ops = &ops,
-	.create = stateless_create,
-	.destroy = stateless_destroy,
 };
 
 WM_MODULE(&algorithm);

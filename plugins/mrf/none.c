@@ -1,7 +1,7 @@
 /* No source model: every bit is what the FEC alone makes of it. */
 #include <wavemend/plugin.h>
 
-#include "common/stateless.h"
+#include "common/common.h"
 #include "mrf/decide.h"
 
 static int32_t none_describe(UNUSED void *self, UNUSED const struct wm_format *format,
@@ -55,8 +55,6 @@ static const struct wm_algorithm none = {
 	.priority = SHIPPED_PRIORITY,
 	.revision = 1,
 	.ops = &none_ops,
-	.create = stateless_create,
-	.destroy = stateless_destroy,
 };
 
 WM_MODULE(&none);

@@ -25,5 +25,5 @@ plugins_transform_legall53_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 plugins_transform_legall53_so_LDADD = -lm
 
 plugin_PROGRAMS += plugins/transform-none.so
-plugins_transform_none_so_SOURCES = plugins/transform/none.c plugins/common/stateless.h
+plugins_transform_none_so_SOURCES = plugins/transform/none.c
 plugins_transform_none_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)

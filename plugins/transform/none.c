@@ -1,7 +1,7 @@
 /* No transform, for entropy coders that work on the pictures themselves. */
 #include <wavemend/transform.h>
 
-#include "common/stateless.h"
+#include "common/common.h"
 
 static const struct wm_transform_ops ops = { .struct_size = sizeof(ops) };
 
@@ -15,8 +15,6 @@ static const struct wm_algorithm algorithm = {
 	.revision = 1,
 	.offers = WM_TRAIT_PIXELS,
 	.ops = &ops,
-	.create = stateless_create,
-	.destroy = stateless_destroy,
 };
 
 WM_MODULE(&algorithm);

@@ -14,6 +14,12 @@ static const GROWN(wm_param) params[] = {
 		     (const char *const[]){ "a", "b", NULL }, 0, 0 } },
 };
 
+static int32_t create(UNUSED const struct wm_host *host, UNUSED const struct wm_value *values,
+		      UNUSED void **self)
+{
+	return 0;
+}
+
 static const GROWN(wm_transform_ops) ops = { .known = { .struct_size = sizeof(ops) } };
 
 static const GROWN(wm_algorithm) newer = {
@@ -28,8 +34,7 @@ static const GROWN(wm_algorithm) newer = {
 		   .params = &params[0].known,
 		   .param_count = ARRAY_SIZE(params),
 		   .ops = &ops,
-		   .create = specimen_create,
-		   .destroy = specimen_destroy },
+		   .create = create },
 };
 
 static const struct wm_algorithm *const algorithms[] = { &newer.known, NULL };

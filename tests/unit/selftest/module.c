@@ -59,7 +59,7 @@ Test(module, a_fault_in_an_algorithm_is_named)
 	assert_rejected(algorithm.summary = "two\nlines", "fec crc-stock: its summary");
 	assert_rejected(algorithm.revision = 0, "revisions count from 1");
 	assert_rejected(algorithm.needs = 1u << 31, "newer wavemend");
-	assert_rejected(algorithm.destroy = NULL, "lacks create() or destroy()");
+	assert_rejected(algorithm.create = NULL, "but lacks create()");
 	assert_rejected(algorithm.ops = NULL, "ops are missing");
 	assert_rejected(ops.struct_size = 8, "shorter than a struct wm_fec_ops");
 	assert_rejected(ops.coded_bits = NULL, "lacks coded_bits()");
