@@ -19,9 +19,9 @@
       <arg name="name" type="s" direction="in"/>
       <arg name="job" type="o" direction="out"/>
     </method>
-    <!-- Name, description and options. -->
+    <!-- Name, description, the mistake that makes it unusable or "", and options. -->
     <method name="ListProfiles">
-      <arg name="profiles" type="a(ssa{ss})" direction="out"/>
+      <arg name="profiles" type="a(sssa{ss})" direction="out"/>
     </method>
     <!-- Name, path, state (loaded or rejected), the reason if rejected, and the jobs using it. -->
     <method name="ListModules">

@@ -123,8 +123,8 @@ static int start(struct client *client, const struct job_request *request,
 
 	if (r < 0)
 		return r;
-	if (!options ||
-	    (container && json_object_set_new(options, "container", json_string(container)) < 0))
+	if (!options || (container && !json_object_get(options, "container") &&
+			 json_object_set_new(options, "container", json_string(container)) < 0))
 		return fail_memory(error);
 	r = sd_bus_message_append(call, "s", request->kind);
 	if (r >= 0)

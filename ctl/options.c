@@ -28,6 +28,7 @@ const struct option_info option_table[] = {
 	{ "source", "N", OPTIONS_SELECTION, FOR_JOB, "programme to decode, from 1" },
 	{ "drop-substream", "N", OPTIONS_SELECTION, FOR_JOB_LIST,
 	  "discard it, from 1; repeatable" },
+	{ "container", "NAME", OPTIONS_SELECTION, FOR_JOB, "write video as y4m, pgm or raw" },
 	{ "runs", "N", OPTIONS_TRIALS, FOR_JOB, "trials, each with the next seed" },
 	{ "arq", NULL, OPTIONS_TRIALS, FOR_JOB, "resend failed packets out of the same budget" },
 	{ "output", "FILE", OPTIONS_SIMULATE, FOR_CLIENT, "keep the decoded video" },

@@ -145,7 +145,7 @@ int query_modules(struct client *client, json_t **modules, struct error *error)
 
 int query_profiles(struct client *client, json_t **profiles, struct error *error)
 {
-	static const char *const keys[] = { "name", "description", "options", NULL };
+	static const char *const keys[] = { "name", "description", "mistake", "options", NULL };
 	AUTO_JSON json_t *daemon = NULL;
 	json_t *profile;
 	size_t i;

@@ -21,7 +21,7 @@ int query_job(struct client *client, const char *name, json_t **job, struct erro
 /* [{name, path, state, reason, jobs}] */
 int query_modules(struct client *client, json_t **modules, struct error *error);
 
-/* [{name, description, options, default}] */
+/* [{name, description, mistake, options, default}] */
 int query_profiles(struct client *client, json_t **profiles, struct error *error);
 
 /* The options of a profile, or of the default one for NULL; NULL if there is no such profile. */

@@ -9,9 +9,12 @@ static void print_profiles(FILE *stream, const json_t *report, UNUSED const stru
 	size_t i;
 
 	json_array_foreach (report, i, profile) {
-		fprintf(stream, "%s%s%s: %s\n", i ? "\n" : "", json_get_string(profile, "name"),
+		const char *mistake = json_get_string(profile, "mistake");
+
+		fprintf(stream, "%s%s%s: %s%s\n", i ? "\n" : "", json_get_string(profile, "name"),
 			json_is_true(json_object_get(profile, "default")) ? " (default)" : "",
-			json_get_string(profile, "description"));
+			mistake[0] ? "unusable: " : json_get_string(profile, "description"),
+			mistake);
 		list_print_members(stream, json_object_get(profile, "options"));
 	}
 }

@@ -60,13 +60,12 @@ static int on_list_profiles(sd_bus_message *call, void *context, sd_bus_error *u
 
 	json_object_foreach (supervisor->profiles, name, profile) {
 		json_t *options = json_object_get(profile, "options");
-		json_t *description =
-			options ? json_incref(json_object_get(profile, "description"))
-				: json_sprintf("unusable: %s", json_get_string(profile, "message"));
 
-		json_array_append_new(list, json_pack("[soO*]", name, description, options));
+		json_array_append_new(
+			list, json_pack("[sssO*]", name, json_get_string(profile, "description"),
+					json_get_string(profile, "message"), options));
 	}
-	return reply_json(call, "a(ssa{ss})", list);
+	return reply_json(call, "a(sssa{ss})", list);
 }
 
 static int on_list_modules(sd_bus_message *call, void *context, sd_bus_error *unused UNUSED)
@@ -148,7 +147,7 @@ static const sd_bus_vtable vtable[] = {
 	SD_BUS_METHOD_WITH_ARGS("FindJob", SD_BUS_ARGS("s", name), SD_BUS_RESULT("o", job),
 				on_find_job, SD_BUS_VTABLE_UNPRIVILEGED),
 	SD_BUS_METHOD_WITH_ARGS("ListProfiles", SD_BUS_NO_ARGS,
-				SD_BUS_RESULT("a(ssa{ss})", profiles), on_list_profiles,
+				SD_BUS_RESULT("a(sssa{ss})", profiles), on_list_profiles,
 				SD_BUS_VTABLE_UNPRIVILEGED),
 	SD_BUS_METHOD_WITH_ARGS("ListModules", SD_BUS_NO_ARGS, SD_BUS_RESULT("a(ssssas)", modules),
 				on_list_modules, SD_BUS_VTABLE_UNPRIVILEGED),

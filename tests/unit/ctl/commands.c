@@ -51,6 +51,10 @@ Test(commands, the_extension_chooses_the_container)
 	assert_starts_with("out.pgm", "P5");
 	ctl_ok("decode", "s.wvm", "out");
 	assert_starts_with("out", "YUV4MPEG2");
+	ctl_ok("decode", "s.wvm", "out", "--container", "pgm");
+	assert_starts_with("out", "P5");
+	cr_assert_eq(ctl_ok("decode", "s.wvm", "-", "--container", "raw")->out_size,
+		     (size_t)WIDTH * HEIGHT);
 }
 
 Test(commands, a_report_keeps_out_of_the_way_of_a_stream)
@@ -245,6 +249,17 @@ Test(commands, inspect_finds_every_kind_of_a_name)
 Test(private_daemon, profiles_marks_the_default)
 {
 	assert_contains(ctl_ok("profiles")->out, "broadcast (default)");
+}
+
+Test(private_daemon, profiles_shows_a_mistake_apart_from_the_description)
+{
+	const struct run *run =
+		run_shell("mkdir -p wavemend/profiles && export XDG_CONFIG_HOME=$PWD && "
+			  "printf '[profile]\\ngof 8' >wavemend/profiles/mine.ini && "
+			  "wavemendctl profiles && wavemendctl profiles --json");
+
+	assert_contains(run->out, "mine: unusable: ");
+	assert_contains(strstr(run->out, "\"mistake\": \"/"), "mine.ini:2: ");
 }
 
 Test(private_daemon, with_no_bus_a_private_daemon_serves_and_says_what_it_cannot_do)
