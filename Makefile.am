@@ -9,7 +9,7 @@ AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
 	-DWM_PLUGINDIR='"$(plugindir)"' -DWM_PROFILEDIR='"$(profiledir)"' \
 	-DWM_SYSCONFDIR='"$(sysconfdir)/wavemend"' \
 	$(SYSTEMD_CFLAGS) $(JANSSON_CFLAGS) $(SECCOMP_CFLAGS) $(INIH_CFLAGS) $(PNG_CFLAGS) \
-	$(ISAL_CFLAGS) $(OPENJPEG_CFLAGS) $(CRITERION_CFLAGS)
+	$(ISAL_CFLAGS) $(OPENJPEG_CFLAGS) $(AVCODEC_CFLAGS) $(CRITERION_CFLAGS)
 
 # Without contraction, every kernel and every machine rounds floating point alike.
 AM_CFLAGS = -std=gnu11 -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -pthread \
@@ -52,6 +52,7 @@ include plugins/partitioner/Makefile.am
 include plugins/entropy/spiht/Makefile.am
 include plugins/entropy/jpeg2000/Makefile.am
 include plugins/entropy/bitplane/Makefile.am
+include plugins/entropy/lavc/Makefile.am
 include plugins/allocator/Makefile.am
 include plugins/erasure/Makefile.am
 include plugins/fec/Makefile.am
@@ -78,6 +79,7 @@ include tests/unit/ctl/Makefile.am
 include tests/unit/erasure/Makefile.am
 include tests/unit/fec/Makefile.am
 include tests/unit/jpeg2000/Makefile.am
+include tests/unit/lavc/Makefile.am
 include tests/unit/link/Makefile.am
 include tests/unit/media/Makefile.am
 include tests/unit/mrf/Makefile.am

@@ -23,6 +23,7 @@ AC_DEFUN([WM_OPTIONAL], [
   AM_CONDITIONAL([HAVE_$1], [test "$have_$1" = yes])])
 WM_OPTIONAL([ISAL], [libisal], [the rs and pet plugins])
 WM_OPTIONAL([OPENJPEG], [libopenjp2], [the jpeg2000 plugin])
+WM_OPTIONAL([AVCODEC], [libavcodec >= 59 libavutil], [the lavc plugin])
 WM_OPTIONAL([CRITERION], [criterion], [the tests])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])

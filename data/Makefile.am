@@ -3,6 +3,9 @@ dist_profile_DATA = \
 	data/profiles/erc.ini \
 	data/profiles/jscc.ini \
 	data/profiles/uncompressed.ini
+if HAVE_AVCODEC
+dist_profile_DATA += data/profiles/h264.ini data/profiles/mpeg2.ini
+endif
 
 dist_man_MANS += man/org.wavemend.Daemon1.5 man/wavemend.conf.5 man/wavemendd.8
 

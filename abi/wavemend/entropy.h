@@ -32,6 +32,10 @@ struct wm_demand {
 	uint32_t struct_size;
 	uint32_t each;
 	uint64_t total;
+
+	/* The most source bytes that one link frame carries, for a coder that can confine a loss to
+	 * slices of that size. Set by the host. */
+	uint64_t frame_bytes;
 };
 
 /* What reached the decoder of one substream. The memory is the host's. */

@@ -56,6 +56,10 @@ struct wm_algorithm {
 	const void *(*extension)(const char *id);
 };
 
+/* Marks an algorithm whose create() is slow, say because it loads a large library; any pointer will
+ * do. Its self-test then waits for its first use, and holds up no daemon that is starting. */
+#define WM_EXTENSION_SLOW_START "wavemend.slow-start/1"
+
 struct wm_module {
 	uint32_t struct_size;
 	uint16_t abi_major;

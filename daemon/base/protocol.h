@@ -28,11 +28,12 @@
  *   reserve   {bytes} gives {}, or an error if the user's jobs together would pass their limit.
  *             It is what the job's pictures need, in place of the job's earlier claim.
  *
- * `wavemend-worker [--no-sandbox] --scan` gets WORKER_SOCKET_FD, and a module as
+ * `wavemend-worker [--no-sandbox] [--hasty] --scan` gets WORKER_SOCKET_FD, and a module as
  * WORKER_MODULE_FD. It loads and self-tests the module, sends one message and exits:
  *   scanned   {algorithms: [{kind, name, driver, summary, priority, revision, offers: [trait],
  *             needs: [trait], parameters: [as on the bus]}]} or an error.
- * Plugin code has run in it by then, so none of this can be trusted.
+ * Plugin code has run in it by then, so none of this can be trusted. A hasty scan leaves the
+ * self-tests of algorithms with WM_EXTENSION_SLOW_START to the workers that use them.
  *
  * `wavemend-worker [--no-sandbox] --threads N` serves a job on WORKER_SOCKET_FD, and keeps a struct
  * whereabouts in WORKER_SHARED_FD. It answers each request with "done", which may be an error with

@@ -102,6 +102,7 @@ static int code_substreams(struct source *source, const struct pipeline *pipelin
 		 source->abi.embedded, &demand);
 	if (r < 0)
 		return r;
+	demand.frame_bytes = protection_fit(room->protection, 0, room->abi.frame_bits);
 	if (!source->abi.embedded)
 		demand.total -= demand.total < side ? demand.total : side;
 	r = CALL(error, entropy, entropy, encode, &shape->coded->abi, shape->owners, &demand, list);

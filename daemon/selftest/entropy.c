@@ -6,6 +6,7 @@
 
 #define GENEROUS_BYTES (16 << 10) /* over ten for each sample */
 #define MOST_BYTES     (256 << 10)
+#define FRAME_BYTES    1300
 
 /* A coder may be lossy, but not by this share of the signal when it has bytes to spare. */
 #define MOST_ERROR 0.05
@@ -63,7 +64,7 @@ static const char *points_fault(const struct wm_substream *substream)
 
 static int encode(struct trial *trial, struct coding *coding)
 {
-	const struct wm_demand demand = { sizeof(demand), 1, GENEROUS_BYTES };
+	const struct wm_demand demand = { sizeof(demand), 1, GENEROUS_BYTES, FRAME_BYTES };
 	uint64_t total = 0;
 
 	for (uint32_t i = 0; i < coding->count; i++)

@@ -58,3 +58,8 @@ int selftest_run(const struct wm_algorithm *algorithm, struct error *error)
 	pool_free(runtime.pool);
 	return r < 0 ? fail(error, ERROR_PLUGIN, "the self-test failed: %s", error->message) : 0;
 }
+
+bool selftest_is_slow(const struct wm_algorithm *algorithm)
+{
+	return algorithm->extension && algorithm->extension(WM_EXTENSION_SLOW_START);
+}

@@ -87,7 +87,7 @@ static int load_file(struct supervisor *supervisor, const char *path, sd_bus_mes
 	if (!module || !load)
 		return fail_memory(error);
 	if (module_copy_file(module, supervisor->mode == MODE_SYSTEM, error) < 0 ||
-	    scan_start(supervisor, module->copy, on_scanned, load, error) < 0) {
+	    scan_start(supervisor, module->copy, !call, on_scanned, load, error) < 0) {
 		reject(supervisor, TAKE(module, NULL), call, error);
 		return 0;
 	}

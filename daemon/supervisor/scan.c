@@ -23,6 +23,7 @@ struct scan {
 	struct supervisor *supervisor;
 	enum scan_state state;
 	int module;
+	bool hasty;
 	int socket;
 	ev_child child;
 	ev_timer timer; /* the time limit, or before that a prompt to look at the queue */
@@ -35,20 +36,23 @@ struct scan {
 static int spawn_worker(struct scan *scan)
 {
 	const struct supervisor *supervisor = scan->supervisor;
-	const char *const confined[] = { supervisor->layout.worker, "--scan", NULL };
-	const char *const unconfined[] = { supervisor->layout.worker, "--no-sandbox", "--scan",
-					   NULL };
+	const char *argv[5] = { supervisor->layout.worker }, **word = argv + 1;
 	int ends[2];
 	pid_t pid;
 	int r;
+
+	if (!supervisor->sandbox)
+		*word++ = "--no-sandbox";
+	if (scan->hasty)
+		*word++ = "--hasty";
+	*word = "--scan";
 
 	r = message_socket_pair(ends);
 	if (r < 0)
 		return r;
 	scan->socket = ends[0];
 	fcntl(scan->socket, F_SETFL, O_NONBLOCK);
-	pid = spawn_bare(supervisor->sandbox ? confined : unconfined,
-			 (int[]){ ends[1], scan->module }, 2);
+	pid = spawn_bare(argv, (int[]){ ends[1], scan->module }, 2);
 	close(ends[1]);
 	if (pid < 0)
 		return pid;
@@ -144,8 +148,8 @@ static void on_timer(struct ev_loop *loop UNUSED, ev_timer *timer, int events UN
 	kill_worker(scan);
 }
 
-int scan_start(struct supervisor *supervisor, int module, scan_handler *handler, void *context,
-	       struct error *error)
+int scan_start(struct supervisor *supervisor, int module, bool hasty, scan_handler *handler,
+	       void *context, struct error *error)
 {
 	unsigned int queued = 0;
 	struct scan *scan;
@@ -160,6 +164,7 @@ int scan_start(struct supervisor *supervisor, int module, scan_handler *handler,
 		return fail_memory(error);
 	*scan = (struct scan){ .supervisor = supervisor,
 			       .module = module,
+			       .hasty = hasty,
 			       .socket = -1,
 			       .child.data = scan,
 			       .timer.data = scan,

@@ -5,6 +5,7 @@
 
 #include "base/spec.h"
 #include "pipeline/calibrate.h"
+#include "selftest/selftest.h"
 
 static void cast_release(struct cast *cast)
 {
@@ -103,11 +104,25 @@ static int follow_header(const struct wm_algorithm *algorithm, const json_t *val
 	return r;
 }
 
+/* The scan may have passed over it. */
+static int test_if_slow(struct runtime *runtime, const struct wm_algorithm *algorithm, uint32_t tag,
+			struct error *error)
+{
+	const uint32_t outer = runtime_show(runtime, tag);
+	const int r = selftest_is_slow(algorithm) ? selftest_run(algorithm, error) : 0;
+
+	runtime_show(runtime, outer);
+	if (r < 0)
+		runtime->blamed = tag;
+	return r;
+}
+
 static int add_stage(struct cast *cast, struct runtime *runtime, const struct library *library,
 		     const json_t *stage, json_t *specs, struct error *error)
 {
 	const struct wm_algorithm *algorithm = find_algorithm(library, stage);
 	const json_t *values = json_object_get(stage, "values");
+	const uint32_t tag = json_get_integer(stage, "tag");
 	struct instance *instance;
 	struct params params;
 	char spec[SPEC_MAX];
@@ -121,8 +136,9 @@ static int add_stage(struct cast *cast, struct runtime *runtime, const struct li
 		r = follow_header(algorithm, values, &params, error);
 	if (r < 0)
 		return error_prefix(error, "%s %s", kind_names[algorithm->kind], algorithm->name);
-	r = instance_new(runtime, algorithm, &params, json_get_integer(stage, "tag"), &instance,
-			 error);
+	r = test_if_slow(runtime, algorithm, tag, error);
+	if (r >= 0)
+		r = instance_new(runtime, algorithm, &params, tag, &instance, error);
 	if (r < 0)
 		return r;
 

@@ -30,7 +30,7 @@ static void forget_environment(void)
 
 int main(int argc, char **argv)
 {
-	bool sandbox = true, scan = false;
+	bool sandbox = true, scan = false, hasty = false;
 	int64_t threads = 0;
 
 	for (int i = 1; i < argc; i++) {
@@ -38,6 +38,8 @@ int main(int argc, char **argv)
 			sandbox = false;
 		else if (!strcmp(argv[i], "--scan"))
 			scan = true;
+		else if (!strcmp(argv[i], "--hasty"))
+			hasty = true;
 		else if (strcmp(argv[i], "--threads") != 0 || ++i == argc ||
 			 !text_to_integer(argv[i], &threads))
 			return usage();
@@ -47,6 +49,6 @@ int main(int argc, char **argv)
 	spawn_follow_parent();
 	forget_environment();
 	/* Without running a module's destructors, which could only delay the end. */
-	_exit((scan ? scan_run(WORKER_SOCKET_FD, WORKER_MODULE_FD, sandbox)
+	_exit((scan ? scan_run(WORKER_SOCKET_FD, WORKER_MODULE_FD, sandbox, hasty)
 		    : serve_run(sandbox, threads)) < 0);
 }

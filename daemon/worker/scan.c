@@ -87,7 +87,7 @@ static json_t *describe_algorithm(const struct wm_algorithm *algorithm)
 			 describe_traits(algorithm->needs), "parameters", params);
 }
 
-static int examine(int module_fd, bool sandbox, json_t *algorithms, struct error *error)
+static int examine(int module_fd, bool sandbox, bool hasty, json_t *algorithms, struct error *error)
 {
 	const struct wm_module *module;
 	int r = sandbox_limit_memory(SCAN_MEMORY, error);
@@ -97,7 +97,8 @@ static int examine(int module_fd, bool sandbox, json_t *algorithms, struct error
 	if (r >= 0)
 		r = module_load(module_fd, &module, error);
 	for (size_t i = 0; r >= 0 && module->algorithms[i]; i++) {
-		r = selftest_run(module->algorithms[i], error);
+		if (!hasty || !selftest_is_slow(module->algorithms[i]))
+			r = selftest_run(module->algorithms[i], error);
 		if (r >= 0 && json_array_append_new(algorithms,
 						    describe_algorithm(module->algorithms[i])) < 0)
 			r = fail_memory(error);
@@ -105,12 +106,12 @@ static int examine(int module_fd, bool sandbox, json_t *algorithms, struct error
 	return r;
 }
 
-int scan_run(int socket, int module_fd, bool sandbox)
+int scan_run(int socket, int module_fd, bool sandbox, bool hasty)
 {
 	AUTO_JSON json_t *algorithms = json_array();
 	struct error error;
 
-	if (examine(module_fd, sandbox, algorithms, &error) < 0)
+	if (examine(module_fd, sandbox, hasty, algorithms, &error) < 0)
 		return message_send(socket, "scanned", json_from_error(&error), NULL, 0);
 	return message_send(socket, "scanned", json_pack("{sO}", "algorithms", algorithms), NULL,
 			    0);

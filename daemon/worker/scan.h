@@ -6,6 +6,6 @@
 
 /* Sends "scanned" (see base/protocol.h). A rejected module is an answer like any other, so the
  * result is negative only if the message could not be sent. */
-int scan_run(int socket, int module_fd, bool sandbox);
+int scan_run(int socket, int module_fd, bool sandbox, bool hasty);
 
 #endif

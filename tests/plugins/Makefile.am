@@ -39,6 +39,10 @@ check_PROGRAMS += tests/plugins/no-symbol.so
 tests_plugins_no_symbol_so_SOURCES = tests/plugins/no-symbol.c
 tests_plugins_no_symbol_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 
+check_PROGRAMS += tests/plugins/slow-start.so
+tests_plugins_slow_start_so_SOURCES = tests/plugins/slow-start.c
+tests_plugins_slow_start_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
+
 check_PROGRAMS += tests/plugins/wrong-abi.so
 tests_plugins_wrong_abi_so_SOURCES = tests/plugins/wrong-abi.c
 tests_plugins_wrong_abi_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)

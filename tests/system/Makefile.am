@@ -15,6 +15,9 @@ SYSTEM_TESTS = \
 	tests/system/test-results \
 	tests/system/test-stream \
 	tests/system/test-swap
+if HAVE_AVCODEC
+SYSTEM_TESTS += tests/system/test-lavc
+endif
 check_PROGRAMS += $(SYSTEM_TESTS)
 TESTS += $(SYSTEM_TESTS)
 
@@ -27,6 +30,9 @@ tests_system_test_files_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/forgery.c \
 	tests/system/refusals.c
 tests_system_test_files_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_lavc_SOURCES = $(SYSTEM_SUPPORT) tests/system/lavc.c
+tests_system_test_lavc_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_mrf_SOURCES = tests/system/mrf.c
 tests_system_test_mrf_LDADD = $(SYSTEM_LIBS)
