@@ -1,5 +1,6 @@
 EXTRA_DIST += \
 	plugins/common/common.h \
+	plugins/common/logistic.h \
 	plugins/common/random.h \
 	plugins/common/range.h \
 	plugins/common/scratch.h

@@ -7,7 +7,7 @@
 #ifndef SPIHT_MODEL_H
 #define SPIHT_MODEL_H
 
-#include "common/range.h"
+#include "common/logistic.h"
 #include "forest.h"
 
 #define LEVELS		12 /* to which a sum of cells is quantised */
@@ -23,11 +23,6 @@ enum trial {
 	TRIAL_LAST,	  /* none was; add the number of siblings still to come */
 	TRIALS = TRIAL_LAST + QUAD,
 };
-
-/* Log-odds in units of 2^-WEIGHT_BITS bits, in two's complement. Unsigned, because hostile bytes
- * could drive a weight to wrap. */
-typedef uint32_t weight;
-#define WEIGHT_BITS 24
 
 /* See contexts.h. */
 struct weights {
@@ -69,14 +64,6 @@ struct contexts {
 	weight *weight[MAX_CONTEXTS];
 };
 
-/* Log-odds are looked up in steps of 2^-STEP_BITS bits, within a range of 2^-15 to 2^15. */
-#define STEP_BITS  3
-#define ODDS_STEPS (15 << STEP_BITS)
-
-struct logistic {
-	uint16_t probability[2 * ODDS_STEPS + 1];
-};
-
 /* Where every substream starts, in units of 2^-PRIOR_BITS bits. */
 #define PRIOR_BITS 4
 extern const int8_t spiht_priors[WEIGHT_COUNT];
@@ -85,22 +72,17 @@ void model_start(union model *model);
 
 /* How fast to learn, once so many coefficients are significant. */
 int32_t model_rate(uint64_t significant);
-void logistic_tabulate(struct logistic *logistic);
 
 /* Of a 1; never 0 or certain. */
 static ALWAYS_INLINE uint32_t model_predict(const struct logistic *logistic,
 					    const struct contexts *contexts)
 {
-	weight sum = (2 * ODDS_STEPS + 1) << (WEIGHT_BITS - STEP_BITS - 1);
-	uint32_t step;
+	weight sum = LOGISTIC_ORIGIN;
 
 #pragma GCC unroll 3
 	for (uint32_t i = 0; i < contexts->count; i++)
 		sum += *contexts->weight[i];
-	step = sum >> (WEIGHT_BITS - STEP_BITS);
-	if (__builtin_expect(step > 2 * ODDS_STEPS, 0))
-		return logistic->probability[(int32_t)sum < 0 ? 0 : 2 * ODDS_STEPS];
-	return logistic->probability[step];
+	return logistic_probability(logistic, sum);
 }
 
 /* A step of gradient descent, at a rate from model_rate(). */
