@@ -36,6 +36,11 @@ struct wm_demand {
 	/* The most source bytes that one link frame carries, for a coder that can confine a loss to
 	 * slices of that size. Set by the host. */
 	uint64_t frame_bytes;
+
+	/* If not 0: about how many bytes will be sent in all, with no layers, so that a receiver
+	 * has them whole or by mishap. An embedded coder may then give up some quality in its
+	 * prefixes for more at this size, and be complete there, short of `total`. */
+	uint64_t target;
 };
 
 /* What reached the decoder of one substream. The memory is the host's. */

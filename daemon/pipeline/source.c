@@ -105,6 +105,7 @@ static int code_substreams(struct source *source, const struct pipeline *pipelin
 	demand.frame_bytes = protection_fit(room->protection, 0, room->abi.frame_bits);
 	if (!source->abi.embedded)
 		demand.total -= demand.total < side ? demand.total : side;
+	demand.target -= demand.target < side ? demand.target : side;
 	r = CALL(error, entropy, entropy, encode, &shape->coded->abi, shape->owners, &demand, list);
 	for (uint32_t i = 0; r >= 0 && i < shape->substreams; i++) {
 		const char *fault = check_substream(list[i], most, source->abi.embedded);

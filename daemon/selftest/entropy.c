@@ -64,7 +64,10 @@ static const char *points_fault(const struct wm_substream *substream)
 
 static int encode(struct trial *trial, struct coding *coding)
 {
-	const struct wm_demand demand = { sizeof(demand), 1, GENEROUS_BYTES, FRAME_BYTES };
+	const struct wm_demand demand = { .struct_size = sizeof(demand),
+					  .each = 1,
+					  .total = GENEROUS_BYTES,
+					  .frame_bytes = FRAME_BYTES };
 	uint64_t total = 0;
 
 	for (uint32_t i = 0; i < coding->count; i++)

@@ -186,6 +186,15 @@ static int32_t embedded_capacity(struct uep *uep, const struct wm_link *link, ui
 	return r;
 }
 
+/* With one code and at most one layer of a given strength, the plan has no rate to choose. */
+static bool has_one_rate(const struct wm_link *link)
+{
+	const struct wm_erasure_info *erasure = link->erasure;
+
+	return link->code_count == 1 &&
+	       (!erasure->max_layers || (erasure->max_layers == 1 && erasure->parity >= 0));
+}
+
 static int32_t uep_demand(void *self, const struct wm_link *link, uint32_t substreams,
 			  uint32_t embedded, struct wm_demand *demand)
 {
@@ -199,6 +208,8 @@ static int32_t uep_demand(void *self, const struct wm_link *link, uint32_t subst
 		demand->total = uniform_capacity(&uep->uniform, link, substreams, false);
 	if (r < 0)
 		return r;
+	if (embedded && has_one_rate(link) && !uep->uniform.by_rate)
+		demand->target = demand->total;
 	if (embedded && substreams > 1)
 		demand->total += demand->total / MARGIN_SHARE + (uint64_t)substreams * MARGIN_BYTES;
 	demand->each =

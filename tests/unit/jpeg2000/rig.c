@@ -37,7 +37,9 @@ void sample_set(const struct wm_format *format, void *samples, size_t index, uin
 
 uint64_t rig_encode(struct rig *rig, uint32_t each, uint64_t total)
 {
-	const struct wm_demand demand = { sizeof(demand), each, total, 0 };
+	const struct wm_demand demand = { .struct_size = sizeof(demand),
+					  .each = each,
+					  .total = total };
 	struct wm_substream *list[WM_MAX_FRAMES];
 	struct volume volume = { 0 };
 	struct error error;

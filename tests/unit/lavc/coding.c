@@ -55,7 +55,9 @@ static void rig_mend(struct rig *rig)
 
 static void rig_encode(struct rig *rig, uint64_t total)
 {
-	const struct wm_demand demand = { sizeof(demand), 0, total, FRAME_BYTES };
+	const struct wm_demand demand = { .struct_size = sizeof(demand),
+					  .total = total,
+					  .frame_bytes = FRAME_BYTES };
 	struct wm_substream *const list = &rig->substream;
 	struct volume volume = { 0 };
 	struct error error;

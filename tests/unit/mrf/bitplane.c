@@ -30,7 +30,7 @@ static void check_layout(struct wm_format format, uint32_t frames, uint32_t cpu)
 {
 	static struct wm_substream substreams[MAX_LANES], *list[MAX_LANES];
 	struct instance *coder = test_plugin_on(WM_KIND_ENTROPY, "bitplane", cpu, 2);
-	const struct wm_demand demand = { sizeof(demand), 0, UINT64_MAX, 0 };
+	const struct wm_demand demand = { .struct_size = sizeof(demand), .total = UINT64_MAX };
 	AUTO_FREE void *clip = test_video(&format, frames, 1),
 		       *output = test_video(&format, frames, 2);
 	struct reception lanes = rig_send(&format, clip, 0, frames, WM_MAX_PACKET, 0);

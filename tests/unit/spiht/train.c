@@ -71,7 +71,8 @@ static void code(struct training *training, const struct volume *volume, const c
 	static struct wm_substream substreams[WM_MAX_SUBSTREAMS], *list[WM_MAX_SUBSTREAMS];
 	const double pixels = volume->format.width * volume->format.height * volume->abi.frames;
 	struct instance *partitioner = test_plugin(WM_KIND_PARTITIONER, partitioning);
-	struct wm_demand demand = { sizeof(demand), 0, bits_per_pixel * pixels / 8, 0 };
+	struct wm_demand demand = { .struct_size = sizeof(demand),
+				    .total = bits_per_pixel * pixels / 8 };
 	struct partition partition = { 0 };
 
 	check(training, partition_assign(&partition, partitioner, volume, &training->error));
