@@ -40,6 +40,7 @@ libctl_a_SOURCES = \
 bin_PROGRAMS += wavemendctl
 wavemendctl_SOURCES = \
 	ctl/commands/channel.c \
+	ctl/commands/check.c \
 	ctl/commands/decode.c \
 	ctl/commands/encode.c \
 	ctl/commands/exit-chart.c \

@@ -9,13 +9,17 @@
 #define EXIT_USAGE 2
 
 const struct command *const commands[] = {
-	&command_encode,     &command_channel,	&command_decode,
-	&command_info,	     &command_simulate, &command_sweep,
-	&command_exit_chart, &command_send,	&command_receive,
-	&command_swap,	     &command_jobs,	&command_status,
-	&command_monitor,    &command_stop,	&command_plugins,
-	&command_profiles,   &command_inspect,	&command_load,
-	&command_unload,     &command_reload,	NULL,
+	&command_encode,     &command_channel,
+	&command_decode,     &command_info,
+	&command_simulate,   &command_sweep,
+	&command_exit_chart, &command_send,
+	&command_receive,    &command_swap,
+	&command_jobs,	     &command_status,
+	&command_monitor,    &command_stop,
+	&command_plugins,    &command_profiles,
+	&command_inspect,    &command_load,
+	&command_unload,     &command_reload,
+	&command_check,	     NULL,
 };
 
 /* Otherwise an output file could take the number of a closed one, and get our messages. */

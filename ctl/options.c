@@ -48,7 +48,8 @@ const struct option_info option_table[] = {
 	{ "name", "JOB", OPTIONS_JOB, FOR_JOB, "what to call the job" },
 	{ "seed", "N", OPTIONS_JOB, FOR_JOB, "seed of everything random" },
 	{ "threads", "N", OPTIONS_JOB, FOR_JOB, "threads to work with" },
-	{ "hang-timeout", "SECONDS", OPTIONS_JOB, FOR_JOB, "when a silent plugin counts as hung" },
+	{ "hang-timeout", "SECONDS", OPTIONS_JOB | OPTIONS_CHECK, FOR_JOB,
+	  "when a silent plugin counts as hung" },
 
 	{ "json", NULL, OPTIONS_GENERAL, FOR_CLIENT, "report as JSON" },
 	{ "system", NULL, OPTIONS_GENERAL, FOR_CLIENT, "use the daemon on the system bus" },

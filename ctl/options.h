@@ -18,6 +18,7 @@ enum option_set {
 	OPTIONS_LIVE = 1 << 10,
 	OPTIONS_SEND = 1 << 11,
 	OPTIONS_RECEIVE = 1 << 12,
+	OPTIONS_CHECK = 1 << 13,
 };
 
 #define OPTIONS_ENCODER	  (OPTIONS_JOB | OPTIONS_ALGORITHMS | OPTIONS_CODING)
@@ -36,7 +37,7 @@ enum option_use {
 struct option_info {
 	const char *name;
 	const char *value; /* its placeholder, or NULL for a flag */
-	enum option_set set;
+	uint32_t set;	   /* OPTIONS_* */
 	enum option_use use;
 	const char *help;
 };

@@ -24,8 +24,10 @@ typedef void wm_task_fn(void *context, uint32_t index, uint32_t thread);
 /* Outlives the instance that was created with it. */
 struct wm_host {
 	uint32_t struct_size;
-	uint32_t cpu; /* the WM_CPU_* levels that may be used; 0 asks for the scalar reference */
-	uint32_t threads; /* at least 1; results must not depend on it */
+
+	/* Results must depend on neither. */
+	uint32_t cpu;	  /* the WM_CPU_* levels that may be used; 0 asks for plain C */
+	uint32_t threads; /* at least 1 */
 
 	/* Any thread. */
 	void (*log)(const struct wm_host *host, uint32_t level, const char *format, ...)

@@ -13,6 +13,8 @@ libbase_a_SOURCES = \
 	daemon/base/message.c \
 	daemon/base/message.h \
 	daemon/base/protocol.h \
+	daemon/base/module-file.c \
+	daemon/base/module-file.h \
 	daemon/base/shared.c \
 	daemon/base/shared.h \
 	daemon/base/spawn.c \

@@ -20,6 +20,10 @@ const char *const trait_names[TRAIT_COUNT] = {
 	"bit-planes", "soft-output",  "soft-values",
 };
 
+const char *const rule_names[RULE_COUNT] = {
+	"contract", "parameters", "determinism", "concurrency", "agreement",
+};
+
 int kind_from_name(const char *name)
 {
 	for (int kind = 0; kind < KIND_COUNT; kind++)

@@ -1,4 +1,4 @@
-/* The names of the kinds of algorithm, and of their traits. */
+/* The names of the kinds of algorithm, of their traits, and of the rules that they must keep. */
 #ifndef BASE_KIND_H
 #define BASE_KIND_H
 
@@ -12,6 +12,18 @@ extern const char *const kind_names[KIND_COUNT];
 
 /* By bit number. */
 extern const char *const trait_names[TRAIT_COUNT];
+
+/* In the order in which `wavemendctl check` tries them. Only the last needs a second driver. */
+enum rule {
+	RULE_CONTRACT,
+	RULE_PARAMETERS,
+	RULE_DETERMINISM,
+	RULE_CONCURRENCY,
+	RULE_AGREEMENT,
+	RULE_COUNT,
+};
+
+extern const char *const rule_names[RULE_COUNT];
 
 /* The kind, or -1. */
 int kind_from_name(const char *name);

@@ -23,6 +23,7 @@
  *   resolve   {kind, name, revision: 0 for any} gives {module: name, generation, driver, name,
  *             revision} and the module's sealed copy, or an error that lists the valid names.
  *             No two copies that a supervisor makes have the same generation.
+ *   drivers   {kind, name, revision} gives {drivers: [every one that has all three]}.
  *   recall    {key} gives {value}, or {} if none is kept.
  *   remember  {key, value} gives {}. The supervisor keeps a bounded number, for each user.
  *   reserve   {bytes} gives {}, or an error if the user's jobs together would pass their limit.
@@ -42,6 +43,9 @@
  *   configure  {role, stages: [{kind, generation, driver, tag, params: text, values: [[index,
  *              value]] from a header}], data, frame_size, joint, measured: [rate]} gives
  *              {specs: [text], soft, noisy, uncalibrated}. An encoder's channels are its design.
+ *   survey     {} gives {algorithms: [{kind, name, driver, revision}]} of the first module loaded.
+ *   audit      {rule, subject: {generation, kind, driver}, peer: the same, or absent} gives
+ *              {applies}, or an error that says how the rule was broken.
  *   calibrate  {} gives {measured}.
  *   check, encode, damage, decode  {count}, with the tasks (pipeline/task.h), the input and the
  *              output in shared memory, and for retransmission the group as it was sent.
@@ -67,6 +71,10 @@ enum role {
 	ROLE_TRIAL, /* algorithms that are only created, to check or print their parameters */
 	ROLE_COUNT,
 };
+
+/* The tags of the two drivers in an "audit". */
+#define AUDIT_TAG      1
+#define AUDIT_PEER_TAG 2
 
 #define ROLE_MAX_STAGES 16
 #define MAX_THREADS	64

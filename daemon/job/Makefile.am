@@ -3,6 +3,7 @@ wavemend_job_SOURCES = \
 	daemon/job/calibration.c \
 	daemon/job/calibration.h \
 	daemon/job/channel.c \
+	daemon/job/check.c \
 	daemon/job/damage.c \
 	daemon/job/damage.h \
 	daemon/job/decode.c \

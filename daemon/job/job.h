@@ -59,6 +59,7 @@ int decode_run(struct job *job, json_t **report, struct error *error);
 int info_run(struct job *job, json_t **report, struct error *error);
 int simulate_run(struct job *job, json_t **report, struct error *error);
 int exit_chart_run(struct job *job, json_t **report, struct error *error);
+int check_run(struct job *job, json_t **report, struct error *error);
 int send_run(struct job *job, json_t **report, struct error *error);
 int receive_run(struct job *job, json_t **report, struct error *error);
 

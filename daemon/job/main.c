@@ -19,20 +19,21 @@ enum presence {
 
 static const struct kind {
 	const char *name;
-	enum job_kind kind;
 	int (*run)(struct job *job, json_t **report, struct error *error);
+	enum job_kind kind;
 	uint32_t max_inputs;
 	enum presence output;
 	enum presence picture;
 } kinds[] = {
-	{ "encode", JOB_ENCODE, encode_run, LINK_MAX_SOURCES, ALWAYS, NEVER },
-	{ "channel", JOB_CHANNEL, channel_run, 1, ALWAYS, NEVER },
-	{ "decode", JOB_DECODE, decode_run, 1, ALWAYS, NEVER },
-	{ "info", JOB_INFO, info_run, 1, NEVER, NEVER },
-	{ "simulate", JOB_SIMULATE, simulate_run, LINK_MAX_SOURCES, OPTIONAL, OPTIONAL },
-	{ "exit-chart", JOB_EXIT_CHART, exit_chart_run, 1, NEVER, NEVER },
-	{ "send", JOB_SEND, send_run, LINK_MAX_SOURCES, ALWAYS, NEVER },
-	{ "receive", JOB_RECEIVE, receive_run, 1, ALWAYS, NEVER },
+	{ "encode", encode_run, JOB_ENCODE, LINK_MAX_SOURCES, ALWAYS, NEVER },
+	{ "channel", channel_run, JOB_CHANNEL, 1, ALWAYS, NEVER },
+	{ "decode", decode_run, JOB_DECODE, 1, ALWAYS, NEVER },
+	{ "info", info_run, JOB_INFO, 1, NEVER, NEVER },
+	{ "simulate", simulate_run, JOB_SIMULATE, LINK_MAX_SOURCES, OPTIONAL, OPTIONAL },
+	{ "exit-chart", exit_chart_run, JOB_EXIT_CHART, 1, NEVER, NEVER },
+	{ "check", check_run, JOB_CHECK, 1, NEVER, NEVER },
+	{ "send", send_run, JOB_SEND, LINK_MAX_SOURCES, ALWAYS, NEVER },
+	{ "receive", receive_run, JOB_RECEIVE, 1, ALWAYS, NEVER },
 };
 
 static const struct kind *find_kind(const char *name, struct error *error)

@@ -81,6 +81,19 @@ void binding_release(struct binding *binding)
 	free(module);
 }
 
+json_t *registry_drivers(const struct binding *binding)
+{
+	AUTO_MESSAGE struct message reply;
+	struct error ignored;
+
+	if (ask("drivers",
+		json_pack("{ss ss sI}", "kind", kind_names[binding->kind], "name", binding->name,
+			  "revision", (json_int_t)binding->revision),
+		&reply, &ignored) < 0)
+		return NULL;
+	return json_incref(json_object_get(reply.body, "drivers"));
+}
+
 int registry_reserve(uint64_t bytes, struct error *error)
 {
 	AUTO_MESSAGE struct message reply = { .type = "" };

@@ -28,6 +28,9 @@ int registry_resolve(enum wm_kind kind, const char *name, uint32_t revision,
 		     struct binding *binding, struct error *error);
 void binding_release(struct binding *binding);
 
+/* The names of all drivers of the binding's algorithm and revision, as a new array or NULL. */
+json_t *registry_drivers(const struct binding *binding);
+
 /* Claims memory from the user's allowance, if that is more than the job has claimed so far. */
 int registry_reserve(uint64_t bytes, struct error *error);
 

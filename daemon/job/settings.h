@@ -16,6 +16,7 @@ enum job_kind {
 	JOB_SEND = 1 << 5,
 	JOB_RECEIVE = 1 << 6,
 	JOB_EXIT_CHART = 1 << 7,
+	JOB_CHECK = 1 << 8,
 };
 
 #define JOBS_MEASURING (JOB_SIMULATE | JOB_EXIT_CHART)

@@ -126,6 +126,8 @@ static int explain(struct worker *worker, const char *reason, struct error *erro
 	if (!worker->culprit.generation)
 		return fail(error, ERROR_PLUGIN, "the worker %s outside any plugin",
 			    reason ?: death);
+	if (!worker->culprit.driver[0])
+		return fail(error, ERROR_PLUGIN, "it %s while being loaded", reason ?: death);
 	return fail(error, ERROR_PLUGIN, "%s %s %s", kind_names[worker->culprit.kind],
 		    worker->culprit.driver, reason ?: death);
 }
@@ -293,6 +295,17 @@ static int prepare(struct worker *worker, struct setup *first, struct setup *sec
 int worker_configure(struct worker *worker, struct setup *setup, struct error *error)
 {
 	return prepare(worker, setup, NULL, error);
+}
+
+int worker_ask(struct worker *worker, const struct binding *bindings, size_t count,
+	       const char *type, json_t *body, json_t **reply, struct error *error)
+{
+	AUTO_JSON json_t *request = body;
+	int r = prepare(worker, NULL, NULL, error);
+
+	for (size_t i = 0; r >= 0 && i < count; i++)
+		r = load(worker, &bindings[i], (int)i + 1, error);
+	return r < 0 ? r : call(worker, type, TAKE(request, NULL), NULL, 0, reply, error);
 }
 
 int worker_expect(struct worker *worker, uint64_t picture_bytes, uint64_t other_bytes,

@@ -66,4 +66,8 @@ int worker_expect(struct worker *worker, uint64_t picture_bytes, uint64_t other_
 int worker_configure(struct worker *worker, struct setup *setup, struct error *error);
 int worker_run(struct worker *worker, const struct errand *errand, struct error *error);
 
+/* A request that needs only these modules, which get the tags from 1. It takes over `body`. */
+int worker_ask(struct worker *worker, const struct binding *bindings, size_t count,
+	       const char *type, json_t *body, json_t **reply, struct error *error);
+
 #endif

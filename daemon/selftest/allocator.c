@@ -8,12 +8,13 @@
 #define POINTS	    5
 #define FRAME_SIZE  100
 #define HEADER_SIZE 16
-#define BUDGET	    880
+#define BUDGET	    880 /* for each frame of the trial's shape */
 
 /* Whole packets and rows leave some over, but never this much. */
 #define LEAST_USE 0.6
 
 struct setting {
+	uint32_t budget;
 	struct instance *fec;
 	struct instance *erasure;
 	struct protection protection;
@@ -30,6 +31,7 @@ static const struct wm_conditions design = { .struct_size = sizeof(design),
 /* Each quarter of a substream takes three quarters off its distortion. */
 static struct wm_source make_source(struct trial *trial, uint32_t size, bool embedded)
 {
+	const double scale = trial->shape ? trial_between(trial, 1, 1 << 20) : 1e6;
 	struct wm_substream **substreams = TRIAL_LIST(trial, struct wm_substream, SUBSTREAMS);
 
 	for (uint32_t i = 0; i < SUBSTREAMS; i++) {
@@ -37,7 +39,7 @@ static struct wm_source make_source(struct trial *trial, uint32_t size, bool emb
 
 		for (uint32_t k = 0; k < POINTS; k++)
 			points[k] = (struct wm_rd_point){ size * k / (POINTS - 1),
-							  1e6 * i / (1 << 2 * k) };
+							  scale * i / (1 << 2 * k) };
 		substreams[i]->size = i ? size : SIDE_SIZE;
 		substreams[i]->data = trial_alloc(trial, substreams[i]->size);
 		substreams[i]->complete = 1;
@@ -54,10 +56,20 @@ static struct wm_source make_source(struct trial *trial, uint32_t size, bool emb
 
 static int plan(struct trial *trial, struct setting *setting, const struct wm_source *source)
 {
+	const struct schedule *made = setting->schedule;
 	double distortion;
+	int r;
 
-	return schedule_plan(setting->schedule, trial->instance, &setting->room, &setting->framing,
-			     source, &distortion, trial->error);
+	trial->callback = "plan";
+	r = schedule_plan(setting->schedule, trial->instance, &setting->room, &setting->framing,
+			  source, &distortion, trial->error);
+	if (r < 0)
+		return r;
+	trial_record(trial, &made->code, sizeof(made->code));
+	trial_record(trial, made->sizes, made->count * sizeof(*made->sizes));
+	trial_record(trial, made->runs, made->run_count * sizeof(*made->runs));
+	trial_record(trial, made->layers, made->layer_count * sizeof(*made->layers));
+	return r;
 }
 
 static double share_used(const struct setting *setting)
@@ -75,7 +87,7 @@ static double share_used(const struct setting *setting)
 
 static int check_embedded(struct trial *trial, struct setting *setting)
 {
-	const struct wm_source source = make_source(trial, BUDGET, true);
+	const struct wm_source source = make_source(trial, setting->budget, true);
 	struct wm_demand demand = { .struct_size = sizeof(demand) };
 	int r = TRY(trial, allocator, demand, &setting->room.abi, SUBSTREAMS - 1, 1, &demand);
 
@@ -94,8 +106,8 @@ static int check_embedded(struct trial *trial, struct setting *setting)
 
 static int check_not_embedded(struct trial *trial, struct setting *setting)
 {
-	const struct wm_source small = make_source(trial, BUDGET / 40, false);
-	const struct wm_source large = make_source(trial, BUDGET, false);
+	const struct wm_source small = make_source(trial, setting->budget / 40, false);
+	const struct wm_source large = make_source(trial, setting->budget, false);
 	int r;
 
 	if (trial_needs(trial, WM_TRAIT_EMBEDDED))
@@ -112,8 +124,8 @@ static int check_not_embedded(struct trial *trial, struct setting *setting)
 
 static int check_share(struct trial *trial, struct setting *setting)
 {
-	const struct wm_source sources[] = { make_source(trial, BUDGET, true),
-					     make_source(trial, 2 * BUDGET, true) };
+	const struct wm_source sources[] = { make_source(trial, setting->budget, true),
+					     make_source(trial, 2 * setting->budget, true) };
 	struct wm_claim **claims = TRIAL_LIST(trial, struct wm_claim, ARRAY_SIZE(sources));
 	uint64_t room = ARRAY_SIZE(sources) * setting->room.abi.bits;
 	int r;
@@ -156,7 +168,7 @@ static int setting_init(struct trial *trial, struct setting *setting, bool erasu
 				    trial->error);
 	if (r < 0)
 		return r;
-	if (!framing_choose(&setting->framing, FRAME_SIZE, HEADER_SIZE, BUDGET, &hazard))
+	if (!framing_choose(&setting->framing, FRAME_SIZE, HEADER_SIZE, setting->budget, &hazard))
 		return fail(trial->error, ERROR_FAILED, "its link has no room for a header");
 	room_init(&setting->room, &setting->protection, &setting->framing, &design);
 	return 0;
@@ -171,8 +183,10 @@ static void setting_release(struct setting *setting)
 static int check_setting(struct trial *trial, struct schedule *schedule, bool erasure)
 {
 	CLEANUP(setting_release) struct setting setting = { .schedule = schedule };
-	int r = setting_init(trial, &setting, erasure);
+	int r;
 
+	setting.budget = BUDGET * (trial->shape ? trial->shape->frames : 1);
+	r = setting_init(trial, &setting, erasure);
 	if (r >= 0)
 		r = check_embedded(trial, &setting);
 	if (r >= 0)

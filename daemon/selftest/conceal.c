@@ -5,7 +5,7 @@
 
 #define SUBSTREAM_SIZE 40
 
-/* One substream is whole, one cut and one lost. */
+/* Whole, cut and lost. An audit deals them at random, but the first substream is never whole. */
 static const struct {
 	uint32_t prefix;
 	uint32_t step;
@@ -23,10 +23,12 @@ static void receive(struct trial *trial, struct damage *damage, uint32_t count)
 	damage->substreams = TRIAL_LIST(trial, struct wm_received, count);
 	for (uint32_t i = 0; i < count; i++) {
 		struct wm_received *received = damage->substreams[i];
+		const uint32_t fate =
+			(trial->shape ? trial_between(trial, i ? 0 : 1, 2) : i) % ARRAY_SIZE(fates);
 
 		received->size = SUBSTREAM_SIZE;
-		received->prefix = fates[i % ARRAY_SIZE(fates)].prefix;
-		received->step = fates[i % ARRAY_SIZE(fates)].step;
+		received->prefix = fates[fate].prefix;
+		received->step = fates[fate].step;
 		received->data = trial_noise(trial, SUBSTREAM_SIZE);
 		received->sound = memset(trial_alloc(trial, SUBSTREAM_SIZE), 1, received->prefix);
 	}
@@ -58,6 +60,7 @@ static int check_damage(struct trial *trial, const struct damage *damage, bool p
 		return trial->error->code;
 	if (sample_mse(&first, &second) > 0)
 		return broke(trial, "conceal() mended the same damage in two ways");
+	sample_record(trial, &first);
 	return 0;
 }
 

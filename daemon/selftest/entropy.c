@@ -4,12 +4,15 @@
 
 #include "selftest/sample.h"
 
-#define GENEROUS_BYTES (16 << 10) /* over ten for each sample */
-#define MOST_BYTES     (256 << 10)
-#define FRAME_BYTES    1300
+#define LEAST_BYTES (16 << 10) /* of a generous demand, which has ten for each sample */
+#define MOST_EXCESS 16	       /* times that */
+#define FRAME_BYTES 1300
+#define CUTS	    6
 
-/* A coder may be lossy, but not by this share of the signal when it has bytes to spare. */
-#define MOST_ERROR 0.05
+/* With bytes to spare a coder may still be lossy, but at its defaults not by this share of the
+ * signal, give or take its last bit. */
+#define MOST_ERROR  0.05
+#define LEAST_ERROR 1
 
 struct coding {
 	struct volume source;
@@ -21,7 +24,7 @@ struct coding {
 	uint32_t *sizes; /* of the substreams, whose bytes follow each other in `bytes` */
 	size_t total;
 	uint8_t *bytes;
-	uint8_t *sound;
+	uint64_t generous;
 };
 
 static int count_substreams(struct trial *trial, struct coding *coding)
@@ -62,11 +65,11 @@ static const char *points_fault(const struct wm_substream *substream)
 	return NULL;
 }
 
-static int encode(struct trial *trial, struct coding *coding)
+static int encode(struct trial *trial, struct coding *coding, uint64_t wanted)
 {
 	const struct wm_demand demand = { .struct_size = sizeof(demand),
 					  .each = 1,
-					  .total = GENEROUS_BYTES,
+					  .total = wanted,
 					  .frame_bytes = FRAME_BYTES };
 	uint64_t total = 0;
 
@@ -84,9 +87,10 @@ static int encode(struct trial *trial, struct coding *coding)
 			return broke(trial, "encode() gave a substream a size but no data");
 		if (fault)
 			return broke(trial, "a substream's rate-distortion points must %s", fault);
+		trial_record(trial, substream->data, substream->size);
 		total += substream->size;
 	}
-	if (total > MOST_BYTES)
+	if (total > MOST_EXCESS * coding->generous)
 		return broke(trial, "encode() made far more bytes than were demanded");
 	return 0;
 }
@@ -96,36 +100,50 @@ static void keep_substreams(struct trial *trial, struct coding *coding)
 {
 	size_t at = 0;
 
+	coding->total = 0;
 	for (uint32_t i = 0; i < coding->count; i++)
 		coding->total += coding->sizes[i] = coding->substreams[i]->size;
 	coding->bytes = trial_alloc(trial, coding->total);
-	coding->sound = trial_alloc(trial, coding->total);
 	for (uint32_t i = 0; i < coding->count; at += coding->sizes[i++])
 		if (coding->sizes[i])
 			memcpy(coding->bytes + at, coding->substreams[i]->data, coding->sizes[i]);
 }
 
-/* Of each substream, the share `sent` was sent and the share `passed` arrived. */
+/* Of each substream, the share `sent` was sent and the share `passed` arrived. They are packed
+ * tight, so that the first and the last touch the fence. */
+static void receive(struct trial *trial, struct coding *coding, const uint8_t *bytes, double sent,
+		    double passed)
+{
+	uint8_t *data, *sound;
+	size_t total = 0;
+
+	for (uint32_t i = 0; i < coding->count; i++)
+		total += (uint32_t)(coding->sizes[i] * sent);
+	data = trial_alloc(trial, total);
+	sound = trial_alloc(trial, total);
+	for (uint32_t i = 0; i < coding->count; bytes += coding->sizes[i++]) {
+		const uint32_t size = (uint32_t)(coding->sizes[i] * sent);
+		const uint32_t prefix = (uint32_t)(coding->sizes[i] * passed);
+
+		*coding->received[i] =
+			(struct wm_received){ .struct_size = sizeof(struct wm_received),
+					      .size = size,
+					      .prefix = prefix,
+					      .step = WM_STEP_UNKNOWN,
+					      .data = memcpy(data, bytes, size),
+					      .sound = memset(sound, 1, prefix) };
+		data += size;
+		sound += size;
+	}
+}
+
 static int decode(struct trial *trial, struct coding *coding, const uint8_t *bytes, double sent,
 		  double passed)
 {
-	size_t at = 0;
-
-	for (uint32_t i = 0; i < coding->count; at += coding->sizes[i++]) {
-		struct wm_received *received = coding->received[i];
-
-		*received = (struct wm_received){ .struct_size = sizeof(*received),
-						  .size = (uint32_t)(coding->sizes[i] * sent),
-						  .prefix = (uint32_t)(coding->sizes[i] * passed),
-						  .step = WM_STEP_UNKNOWN,
-						  .data = bytes + at,
-						  .sound = coding->sound + at };
-		memset(coding->sound + at, 0, coding->sizes[i]);
-		memset(coding->sound + at, 1, received->prefix);
-	}
+	receive(trial, coding, bytes, sent, passed);
 	sample_scramble(trial, &coding->decoded);
-	if (TRY(trial, entropy, decode, coding->received, coding->partition, &coding->decoded.abi) <
-	    0)
+	if (TRY_RECEIVER(trial, entropy, decode, coding->received, coding->partition,
+			 &coding->decoded.abi) < 0)
 		return must(trial, "decode() must succeed on any bytes");
 	if (!sample_in_range(&coding->decoded))
 		return broke(trial, "decode() made a coefficient of 2^30 or more");
@@ -150,8 +168,9 @@ static int check_round_trip(struct trial *trial, struct coding *coding)
 {
 	if (decode(trial, coding, coding->bytes, 1, 1) < 0)
 		return trial->error->code;
+	sample_record(trial, &coding->decoded);
 	if (sample_mse(&coding->source, &coding->decoded) >
-	    MOST_ERROR * sample_energy(&coding->source))
+	    (trial->at_defaults ? MOST_ERROR : 1) * sample_energy(&coding->source) + LEAST_ERROR)
 		return broke(trial, "decode() does not give back what encode() was given");
 	return 0;
 }
@@ -179,11 +198,45 @@ static int check_prefix(struct trial *trial, struct coding *coding)
 	return 0;
 }
 
+/* Its own bytes, cut short or with one wrong, get further into a decoder than noise does. */
+static int check_cuts(struct trial *trial, struct coding *coding)
+{
+	for (uint32_t cut = 1; trial->shape && coding->total && cut <= CUTS; cut++) {
+		const double share = ldexp(trial_between(trial, 500, 999) / 1000.0, 1 - (int)cut);
+		uint8_t *spoilt = trial_copy(trial, coding->bytes, coding->total);
+
+		if (cut % 2)
+			spoilt[trial_random(trial) % DIV_UP(coding->sizes[0] + 1, cut + 1)] ^=
+				trial_between(trial, 1, UINT8_MAX);
+		if (decode(trial, coding, spoilt, cut % 2 ? 1 : share, cut % 2 ? 1 : share) < 0)
+			return trial->error->code;
+		if (cut % 2 == 0)
+			sample_record(trial, &coding->decoded);
+	}
+	return 0;
+}
+
+/* A live link asks for far less than everything. */
+static int check_small_demand(struct trial *trial, struct coding *coding)
+{
+	int r;
+
+	if (!trial->shape)
+		return 0;
+	r = encode(trial, coding, sample_count(&coding->source) / 8 + 1);
+	if (r < 0)
+		return r == ERROR_BUDGET ? 0 : r;
+	keep_substreams(trial, coding);
+	r = decode(trial, coding, coding->bytes, 1, 1);
+	sample_record(trial, &coding->decoded);
+	return r;
+}
+
 static int check_same_bytes(struct trial *trial, struct coding *coding)
 {
 	size_t at = 0;
 
-	if (encode(trial, coding) < 0)
+	if (encode(trial, coding, coding->generous) < 0)
 		return trial->error->code;
 	for (uint32_t i = 0; i < coding->count; at += coding->sizes[i++]) {
 		const struct wm_substream *substream = coding->substreams[i];
@@ -199,7 +252,8 @@ static int check_same_bytes(struct trial *trial, struct coding *coding)
 static int check_domain(struct trial *trial, bool pictures)
 {
 	static int (*const checks[])(struct trial *, struct coding *) = {
-		check_nothing, check_random_bytes, check_round_trip, check_prefix, check_same_bytes,
+		check_nothing, check_random_bytes, check_round_trip,   check_prefix,
+		check_cuts,    check_same_bytes,   check_small_demand,
 	};
 	struct coding coding = { 0 };
 	int r;
@@ -207,9 +261,10 @@ static int check_domain(struct trial *trial, bool pictures)
 	sample_volume(trial, &coding.source, pictures);
 	sample_volume(trial, &coding.decoded, pictures);
 	sample_draw(trial, &coding.source);
+	coding.generous = MAX(10 * sample_count(&coding.source), LEAST_BYTES);
 	r = count_substreams(trial, &coding);
 	if (r >= 0)
-		r = encode(trial, &coding);
+		r = encode(trial, &coding, coding.generous);
 	if (r < 0)
 		return unless_declined(r);
 	keep_substreams(trial, &coding);

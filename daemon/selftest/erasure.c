@@ -3,13 +3,15 @@
 
 #include "selftest/trial.h"
 
-#define LANES 7
+#define LANES	   7
+#define LAYERS	   2
+#define LOSS_TRIES 7
 
 /* A code that could fail on one lost lane would fail at least this often at this loss rate. */
 #define RARE_LOSS 1e-3
 
-static const struct wm_layer layers[] = { { .rows = 5, .data_lanes = 4 },
-					  { .rows = 3, .data_lanes = LANES } };
+static const struct wm_layer quick_layers[LAYERS] = { { .rows = 5, .data_lanes = 4 },
+						      { .rows = 3, .data_lanes = LANES } };
 
 struct coding {
 	struct wm_table table;
@@ -19,60 +21,78 @@ struct coding {
 	uint8_t *cells_sound;
 };
 
-static double failure(struct trial *trial, double loss)
+static double failure(struct trial *trial, uint32_t lanes, uint32_t data_lanes, double loss)
 {
 	struct instance *erasure = trial->instance;
 
-	return INSIDE(
-		erasure,
-		OPS(erasure, erasure)->failure(erasure->self, LANES, layers[0].data_lanes, loss));
+	return INSIDE(erasure,
+		      OPS(erasure, erasure)->failure(erasure->self, lanes, data_lanes, loss));
 }
 
 static int check_failure(struct trial *trial)
 {
-	const double half = failure(trial, 0.5);
+	const double half = failure(trial, LANES, quick_layers->data_lanes, 0.5);
 
-	if (failure(trial, 0) != 0 || !(half > 0 && half <= 1))
+	if (failure(trial, LANES, quick_layers->data_lanes, 0) != 0 || !(half > 0 && half <= 1))
 		return broke(trial,
 			     "failure() must be a probability, and 0 just when nothing is lost");
 	return 0;
 }
 
-static int encode(struct trial *trial, struct coding *coding, uint32_t layer_count)
+/* The longest groups have more lanes than a code over bytes can span in one block. */
+static struct wm_table lay_out(struct trial *trial, uint32_t layer_count)
+{
+	const uint32_t scale = trial->shape ? trial->shape->frames : 0;
+	struct wm_layer *layers = trial_copy(trial, quick_layers, layer_count * sizeof(*layers));
+	struct wm_table table = { .struct_size = sizeof(table),
+				  .lanes = scale ? trial_between(trial, 9 * scale - 8, 9 * scale)
+						 : LANES,
+				  .layer_count = layer_count,
+				  .layers = layers };
+
+	for (uint32_t i = 0; i < layer_count; i++) {
+		if (scale) {
+			layers[i].rows = trial_between(trial, 1, 100);
+			layers[i].data_lanes =
+				trial_between(trial, i ? layers[i - 1].data_lanes : 1, table.lanes);
+		}
+		table.rows += layers[i].rows;
+	}
+	return table;
+}
+
+static int encode(struct trial *trial, struct coding *coding)
 {
 	struct wm_table *table = &coding->table;
+	const size_t cells = table->lanes * table->rows;
 
-	*table = (struct wm_table){ .struct_size = sizeof(*table),
-				    .lanes = LANES,
-				    .layer_count = layer_count,
-				    .layers = layers };
-	for (uint32_t i = 0; i < layer_count; i++) {
-		table->rows += layers[i].rows;
-		coding->size += layers[i].rows * layers[i].data_lanes;
-	}
+	for (uint32_t i = 0; i < table->layer_count; i++)
+		coding->size += table->layers[i].rows * table->layers[i].data_lanes;
 	coding->message = trial_noise(trial, coding->size);
-	table->message = memcpy(trial_alloc(trial, coding->size), coding->message, coding->size);
-	table->cells = coding->cells = trial_noise(trial, LANES * table->rows);
+	table->message = trial_copy(trial, coding->message, coding->size);
+	table->cells = coding->cells = trial_noise(trial, cells);
 	if (TRY(trial, erasure, encode, table) < 0)
 		return trial->error->code;
-	table->cells = trial_alloc(trial, LANES * table->rows);
-	table->cells_sound = coding->cells_sound = trial_alloc(trial, LANES * table->rows);
+	trial_record(trial, table->cells, cells);
+	table->cells = trial_alloc(trial, cells);
+	table->cells_sound = coding->cells_sound = trial_alloc(trial, cells);
 	table->message_sound = trial_alloc(trial, coding->size);
 	return 0;
 }
 
-/* Loses the lanes whose bits are set, and expects the first `promised` bytes back. */
-static int check_repair(struct trial *trial, struct coding *coding, uint32_t lost, size_t promised)
+/* Loses `lost` lanes from `first` on, and expects the first `promised` bytes back. */
+static int check_repair(struct trial *trial, struct coding *coding, uint32_t first, uint32_t lost,
+			size_t promised)
 {
 	const struct wm_table *table = &coding->table;
 
-	for (uint32_t i = 0; i < LANES * table->rows; i++) {
-		coding->cells_sound[i] = !(lost >> i / table->rows & 1);
+	for (uint32_t i = 0; i < table->lanes * table->rows; i++) {
+		coding->cells_sound[i] = i / table->rows < first || i / table->rows >= first + lost;
 		table->cells[i] = coding->cells_sound[i] ? coding->cells[i] : trial_random(trial);
 	}
 	trial_randomize(trial, table->message, coding->size);
 	memset(table->message_sound, UINT8_MAX, coding->size);
-	if (TRY(trial, erasure, decode, table) < 0)
+	if (TRY_RECEIVER(trial, erasure, decode, table) < 0)
 		return must(trial, "decode() must succeed on any input");
 	for (size_t i = 0; i < coding->size; i++) {
 		if (table->message_sound[i] > 1)
@@ -82,32 +102,36 @@ static int check_repair(struct trial *trial, struct coding *coding, uint32_t los
 		if (!table->message_sound[i] && i < promised)
 			return broke(
 				trial,
-				"decode() did not rebuild the message with %d of %d lanes lost",
-				__builtin_popcount(lost), LANES);
+				"decode() did not rebuild the message with %u of %u lanes lost",
+				lost, table->lanes);
 	}
+	trial_record(trial, table->message_sound, coding->size);
 	return 0;
 }
 
 static int check_losses(struct trial *trial, struct coding *coding)
 {
-	const bool repairs_any_lane = failure(trial, RARE_LOSS) < RARE_LOSS / 2;
-	const size_t strong = layers[0].rows * layers[0].data_lanes;
-	int r = check_repair(trial, coding, 0, coding->size);
+	const uint32_t lanes = coding->table.lanes;
+	const struct wm_layer *strong = coding->table.layers;
+	const bool repairs_any_lane =
+		failure(trial, lanes, strong->data_lanes, RARE_LOSS) < RARE_LOSS / 2;
+	const size_t promised = repairs_any_lane ? strong->rows * strong->data_lanes : 0;
+	int r = check_repair(trial, coding, 0, 0, coding->size);
 
-	for (uint32_t lane = 0; r >= 0 && lane < LANES; lane++)
-		r = check_repair(trial, coding, 1u << lane, repairs_any_lane ? strong : 0);
-	for (uint32_t lanes = 2; r >= 0 && lanes <= LANES; lanes++)
-		r = check_repair(trial, coding, (1u << lanes) - 1, 0);
+	for (uint32_t i = 0; r >= 0 && i < LOSS_TRIES; i++)
+		r = check_repair(trial, coding, i * lanes / LOSS_TRIES, 1, promised);
+	for (uint32_t i = 2; r >= 0 && i <= LOSS_TRIES; i++)
+		r = check_repair(trial, coding, 0, i * lanes / LOSS_TRIES, 0);
 	return r;
 }
 
 static int check_any_input(struct trial *trial, struct coding *coding)
 {
-	for (uint32_t i = 0; i < LANES * coding->table.rows; i++) {
+	for (uint32_t i = 0; i < coding->table.lanes * coding->table.rows; i++) {
 		coding->cells_sound[i] = trial_random(trial) % 4 > 0;
 		coding->table.cells[i] = trial_random(trial);
 	}
-	if (TRY(trial, erasure, decode, &coding->table) < 0)
+	if (TRY_RECEIVER(trial, erasure, decode, &coding->table) < 0)
 		return must(trial, "decode() must succeed on any input");
 	return 0;
 }
@@ -119,15 +143,18 @@ int check_erasure(struct trial *trial)
 	struct coding coding = { 0 };
 	int r = TRY(trial, erasure, describe, &info);
 
-	if (r < 0 || !info.max_layers)
+	if (r < 0)
 		return r;
+	if (!info.max_layers)
+		return trial_has_no_task(trial);
 	if (!(info.parity < 1))
 		return broke(trial, "describe() wants nothing but parity");
 	if (!ops->failure || !ops->encode || !ops->decode)
 		return broke(trial, "it has layers, so it needs failure(), encode() and decode()");
+	coding.table = lay_out(trial, MIN(info.max_layers, LAYERS));
 	r = check_failure(trial);
 	if (r >= 0)
-		r = encode(trial, &coding, MIN(info.max_layers, ARRAY_SIZE(layers)));
+		r = encode(trial, &coding);
 	if (r >= 0)
 		r = check_any_input(trial, &coding);
 	return r < 0 ? r : check_losses(trial, &coding);

@@ -44,7 +44,8 @@ static int prepare(struct run *run)
 
 	if (r < 0)
 		return r;
-	run->memory = trial_alloc(run->trial, run->info.memory_size);
+	run->memory =
+		trial_alloc(run->trial, roundup(run->info.memory_size, _Alignof(max_align_t)));
 	sample_shape(&run->source, format, FRAMES, true, 0);
 	sample_shape(&run->output, format, FRAMES, true, 0);
 	sample_allocate(run->trial, &run->source);
@@ -149,6 +150,7 @@ static int check_format(struct run *run)
 	if (r < 0)
 		return r;
 	memcpy(first, output, size);
+	trial_record(trial, output, size);
 	r = decode(run, WILD, 0);
 	if (r < 0)
 		return r;
@@ -165,16 +167,21 @@ static int check_format(struct run *run)
 	return r;
 }
 
+static int try_format(struct trial *trial, const struct wm_format *format)
+{
+	struct run run = { .trial = trial, .format = format };
+	const int r = prepare(&run);
+
+	return r < 0 ? unless_declined(r) : check_format(&run);
+}
+
 int check_mrf(struct trial *trial)
 {
 	int r = 0;
 
-	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(formats); i++) {
-		struct run run = { .trial = trial, .format = &formats[i] };
-
-		r = prepare(&run);
-		if (r >= 0)
-			r = check_format(&run);
-	}
+	if (trial->shape)
+		return try_format(trial, &trial->shape->format);
+	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(formats); i++)
+		r = try_format(trial, &formats[i]);
 	return r;
 }

@@ -17,10 +17,12 @@ static int check_assigned_again(struct trial *trial, const struct volume *volume
 		sizes[p] = sizeof(uint16_t) * root.width * root.height;
 		again.owner[p] = memset(trial_alloc(trial, sizes[p]), 0xff, sizes[p]);
 	}
-	if (TRY(trial, partitioner, assign, &volume->abi, &again) < 0)
-		return trial->error->code;
-	for (uint32_t p = 0; p < volume->format.planes; p++)
+	if (TRY_RECEIVER(trial, partitioner, assign, &volume->abi, &again) < 0)
+		return must(trial, "a receiver must accept whatever a sender does");
+	for (uint32_t p = 0; p < volume->format.planes; p++) {
 		same = same && !memcmp(again.owner[p], first->owner[p], sizes[p]);
+		trial_record(trial, again.owner[p], sizes[p]);
+	}
 	if (!same || again.substreams != first->substreams)
 		return broke(trial, "assign() must fill the maps from the volume's shape alone");
 	return 0;
@@ -30,18 +32,25 @@ static int check_assigned_again(struct trial *trial, const struct volume *volume
 static int check_domain(struct trial *trial, bool pictures)
 {
 	CLEANUP(partition_release) struct partition partition = { 0 };
-	struct wm_format format = sample_format(8);
+	struct trial_shape shape = { sample_format(8), .frames = 2, .levels = 3 };
 	struct volume volume;
 	int r;
 
-	format.width = pictures ? 45 : 354;
-	format.height = pictures ? 31 : 242;
-	sample_shape(&volume, &format, 2, pictures, 3);
+	shape.format.width = pictures ? 45 : 354;
+	shape.format.height = pictures ? 31 : 242;
+	if (trial->shape)
+		shape = *trial->shape;
+	sample_shape(&volume, &shape.format, shape.frames, pictures, shape.levels);
 	r = partition_assign(&partition, trial->instance, &volume, trial->error);
 	return r < 0 ? unless_declined(r) : check_assigned_again(trial, &volume, &partition.abi);
 }
 
 int check_partitioner(struct trial *trial)
 {
-	return sample_each_domain(trial, check_domain);
+	const struct trial_shape *shape = trial->shape;
+	const int r = sample_each_domain(trial, check_domain);
+
+	/* An audit's shapes may all have too few trees for the substreams that it wants. */
+	trial->shape = NULL;
+	return r < 0 || !shape ? r : sample_each_domain(trial, check_domain);
 }

@@ -50,9 +50,12 @@ void sample_allocate(struct trial *trial, struct volume *volume)
 
 void sample_volume(struct trial *trial, struct volume *volume, bool pictures)
 {
-	const struct wm_format format = sample_format(8);
+	const struct trial_shape quick = { sample_format(8), .frames = 2, .levels = 2,
+					   .temporal_levels = 1 };
+	const struct trial_shape *shape = trial->shape ?: &quick;
 
-	sample_shape(volume, &format, 2, pictures, 2);
+	sample_shape(volume, &shape->format, shape->frames, pictures, shape->levels);
+	volume->abi.temporal_levels = pictures ? 0 : shape->temporal_levels;
 	sample_allocate(trial, volume);
 }
 
@@ -95,8 +98,9 @@ void sample_draw(struct trial *trial, struct volume *volume)
 
 	for (size_t i = 0, count = sample_count(volume); i < count; i++) {
 		const int32_t slope = (int32_t)(i % volume->format.width * 5 % 128) - 64;
+		const int32_t of_eight_bits = slope + (int32_t)(trial_random(trial) % 4);
 
-		sample_set(volume, i, neutral + slope + (int32_t)(trial_random(trial) % 4));
+		sample_set(volume, i, neutral + of_eight_bits * (1 << volume->format.depth) / 256);
 	}
 }
 
@@ -118,6 +122,12 @@ void sample_scramble(struct trial *trial, struct volume *volume)
 
 	for (size_t i = 0, count = sample_count(volume); i < count; i++)
 		sample_set(volume, i, lowest(volume) + (int32_t)(trial_random(trial) % span));
+}
+
+void sample_record(struct trial *trial, const struct volume *volume)
+{
+	for (size_t i = 0, count = sample_count(volume); i < count; i++)
+		trial_record(trial, &(int32_t){ sample_get(volume, i) }, sizeof(int32_t));
 }
 
 bool sample_in_range(const struct volume *volume)

@@ -16,7 +16,7 @@ void sample_shape(struct volume *volume, const struct wm_format *format, uint32_
 /* Gives any shape data, all zero, in one piece that starts at the first plane's. */
 void sample_allocate(struct trial *trial, struct volume *volume);
 
-/* Two frames, allocated. */
+/* The trial's shape, allocated. */
 void sample_volume(struct trial *trial, struct volume *volume, bool pictures);
 
 /* The samples of all planes and frames, as one array. */
@@ -31,6 +31,7 @@ int32_t sample_neutral(const struct volume *volume);
 void sample_draw(struct trial *trial, struct volume *volume);
 void sample_scramble(struct trial *trial, struct volume *volume);
 
+void sample_record(struct trial *trial, const struct volume *volume);
 bool sample_in_range(const struct volume *volume);
 double sample_mse(const struct volume *a, const struct volume *b);
 

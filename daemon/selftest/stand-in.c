@@ -18,10 +18,6 @@ static int32_t create(UNUSED const struct wm_host *host, const struct wm_value *
 	return 0;
 }
 
-static void destroy(UNUSED void *self)
-{
-}
-
 static int32_t fec_code(UNUSED void *self, uint32_t index, struct wm_code *code)
 {
 	code->packet_size = PACKET_SIZE;
@@ -46,8 +42,6 @@ const struct wm_algorithm stand_in_fec = {
 	.ops = &(const struct wm_fec_ops){ .code = fec_code,
 					   .coded_bits = fec_coded_bits,
 					   .failure = fec_failure },
-	.create = create,
-	.destroy = destroy,
 };
 
 static int32_t erasure_describe(void *self, struct wm_erasure_info *info)
@@ -80,5 +74,4 @@ const struct wm_algorithm stand_in_erasure = {
 	.ops = &(const struct wm_erasure_ops){ .describe = erasure_describe,
 					       .failure = erasure_failure },
 	.create = create,
-	.destroy = destroy,
 };

@@ -3,8 +3,9 @@
 
 #include <assert.h>
 #include <string.h>
+#include <sys/mman.h>
 
-#define ARENA_SIZE (8u << 20) /* only the pages that are touched cost anything */
+#define ARENA_SIZE (32u << 20) /* only the pages that are touched cost anything */
 #define GUARD_SIZE 32
 #define GUARD_BYTE 0xa5
 
@@ -32,7 +33,10 @@ static size_t block_span(size_t size)
 void *trial_alloc(struct trial *trial, size_t size)
 {
 	struct block *block = (struct block *)(trial->arena + trial->used);
+	void *fenced = trial->fence ? fence_alloc(trial->fence, size) : NULL;
 
+	if (fenced)
+		return fenced;
 	assert(size < ARENA_SIZE && block_span(size) <= ARENA_SIZE - trial->used);
 	trial->used += block_span(size);
 	block->size = size;
@@ -70,6 +74,11 @@ uint32_t trial_random(struct trial *trial)
 	return trial->seed >> 32;
 }
 
+uint32_t trial_between(struct trial *trial, uint32_t least, uint32_t most)
+{
+	return least + trial_random(trial) % (most - least + 1);
+}
+
 void trial_randomize(struct trial *trial, void *data, size_t size)
 {
 	for (size_t i = 0; i < size; i++)
@@ -84,14 +93,44 @@ void *trial_noise(struct trial *trial, size_t size)
 	return data;
 }
 
-int trial_begin(struct trial *trial, struct error *error)
+void *trial_copy(struct trial *trial, const void *data, size_t size)
 {
-	*trial = (struct trial){ .error = error, .seed = 1, .arena = malloc(ARENA_SIZE) };
-	return trial->arena ? 0 : fail_memory(error);
+	void *copy = trial_alloc(trial, size);
+
+	return size ? memcpy(copy, data, size) : copy;
+}
+
+void trial_record(struct trial *trial, const void *data, size_t size)
+{
+	for (size_t i = 0; i < size; i++)
+		trial->digest = digest_step(trial->digest, ((const uint8_t *)data)[i]);
+}
+
+int trial_has_no_task(struct trial *trial)
+{
+	trial_record(trial, "", 1);
+	return 0;
+}
+
+int trial_begin(struct trial *trial, enum fence_side side, struct error *error)
+{
+	/* Not from malloc(), which an audit has fill everything that it hands out. */
+	void *arena =
+		mmap(NULL, ARENA_SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+	*trial = (struct trial){ .error = error,
+				 .arena = arena == MAP_FAILED ? NULL : arena,
+				 .fence = side ? fence_new(side) : NULL };
+	return trial->arena && (trial->fence || !side) ? 0 : fail_memory(error);
 }
 
 void trial_end(struct trial *trial)
 {
-	instance_free(trial->instance);
-	free(trial->arena);
+	if (!trial->abandoned && trial->receiver != trial->instance)
+		instance_free(trial->receiver);
+	if (!trial->abandoned)
+		instance_free(trial->instance);
+	fence_free(trial->fence);
+	if (trial->arena)
+		munmap(trial->arena, ARENA_SIZE);
 }

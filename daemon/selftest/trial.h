@@ -7,9 +7,26 @@
 #include "base/format.h"
 #include "base/util.h"
 #include "pipeline/volume.h"
+#include "selftest/fence.h"
+
+/* The group to try. Kinds that see no pictures let `frames` scale their own inputs. */
+struct trial_shape {
+	struct wm_format format;
+	uint32_t frames;
+	uint32_t levels;
+	uint32_t temporal_levels;
+};
 
 struct trial {
 	struct instance *instance;
+	struct instance *receiver; /* decodes what `instance` made; may be the same one */
+	const struct trial_shape
+		*shape; /* NULL in the quick self-test, where each kind picks its own */
+	bool at_defaults;
+	bool abandoned;	      /* in the middle of a callback */
+	const char *callback; /* the latest */
+	uint64_t digest;
+	struct fence *fence; /* may be NULL */
 	struct error *error;
 	uint64_t seed;
 	uint8_t *arena; /* behind trial_alloc() */
@@ -17,8 +34,10 @@ struct trial {
 };
 
 /* Runs a callback that can fail: TRY(trial, fec, encode, packets, count) */
-#define TRY(trial, kind, callback, ...) \
-	CALL((trial)->error, kind, (trial)->instance, callback, __VA_ARGS__)
+#define TRY(trial, ...)		 TRY_ON(trial, (trial)->instance, __VA_ARGS__)
+#define TRY_RECEIVER(trial, ...) TRY_ON(trial, (trial)->receiver, __VA_ARGS__)
+#define TRY_ON(trial, instance, kind, name, ...) \
+	((trial)->callback = #name, CALL((trial)->error, kind, instance, name, __VA_ARGS__))
 
 /* Says which rule the plugin broke, and yields the error's code. */
 #define broke(trial, ...) instance_fail((trial)->instance, (trial)->error, __VA_ARGS__)
@@ -36,12 +55,15 @@ static inline int unless_declined(int result)
 bool trial_offers(const struct trial *trial, uint32_t traits);
 bool trial_needs(const struct trial *trial, uint32_t traits);
 
-/* Zeroed memory that lasts as long as the trial, and is checked for overruns at its end. It cannot
- * fail: bound any size that comes from the plugin, so that all of them stay under 4 MB. */
+/* Zeroed memory that lasts as long as the trial, at the fence or else checked for overruns at the
+ * end. It cannot fail: bound any size that comes from the plugin, so that all stay under 16 MB. */
 void *trial_alloc(struct trial *trial, size_t size);
 
 /* The same, filled with random bytes. */
 void *trial_noise(struct trial *trial, size_t size);
+
+/* The same, as a copy. */
+void *trial_copy(struct trial *trial, const void *data, size_t size);
 
 /* A list as the ABI passes them: pointers to structs that are zero but for their struct_size. */
 #define TRIAL_LIST(trial, type, count)                                                  \
@@ -55,9 +77,22 @@ void *trial_noise(struct trial *trial, size_t size);
 	})
 
 uint32_t trial_random(struct trial *trial);
+uint32_t trial_between(struct trial *trial, uint32_t least, uint32_t most);
 void trial_randomize(struct trial *trial, void *data, size_t size);
 
-int trial_begin(struct trial *trial, struct error *error);
+/* Adds a result that must come out the same whenever the trial is repeated. */
+void trial_record(struct trial *trial, const void *data, size_t size);
+
+/* For an algorithm that by its declaration does nothing, which is not to decline. Returns 0. */
+int trial_has_no_task(struct trial *trial);
+
+/* FNV-1a, with a constant added so that a run of zeros counts too. */
+static inline uint64_t digest_step(uint64_t digest, uint8_t byte)
+{
+	return (digest ^ byte) * 0x100000001b3 + 1;
+}
+
+int trial_begin(struct trial *trial, enum fence_side side, struct error *error);
 int trial_check_overruns(struct trial *trial);
 void trial_end(struct trial *trial);
 

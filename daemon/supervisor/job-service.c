@@ -31,6 +31,17 @@ static int resolve(struct job *job, const json_t *question, struct answer *answe
 	return 0;
 }
 
+static int drivers(struct job *job, const json_t *question, struct answer *answer,
+		   struct error *error UNUSED)
+{
+	answer->body =
+		json_pack("{so}", "drivers",
+			  registry_list_drivers(job->supervisor, json_get_string(question, "kind"),
+						json_get_string(question, "name"),
+						json_get_integer(question, "revision")));
+	return 0;
+}
+
 static int recall(struct job *job, const json_t *question, struct answer *answer,
 		  struct error *error UNUSED)
 {
@@ -78,10 +89,8 @@ static const struct {
 	int (*answer)(struct job *job, const json_t *question, struct answer *answer,
 		      struct error *error);
 } services[] = {
-	{ "resolve", resolve },
-	{ "recall", recall },
-	{ "remember", remember },
-	{ "reserve", reserve },
+	{ "resolve", resolve },	  { "drivers", drivers }, { "recall", recall },
+	{ "remember", remember }, { "reserve", reserve },
 };
 
 static int serve(struct job *job, const struct message *question, struct answer *answer,

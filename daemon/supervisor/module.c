@@ -4,14 +4,11 @@
 #include <fcntl.h>
 #include <libgen.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 
-#include "base/io.h"
 #include "base/kind.h"
+#include "base/module-file.h"
 #include "supervisor/layout.h"
-
-#define MAX_MODULE_MIB 256
 
 struct module *module_new(const char *path)
 {
@@ -69,25 +66,10 @@ static int check_lineage(const char *path, struct error *error)
 static int copy_file(struct module *module, const char *path, struct error *error)
 {
 	AUTO_CLOSE int fd = open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
-	struct stat status;
-	void *bytes;
-	int r;
+	const int r = fd < 0 ? fail(error, ERROR_IO, "%s: %m", path) : module_file_copy(fd, error);
 
-	if (fd < 0 || fstat(fd, &status) < 0)
-		return fail(error, ERROR_IO, "%s: %m", path);
-	if (!S_ISREG(status.st_mode) || !status.st_size)
-		return fail(error, ERROR_PLUGIN, "it is empty or not a regular file");
-	if (status.st_size > MAX_MODULE_MIB << 20)
-		return fail(error, ERROR_LIMIT, "it is larger than %d MiB", MAX_MODULE_MIB);
-
-	/* Only the kernel reads the mapping, so a file cut short meanwhile is no SIGBUS. */
-	bytes = mmap(NULL, status.st_size, PROT_READ, MAP_PRIVATE, fd, 0);
-	if (bytes == MAP_FAILED)
-		return fail(error, ERROR_IO, "%s: %m", path);
-	r = io_sealed_copy("module", bytes, status.st_size);
-	munmap(bytes, status.st_size);
 	if (r < 0)
-		return fail(error, ERROR_IO, "cannot copy %s: %s", path, strerror(-r));
+		return r;
 	module->copy = r;
 	return 0;
 }

@@ -143,6 +143,18 @@ int registry_resolve(const struct supervisor *supervisor, const char *kind, cons
 		    kind, name, revision, driver->module->name, number(driver, "Revision"));
 }
 
+json_t *registry_list_drivers(const struct supervisor *supervisor, const char *kind,
+			      const char *name, int64_t revision)
+{
+	json_t *names = json_array();
+
+	for (struct driver driver = { 0 }; registry_next(supervisor, &driver);)
+		if (has(&driver, "Kind", kind) && has(&driver, "Name", name) &&
+		    number(&driver, "Revision") == revision)
+			json_array_append(names, json_object_get(driver.algorithm, "Driver"));
+	return names;
+}
+
 int registry_check_drivers(const struct supervisor *supervisor, const struct module *module,
 			   struct error *error)
 {

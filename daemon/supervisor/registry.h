@@ -30,4 +30,8 @@ int registry_resolve(const struct supervisor *supervisor, const char *kind, cons
 int registry_check_drivers(const struct supervisor *supervisor, const struct module *module,
 			   struct error *error);
 
+/* The names of the drivers that interoperate as this algorithm, in a new array. */
+json_t *registry_list_drivers(const struct supervisor *supervisor, const char *kind,
+			      const char *name, int64_t revision);
+
 #endif

@@ -212,6 +212,9 @@ int request_read_start(struct request *request, const struct supervisor *supervi
 
 	if (sd_bus_message_read(call, "s", &kind) < 0 || !name_is_valid(kind))
 		return fail(error, ERROR_OPTION, "'%.64s' is not a kind of job", kind);
+	if (!strcmp(kind, "check") && supervisor->mode != MODE_PRIVATE)
+		return fail(error, ERROR_DENIED,
+			    "check runs the caller's code, so only a private daemon does it");
 	request->body = json_pack(
 		"{ss so sb sI s[] s{} s{}}", "kind", kind, "worker",
 		json_string(supervisor->layout.worker), "sandbox", supervisor->sandbox, "memory",

@@ -2,6 +2,8 @@ pkglibexec_PROGRAMS += wavemend-worker
 wavemend_worker_SOURCES = \
 	daemon/worker/cast.c \
 	daemon/worker/cast.h \
+	daemon/worker/examine.c \
+	daemon/worker/examine.h \
 	daemon/worker/main.c \
 	daemon/worker/module.c \
 	daemon/worker/module.h \

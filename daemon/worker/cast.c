@@ -39,7 +39,7 @@ static int take_files(struct cast *cast, json_t *data, struct error *error)
 	return 0;
 }
 
-static const struct wm_algorithm *find_algorithm(const struct library *library, const json_t *stage)
+const struct wm_algorithm *library_find(const struct library *library, const json_t *stage)
 {
 	for (size_t i = 0; i < library->count; i++) {
 		if (library->entries[i].generation != json_get_integer(stage, "generation"))
@@ -120,7 +120,7 @@ static int test_if_slow(struct runtime *runtime, const struct wm_algorithm *algo
 static int add_stage(struct cast *cast, struct runtime *runtime, const struct library *library,
 		     const json_t *stage, json_t *specs, struct error *error)
 {
-	const struct wm_algorithm *algorithm = find_algorithm(library, stage);
+	const struct wm_algorithm *algorithm = library_find(library, stage);
 	const json_t *values = json_object_get(stage, "values");
 	const uint32_t tag = json_get_integer(stage, "tag");
 	struct instance *instance;

@@ -16,6 +16,9 @@ struct library {
 	size_t count;
 };
 
+/* The algorithm that {generation, kind, driver} names, or NULL. */
+const struct wm_algorithm *library_find(const struct library *library, const json_t *stage);
+
 /* Starts zeroed. */
 struct cast {
 	bool ready;

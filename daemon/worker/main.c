@@ -6,6 +6,7 @@
 #include "base/protocol.h"
 #include "base/text.h"
 #include "base/util.h"
+#include "worker/examine.h"
 #include "worker/scan.h"
 #include "worker/serve.h"
 
@@ -13,7 +14,9 @@
 
 static int usage(void)
 {
-	fputs("wavemend-worker is started by wavemendd, not by hand\n", stderr);
+	fputs("wavemend-worker is started by wavemendd, not by hand, except to debug a plugin:\n"
+	      "  wavemend-worker --check FILE.so\n",
+	      stderr);
 	return EXIT_USAGE;
 }
 
@@ -33,6 +36,8 @@ int main(int argc, char **argv)
 	bool sandbox = true, scan = false, hasty = false;
 	int64_t threads = 0;
 
+	if (argc == 3 && !strcmp(argv[1], "--check"))
+		return examine_file(argv[2]) < 0;
 	for (int i = 1; i < argc; i++) {
 		if (!strcmp(argv[i], "--no-sandbox"))
 			sandbox = false;

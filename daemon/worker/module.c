@@ -246,16 +246,11 @@ static const char *without_path(const char *message, const char *path)
 									 : message;
 }
 
-int module_load(int fd, const struct wm_module **module, struct error *error)
+int module_open(const char *path, const struct wm_module **module, struct error *error)
 {
+	void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
 	const struct wm_module *found;
-	char path[32];
-	void *handle;
 
-	if (is_cut_short(fd))
-		return reject(error, "the file is cut short");
-	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
-	handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
 	if (!handle)
 		return reject(error, "it cannot be loaded: %s", without_path(dlerror(), path));
 	found = dlsym(handle, WM_MODULE_SYMBOL);
@@ -266,4 +261,14 @@ int module_load(int fd, const struct wm_module **module, struct error *error)
 		return error->code;
 	*module = found;
 	return 0;
+}
+
+int module_load(int fd, const struct wm_module **module, struct error *error)
+{
+	char path[32];
+
+	if (is_cut_short(fd))
+		return reject(error, "the file is cut short");
+	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
+	return module_open(path, module, error);
 }

@@ -13,6 +13,9 @@
  * number with the first module. Nothing is ever unloaded. */
 int module_load(int fd, const struct wm_module **module, struct error *error);
 
+/* The same from a path, by which a debugger finds the symbols. */
+int module_open(const char *path, const struct wm_module **module, struct error *error);
+
 /* The checks alone. */
 int module_check(const struct wm_module *module, struct error *error);
 

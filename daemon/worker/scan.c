@@ -90,7 +90,8 @@ static json_t *describe_algorithm(const struct wm_algorithm *algorithm)
 static int examine(int module_fd, bool sandbox, bool hasty, json_t *algorithms, struct error *error)
 {
 	const struct wm_module *module;
-	int r = sandbox_limit_memory(SCAN_MEMORY, error);
+	/* Without the sandbox, a sanitizer may have been preloaded. */
+	int r = sandbox ? sandbox_limit_memory(SCAN_MEMORY, error) : 0;
 
 	if (r >= 0 && sandbox)
 		r = sandbox_enter(error);

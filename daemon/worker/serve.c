@@ -12,6 +12,7 @@
 #include "pipeline/cpu.h"
 #include "pipeline/decoder.h"
 #include "worker/cast.h"
+#include "worker/examine.h"
 #include "worker/module.h"
 #include "worker/sandbox.h"
 
@@ -92,6 +93,17 @@ static int serve_configure(struct server *server, struct request *request, struc
 			      request->message.body, request->reply, error);
 }
 
+static int serve_survey(struct server *server, struct request *request, struct error *error)
+{
+	return examine_survey(&server->library, request->reply, error);
+}
+
+static int serve_audit(struct server *server, struct request *request, struct error *error)
+{
+	return examine_rule(&server->library, &server->runtime, request->message.body,
+			    request->reply, error);
+}
+
 static int serve_calibrate(struct server *server, struct request *request, struct error *error)
 {
 	struct cast *cast = &server->casts[ROLE_ENCODER];
@@ -166,6 +178,8 @@ static const struct service {
 } services[] = {
 	{ "load", serve_load, ROLE_COUNT, 0 },
 	{ "configure", serve_configure, ROLE_COUNT, 0 },
+	{ "survey", serve_survey, ROLE_COUNT, 0 },
+	{ "audit", serve_audit, ROLE_COUNT, 0 },
 	{ "calibrate", serve_calibrate, ROLE_ENCODER, 0 },
 	{ "check", serve_check, ROLE_ENCODER, 1 },
 	{ "encode", serve_encode, ROLE_ENCODER, 3 },

@@ -7,6 +7,10 @@ check_PROGRAMS += tests/plugins/faulty.so
 tests_plugins_faulty_so_SOURCES = tests/plugins/faulty.c $(MISDEEDS)
 tests_plugins_faulty_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 
+check_PROGRAMS += tests/plugins/flawed.so
+tests_plugins_flawed_so_SOURCES = tests/plugins/flawed.c
+tests_plugins_flawed_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
+
 check_PROGRAMS += tests/plugins/create-fails.so
 tests_plugins_create_fails_so_SOURCES = $(CONSTRUCTOR)
 tests_plugins_create_fails_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
