@@ -20,12 +20,13 @@ enum wm_kind {
 /* What a stage offers the others, or needs from them. The host refuses a pipeline in which
  * nothing offers what something needs. */
 #define WM_TRAIT_PIXELS	      (1u << 0) /* transform: leaves the pictures as they are */
-#define WM_TRAIT_COEFFICIENTS (1u << 1) /* transform: makes subbands of WM_SAMPLE_I32 */
+#define WM_TRAIT_COEFFICIENTS (1u << 1) /* transform: makes subbands */
 #define WM_TRAIT_EMBEDDED     (1u << 2) /* entropy: any prefix of a substream decodes */
 #define WM_TRAIT_PARTITIONED  (1u << 3) /* entropy: follows a partition into substreams */
 #define WM_TRAIT_BIT_PLANES   (1u << 4) /* entropy: substreams are raw bit planes; see mrf.h */
 #define WM_TRAIT_SOFT_OUTPUT  (1u << 5) /* fec: has WM_EXTENSION_SISO of mrf.h */
 #define WM_TRAIT_SOFT_VALUES  (1u << 6) /* channel: delivers likelihoods instead of bits */
+#define WM_TRAIT_NARROW	      (1u << 7) /* entropy, conceal: takes WM_SAMPLE_I16 as well as I32 */
 
 struct wm_algorithm {
 	uint32_t struct_size;

@@ -23,7 +23,9 @@ struct wm_transform_ops {
 	uint32_t struct_size;
 
 	/* Given a volume with its format, frames and plane sizes but no data, sets `unit`,
-	 * `temporal_levels` and each plane's `levels` and `zero_bits`, which start at 0. */
+	 * `temporal_levels` and each plane's `levels` and `zero_bits`, which start at 0. It may
+	 * change `sample` from WM_SAMPLE_I32 to WM_SAMPLE_I16; the host then converts for the
+	 * stages that need it. */
 	int32_t (*describe)(void *self, struct wm_volume *coefficients);
 
 	/* Fills the host's volume, laid out as describe() said. `side` starts empty; what the

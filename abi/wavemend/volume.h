@@ -22,6 +22,7 @@ enum wm_sample {
 	WM_SAMPLE_U8,  /* pictures of up to 8 bits */
 	WM_SAMPLE_U16, /* deeper pictures */
 	WM_SAMPLE_I32, /* coefficients, of magnitude below 2^30 */
+	WM_SAMPLE_I16, /* coefficients, only ever shown to a stage that offers WM_TRAIT_NARROW */
 };
 
 /* Sample (x, y) of frame t is data[(t * frame_stride) + (y * width) + x].

@@ -17,7 +17,7 @@ const char *const kind_names[KIND_COUNT] = {
 
 const char *const trait_names[TRAIT_COUNT] = {
 	"pixels",     "coefficients", "embedded",    "partitioned",
-	"bit-planes", "soft-output",  "soft-values",
+	"bit-planes", "soft-output",  "soft-values", "narrow",
 };
 
 const char *const rule_names[RULE_COUNT] = {

@@ -6,7 +6,7 @@
 #include <wavemend/module.h>
 
 #define KIND_COUNT  (WM_KIND_MRF + 1)
-#define TRAIT_COUNT 7
+#define TRAIT_COUNT 8
 
 extern const char *const kind_names[KIND_COUNT];
 

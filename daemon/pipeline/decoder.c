@@ -253,6 +253,27 @@ static bool matches_memo(struct decoder *decoder, enum memo wish)
 	return false;
 }
 
+/* Fills the shape's coded volume, by way of its wide one once a stage needs that. */
+static int decode_volume(struct shape *shape, struct instance *entropy, struct instance *conceal,
+			 struct wm_received *const *received, struct error *error)
+{
+	struct volume *volume = volume_suits(shape->coded, entropy) ? shape->coded : &shape->wide;
+	int r = volume == shape->coded ? 0 : volume_allocate_wide(volume, shape->coded, error);
+
+	if (r >= 0)
+		r = CALL(error, entropy, entropy, decode, received, shape->owners, &volume->abi);
+	if (r >= 0 && conceal && !volume_suits(volume, conceal)) {
+		volume = &shape->wide;
+		r = volume_widen(volume, shape->coded, error);
+	}
+	if (r >= 0 && conceal)
+		r = CALL(error, conceal, conceal, conceal, &volume->abi, shape->owners,
+			 (const struct wm_received *const *)received, shape->substreams);
+	if (r >= 0 && volume != shape->coded)
+		volume_narrow(shape->coded, volume);
+	return r;
+}
+
 static int reconstruct(struct decoder *decoder, const struct decode_task *task, struct error *error)
 {
 	struct instance *const *stages = decoder->pipeline->stages;
@@ -267,12 +288,9 @@ static int reconstruct(struct decoder *decoder, const struct decode_task *task, 
 
 	for (uint32_t i = 0; i < shape->substreams; i++)
 		damaged |= received[i]->prefix < received[i]->size;
-	r = CALL(error, entropy, stages[WM_KIND_ENTROPY], decode, received, shape->owners,
-		 &shape->coded->abi);
-	if (r >= 0 && damaged && stages[WM_KIND_CONCEAL] && !task->unconcealed)
-		r = CALL(error, conceal, stages[WM_KIND_CONCEAL], conceal, &shape->coded->abi,
-			 shape->owners, (const struct wm_received *const *)received,
-			 shape->substreams);
+	r = decode_volume(shape, stages[WM_KIND_ENTROPY],
+			  damaged && !task->unconcealed ? stages[WM_KIND_CONCEAL] : NULL, received,
+			  error);
 	if (r >= 0 && shape->coded != &shape->pictures)
 		r = CALL(error, transform, stages[WM_KIND_TRANSFORM], inverse, &shape->coded->abi,
 			 &side, &shape->pictures.abi);

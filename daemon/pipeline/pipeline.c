@@ -123,5 +123,6 @@ int shape_prepare(struct shape *shape, const struct pipeline *pipeline,
 void shape_release(struct shape *shape)
 {
 	volume_release(&shape->coefficients);
+	volume_release(&shape->wide);
 	partition_release(&shape->partition);
 }

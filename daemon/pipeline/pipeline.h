@@ -22,6 +22,7 @@ bool pipeline_iterates(const struct pipeline *pipeline);
 struct shape {
 	struct volume pictures;
 	struct volume coefficients;
+	struct volume wide; /* the coefficients, for a stage that their sample type does not suit */
 	struct volume *coded; /* whichever of the two the entropy coder works on */
 	struct partition partition;
 	const struct wm_partition *owners; /* NULL unless the entropy coder is partitioned */

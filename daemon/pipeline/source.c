@@ -96,17 +96,21 @@ static int code_substreams(struct source *source, const struct pipeline *pipelin
 	const uint64_t most = group_max_bytes(&shape->pictures.format, shape->pictures.abi.frames);
 	const uint64_t side = source->abi.leading ? source->abi.substreams[0]->size : 0;
 	struct wm_demand demand = { .struct_size = sizeof(demand) };
+	const struct volume *volume =
+		volume_suits(shape->coded, entropy) ? shape->coded : &shape->wide;
 	int r;
 
 	r = CALL(error, allocator, allocator, demand, &room->abi, shape->substreams,
 		 source->abi.embedded, &demand);
+	if (r >= 0 && volume != shape->coded)
+		r = volume_widen(&shape->wide, shape->coded, error);
 	if (r < 0)
 		return r;
 	demand.frame_bytes = protection_fit(room->protection, 0, room->abi.frame_bits);
 	if (!source->abi.embedded)
 		demand.total -= demand.total < side ? demand.total : side;
 	demand.target -= demand.target < side ? demand.target : side;
-	r = CALL(error, entropy, entropy, encode, &shape->coded->abi, shape->owners, &demand, list);
+	r = CALL(error, entropy, entropy, encode, &volume->abi, shape->owners, &demand, list);
 	for (uint32_t i = 0; r >= 0 && i < shape->substreams; i++) {
 		const char *fault = check_substream(list[i], most, source->abi.embedded);
 

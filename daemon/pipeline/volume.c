@@ -2,12 +2,16 @@
 #include "pipeline/volume.h"
 
 #include <math.h>
+#include <sys/mman.h>
 #include <wavemend/transform.h>
 
 #include "base/format.h"
+#include "base/util.h"
 
 #define MAX_TEMPORAL_LEVELS 5
 #define MAX_ZERO_BITS	    29
+#define CACHE_LINE	    64
+#define HUGE_PAGE	    ((size_t)2 << 20)
 
 static void volume_shape(struct volume *volume, const struct wm_format *format, uint32_t frames,
 			 uint32_t sample)
@@ -68,25 +72,82 @@ int volume_describe(struct volume *volume, struct instance *transform,
 	r = CALL(error, transform, transform, describe, &volume->abi);
 	if (r < 0)
 		return r;
-	sound = abi->frames == frames && abi->sample == WM_SAMPLE_I32 &&
+	sound = abi->frames == frames &&
+		(abi->sample == WM_SAMPLE_I32 || abi->sample == WM_SAMPLE_I16) &&
 		abi->temporal_levels <= MAX_TEMPORAL_LEVELS && isfinite(abi->unit) && abi->unit > 0;
 	for (uint32_t p = 0; p < format->planes; p++)
 		sound = sound && plane_is_sound(volume, format, p);
 	return sound ? 0 : instance_fail(transform, error, "described an impossible volume");
 }
 
+static size_t sample_count(const struct volume *volume)
+{
+	return format_frame_samples(&volume->format) * volume->abi.frames;
+}
+
+/* Coders jump about a volume, and with small pages nearly every jump would miss the TLB. */
+static void prefer_huge_pages(uint8_t *data, size_t size)
+{
+	const size_t skip = -(uintptr_t)data % HUGE_PAGE;
+
+	if (size >= skip + HUGE_PAGE)
+		madvise(data + skip, (size - skip) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
+
 int volume_allocate(struct volume *volume, struct error *error)
 {
-	const size_t samples = format_frame_samples(&volume->format) * volume->abi.frames;
-	int32_t *data = buffer_reserve(&volume->storage, samples, sizeof(*data));
+	const size_t size = volume->abi.sample == WM_SAMPLE_I16 ? sizeof(int16_t) : sizeof(int32_t);
+	const size_t before = volume->storage.capacity;
+	uint8_t *data = buffer_reserve(&volume->storage, sample_count(volume) + CACHE_LINE, size);
 
 	if (!data)
 		return fail_memory(error);
+	if (volume->storage.capacity != before)
+		prefer_huge_pages(data, volume->storage.capacity);
+	data += -(uintptr_t)data % CACHE_LINE;
 	for (uint32_t p = 0; p < volume->format.planes; p++) {
 		volume->planes[p].data = data;
-		data += volume->planes[p].frame_stride * volume->abi.frames;
+		data += volume->planes[p].frame_stride * volume->abi.frames * size;
 	}
 	return 0;
+}
+
+int volume_allocate_wide(struct volume *wide, const struct volume *like, struct error *error)
+{
+	wide->format = like->format;
+	wide->abi = like->abi;
+	wide->abi.sample = WM_SAMPLE_I32;
+	wide->abi.format = &wide->format;
+	for (uint32_t p = 0; p < like->format.planes; p++) {
+		wide->planes[p] = like->planes[p];
+		wide->abi.plane[p] = &wide->planes[p];
+	}
+	return volume_allocate(wide, error);
+}
+
+int volume_widen(struct volume *wide, const struct volume *narrow, struct error *error)
+{
+	const int r = volume_allocate_wide(wide, narrow, error);
+	const int16_t *from = narrow->planes[0].data;
+	int32_t *to = wide->planes[0].data;
+
+	for (size_t i = 0, count = r < 0 ? 0 : sample_count(narrow); i < count; i++)
+		to[i] = from[i];
+	return r;
+}
+
+void volume_narrow(struct volume *narrow, const struct volume *wide)
+{
+	const int32_t *from = wide->planes[0].data;
+	int16_t *to = narrow->planes[0].data;
+
+	for (size_t i = 0, count = sample_count(narrow); i < count; i++)
+		to[i] = (int16_t)MIN(MAX(from[i], INT16_MIN), INT16_MAX);
+}
+
+bool volume_suits(const struct volume *volume, const struct instance *stage)
+{
+	return volume->abi.sample != WM_SAMPLE_I16 || stage->algorithm->offers & WM_TRAIT_NARROW;
 }
 
 void volume_release(struct volume *volume)

@@ -28,6 +28,14 @@ void volume_wrap(struct volume *volume, const struct wm_format *format, uint32_t
 int volume_describe(struct volume *volume, struct instance *transform,
 		    const struct wm_format *format, uint32_t frames, struct error *error);
 int volume_allocate(struct volume *volume, struct error *error);
+
+/* For stages that do not suit a volume of 16-bit coefficients: a 32-bit one of the same shape,
+ * empty or as a copy, and the way back. */
+bool volume_suits(const struct volume *volume, const struct instance *stage);
+int volume_allocate_wide(struct volume *wide, const struct volume *like, struct error *error);
+int volume_widen(struct volume *wide, const struct volume *narrow, struct error *error);
+void volume_narrow(struct volume *narrow, const struct volume *wide);
+
 void volume_release(struct volume *volume);
 
 int partition_assign(struct partition *partition, struct instance *partitioner,

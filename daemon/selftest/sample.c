@@ -31,20 +31,26 @@ void sample_shape(struct volume *volume, const struct wm_format *format, uint32_
 	}
 }
 
+static bool has_coefficients(const struct volume *volume)
+{
+	return volume->abi.sample == WM_SAMPLE_I32 || volume->abi.sample == WM_SAMPLE_I16;
+}
+
 void sample_allocate(struct trial *trial, struct volume *volume)
 {
 	const struct wm_format format = volume->format;
-	int32_t *data;
+	const size_t size = volume->abi.sample == WM_SAMPLE_I16 ? sizeof(int16_t) : sizeof(int32_t);
+	uint8_t *data;
 
-	if (volume->abi.sample != WM_SAMPLE_I32) {
+	if (!has_coefficients(volume)) {
 		volume_wrap(volume, &format, volume->abi.frames,
 			    trial_alloc(trial, format_frame_size(&format) * volume->abi.frames));
 		return;
 	}
-	data = trial_alloc(trial, sample_count(volume) * sizeof(*data));
+	data = trial_alloc(trial, sample_count(volume) * size);
 	for (uint32_t p = 0; p < format.planes; p++) {
 		volume->planes[p].data = data;
-		data += volume->planes[p].frame_stride * volume->abi.frames;
+		data += volume->planes[p].frame_stride * volume->abi.frames * size;
 	}
 }
 
@@ -56,6 +62,8 @@ void sample_volume(struct trial *trial, struct volume *volume, bool pictures)
 
 	sample_shape(volume, &shape->format, shape->frames, pictures, shape->levels);
 	volume->abi.temporal_levels = pictures ? 0 : shape->temporal_levels;
+	if (trial->narrow)
+		volume->abi.sample = WM_SAMPLE_I16;
 	sample_allocate(trial, volume);
 }
 
@@ -70,6 +78,8 @@ int32_t sample_get(const struct volume *volume, size_t index)
 
 	if (volume->abi.sample == WM_SAMPLE_I32)
 		return ((const int32_t *)data)[index];
+	if (volume->abi.sample == WM_SAMPLE_I16)
+		return ((const int16_t *)data)[index];
 	if (volume->abi.sample == WM_SAMPLE_U16)
 		return ((const uint16_t *)data)[index];
 	return ((const uint8_t *)data)[index];
@@ -81,7 +91,7 @@ void sample_set(struct volume *volume, size_t index, int32_t value)
 
 	if (volume->abi.sample == WM_SAMPLE_I32)
 		((int32_t *)data)[index] = value;
-	else if (volume->abi.sample == WM_SAMPLE_U16)
+	else if (volume->abi.sample != WM_SAMPLE_U8)
 		((uint16_t *)data)[index] = value;
 	else
 		((uint8_t *)data)[index] = value;
@@ -89,7 +99,7 @@ void sample_set(struct volume *volume, size_t index, int32_t value)
 
 int32_t sample_neutral(const struct volume *volume)
 {
-	return volume->abi.sample == WM_SAMPLE_I32 ? 0 : 1 << (volume->format.depth - 1);
+	return has_coefficients(volume) ? 0 : 1 << (volume->format.depth - 1);
 }
 
 void sample_draw(struct trial *trial, struct volume *volume)
@@ -106,11 +116,15 @@ void sample_draw(struct trial *trial, struct volume *volume)
 
 static int32_t lowest(const struct volume *volume)
 {
+	if (volume->abi.sample == WM_SAMPLE_I16)
+		return INT16_MIN;
 	return volume->abi.sample == WM_SAMPLE_I32 ? 1 - COEFFICIENT_LIMIT : 0;
 }
 
 static int32_t highest(const struct volume *volume)
 {
+	if (volume->abi.sample == WM_SAMPLE_I16)
+		return INT16_MAX;
 	return (volume->abi.sample == WM_SAMPLE_I32 ? COEFFICIENT_LIMIT
 						    : 1 << volume->format.depth) -
 	       1;
@@ -183,6 +197,11 @@ int sample_each_domain(struct trial *trial, int (*check)(struct trial *trial, bo
 
 	if (!trial_needs(trial, WM_TRAIT_PIXELS | WM_TRAIT_BIT_PLANES))
 		r = check(trial, false);
+	if (r >= 0 && trial_offers(trial, WM_TRAIT_NARROW)) {
+		trial->narrow = true;
+		r = check(trial, false);
+		trial->narrow = false;
+	}
 	if (r >= 0 && !trial_needs(trial, WM_TRAIT_COEFFICIENTS))
 		r = check(trial, true);
 	return r;

@@ -41,7 +41,7 @@ double sample_energy(const struct volume *volume);
 /* Deals the trees out to SAMPLE_SUBSTREAMS in turn. */
 const struct wm_partition *sample_partition(struct trial *trial, const struct volume *volume);
 
-/* Runs `check` on each of pictures and coefficients that the algorithm's needs allow. */
+/* Runs `check` on each of pictures and both widths of coefficients that its traits allow. */
 int sample_each_domain(struct trial *trial, int (*check)(struct trial *trial, bool pictures));
 
 #endif

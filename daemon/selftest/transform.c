@@ -12,15 +12,19 @@ struct group {
 	struct volume pictures;
 };
 
-static bool band_keeps_zero_bits(const struct wm_plane *plane, uint32_t frame, uint32_t index)
+static bool band_keeps_zero_bits(const struct volume *volume, uint32_t p, uint32_t frame,
+				 uint32_t index)
 {
-	const int32_t *data = (const int32_t *)plane->data + frame * plane->frame_stride;
+	const struct wm_plane *plane = &volume->planes[p];
 	const int32_t mask = (1 << plane->zero_bits[frame][index]) - 1;
 	const struct wm_band band = wm_plane_band(plane, index);
+	size_t first = frame * plane->frame_stride;
 
+	while (p--)
+		first += volume->planes[p].frame_stride * volume->abi.frames;
 	for (uint32_t y = band.y; y < band.y + band.height; y++)
 		for (uint32_t x = band.x; x < band.x + band.width; x++)
-			if (data[y * plane->width + x] & mask)
+			if (sample_get(volume, first + y * plane->width + x) & mask)
 				return false;
 	return true;
 }
@@ -30,7 +34,7 @@ static bool keeps_zero_bits(const struct volume *volume)
 	for (uint32_t p = 0; p < volume->format.planes; p++)
 		for (uint32_t frame = 0; frame < volume->abi.frames; frame++)
 			for (uint32_t band = 0; band <= 3 * volume->planes[p].levels; band++)
-				if (!band_keeps_zero_bits(&volume->planes[p], frame, band))
+				if (!band_keeps_zero_bits(volume, p, frame, band))
 					return false;
 	return true;
 }

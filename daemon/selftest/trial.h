@@ -31,6 +31,7 @@ struct trial {
 	uint64_t seed;
 	uint8_t *arena; /* behind trial_alloc() */
 	size_t used;
+	bool narrow; /* sample volumes of coefficients are 16 bits wide */
 };
 
 /* Runs a callback that can fail: TRY(trial, fec, encode, packets, count) */

@@ -1,4 +1,5 @@
 EXTRA_DIST += \
+	plugins/common/coefficients.h \
 	plugins/common/common.h \
 	plugins/common/logistic.h \
 	plugins/common/random.h \

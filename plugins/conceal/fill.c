@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "common/coefficients.h"
+
 /* A zero from a substream that stopped early is missing only if the step that it may hide in is
  * this many times the usual difference between neighbours. Otherwise 0 is the better guess. */
 #define VAGUE_STEP 2
@@ -41,11 +43,19 @@ uint32_t damage_finest_step(const struct damage *damage)
 	return finest;
 }
 
-static int32_t *coefficient(const struct fill *fill, uint32_t tree)
+static size_t root_offset(const struct fill *fill, uint32_t tree)
 {
+	const struct wm_plane *plane = fill->damage->plane;
 	const uint32_t width = fill->damage->root.width;
 
-	return damage_row(fill->damage, fill->frame, tree / width) + tree % width;
+	return fill->frame * plane->frame_stride + (size_t)(tree / width) * plane->width +
+	       tree % width;
+}
+
+static int32_t coefficient(const struct fill *fill, uint32_t tree)
+{
+	return coefficient_get(fill->damage->plane->data, root_offset(fill, tree),
+			       fill->damage->volume->sample);
 }
 
 /* False if neighbour `k` of the tree is outside the band. */
@@ -58,13 +68,9 @@ static bool neighbour(const struct fill *fill, uint32_t tree, uint32_t k, uint32
 	return x < root->width && y < root->height;
 }
 
-static const int32_t *known_neighbour(const struct fill *fill, uint32_t tree, uint32_t k)
+static bool known_neighbour(const struct fill *fill, uint32_t tree, uint32_t k, uint32_t *other)
 {
-	uint32_t other;
-
-	if (!neighbour(fill, tree, k, &other) || fill->states[other] != KNOWN)
-		return NULL;
-	return coefficient(fill, other);
+	return neighbour(fill, tree, k, other) && fill->states[*other] == KNOWN;
 }
 
 /* The mean difference from each coefficient that has a value to the next in its row. */
@@ -74,7 +80,7 @@ static double roughness(const struct fill *fill, uint32_t trees)
 	int32_t last = 0;
 
 	for (uint32_t i = 0; i < trees; i++) {
-		const int32_t value = *coefficient(fill, i);
+		const int32_t value = coefficient(fill, i);
 
 		if (i % fill->damage->root.width == 0)
 			last = 0;
@@ -103,13 +109,12 @@ static int32_t estimate(const struct fill *fill, uint32_t tree, double doubt)
 	const double limit = CLAMP(damage_step(fill->damage, tree) - 1 - doubt, 0, MAX_MAGNITUDE);
 	double sum = 0, total = 0;
 
-	for (uint32_t k = 0; k < ARRAY_SIZE(around); k++) {
-		const int32_t *value = known_neighbour(fill, tree, k);
+	for (uint32_t k = 0, other; k < ARRAY_SIZE(around); k++) {
 		const double weight = (around[k][0] && around[k][1] ? DISCOUNT : 1) *
-				      (known_neighbour(fill, tree, k ^ 1) ? 1 : DISCOUNT);
+				      (known_neighbour(fill, tree, k ^ 1, &other) ? 1 : DISCOUNT);
 
-		if (value) {
-			sum += weight * *value;
+		if (known_neighbour(fill, tree, k, &other)) {
+			sum += weight * coefficient(fill, other);
 			total += weight;
 		}
 	}
@@ -126,7 +131,7 @@ static void fill_frame(struct fill *fill, uint32_t trees, uint32_t finest)
 		const uint32_t step = damage_step(fill->damage, i);
 		const bool hidden = step == WM_STEP_UNKNOWN || step > vague;
 
-		fill->states[i] = hidden && !*coefficient(fill, i) ? MISSING : KNOWN;
+		fill->states[i] = hidden && !coefficient(fill, i) ? MISSING : KNOWN;
 	}
 	if (!memchr(fill->states, MISSING, trees))
 		return;
@@ -138,7 +143,10 @@ static void fill_frame(struct fill *fill, uint32_t trees, uint32_t finest)
 		end = fill->queued;
 		doubt += DOUBT * rough;
 		for (size_t i = start; i < end; i++)
-			*coefficient(fill, fill->queue[i]) = estimate(fill, fill->queue[i], doubt);
+			coefficient_set(fill->damage->plane->data,
+					root_offset(fill, fill->queue[i]),
+					fill->damage->volume->sample,
+					estimate(fill, fill->queue[i], doubt));
 		for (size_t i = start; i < end; i++) {
 			fill->states[fill->queue[i]] = KNOWN;
 			queue_neighbours(fill, fill->queue[i]);

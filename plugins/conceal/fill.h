@@ -31,6 +31,7 @@ static inline uint32_t damage_step(const struct damage *damage, size_t tree)
 	return damage->substreams[damage->owner[tree]]->step;
 }
 
+/* Of a volume of WM_SAMPLE_I32. */
 static inline int32_t *damage_row(const struct damage *damage, uint32_t frame, uint32_t y)
 {
 	return (int32_t *)damage->plane->data + frame * damage->plane->frame_stride +

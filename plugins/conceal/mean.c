@@ -49,6 +49,7 @@ static const struct wm_algorithm algorithm = {
 	.summary = "Replaces a missing root coefficient with the mean of its neighbours",
 	.priority = SHIPPED_PRIORITY,
 	.revision = 1,
+	.offers = WM_TRAIT_NARROW,
 	.needs = WM_TRAIT_COEFFICIENTS | WM_TRAIT_PARTITIONED,
 	.ops = &ops,
 	.create = create,

@@ -20,6 +20,7 @@ static const struct wm_algorithm algorithm = {
 	.summary = "Leaves what was lost grey",
 	.priority = SHIPPED_PRIORITY,
 	.revision = 1,
+	.offers = WM_TRAIT_NARROW,
 	.ops = &ops,
 };
 
