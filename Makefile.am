@@ -50,6 +50,7 @@ include plugins/common/Makefile.am
 include plugins/transform/Makefile.am
 include plugins/partitioner/Makefile.am
 include plugins/entropy/spiht/Makefile.am
+include plugins/entropy/block/Makefile.am
 include plugins/entropy/jpeg2000/Makefile.am
 include plugins/entropy/bitplane/Makefile.am
 include plugins/entropy/lavc/Makefile.am
@@ -73,6 +74,7 @@ if HAVE_CRITERION
 include tests/support/Makefile.am
 include tests/unit/allocator/Makefile.am
 include tests/unit/assembler/Makefile.am
+include tests/unit/block/Makefile.am
 include tests/unit/channel/Makefile.am
 include tests/unit/conceal/Makefile.am
 include tests/unit/ctl/Makefile.am

@@ -1,6 +1,7 @@
 dist_profile_DATA = \
 	data/profiles/broadcast.ini \
 	data/profiles/erc.ini \
+	data/profiles/fast.ini \
 	data/profiles/jscc.ini \
 	data/profiles/uncompressed.ini
 if HAVE_AVCODEC

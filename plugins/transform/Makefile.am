@@ -10,6 +10,9 @@ wavelet_sources = \
 dwt_sources = \
 	plugins/transform/dwt.c \
 	plugins/transform/dwt.h \
+	plugins/transform/fixed-vector.h \
+	plugins/transform/fixed.c \
+	plugins/transform/fixed.h \
 	plugins/transform/pass.c \
 	plugins/transform/pass.h \
 	$(wavelet_sources)

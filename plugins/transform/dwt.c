@@ -2,6 +2,7 @@
 #include "transform/dwt.h"
 
 #include "common/scratch.h"
+#include "transform/fixed.h"
 #include "transform/pass.h"
 
 /* Every strip lifts a margin of up to eight rows again, so thinner ones would waste time. */
@@ -9,7 +10,8 @@
 
 enum {
 	PARAM_LEVELS,
-	PARAM_TEMPORAL
+	PARAM_TEMPORAL,
+	PARAM_FIXED
 };
 
 const struct wm_param dwt_params[DWT_PARAM_COUNT] = {
@@ -19,6 +21,9 @@ const struct wm_param dwt_params[DWT_PARAM_COUNT] = {
 	[PARAM_TEMPORAL] = WM_INT_PARAM("temporal", WM_SCOPE_FORMAT, "-1", LEVELS_AUTOMATIC,
 					MAX_TEMPORAL_LEVELS,
 					"temporal levels, at most; -1 suits them to the group"),
+	[PARAM_FIXED] = WM_BOOL_PARAM("fixed", WM_SCOPE_FORMAT, "false",
+				      "work in 16 bits where they do: twice as fast in half the "
+				      "memory, up to about 50 dB"),
 };
 
 struct dwt {
@@ -26,13 +31,14 @@ struct dwt {
 	const struct wavelet *wavelet;
 	int32_t levels;
 	int32_t temporal_levels;
+	bool fixed;
 	struct scratch scratch;
 };
 
 struct work {
 	struct pass pass;
 	uint32_t strips; /* in each plane */
-	int32_t *scratch;
+	char *scratch;
 	size_t scratch_size; /* for each thread */
 };
 
@@ -65,18 +71,21 @@ static int32_t run(struct dwt *dwt, const struct wm_volume *pictures,
 {
 	const struct wm_host *host = dwt->host;
 	const struct wm_format *format = coefficients->format;
-	const struct kernels *kernels = kernels_select(dwt->wavelet->arithmetic, host->cpu);
+	const bool fixed = coefficients->sample == WM_SAMPLE_I16;
+	const struct kernels *kernels = fixed ? fixed_kernels(host->cpu)
+					      : kernels_select(dwt->wavelet->arithmetic, host->cpu);
 	struct work work = {
 		.pass = { .lifter = lifter_make(dwt->wavelet, kernels,
 						inverse ? LIFT_INVERSE : LIFT_FORWARD),
+			  .pixel_gain = fixed ? FIXED_PIXEL_GAIN : 1,
+			  .low_gain = fixed ? FIXED_LOW_GAIN : 1,
 			  .pictures = pictures,
 			  .coefficients = coefficients },
 		.strips = CLAMP(format->height / MIN_STRIP_ROWS, 1, host->threads),
 		.scratch_size = pass_scratch_size(coefficients),
 	};
 
-	work.scratch =
-		scratch_reserve(&dwt->scratch, work.scratch_size, host->threads * sizeof(int32_t));
+	work.scratch = scratch_reserve(&dwt->scratch, work.scratch_size, host->threads);
 	if (!work.scratch)
 		return out_of_memory(host);
 	wavelet_norms(dwt->wavelet, coefficients, &work.pass.norms);
@@ -94,6 +103,8 @@ static int32_t describe(void *self, struct wm_volume *coefficients)
 	const struct dwt *dwt = self;
 
 	wavelet_describe(dwt->wavelet, dwt->levels, dwt->temporal_levels, coefficients);
+	if (dwt->fixed)
+		fixed_describe(coefficients);
 	return 0;
 }
 
@@ -126,7 +137,9 @@ int32_t dwt_create(const struct wavelet *wavelet, const struct wm_host *host,
 	*dwt = (struct dwt){ .host = host,
 			     .wavelet = wavelet,
 			     .levels = (int32_t)values[PARAM_LEVELS].integer,
-			     .temporal_levels = (int32_t)values[PARAM_TEMPORAL].integer };
+			     .temporal_levels = (int32_t)values[PARAM_TEMPORAL].integer,
+			     .fixed = wavelet->arithmetic == ARITHMETIC_REAL &&
+				      values[PARAM_FIXED].integer };
 	*self = dwt;
 	return 0;
 }

@@ -6,7 +6,8 @@
 
 #include "common/wavelet/wavelet.h"
 
-#define DWT_PARAM_COUNT 2
+/* The last parameter is for a wavelet of real arithmetic only. */
+#define DWT_PARAM_COUNT 3
 
 extern const struct wm_param dwt_params[DWT_PARAM_COUNT];
 extern const struct wm_transform_ops dwt_ops;

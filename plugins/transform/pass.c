@@ -3,88 +3,97 @@
 
 #include <string.h>
 
-#define LINE 16 /* samples in a cache line */
+#include "common/coefficients.h"
 
-/* Samples of each frame that are lifted through time together, within the first-level cache. */
-#define TIME_CHUNK 256
+#define LINE 64 /* bytes in a cache line */
+
+/* Bytes of each frame that are lifted through time together, within the first-level cache. */
+#define TIME_CHUNK 1024
 
 /* One spatial level of one frame. */
 struct level {
 	const struct pass *pass;
 	uint32_t width;
 	uint32_t height;
-	int32_t *bands; /* the top left corner of the four */
-	size_t stride;
+	char *bands;		  /* the top left corner of the four */
+	size_t stride;		  /* in bytes, as are all sizes here */
 	bool split;		  /* false if the plane has no levels at all */
 	bool last;		  /* whether the low band is the root */
 	struct weight weights[4]; /* of the low band and those right of, below and diagonal to it */
-	int32_t *even;		  /* scratch for the halves of a row */
-	int32_t *odd;
+	char *even;		  /* scratch for the halves of a row */
+	char *odd;
 };
 
 /* An odd number of cache lines, so that rows do not compete for the same cache sets. */
-static size_t padded(uint32_t width)
+static size_t padded(const struct wm_volume *volume, uint32_t width)
 {
-	return (DIV_UP((size_t)width, LINE) | 1) * LINE;
+	return (DIV_UP(width * coefficient_size(volume->sample), LINE) | 1) * LINE;
 }
 
-static size_t half_size(uint32_t width)
+static size_t half_size(const struct wm_volume *volume, uint32_t width)
 {
-	return padded(width / 2 + 2) + LINE;
+	return padded(volume, width / 2 + 2) + LINE;
 }
 
 size_t pass_scratch_size(const struct wm_volume *coefficients)
 {
 	const struct wm_plane *luma = coefficients->plane[0];
-	const size_t window = WINDOW_ROWS * padded(luma->width);
-	const size_t quarter = padded(wm_low_size(luma->width, 1)) * wm_low_size(luma->height, 1);
+	const size_t window = WINDOW_ROWS * padded(coefficients, luma->width);
+	const size_t quarter =
+		padded(coefficients, wm_low_size(luma->width, 1)) * wm_low_size(luma->height, 1);
 
-	return 2 * half_size(luma->width) + MAX(window * coefficients->frames, window + quarter);
-}
-
-static int32_t *frame_data(const struct wm_plane *plane, uint32_t frame)
-{
-	return (int32_t *)plane->data + frame * plane->frame_stride;
+	return 2 * half_size(coefficients, luma->width) +
+	       MAX(window * coefficients->frames, window + quarter);
 }
 
 /* Level 0 is the finest. The halves take the start of `scratch`. */
 static struct level level_make(const struct pass *pass, uint32_t p, uint32_t frame, uint32_t index,
-			       int32_t *scratch)
+			       char *scratch)
 {
 	const struct wm_plane *plane = pass->coefficients->plane[p];
-	const float scale = pass->norms.frame[frame] / (float)pass->coefficients->unit;
+	const size_t size = pass->lifter.kernels->size;
+	float scale = pass->norms.frame[frame] / (float)pass->coefficients->unit / pass->pixel_gain;
 	struct level level = { .pass = pass,
 			       .width = wm_low_size(plane->width, index),
 			       .height = wm_low_size(plane->height, index),
-			       .bands = frame_data(plane, frame),
-			       .stride = plane->width,
+			       .bands = (char *)plane->data + frame * plane->frame_stride * size,
+			       .stride = plane->width * size,
 			       .split = plane->levels > 0,
 			       .last = index + 1 >= plane->levels };
 
 	level.even = scratch + LINE;
-	level.odd = level.even + half_size(plane->width);
+	level.odd = level.even + half_size(pass->coefficients, plane->width);
+	for (uint32_t finer = 0; finer < index; finer++)
+		scale /= pass->low_gain;
 	for (uint32_t side = 0; side < (level.split ? 4 : 1); side++) {
 		const uint32_t band = side ? 3 * (plane->levels - 1 - index) + side : 0;
 
 		level.weights[side] = (struct weight){ scale * pass->norms.band[p][band],
 						       plane->zero_bits[frame][band] };
 	}
+	if (!level.last)
+		level.weights[0] = (struct weight){ pass->low_gain, 0 };
 	return level;
 }
 
-static int32_t *band_row(const struct level *level, uint32_t y)
+static char *band_row(const struct level *level, uint32_t y)
 {
 	return level->bands + (y / 2 + (y & 1 ? (level->height + 1) / 2 : 0)) * level->stride;
 }
 
-/* Splits row `y`, which is lifted vertically, between two bands. A low band that has further
- * levels to go stays unweighted. */
-static void level_write(const struct level *level, uint32_t y, const int32_t *row)
+/* A low band that has further levels to go stays as it is, unless it must be kept from growing. */
+static bool is_weighted(const struct level *level, uint32_t y)
+{
+	return y & 1 || level->last || level->pass->low_gain < 1;
+}
+
+/* Splits row `y`, which is lifted vertically, between two bands. */
+static void level_write(const struct level *level, uint32_t y, const void *row)
 {
 	const struct kernels *kernels = level->pass->lifter.kernels;
 	const struct weight *weights = &level->weights[y & 1 ? 2 : 0];
 	const uint32_t evens = (level->width + 1) / 2;
-	int32_t *out = band_row(level, y);
+	char *out = band_row(level, y);
 
 	if (!level->split) {
 		kernels->to_coefficients(level->bands + y * level->stride, row, level->width,
@@ -93,30 +102,32 @@ static void level_write(const struct level *level, uint32_t y, const int32_t *ro
 	}
 	kernels->split(level->even, level->odd, row, level->width);
 	lift_across(&level->pass->lifter, level->even, level->odd, level->width);
-	if (y & 1 || level->last)
+	if (is_weighted(level, y))
 		kernels->to_coefficients(out, level->even, evens, weights[0]);
 	else
-		memcpy(out, level->even, evens * sizeof(*out));
-	kernels->to_coefficients(out + evens, level->odd, level->width / 2, weights[1]);
+		memcpy(out, level->even, evens * kernels->size);
+	kernels->to_coefficients(out + evens * kernels->size, level->odd, level->width / 2,
+				 weights[1]);
 }
 
-static void level_read(const struct level *level, uint32_t y, int32_t *row)
+static void level_read(const struct level *level, uint32_t y, void *row)
 {
 	const struct kernels *kernels = level->pass->lifter.kernels;
 	const struct weight *weights = &level->weights[y & 1 ? 2 : 0];
 	const uint32_t evens = (level->width + 1) / 2;
-	const int32_t *in = band_row(level, y);
+	const char *in = band_row(level, y);
 
 	if (!level->split) {
 		kernels->from_coefficients(row, level->bands + y * level->stride, level->width,
 					   level->weights[0]);
 		return;
 	}
-	if (y & 1 || level->last)
+	if (is_weighted(level, y))
 		kernels->from_coefficients(level->even, in, evens, weights[0]);
 	else
-		memcpy(level->even, in, evens * sizeof(*in));
-	kernels->from_coefficients(level->odd, in + evens, level->width / 2, weights[1]);
+		memcpy(level->even, in, evens * kernels->size);
+	kernels->from_coefficients(level->odd, in + evens * kernels->size, level->width / 2,
+				   weights[1]);
 	lift_across(&level->pass->lifter, level->even, level->odd, level->width);
 	kernels->merge(row, level->even, level->odd, level->width);
 }
@@ -143,38 +154,41 @@ static void *pixel_address(const struct strip *strip, uint32_t t, uint32_t y, ui
 	       (t * plane->frame_stride + (size_t)y * plane->width + x) * size;
 }
 
-static void pictures_read(const struct strip *strip, uint32_t y, int32_t *rows)
+static void pictures_read(const struct strip *strip, uint32_t y, char *rows)
 {
 	const struct lifter *lifter = &strip->pass->lifter;
 	const struct wm_volume *volume = strip->pass->coefficients;
+	const size_t size = lifter->kernels->size, most = TIME_CHUNK / size;
 
-	for (uint32_t x = 0; x < strip->pixels->width; x += TIME_CHUNK) {
-		const uint32_t count = MIN(TIME_CHUNK, strip->pixels->width - x);
+	for (uint32_t x = 0; x < strip->pixels->width; x += most) {
+		const uint32_t count = MIN(most, strip->pixels->width - x);
 
 		for (uint32_t t = 0; t < strip->frames; t++)
-			lifter->kernels->from_pixels(rows + t * strip->spacing + x,
+			lifter->kernels->from_pixels(rows + t * strip->spacing + x * size,
 						     pixel_address(strip, t, y, x), count,
 						     volume->format->depth);
-		lift_in_time(lifter, rows + x, strip->spacing, count, strip->frames,
+		lift_in_time(lifter, rows + x * size, strip->spacing / size, count, strip->frames,
 			     volume->temporal_levels);
 	}
 }
 
 /* Works on a copy, because the window still needs the rows. */
-static void pictures_write(const struct strip *strip, uint32_t y, const int32_t *rows)
+static void pictures_write(const struct strip *strip, uint32_t y, const char *rows)
 {
 	const struct lifter *lifter = &strip->pass->lifter;
 	const struct wm_volume *volume = strip->pass->coefficients;
-	_Alignas(LINE * sizeof(int32_t)) int32_t chunk[WM_MAX_FRAMES * (TIME_CHUNK + LINE)];
-	const size_t stride = TIME_CHUNK + LINE;
+	_Alignas(LINE) char chunk[WM_MAX_FRAMES * (TIME_CHUNK + LINE)];
+	const size_t stride = TIME_CHUNK + LINE, size = lifter->kernels->size,
+		     most = TIME_CHUNK / size;
 
-	for (uint32_t x = 0; x < strip->pixels->width; x += TIME_CHUNK) {
-		const uint32_t count = MIN(TIME_CHUNK, strip->pixels->width - x);
+	for (uint32_t x = 0; x < strip->pixels->width; x += most) {
+		const uint32_t count = MIN(most, strip->pixels->width - x);
 
 		for (uint32_t t = 0; t < strip->frames; t++)
-			memcpy(chunk + t * stride, rows + t * strip->spacing + x,
-			       count * sizeof(*rows));
-		lift_in_time(lifter, chunk, stride, count, strip->frames, volume->temporal_levels);
+			memcpy(chunk + t * stride, rows + t * strip->spacing + x * size,
+			       count * size);
+		lift_in_time(lifter, chunk, stride / size, count, strip->frames,
+			     volume->temporal_levels);
 		for (uint32_t t = 0; t < strip->frames; t++)
 			lifter->kernels->to_pixels(pixel_address(strip, t, y, x),
 						   chunk + t * stride, count,
@@ -209,24 +223,25 @@ static void strip_advance(const struct strip *strip, uint32_t y)
 }
 
 void pass_fine(const struct pass *pass, uint32_t plane, uint32_t top, uint32_t bottom,
-	       int32_t *scratch)
+	       void *scratch)
 {
 	const struct wm_plane *pixels = pass->pictures->plane[plane];
 	const uint32_t margin = pass->lifter.step_count;
-	int32_t *rows = scratch + 2 * half_size(pixels->width);
+	char *rows = (char *)scratch + 2 * half_size(pass->coefficients, pixels->width);
 	struct strip strip = { .pass = pass,
 			       .pixels = pixels,
 			       .frames = pass->coefficients->frames,
 			       .first = top - MIN(top, margin),
 			       .top = top,
-			       .spacing = padded(pixels->width) };
+			       .spacing = padded(pass->coefficients, pixels->width) };
 
 	for (uint32_t t = 0; t < strip.frames; t++) {
 		const uint32_t frame = wavelet_frame_position(pass->coefficients, t);
 
 		strip.levels[t] = level_make(pass, plane, frame, 0, scratch);
 		strip.windows[t] =
-			(struct window){ rows + t * strip.spacing, strip.frames * strip.spacing,
+			(struct window){ rows + t * strip.spacing,
+					 strip.frames * strip.spacing / pass->lifter.kernels->size,
 					 MIN(bottom + margin, pixels->height) - strip.first };
 	}
 	for (uint32_t y = 0; y < bottom + margin - strip.first; y++)
@@ -234,18 +249,19 @@ void pass_fine(const struct pass *pass, uint32_t plane, uint32_t top, uint32_t b
 }
 
 /* A level's output would overwrite input that is still to be read, so it reads from a copy. */
-static void coarse_level(struct level level, int32_t *scratch)
+static void coarse_level(struct level level, char *scratch)
 {
 	const struct lifter *lifter = &level.pass->lifter;
-	const struct window window = { scratch, padded(level.width), level.height };
-	const size_t stride = level.stride, size = level.width * sizeof(*scratch);
-	int32_t *frame = level.bands, *copy = scratch + WINDOW_ROWS * window.stride;
+	const size_t stride = level.stride, size = level.width * lifter->kernels->size;
+	const size_t spacing = padded(level.pass->coefficients, level.width);
+	const struct window window = { scratch, spacing / lifter->kernels->size, level.height };
+	char *frame = level.bands, *copy = scratch + WINDOW_ROWS * spacing;
 
 	for (uint32_t y = 0; y < level.height; y++)
-		memcpy(copy + y * window.stride, frame + y * stride, size);
+		memcpy(copy + y * spacing, frame + y * stride, size);
 	if (lifter->inverse) {
 		level.bands = copy;
-		level.stride = window.stride;
+		level.stride = spacing;
 	}
 	for (uint32_t y = 0; y < level.height + lifter->step_count; y++) {
 		const uint32_t done = y - lifter->step_count;
@@ -253,7 +269,7 @@ static void coarse_level(struct level level, int32_t *scratch)
 		if (y < level.height && lifter->inverse)
 			level_read(&level, y, window_row(lifter, &window, y));
 		else if (y < level.height)
-			memcpy(window_row(lifter, &window, y), copy + y * window.stride, size);
+			memcpy(window_row(lifter, &window, y), copy + y * spacing, size);
 		lift_down(lifter, &window, y, level.width);
 		if (y >= lifter->step_count && lifter->inverse)
 			memcpy(frame + done * stride, window_row(lifter, &window, done), size);
@@ -262,7 +278,7 @@ static void coarse_level(struct level level, int32_t *scratch)
 	}
 }
 
-void pass_coarse(const struct pass *pass, uint32_t plane, uint32_t frame, int32_t *scratch)
+void pass_coarse(const struct pass *pass, uint32_t plane, uint32_t frame, void *scratch)
 {
 	const struct wm_plane *shape = pass->coefficients->plane[plane];
 
@@ -270,6 +286,6 @@ void pass_coarse(const struct pass *pass, uint32_t plane, uint32_t frame, int32_
 		const uint32_t index = pass->lifter.inverse ? shape->levels - k : k;
 
 		coarse_level(level_make(pass, plane, frame, index, scratch),
-			     scratch + 2 * half_size(shape->width));
+			     (char *)scratch + 2 * half_size(pass->coefficients, shape->width));
 	}
 }

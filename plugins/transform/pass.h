@@ -11,16 +11,18 @@
 struct pass {
 	struct lifter lifter;
 	struct norms norms;
+	float pixel_gain; /* of the kernels' from_pixels() */
+	float low_gain;	  /* that a low band is given before its next level */
 	const struct wm_volume *pictures;
 	const struct wm_volume *coefficients;
 };
 
-/* How many samples of scratch memory, aligned to a cache line, either pass needs. */
+/* How many bytes of scratch memory, aligned to a cache line, either pass needs. */
 size_t pass_scratch_size(const struct wm_volume *coefficients);
 
 /* Covers rows `top`, which is even, to just before `bottom`. Strips may run at once. */
 void pass_fine(const struct pass *pass, uint32_t plane, uint32_t top, uint32_t bottom,
-	       int32_t *scratch);
-void pass_coarse(const struct pass *pass, uint32_t plane, uint32_t frame, int32_t *scratch);
+	       void *scratch);
+void pass_coarse(const struct pass *pass, uint32_t plane, uint32_t frame, void *scratch);
 
 #endif

@@ -29,28 +29,40 @@ static ALWAYS_INLINE size_t pixel_bytes(size_t count, uint32_t depth)
 	return depth > 8 ? 2 * count : count;
 }
 
-static inline void split(int32_t *even, int32_t *odd, const int32_t *row, size_t count)
+static inline void split(void *even_data, void *odd_data, const void *row_data, size_t count)
 {
+	const int32_t *row = row_data;
+	int32_t *even = even_data, *odd = odd_data;
+
 	for (size_t i = 0; i < count; i++)
 		(i & 1 ? odd : even)[i / 2] = row[i];
 }
 
-static inline void merge(int32_t *row, const int32_t *even, const int32_t *odd, size_t count)
+static inline void merge(void *row_data, const void *even_data, const void *odd_data, size_t count)
 {
+	const int32_t *even = even_data, *odd = odd_data;
+	int32_t *row = row_data;
+
 	for (size_t i = 0; i < count; i++)
 		row[i] = (i & 1 ? odd : even)[i / 2];
 }
 
-static inline void real_lift(int32_t *row, const int32_t *a, const int32_t *b, size_t count,
+static inline void real_lift(void *row_data, const void *a_data, const void *b_data, size_t count,
 			     const struct lifting_step *step)
 {
+	const int32_t *a = a_data, *b = b_data;
+	int32_t *row = row_data;
+
 	for (size_t i = 0; i < count; i++)
 		((real *)row)[i] += step->factor * (((const real *)a)[i] + ((const real *)b)[i]);
 }
 
-static inline void real_to_coefficients(int32_t *out, const int32_t *row, size_t count,
+static inline void real_to_coefficients(void *out_data, const void *row_data, size_t count,
 					struct weight weight)
 {
+	const int32_t *row = row_data;
+	int32_t *out = out_data;
+
 	for (size_t i = 0; i < count; i++) {
 		const float value = ((const real *)row)[i] * weight.scale;
 
@@ -58,23 +70,29 @@ static inline void real_to_coefficients(int32_t *out, const int32_t *row, size_t
 	}
 }
 
-static inline void real_from_coefficients(int32_t *row, const int32_t *in, size_t count,
+static inline void real_from_coefficients(void *row_data, const void *in_data, size_t count,
 					  struct weight weight)
 {
+	const int32_t *in = in_data;
+	int32_t *row = row_data;
 	const float scale = 1 / weight.scale;
 
 	for (size_t i = 0; i < count; i++)
 		((real *)row)[i] = (float)in[i] * scale;
 }
 
-static inline void real_from_pixels(int32_t *row, const void *pixels, size_t count, uint32_t depth)
+static inline void real_from_pixels(void *row_data, const void *pixels, size_t count,
+				    uint32_t depth)
 {
+	int32_t *row = row_data;
+
 	for (size_t i = 0; i < count; i++)
 		((real *)row)[i] = (float)(pixel_get(pixels, i, depth) - mid_grey(depth));
 }
 
-static inline void real_to_pixels(void *pixels, const int32_t *row, size_t count, uint32_t depth)
+static inline void real_to_pixels(void *pixels, const void *row_data, size_t count, uint32_t depth)
 {
+	const int32_t *row = row_data;
 	const float offset = (float)mid_grey(depth) + 0.5f, peak = (float)(2 * mid_grey(depth) - 1);
 
 	for (size_t i = 0; i < count; i++) {
@@ -84,9 +102,12 @@ static inline void real_to_pixels(void *pixels, const int32_t *row, size_t count
 	}
 }
 
-static inline void integer_lift(int32_t *row, const int32_t *a, const int32_t *b, size_t count,
-				const struct lifting_step *step)
+static inline void integer_lift(void *row_data, const void *a_data, const void *b_data,
+				size_t count, const struct lifting_step *step)
 {
+	const int32_t *a = a_data, *b = b_data;
+	int32_t *row = row_data;
+
 	for (size_t i = 0; i < count; i++) {
 		const uint32_t change = (int32_t)(step->bias + a[i] + b[i]) >> step->shift;
 
@@ -94,32 +115,41 @@ static inline void integer_lift(int32_t *row, const int32_t *a, const int32_t *b
 	}
 }
 
-static inline void integer_to_coefficients(int32_t *out, const int32_t *row, size_t count,
+static inline void integer_to_coefficients(void *out_data, const void *row_data, size_t count,
 					   struct weight weight)
 {
+	const int32_t *row = row_data;
+	int32_t *out = out_data;
+
 	for (size_t i = 0; i < count; i++)
 		out[i] = (int32_t)((uint32_t)row[i] << weight.shift);
 }
 
 /* Rounds towards zero, which drops the midpoint that a decoder may put below the last plane. */
-static inline void integer_from_coefficients(int32_t *row, const int32_t *in, size_t count,
+static inline void integer_from_coefficients(void *row_data, const void *in_data, size_t count,
 					     struct weight weight)
 {
+	const int32_t *in = in_data;
+	int32_t *row = row_data;
 	const int32_t fraction = (1 << weight.shift) - 1;
 
 	for (size_t i = 0; i < count; i++)
 		row[i] = (in[i] + (in[i] < 0 ? fraction : 0)) >> weight.shift;
 }
 
-static inline void integer_from_pixels(int32_t *row, const void *pixels, size_t count,
+static inline void integer_from_pixels(void *row_data, const void *pixels, size_t count,
 				       uint32_t depth)
 {
+	int32_t *row = row_data;
+
 	for (size_t i = 0; i < count; i++)
 		row[i] = pixel_get(pixels, i, depth) - mid_grey(depth);
 }
 
-static inline void integer_to_pixels(void *pixels, const int32_t *row, size_t count, uint32_t depth)
+static inline void integer_to_pixels(void *pixels, const void *row_data, size_t count,
+				     uint32_t depth)
 {
+	const int32_t *row = row_data;
 	const int32_t grey = mid_grey(depth);
 
 	for (size_t i = 0; i < count; i++)
@@ -127,11 +157,11 @@ static inline void integer_to_pixels(void *pixels, const int32_t *row, size_t co
 }
 
 /* The table of one arithmetic, from the functions that NAME() picks. */
-#define KERNELS(kind)                                                                      \
-	{                                                                                  \
-		NAME(kind##_lift), NAME(split), NAME(merge), NAME(kind##_to_coefficients), \
-			NAME(kind##_from_coefficients), NAME(kind##_from_pixels),          \
-			NAME(kind##_to_pixels)                                             \
+#define KERNELS(kind)                                                                 \
+	{                                                                             \
+		sizeof(int32_t), NAME(kind##_lift), NAME(split), NAME(merge),         \
+			NAME(kind##_to_coefficients), NAME(kind##_from_coefficients), \
+			NAME(kind##_from_pixels), NAME(kind##_to_pixels)              \
 	}
 
 #define NAME(name) name

@@ -4,8 +4,8 @@
 
 #include "common/common.h"
 
-/* Samples between the pictures and the finished coefficients are 32 bits wide and are kept in
- * int32_t arrays, the host's included. Only the kernels know whether they hold floats. */
+/* Samples between the pictures and the finished coefficients are as wide as the coefficients, and
+ * are kept in the same arrays, the host's included. Only the kernels know what they hold. */
 enum arithmetic {
 	ARITHMETIC_REAL,
 	ARITHMETIC_INTEGER,
@@ -28,22 +28,27 @@ struct weight {
 
 /* Rows need no alignment or padding, and one that is written overlaps no other. */
 struct kernels {
-	void (*lift)(int32_t *row, const int32_t *a, const int32_t *b, size_t count,
+	size_t size; /* of a sample */
+
+	void (*lift)(void *row, const void *a, const void *b, size_t count,
 		     const struct lifting_step *step);
 
 	/* Between `count` samples and their even and odd halves. */
-	void (*split)(int32_t *even, int32_t *odd, const int32_t *row, size_t count);
-	void (*merge)(int32_t *row, const int32_t *even, const int32_t *odd, size_t count);
+	void (*split)(void *even, void *odd, const void *row, size_t count);
+	void (*merge)(void *row, const void *even, const void *odd, size_t count);
 
-	void (*to_coefficients)(int32_t *out, const int32_t *row, size_t count,
-				struct weight weight);
-	void (*from_coefficients)(int32_t *row, const int32_t *in, size_t count,
-				  struct weight weight);
+	void (*to_coefficients)(void *out, const void *row, size_t count, struct weight weight);
+	void (*from_coefficients)(void *row, const void *in, size_t count, struct weight weight);
 
 	/* With the level shift. Pixels deeper than 8 bits are uint16_t. */
-	void (*from_pixels)(int32_t *row, const void *pixels, size_t count, uint32_t depth);
-	void (*to_pixels)(void *pixels, const int32_t *row, size_t count, uint32_t depth);
+	void (*from_pixels)(void *row, const void *pixels, size_t count, uint32_t depth);
+	void (*to_pixels)(void *pixels, const void *row, size_t count, uint32_t depth);
 };
+
+static inline void *samples_at(const struct kernels *kernels, const void *samples, ptrdiff_t index)
+{
+	return (char *)samples + index * (ptrdiff_t)kernels->size;
+}
 
 /* The best that the WM_CPU_* levels allow. All give the same bits. */
 const struct kernels *kernels_select(enum arithmetic arithmetic, uint32_t cpu);

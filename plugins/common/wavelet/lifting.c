@@ -24,37 +24,51 @@ static uint32_t step_parity(const struct lifter *lifter, uint32_t s)
 	return (s ^ lifter->odd_first) & 1;
 }
 
-void lift_across(const struct lifter *lifter, int32_t *even, int32_t *odd, uint32_t count)
+static inline void copy_sample(const struct kernels *kernels, void *row, ptrdiff_t to,
+			       ptrdiff_t from)
 {
+	if (kernels->size == sizeof(int16_t))
+		((int16_t *)row)[to] = ((int16_t *)row)[from];
+	else
+		((int32_t *)row)[to] = ((int32_t *)row)[from];
+}
+
+void lift_across(const struct lifter *lifter, void *even, void *odd, uint32_t count)
+{
+	const struct kernels *kernels = lifter->kernels;
 	const uint32_t evens = (count + 1) / 2, odds = count / 2;
 
 	if (count < 2)
 		return;
 	for (uint32_t s = 0; s < lifter->step_count; s++) {
 		if (step_parity(lifter, s)) {
-			even[evens] = even[evens - 1];
-			lifter->kernels->lift(odd, even, even + 1, odds, &lifter->steps[s]);
+			copy_sample(kernels, even, evens, evens - 1);
+			kernels->lift(odd, even, samples_at(kernels, even, 1), odds,
+				      &lifter->steps[s]);
 		} else {
-			odd[-1] = odd[0];
-			odd[odds] = odd[odds - 1];
-			lifter->kernels->lift(even, odd - 1, odd, evens, &lifter->steps[s]);
+			copy_sample(kernels, odd, -1, 0);
+			copy_sample(kernels, odd, odds, odds - 1);
+			kernels->lift(even, samples_at(kernels, odd, -1), odd, evens,
+				      &lifter->steps[s]);
 		}
 	}
 }
 
-void lift_in_time(const struct lifter *lifter, int32_t *rows, size_t stride, uint32_t width,
+void lift_in_time(const struct lifter *lifter, void *rows, size_t stride, uint32_t width,
 		  uint32_t frames, uint32_t levels)
 {
+	char *first = rows;
+
 	for (uint32_t k = 0; k < levels; k++) {
 		const uint32_t level = lifter->inverse ? levels - 1 - k : k;
 		const uint32_t count = wm_low_size(frames, level);
-		const size_t spacing = stride << level;
+		const size_t spacing = stride * lifter->kernels->size << level;
 
 		for (uint32_t s = 0; s < lifter->step_count; s++)
 			for (uint32_t i = step_parity(lifter, s); i < count; i += 2)
-				lifter->kernels->lift(rows + i * spacing,
-						      rows + mirror_before(i) * spacing,
-						      rows + mirror_after(i, count) * spacing,
+				lifter->kernels->lift(first + i * spacing,
+						      first + mirror_before(i) * spacing,
+						      first + mirror_after(i, count) * spacing,
 						      width, &lifter->steps[s]);
 	}
 }

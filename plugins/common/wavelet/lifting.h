@@ -24,7 +24,7 @@ struct lifter {
 
 /* The last few of `count` rows that pass by, which is all that vertical lifting needs. */
 struct window {
-	int32_t *data; /* WINDOW_ROWS rows */
+	void *data; /* WINDOW_ROWS rows */
 	size_t stride;
 	uint32_t count;
 };
@@ -36,16 +36,16 @@ struct lifter lifter_make(const struct wavelet *wavelet, const struct kernels *k
 
 /* Lifts a row of `count` samples that is held as its two halves. Each half needs a spare sample
  * before it and after it. */
-void lift_across(const struct lifter *lifter, int32_t *even, int32_t *odd, uint32_t count);
+void lift_across(const struct lifter *lifter, void *even, void *odd, uint32_t count);
 
 /* Lifts all `levels` in place, through `frames` rows of `width` samples that lie `stride` apart. */
-void lift_in_time(const struct lifter *lifter, int32_t *rows, size_t stride, uint32_t width,
+void lift_in_time(const struct lifter *lifter, void *rows, size_t stride, uint32_t width,
 		  uint32_t frames, uint32_t levels);
 
-static inline int32_t *window_row(const struct lifter *lifter, const struct window *window,
-				  uint32_t y)
+static inline void *window_row(const struct lifter *lifter, const struct window *window, uint32_t y)
 {
-	return window->data + y % (lifter->step_count + 2) * window->stride;
+	return samples_at(lifter->kernels, window->data,
+			  y % (lifter->step_count + 2) * window->stride);
 }
 
 /* Does what the arrival of row `y` allows, which finishes row y - step_count. That row must not be

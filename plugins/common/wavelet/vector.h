@@ -33,8 +33,10 @@ typedef VECTOR(int32_t, 2 * LANES) NAME(run32);
 #define LAST_PAIRS  4, 12, 5, 13, 6, 14, 7, 15
 #endif
 
-static TARGET void NAME(split)(int32_t *even, int32_t *odd, const int32_t *row, size_t count)
+static TARGET void NAME(split)(void *even_data, void *odd_data, const void *row_data, size_t count)
 {
+	const int32_t *row = row_data;
+	int32_t *even = even_data, *odd = odd_data;
 	size_t i = 0;
 
 	for (; i + LANES <= count / 2; i += LANES) {
@@ -46,8 +48,11 @@ static TARGET void NAME(split)(int32_t *even, int32_t *odd, const int32_t *row, 
 	split(even + i, odd + i, row + 2 * i, count - 2 * i);
 }
 
-static TARGET void NAME(merge)(int32_t *row, const int32_t *even, const int32_t *odd, size_t count)
+static TARGET void NAME(merge)(void *row_data, const void *even_data, const void *odd_data,
+			       size_t count)
 {
+	const int32_t *even = even_data, *odd = odd_data;
+	int32_t *row = row_data;
 	size_t i = 0;
 
 	for (; i + LANES <= count / 2; i += LANES) {
@@ -59,9 +64,11 @@ static TARGET void NAME(merge)(int32_t *row, const int32_t *even, const int32_t 
 	merge(row + 2 * i, even + i, odd + i, count - 2 * i);
 }
 
-static TARGET void NAME(real_lift)(int32_t *row, const int32_t *a, const int32_t *b, size_t count,
-				   const struct lifting_step *step)
+static TARGET void NAME(real_lift)(void *row_data, const void *a_data, const void *b_data,
+				   size_t count, const struct lifting_step *step)
 {
+	const int32_t *a = a_data, *b = b_data;
+	int32_t *row = row_data;
 	const float factor = step->factor;
 	size_t i = 0;
 
@@ -71,9 +78,11 @@ static TARGET void NAME(real_lift)(int32_t *row, const int32_t *a, const int32_t
 	real_lift(row + i, a + i, b + i, count - i, step);
 }
 
-static TARGET void NAME(real_to_coefficients)(int32_t *out, const int32_t *row, size_t count,
+static TARGET void NAME(real_to_coefficients)(void *out_data, const void *row_data, size_t count,
 					      struct weight weight)
 {
+	const int32_t *row = row_data;
+	int32_t *out = out_data;
 	const ints half = (ints)((floats){ 0 } + 0.5f);
 	size_t i = 0;
 
@@ -86,9 +95,11 @@ static TARGET void NAME(real_to_coefficients)(int32_t *out, const int32_t *row, 
 	real_to_coefficients(out + i, row + i, count - i, weight);
 }
 
-static TARGET void NAME(real_from_coefficients)(int32_t *row, const int32_t *in, size_t count,
+static TARGET void NAME(real_from_coefficients)(void *row_data, const void *in_data, size_t count,
 						struct weight weight)
 {
+	const int32_t *in = in_data;
+	int32_t *row = row_data;
 	const float scale = 1 / weight.scale;
 	size_t i = 0;
 
@@ -97,9 +108,11 @@ static TARGET void NAME(real_from_coefficients)(int32_t *row, const int32_t *in,
 	real_from_coefficients(row + i, in + i, count - i, weight);
 }
 
-static TARGET void NAME(integer_lift)(int32_t *row, const int32_t *a, const int32_t *b,
+static TARGET void NAME(integer_lift)(void *row_data, const void *a_data, const void *b_data,
 				      size_t count, const struct lifting_step *step)
 {
+	const int32_t *a = a_data, *b = b_data;
+	int32_t *row = row_data;
 	const uint32_t negate = step->factor < 0 ? UINT32_MAX : 0;
 	const uint32_t bias = step->bias, shift = step->shift;
 	size_t i = 0;
@@ -112,9 +125,11 @@ static TARGET void NAME(integer_lift)(int32_t *row, const int32_t *a, const int3
 	integer_lift(row + i, a + i, b + i, count - i, step);
 }
 
-static TARGET void NAME(integer_to_coefficients)(int32_t *out, const int32_t *row, size_t count,
+static TARGET void NAME(integer_to_coefficients)(void *out_data, const void *row_data, size_t count,
 						 struct weight weight)
 {
+	const int32_t *row = row_data;
+	int32_t *out = out_data;
 	size_t i = 0;
 
 	for (; i + LANES <= count; i += LANES)
@@ -122,9 +137,11 @@ static TARGET void NAME(integer_to_coefficients)(int32_t *out, const int32_t *ro
 	integer_to_coefficients(out + i, row + i, count - i, weight);
 }
 
-static TARGET void NAME(integer_from_coefficients)(int32_t *row, const int32_t *in, size_t count,
-						   struct weight weight)
+static TARGET void NAME(integer_from_coefficients)(void *row_data, const void *in_data,
+						   size_t count, struct weight weight)
 {
+	const int32_t *in = in_data;
+	int32_t *row = row_data;
 	const int32_t fraction = (1 << weight.shift) - 1;
 	size_t i = 0;
 
@@ -165,9 +182,10 @@ static TARGET ALWAYS_INLINE ints NAME(clamp)(ints value, int32_t least, int32_t 
 	return (value & ~(below | above)) | (least & below) | (most & above);
 }
 
-static TARGET void NAME(real_from_pixels)(int32_t *row, const void *pixels, size_t count,
+static TARGET void NAME(real_from_pixels)(void *row_data, const void *pixels, size_t count,
 					  uint32_t depth)
 {
+	int32_t *row = row_data;
 	size_t i = 0;
 
 	for (; i + RUN <= count; i += RUN) {
@@ -183,9 +201,10 @@ static TARGET void NAME(real_from_pixels)(int32_t *row, const void *pixels, size
 }
 
 /* Positive floats sort as their bits do, and negative ones have negative bits. */
-static TARGET void NAME(real_to_pixels)(void *pixels, const int32_t *row, size_t count,
+static TARGET void NAME(real_to_pixels)(void *pixels, const void *row_data, size_t count,
 					uint32_t depth)
 {
+	const int32_t *row = row_data;
 	const float offset = (float)mid_grey(depth) + 0.5f, peak = (float)(2 * mid_grey(depth) - 1);
 	const int32_t most = ((ints)((floats){ 0 } + peak))[0];
 	size_t i = 0;
@@ -204,9 +223,10 @@ static TARGET void NAME(real_to_pixels)(void *pixels, const int32_t *row, size_t
 	real_to_pixels((char *)pixels + pixel_bytes(i, depth), row + i, count - i, depth);
 }
 
-static TARGET void NAME(integer_from_pixels)(int32_t *row, const void *pixels, size_t count,
+static TARGET void NAME(integer_from_pixels)(void *row_data, const void *pixels, size_t count,
 					     uint32_t depth)
 {
+	int32_t *row = row_data;
 	size_t i = 0;
 
 	for (; i + RUN <= count; i += RUN) {
@@ -221,9 +241,10 @@ static TARGET void NAME(integer_from_pixels)(int32_t *row, const void *pixels, s
 			    depth);
 }
 
-static TARGET void NAME(integer_to_pixels)(void *pixels, const int32_t *row, size_t count,
+static TARGET void NAME(integer_to_pixels)(void *pixels, const void *row_data, size_t count,
 					   uint32_t depth)
 {
+	const int32_t *row = row_data;
 	const int32_t grey = mid_grey(depth);
 	size_t i = 0;
 

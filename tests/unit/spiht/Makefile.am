@@ -4,6 +4,7 @@ tests_unit_test_spiht_SOURCES = \
 	tests/unit/spiht/coding.c \
 	tests/unit/spiht/range.c \
 	tests/unit/spiht/rate.c \
+	tests/unit/spiht/raw.c \
 	tests/unit/spiht/rig.c \
 	tests/unit/spiht/rig.h \
 	tests/unit/spiht/video.c

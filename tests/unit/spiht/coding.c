@@ -1,9 +1,9 @@
-/* What the spiht plugin promises on volumes of any shape, whatever the rate. */
+/* What the embedded coders promise on volumes of any shape, whatever the rate. */
 #include "tests/unit/spiht/rig.h"
 
-TestSuite(spiht_coding, .timeout = 600);
+TestSuite(embedded, .timeout = 600);
 
-static const char *const specs[] = { "spiht", "spiht:raw=true" };
+static const char *const specs[] = { "spiht", "spiht:raw=true", "block" };
 
 static bool same_substream(const struct wm_substream *a, const struct wm_substream *b)
 {
@@ -26,7 +26,7 @@ static void assert_lossless(struct instance *coder, const struct shape *shape, u
 	rig_free(rig);
 }
 
-Test(spiht_coding, a_complete_stream_is_exact_for_any_shape)
+Test(embedded, a_complete_stream_is_exact_for_any_shape)
 {
 	for (uint64_t k = 0, seed = 1; k < ARRAY_SIZE(specs); k++) {
 		struct instance *coder = test_plugin(WM_KIND_ENTROPY, specs[k]);
@@ -40,7 +40,7 @@ Test(spiht_coding, a_complete_stream_is_exact_for_any_shape)
 	}
 }
 
-Test(spiht_coding, extreme_shapes_are_exact)
+Test(embedded, extreme_shapes_are_exact)
 {
 	static const struct shape shapes[] = {
 		{ 1, 1, 3, 32, 5, { 8, 8, 8 }, WM_MAX_SUBSTREAMS, 30, 0 },
@@ -49,11 +49,14 @@ Test(spiht_coding, extreme_shapes_are_exact)
 		{ 258, 262, 1, 1, 0, { 8 }, 1, 4, 0 },
 		{ 130, 70, 1, 2, 1, { 1 }, WM_MAX_SUBSTREAMS, 6, 0 },
 	};
-	struct instance *coder = test_plugin(WM_KIND_ENTROPY, "spiht");
 
-	for (uint32_t i = 0; i < ARRAY_SIZE(shapes); i++)
-		assert_lossless(coder, &shapes[i], i);
-	test_plugin_free(coder);
+	for (size_t k = 0; k < ARRAY_SIZE(specs); k++) {
+		struct instance *coder = test_plugin(WM_KIND_ENTROPY, specs[k]);
+
+		for (uint32_t i = 0; i < ARRAY_SIZE(shapes); i++)
+			assert_lossless(coder, &shapes[i], i);
+		test_plugin_free(coder);
+	}
 }
 
 /* A symbol decoded wrongly would put a coefficient outside the interval that `step` claims. */
@@ -73,17 +76,19 @@ static bool agrees_with_source(const struct rig *rig)
 	return true;
 }
 
-Test(spiht_coding, every_prefix_decodes_to_what_is_true_of_the_source)
+Test(embedded, every_prefix_decodes_to_what_is_true_of_the_source)
 {
-	for (uint64_t i = 0; i < test_effort(6, 200); i++) {
+	for (uint64_t turn = 0; turn < test_effort(3, 100) * ARRAY_SIZE(specs); turn++) {
+		const uint64_t i = turn / ARRAY_SIZE(specs);
 		const struct shape shape = {
 			13, 10, 3, 3, 2, { 3, 2, 1 }, 1 + i % 3, 12, i % 3 * 2
 		};
-		struct instance *coder = test_plugin_on(WM_KIND_ENTROPY, specs[i % 2], 0, 1);
+		struct instance *coder =
+			test_plugin_on(WM_KIND_ENTROPY, specs[turn % ARRAY_SIZE(specs)], 0, 1);
 		struct rig *rig = rig_new(&shape, i);
 		uint32_t step = WM_STEP_UNKNOWN;
 
-		rig_encode(rig, coder, i < 4 ? UINT32_MAX : 20 + i, 0);
+		rig_encode(rig, coder, i < 2 ? UINT32_MAX : 20 + i, 0);
 		for (uint32_t bytes = 0; bytes <= rig->coded[0].size; bytes++) {
 			rig_cut(rig, bytes);
 			rig_decode(rig, coder);
@@ -99,9 +104,9 @@ Test(spiht_coding, every_prefix_decodes_to_what_is_true_of_the_source)
 	}
 }
 
-Test(spiht_coding, any_demand_gives_a_prefix_of_the_complete_stream)
+static void assert_demands_give_prefixes(const char *spec)
 {
-	struct instance *coder = test_plugin(WM_KIND_ENTROPY, "spiht");
+	struct instance *coder = test_plugin(WM_KIND_ENTROPY, spec);
 
 	for (uint64_t i = 0, seed = 2; i < test_effort(60, 2000); i++) {
 		const struct shape shape = random_shape(&seed);
@@ -126,10 +131,16 @@ Test(spiht_coding, any_demand_gives_a_prefix_of_the_complete_stream)
 	test_plugin_free(coder);
 }
 
-Test(spiht_coding, a_substream_depends_on_no_other)
+Test(embedded, any_demand_gives_a_prefix_of_the_complete_stream)
+{
+	for (size_t k = 0; k < ARRAY_SIZE(specs); k++)
+		assert_demands_give_prefixes(specs[k]);
+}
+
+static void assert_independent(const char *spec)
 {
 	const struct shape shape = { 45, 38, 3, 6, 2, { 3, 2, 2 }, 2, 10, 0 };
-	struct instance *coder = test_plugin(WM_KIND_ENTROPY, "spiht");
+	struct instance *coder = test_plugin(WM_KIND_ENTROPY, spec);
 	struct rig *rig = rig_new(&shape, 3), *other = rig_new(&shape, 3);
 
 	for (size_t i = 0; i < other->samples; i++)
@@ -151,15 +162,21 @@ Test(spiht_coding, a_substream_depends_on_no_other)
 	test_plugin_free(coder);
 }
 
-Test(spiht_coding, threads_vector_units_and_earlier_groups_change_nothing)
+Test(embedded, a_substream_depends_on_no_other)
+{
+	for (size_t k = 0; k < ARRAY_SIZE(specs); k++)
+		assert_independent(specs[k]);
+}
+
+static void assert_repeatable(const char *spec)
 {
 	const uint32_t levels[] = { test_cpu(), test_cpu() & (WM_CPU_SSE2 | WM_CPU_NEON) };
 
 	for (uint64_t k = 0, seed = 4; k < ARRAY_SIZE(levels); k++) {
-		struct instance *coder = test_plugin_on(WM_KIND_ENTROPY, "spiht", levels[k], 3);
+		struct instance *coder = test_plugin_on(WM_KIND_ENTROPY, spec, levels[k], 3);
 
 		for (uint32_t i = 0; i < test_effort(15, 500); i++) {
-			struct instance *reference = test_plugin_on(WM_KIND_ENTROPY, "spiht", 0, 1);
+			struct instance *reference = test_plugin_on(WM_KIND_ENTROPY, spec, 0, 1);
 			struct shape shape = random_shape(&seed);
 			struct rig *a, *b;
 
@@ -183,6 +200,12 @@ Test(spiht_coding, threads_vector_units_and_earlier_groups_change_nothing)
 	}
 }
 
+Test(embedded, threads_vector_units_and_earlier_groups_change_nothing)
+{
+	for (size_t k = 0; k < ARRAY_SIZE(specs); k++)
+		assert_repeatable(specs[k]);
+}
+
 static bool within_range(const struct rig *rig)
 {
 	for (size_t i = 0; i < rig->samples; i++)
@@ -191,7 +214,7 @@ static bool within_range(const struct rig *rig)
 	return true;
 }
 
-Test(spiht_coding, any_bytes_decode_to_coefficients_in_range)
+Test(embedded, any_bytes_decode_to_coefficients_in_range)
 {
 	static uint8_t bytes[1 << 13];
 
@@ -218,37 +241,4 @@ Test(spiht_coding, any_bytes_decode_to_coefficients_in_range)
 		}
 		test_plugin_free(coder);
 	}
-}
-
-Test(spiht_coding, zero_bits_cost_nothing)
-{
-	const struct shape shape = { 40, 24, 1, 4, 2, { 2 }, 1, 8, 0 };
-	struct instance *coder = test_plugin(WM_KIND_ENTROPY, "spiht:raw=true");
-	struct rig *plain = rig_new(&shape, 6), *shifted = rig_new(&shape, 6);
-
-	memset(shifted->source.planes[0].zero_bits, 7, sizeof(shifted->source.planes[0].zero_bits));
-	for (size_t i = 0; i < shifted->samples; i++)
-		samples_of(&shifted->source)[i] *= 1 << 7;
-	rig_encode_all(plain, coder);
-	rig_encode_all(shifted, coder);
-	cr_assert_eq(rig_bytes(shifted), rig_bytes(plain));
-	rig_free(plain);
-	rig_free(shifted);
-	test_plugin_free(coder);
-}
-
-/* By hand: 3 bit planes (00011), the LIP wakes (1), significant (1), negative (1), then the
- * refinement bits of 101 in binary (0, 1). */
-Test(spiht_coding, raw_bits_are_the_decisions_themselves)
-{
-	const struct shape shape = { 1, 1, 1, 1, 0, { 0 }, 1, 0, 0 };
-	struct instance *coder = test_plugin(WM_KIND_ENTROPY, "spiht:raw=true");
-	struct rig *rig = rig_new(&shape, 0);
-
-	samples_of(&rig->source)[0] = -5;
-	rig_encode_all(rig, coder);
-	cr_assert_eq(rig->coded[0].size, 2);
-	cr_assert_arr_eq(rig->coded[0].data, "\x1f\x40", 2);
-	rig_free(rig);
-	test_plugin_free(coder);
 }

@@ -1,0 +1,215 @@
+/* Decodes each substream as far as its bytes go, and scatters what it found over a clean volume. */
+#include "block.h"
+#include "common/coefficients.h"
+
+#define SIGN (1u << 31)
+
+/* Below the sign, `value` is twice the middle of the interval that the magnitude is known to lie
+ * in, so its lowest set bit is that interval's size. */
+struct coefficient {
+	uint32_t position;
+	uint32_t value;
+};
+
+struct decoding {
+	struct block *block;
+	struct wm_received *const *substreams;
+	const struct wm_volume *volume;
+};
+
+/* The next two write an entry for every child, and keep those of the children found. */
+static ALWAYS_INLINE size_t list_children(uint32_t *nodes, size_t count, uint32_t node,
+					  uint32_t found)
+{
+#pragma GCC unroll 4
+	for (uint32_t child = 0; child < 4; child++) {
+		nodes[count] = 4 * node + child;
+		count += found >> child & 1;
+	}
+	return count;
+}
+
+static ALWAYS_INLINE size_t list_coefficients(struct coefficient *list, size_t count, uint32_t quad,
+					      uint32_t found, uint32_t signs, uint32_t plane)
+{
+#pragma GCC unroll 4
+	for (uint32_t child = 0; child < 4; child++) {
+		list[count] = (struct coefficient){ 4 * quad + child,
+						    signs >> child << 31 | 3u << plane };
+		count += found >> child & 1;
+	}
+	return count;
+}
+
+static ALWAYS_INLINE void decode_nodes(struct range_decoder *range, const struct scene *scene,
+				       uint32_t plane, struct array *level, struct sweep *sweep,
+				       bool quad, bool fresh)
+{
+	struct array *below = level - 1;
+	uint32_t *nodes = level->items;
+	size_t kept = sweep->kept, count = below->count;
+	const size_t first = sweep->next, end = MIN(first + RUN, sweep->end);
+	struct range_decoder local = *range;
+	uint32_t odds[RUN];
+
+	scene_poll(scene, nodes + first, end - first, quad, odds);
+	for (size_t i = first; i < end; i++) {
+		const uint32_t node = nodes[i];
+		struct distribution distribution;
+		uint32_t found, signs;
+
+		turn_begin(scene, node, odds[i - first], fresh, &distribution);
+		found = symbol_decode(&local, &distribution) &
+			(fresh ? ALL_CHILDREN : ~scene->states[node]);
+		signs = quad ? raw_decode(&local, children_count(found)) : 0;
+		if (local.stalled)
+			break;
+		nodes[kept] = node;
+		kept += turn_end(scene, node, found, fresh);
+		count = quad ? list_coefficients(below->items, count, node, found,
+						 scene->model->unpack[found][signs], plane)
+			     : list_children(below->items, count, node, found);
+	}
+	*range = local;
+	below->count = count;
+	*sweep = (struct sweep){ end, sweep->end, kept };
+}
+
+/* False if nothing more can be decoded. */
+static ALWAYS_INLINE bool decode_level(struct coder *coder, const struct block *block,
+				       struct range_decoder *range, uint32_t level,
+				       struct sweep *sweep, bool fresh)
+{
+	struct progress *progress = &coder->colours[coder->cursor.colour];
+	const uint32_t plane = coder->cursor.planes - 1;
+	const struct scene scene =
+		scene_of(&progress->forest, &block->model, progress->states, level, fresh);
+
+	if (!array_reserve(&progress->levels[level - 1], 4 * (sweep->end - sweep->next) + 1,
+			   level == LEVEL_QUAD ? sizeof(struct coefficient) : sizeof(uint32_t))) {
+		coder->failed = true;
+		return false;
+	}
+	while (sweep->next < sweep->end && !range->stalled)
+		if (level == LEVEL_QUAD)
+			decode_nodes(range, &scene, plane, &progress->levels[level], sweep, true,
+				     fresh);
+		else
+			decode_nodes(range, &scene, plane, &progress->levels[level], sweep, false,
+				     fresh);
+	return !range->stalled;
+}
+
+static inline bool decode_pass(struct coder *coder, const struct block *block,
+			       struct range_decoder *range, uint32_t top)
+{
+	struct array *levels = coder->colours[coder->cursor.colour].levels;
+
+	while (coder->sweep.next < levels[top].count) {
+		size_t first = levels[top - 1].count;
+
+		coder->sweep.end = MIN(coder->sweep.next + RUN, levels[top].count);
+		if (!decode_level(coder, block, range, top, &coder->sweep, false))
+			return false;
+		for (uint32_t level = top - 1; level && first < levels[level].count; level--) {
+			struct sweep sweep = { first, levels[level].count, first };
+
+			first = levels[level - 1].count;
+			if (!decode_level(coder, block, range, level, &sweep, true))
+				return false;
+			levels[level].count = sweep.kept;
+		}
+	}
+	return true;
+}
+
+static inline bool decode_refinements(struct coder *coder, struct range_decoder *range)
+{
+	const struct progress *progress = &coder->colours[coder->cursor.colour];
+	struct coefficient *list = progress->levels[0].items;
+	const uint32_t plane = coder->cursor.planes - 1;
+
+	for (size_t i = 0; i < progress->old; i += MAX_RAW_BITS) {
+		const uint32_t count = MIN(progress->old - i, MAX_RAW_BITS),
+			       bits = raw_decode(range, count);
+
+		if (range->stalled)
+			return false;
+		for (uint32_t k = 0; k < count; k++)
+			list[i + k].value += ((bits >> k & 1) * 2 - 1) << plane;
+	}
+	return true;
+}
+
+/* Damaged bytes can make padding significant, which has nowhere to go. */
+static inline void scatter(const struct progress *progress)
+{
+	const struct forest *forest = &progress->forest;
+	const struct coefficient *list = progress->levels[0].items;
+
+	for (size_t i = 0; i < progress->levels[0].count; i++) {
+		const struct site site = forest_locate(forest, list[i].position);
+		const uint32_t twice = list[i].value & ~SIGN, size = twice & -twice;
+		const int32_t magnitude = (int32_t)((twice - size) / 2 + interval_point(size));
+		const int32_t sign = (int32_t)list[i].value >> 31;
+
+		if (site.width > 0 && site.height > 0)
+			coefficient_set(forest->land->plane->data, site.offset,
+					forest->land->sample, (magnitude ^ sign) - sign);
+	}
+}
+
+static inline void decode_task(void *context, uint32_t substream, uint32_t thread)
+{
+	const struct decoding *decoding = context;
+	const struct block *block = decoding->block;
+	struct wm_received *received = decoding->substreams[substream];
+	struct coder *coder = &block->coders[thread];
+	struct range_decoder range;
+	uint32_t planes;
+
+	range_decoder_start(&range, received->data, received->prefix);
+	planes = raw_decode(&range, PLANE_BITS);
+	if (range.stalled || planes > MAX_PLANES)
+		return;
+	if (!coder_start(coder, block, substream, false)) {
+		coder->failed = true;
+		return;
+	}
+	for (coder->cursor.planes = planes; coder->cursor.planes; coder_end_pass(coder, block)) {
+		const uint32_t level = pass_level(coder->cursor.pass);
+
+		if (!(level ? decode_pass(coder, block, &range, level)
+			    : decode_refinements(coder, &range)))
+			break;
+	}
+	received->step = coder->cursor.planes ? 1u << coder->cursor.planes : 0;
+	for (uint32_t colour = 0; colour < block->colours; colour++)
+		scatter(&coder->colours[colour]);
+}
+SIMD_TASK(decode_task)
+
+static void clear_task(void *context, uint32_t index, UNUSED uint32_t thread)
+{
+	const struct wm_volume *volume = ((const struct decoding *)context)->volume;
+	const struct wm_plane *plane = volume->plane[index / volume->frames];
+	const size_t size = coefficient_size(volume->sample);
+
+	memset((char *)plane->data + index % volume->frames * plane->frame_stride * size, 0,
+	       (size_t)plane->width * plane->height * size);
+}
+
+int32_t block_decode(void *self, struct wm_received *const *substreams,
+		     const struct wm_partition *partition, struct wm_volume *volume)
+{
+	struct block *block = self;
+	const struct wm_host *host = block->host;
+	struct decoding decoding = { block, substreams, volume };
+	const int32_t r = block_prepare(block, volume, partition, host->threads);
+
+	if (r < 0)
+		return r;
+	host->parallel_for(host, clear_task, &decoding, block->colours * volume->frames);
+	SIMD_RUN(host, decode_task, &decoding, partition->substreams);
+	return block_check(block);
+}
