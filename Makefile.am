@@ -68,6 +68,7 @@ include man/Makefile.am
 include examples/Makefile.am
 include tools/Makefile.am
 include tests/bench/Makefile.am
+include tests/fuzz/Makefile.am
 include tools/lint.am
 
 if HAVE_CRITERION

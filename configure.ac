@@ -37,6 +37,7 @@ AC_ARG_WITH([sanitizers],
   [SANITIZE_CFLAGS="-fsanitize=$withval -fno-sanitize-recover=all -fno-omit-frame-pointer"
    SANITIZE_CFLAGS="$SANITIZE_CFLAGS -DWM_SANITIZED"])
 AC_SUBST([SANITIZE_CFLAGS])
+AM_CONDITIONAL([HAVE_LIBFUZZER], [echo "$with_sanitizers" | grep -q fuzzer-no-link])
 
 AC_SUBST([ABI_MAJOR], [1])
 AC_CONFIG_FILES([Makefile abi/wavemend-1.pc])
