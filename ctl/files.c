@@ -7,6 +7,8 @@
 #include <sys/random.h>
 #include <sys/stat.h>
 
+#include "base/io.h"
+
 #define OPEN_FLAGS  (O_CLOEXEC | O_NOCTTY)
 #define MAX_LINKS   40 /* as in the kernel */
 #define DESCRIPTORS "/proc/self/fd"
@@ -33,7 +35,8 @@ int file_open_input(struct file *file, const char *path, struct error *error)
 	const bool standard = !strcmp(path, "-");
 	struct stat status;
 
-	*file = (struct file){ .name = standard ? "standard input" : path, .standard = standard };
+	*file = (struct file){ .name = standard ? STANDARD_INPUT_NAME : path,
+			       .standard = standard };
 	file->fd = standard ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
 			    : open(path, O_RDONLY | OPEN_FLAGS);
 	if (file->fd < 0 || fstat(file->fd, &status) < 0)

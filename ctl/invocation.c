@@ -1,6 +1,7 @@
 /* Parses the command line. */
 #include "ctl/invocation.h"
 
+#include <ctype.h>
 #include <getopt.h>
 
 #include "base/text.h"
@@ -104,6 +105,9 @@ static int add_word(struct invocation *call, int code, const char *word, struct 
 		return store(option_is_for_job(option) ? call->options : call->settings,
 			     option->name, option->use, option->value ? optarg : NULL, error);
 	}
+	if (optopt < FIRST_OPTION && call->command && !access(word, F_OK))
+		return fail(error, ERROR_OPTION, "%s reads as an option; call the file ./%s", word,
+			    word);
 	if (optopt < FIRST_OPTION)
 		return refuse_option(call->command, "", word, error);
 	option = &option_table[optopt - FIRST_OPTION];
@@ -144,6 +148,14 @@ static int check_options_apply(const struct invocation *call, struct error *erro
 	return 0;
 }
 
+/* "-clip.y4m" needs no "--" before it, since no option's name has an extension. */
+static bool is_dashed_file(const char *word)
+{
+	const char *dot = strrchr(word, '.');
+
+	return word[0] == '-' && !strchr(word, '=') && dot && isalpha((unsigned char)dot[1]);
+}
+
 int invocation_parse(struct invocation *call, int argc, char *const *argv, struct error *error)
 {
 	AUTO_FREE struct option *options = long_options();
@@ -158,8 +170,12 @@ int invocation_parse(struct invocation *call, int argc, char *const *argv, struc
 	optind = 0; /* start afresh */
 	for (int at = 1; r >= 0 && at < argc; at = optind) {
 		const char *word = argv[at];
-		const int code = getopt_long(argc, argv, "-:h", options, NULL);
+		int code = OPERAND;
 
+		if (call->command && is_dashed_file(word))
+			optind++;
+		else
+			code = getopt_long(argc, argv, "-:h", options, NULL);
 		if (code == -1) /* at "--" */
 			break;
 		r = add_word(call, code, word, error);

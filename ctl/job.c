@@ -64,6 +64,22 @@ static int add_output(struct job_files *set, const struct job_request *request, 
 				set->files, set->count - 1, error);
 }
 
+/* Y4M under such a name would look like a broken file. */
+static int check_video_name(const char *path, struct error *error)
+{
+	static const char *const foreign[] = { ".avi", ".gif", ".jpeg", ".jpg", ".mkv", ".mov",
+					       ".mp4", ".png", ".ppm",	".ts",	".webm" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(foreign); i++)
+		if (path_has_extension(path, foreign[i]))
+			return fail(
+				error, ERROR_OPTION,
+				"%s: video comes out as .y4m, .pgm or .yuv; write video.y4m, and "
+				"convert it with: ffmpeg -i video.y4m video%s",
+				path, foreign[i]);
+	return 0;
+}
+
 static int open_files(struct job_files *set, const struct client *client,
 		      const struct job_request *request, struct error *error)
 {
@@ -73,6 +89,9 @@ static int open_files(struct job_files *set, const struct client *client,
 	if (request->input_count + !!request->output + !!request->picture > most)
 		return fail(error, ERROR_LIMIT, "a job on the %s daemon can have at most %zu files",
 			    bus_names[client->choice], most);
+	if (request->output && request->output_is_video &&
+	    !json_object_get(request->options, "container"))
+		r = check_video_name(request->output, error);
 	for (size_t i = 0; r >= 0 && i < request->input_count; i++)
 		r = add_input(set, request, request->inputs[i], error);
 	if (r >= 0 && request->output)

@@ -156,12 +156,20 @@ void table_print(FILE *stream, const struct field *fields, const json_t *rows)
 		print_row(stream, columns, count, json_array_get(rows, i));
 }
 
-/* Quoted as in RFC 4180. */
+/* To a spreadsheet, which would run it. */
+static bool is_formula(const char *text)
+{
+	double number;
+
+	return text[0] && strchr("=+-@", text[0]) && !text_to_real(text, &number);
+}
+
+/* Quoted as in RFC 4180. A spreadsheet takes what follows an apostrophe as text. */
 static void print_csv_cell(FILE *stream, const char *text, bool last)
 {
 	const char *quote = strpbrk(text, ",\"") ? "\"" : "";
 
-	fputs(quote, stream);
+	fprintf(stream, "%s%s", quote, is_formula(text) ? "'" : "");
 	for (; *text; text++) {
 		if (*text == '"')
 			fputc('"', stream);

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "base/util.h"
+
 uint32_t format_plane_width(const struct wm_format *format, uint32_t plane)
 {
 	return wm_low_size(format->width, plane ? format->chroma_shift_x : 0);
@@ -49,6 +51,11 @@ bool format_same_layout(const struct wm_format *a, const struct wm_format *b)
 	       a->chroma_shift_y == b->chroma_shift_y;
 }
 
+uint32_t format_most_frames(const struct wm_format *format)
+{
+	return MIN(GROUP_MAX_SAMPLES / format_frame_samples(format), WM_MAX_FRAMES);
+}
+
 int format_check(const struct wm_format *format, uint32_t frames, struct error *error)
 {
 	if (!format->width || !format->height)
@@ -63,11 +70,12 @@ int format_check(const struct wm_format *format, uint32_t frames, struct error *
 	    format->chroma_shift_y > 2 || format->depth < 1 || format->depth > 16)
 		return fail(error, ERROR_INPUT,
 			    "the sample format is not grey or YCbCr of 1 to 16 bits");
-	if (!format->rate_num || !format->rate_den)
+	/* Readers of Y4M take each term as an int. */
+	if (!format->rate_num || !format->rate_den ||
+	    MAX(format->rate_num, format->rate_den) > INT32_MAX)
 		return fail(error, ERROR_INPUT, "the frame rate %u:%u is not a rate",
 			    format->rate_num, format->rate_den);
-	if (frames > WM_MAX_FRAMES ||
-	    (uint64_t)format_frame_samples(format) * frames > GROUP_MAX_SAMPLES)
+	if (frames > format_most_frames(format))
 		return fail(error, ERROR_LIMIT,
 			    "a group of %u frames of %ux%u is past the limit of %u samples; "
 			    "lower --gof",

@@ -5,6 +5,9 @@
 #include <stddef.h>
 #include <sys/types.h>
 
+/* What messages call the file "-". */
+#define STANDARD_INPUT_NAME "standard input"
+
 /* Waits for at least one byte. Returns how many came, 0 at the end, or a negative errno. */
 ssize_t io_read_some(int fd, void *data, size_t size);
 

@@ -84,6 +84,9 @@ static size_t plain_length(const uint8_t *text)
 		return 0;
 	if ((point >= 0xfdd0 && point <= 0xfdef) || (point & 0xfffe) == 0xfffe)
 		return 0;
+	/* Line separators, and the controls that reorder what follows them. */
+	if ((point >= 0x2028 && point <= 0x202e) || (point >= 0x2066 && point <= 0x2069))
+		return 0;
 	return length;
 }
 

@@ -29,6 +29,8 @@ wavemend_job_SOURCES = \
 	daemon/job/live.c \
 	daemon/job/live.h \
 	daemon/job/main.c \
+	daemon/job/origin.c \
+	daemon/job/origin.h \
 	daemon/job/outlet.c \
 	daemon/job/outlet.h \
 	daemon/job/pacer.c \

@@ -28,6 +28,7 @@ static int encode_all(struct job *job, struct encode *encode, struct error *erro
 	const struct settings *settings = &job->settings;
 	int r;
 
+	feed_fit_gof(&encode->feed, job);
 	while ((r = feed_read(&encode->feed, settings->gof, feed_rounds(settings), &encode->batch,
 			      error)) > 0) {
 		if (job_take_modules_changed(job))

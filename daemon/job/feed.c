@@ -43,6 +43,21 @@ int feed_open(struct feed *feed, const struct job *job, struct error *error)
 	return 0;
 }
 
+void feed_fit_gof(const struct feed *feed, struct job *job)
+{
+	uint32_t *gof = &job->settings.gof;
+
+	if (json_object_get(json_object_get(job->start, "options"), "gof"))
+		return;
+	for (const struct feed_source *s = feed->sources; s < feed->sources + feed->count; s++) {
+		if (*gof <= format_most_frames(&s->format))
+			continue;
+		while (*gof > format_most_frames(&s->format))
+			*gof /= 2;
+		job_warn("%s: its pictures are so large that a group has only %u", s->name, *gof);
+	}
+}
+
 static double time_at(const struct feed_source *source, uint64_t frame)
 {
 	return (double)frame * format_frame_seconds(&source->format);
@@ -77,8 +92,7 @@ static int read_frames(const struct feed *feed, struct feed_source *source, uint
 		return count;
 	source->ended =
 		(uint32_t)count < gof || (may_wait && !video_reader_has_more(source->reader));
-	warning = video_reader_warning(source->reader);
-	if (warning)
+	while ((warning = video_reader_warning(source->reader)))
 		job_warn("%s", warning);
 	if (!count && !source->frames)
 		return fail(error, ERROR_INPUT, "%s: it has no frame", source->name);

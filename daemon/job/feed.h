@@ -49,6 +49,10 @@ void feed_init(struct feed *feed, const struct settings *settings);
 /* Waits for each input's header. */
 int feed_open(struct feed *feed, const struct job *job, struct error *error);
 
+/* Shortens the job's groups to what the limit allows of these sources, unless the user chose their
+ * length. For the main thread. */
+void feed_fit_gof(const struct feed *feed, struct job *job);
+
 /* Returns the number of groups, which is 0 once every source has ended. */
 int feed_read(struct feed *feed, uint32_t gof, uint32_t rounds, struct batch *batch,
 	      struct error *error);

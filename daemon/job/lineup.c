@@ -7,6 +7,7 @@
 #include "job/calibration.h"
 #include "job/damage.h"
 #include "job/encoding.h"
+#include "job/origin.h"
 
 static int check_quarantine(const struct lineup *lineup, const struct arrangement *arrangement,
 			    struct error *error)
@@ -122,8 +123,8 @@ void lineup_swap(struct lineup *lineup, const json_t *swap)
 	struct error error;
 	int r = proposal_from_swap(&next.proposal, lineup->live->job, swap, &error);
 
-	if (r >= 0)
-		r = arrange(lineup, &next, &error);
+	if (r >= 0 && (r = arrange(lineup, &next, &error)) < 0)
+		origin_trace(lineup->live->job, swap, &error);
 	if (r >= 0)
 		r = offer(lineup, &next, true, &error);
 	if (r < 0)

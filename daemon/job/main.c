@@ -7,6 +7,7 @@
 #include "base/protocol.h"
 #include "base/text.h"
 #include "job/job.h"
+#include "job/origin.h"
 #include "link/reader.h"
 
 #define EXIT_USAGE 2
@@ -71,6 +72,9 @@ static int take_files(struct job *job, const struct kind *kind, const struct mes
 		const bool is_input = !strcmp(role, "input");
 		struct job_file *file = place_for(job, kind, role);
 
+		if (is_input && !file && job->input_count == LINK_MAX_SOURCES)
+			return fail(error, ERROR_LIMIT, "a stream can have at most %d sources",
+				    LINK_MAX_SOURCES);
 		if (!file)
 			return fail(error, ERROR_OPTION, "%s takes no%s file as '%s'", kind->name,
 				    is_input ? " further" : "", role);
@@ -106,7 +110,12 @@ static int run(struct job *job, const struct message *start, json_t **report, st
 		r = settings_init(&job->settings, job->kind, kind->name, start->body, error);
 	if (r >= 0)
 		r = job_listen(job, error);
-	return r < 0 ? r : kind->run(job, report, error);
+	if (r < 0)
+		return r;
+	r = kind->run(job, report, error);
+	if (r < 0)
+		origin_trace(job, job->start, error);
+	return r;
 }
 
 int main(void)

@@ -52,6 +52,7 @@ static int begin(struct job *job, struct simulation *simulation, struct error *e
 
 	if (r < 0)
 		return r;
+	feed_fit_gof(feed, job);
 	if (settings->source > feed->count)
 		return fail(error, ERROR_OPTION, "there is no source %u among %u", settings->source,
 			    feed->count);

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/io.h"
 #include "base/text.h"
 #include "base/util.h"
 
@@ -64,6 +65,10 @@ int foreign_advise(const char *problem, const char *name, struct error *error)
 {
 	char quoted[PATH_MAX];
 
+	if (!strcmp(name, STANDARD_INPUT_NAME))
+		return fail(error, ERROR_INPUT,
+			    "%s; pipe it through: ffmpeg -i - -pix_fmt yuv420p -f yuv4mpegpipe -",
+			    problem);
 	quote_name(name, quoted, sizeof(quoted));
 	return fail(error, ERROR_INPUT,
 		    "%s; convert it with: ffmpeg -i %s -pix_fmt yuv420p video.y4m", problem,

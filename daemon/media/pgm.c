@@ -135,6 +135,8 @@ static int read_plain(struct video_reader *reader, void *frame, struct error *er
 				"row %zu, column %zu of image %" PRIu64 " is not a whole number",
 				i / format->width + 1, i % format->width + 1, reader->frames + 1);
 		}
+		if (value > peak)
+			reader->warnings |= WARNING_CLAMPED;
 		if (format->depth > 8)
 			((uint16_t *)frame)[i] = MIN(value, peak);
 		else
@@ -182,5 +184,5 @@ const struct container_reader pgm_reader = {
 	.open = pgm_open,
 	.read = pgm_read,
 	.skip_padding = pgm_skip_padding,
-	.advice_if_cut = "",
+	.advice = "",
 };

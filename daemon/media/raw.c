@@ -101,5 +101,5 @@ static int raw_read(struct video_reader *reader, void *frame, UNUSED struct erro
 const struct container_reader raw_reader = {
 	.open = raw_open,
 	.read = raw_read,
-	.advice_if_cut = "; check --size and --format",
+	.advice = "; check --size and --format",
 };

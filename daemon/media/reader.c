@@ -36,6 +36,7 @@ enum frame_result reader_samples(struct video_reader *reader, void *frame, bool 
 	const uint16_t peak = tags_peak(&reader->tags, &reader->format);
 	uint16_t *words = frame;
 	uint8_t *bytes = frame;
+	uint16_t highest = 0;
 
 	if (input_read(&reader->input, frame, size) < size)
 		return FRAME_CUT;
@@ -43,12 +44,17 @@ enum frame_result reader_samples(struct video_reader *reader, void *frame, bool 
 		for (size_t i = 0; i < size / 2; i++) {
 			const uint16_t sample = big_endian ? be16toh(words[i]) : le16toh(words[i]);
 
+			highest = MAX(highest, sample);
 			words[i] = MIN(sample, peak);
 		}
 	} else if (peak < UINT8_MAX) {
-		for (size_t i = 0; i < size; i++)
+		for (size_t i = 0; i < size; i++) {
+			highest = MAX(highest, bytes[i]);
 			bytes[i] = MIN(bytes[i], peak);
+		}
 	}
+	if (highest > peak)
+		reader->warnings |= WARNING_CLAMPED;
 	return FRAME_WHOLE;
 }
 
@@ -180,8 +186,7 @@ static int read_frame(struct video_reader *reader, void *frame, struct error *er
 		return r;
 	if (!reader->frames)
 		return fail(error, ERROR_INPUT, "ends inside its first frame of %ux%u%s",
-			    reader->format.width, reader->format.height,
-			    reader->container->advice_if_cut);
+			    reader->format.width, reader->format.height, reader->container->advice);
 	reader->warnings |= WARNING_CUT;
 	reader->frames_before_cut = reader->frames;
 	return FRAME_CUT;
@@ -248,8 +253,13 @@ const char *video_reader_warning(struct video_reader *reader)
 	if (take_warning(reader, WARNING_CUT))
 		error_format(&reader->warning, 0,
 			     "%s: the last frame is cut short; kept the %" PRIu64 " before it%s",
-			     reader->name, reader->frames_before_cut,
-			     reader->container->advice_if_cut);
+			     reader->name, reader->frames_before_cut, reader->container->advice);
+	else if (take_warning(reader, WARNING_CLAMPED))
+		error_format(
+			&reader->warning, 0,
+			"%s: some samples are above the maximum of %u, and were lowered to it%s",
+			reader->name, tags_peak(&reader->tags, &reader->format),
+			reader->container->advice);
 	else if (take_warning(reader, WARNING_TAGS_DROPPED))
 		error_format(
 			&reader->warning, 0,

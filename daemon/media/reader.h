@@ -15,7 +15,8 @@ enum frame_result {
 
 enum warning {
 	WARNING_CUT = 1 << 0,
-	WARNING_TAGS_DROPPED = 1 << 1
+	WARNING_TAGS_DROPPED = 1 << 1,
+	WARNING_CLAMPED = 1 << 2,
 };
 
 struct container_reader {
@@ -29,7 +30,7 @@ struct container_reader {
 	/* Steps over what may follow a frame without starting another. May be NULL. */
 	void (*skip_padding)(struct input *input);
 
-	const char *advice_if_cut;
+	const char *advice; /* for frames that do not fit the format */
 };
 
 struct video_reader {

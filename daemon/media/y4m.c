@@ -258,7 +258,7 @@ const struct container_reader y4m_reader = {
 	.open = y4m_open,
 	.read = y4m_read,
 	.skip_padding = y4m_skip_padding,
-	.advice_if_cut = "",
+	.advice = "",
 };
 
 bool y4m_has_layout(const struct wm_format *format)

@@ -56,7 +56,9 @@ int pipeline_link(struct pipeline *pipeline, struct error *error)
 
 	for (size_t i = 0; i < sizeof(essential) / sizeof(essential[0]); i++)
 		if (!stages[essential[i]])
-			return fail(error, ERROR_INCOMPATIBLE, "the pipeline has no %s stage",
+			return fail(error, ERROR_INCOMPATIBLE,
+				    "the pipeline has no %s stage; name one in the profile or as "
+				    "an option",
 				    kind_names[essential[i]]);
 	for (int kind = 0; r >= 0 && kind < KIND_COUNT; kind++)
 		if (stages[kind])

@@ -39,15 +39,30 @@ static void tidy_value(char *text)
 	text[length] = '\0';
 }
 
+/* The other way to say the same thing, or NULL. */
+static const char *rival_of(const char *key)
+{
+	if (!strcmp(key, "bpp"))
+		return "bitrate";
+	return strcmp(key, "bitrate") ? NULL : "bpp";
+}
+
 static int add_option(json_t *profile, const struct setting *setting, char *value,
 		      struct error *error)
 {
 	json_t *options = json_object_get(profile, "options");
 	json_t *origins = json_object_get(profile, "origins");
+	const char *rival = rival_of(setting->key);
 
 	if (json_object_get(options, setting->key))
 		return fail(error, ERROR_OPTION, "'%s' was already set at %s", setting->key,
 			    json_get_string(origins, setting->key));
+	if (rival && json_object_get(options, rival))
+		return fail(error, ERROR_OPTION, "give %s or %s, not both; the other is at %s",
+			    rival, setting->key, json_get_string(origins, rival));
+	if (!strcmp(setting->key, "profile"))
+		return fail(error, ERROR_OPTION,
+			    "a profile cannot start from another; copy the other's lines");
 	if (json_object_size(options) >= MAX_KEYS)
 		return fail(error, ERROR_LIMIT, "more than %d keys", MAX_KEYS);
 	if (!setting->key[0] || !value[0])

@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 #include <fcntl.h>
+#include <iconv.h>
 #include <ini.h>
 #include <stdio.h>
 #include <string.h>
@@ -13,6 +14,9 @@
 #include "base/util.h"
 
 #define MAX_FILE (64 << 10)
+#define MAX_TEXT (MAX_FILE / 2 * 3) /* which UTF-16 can grow to */
+
+#define NO_BREAK_SPACE "\xc2\xa0"
 
 struct parse {
 	const char *path;
@@ -56,13 +60,31 @@ static bool is_section(const char *found, const char *wanted)
 	return !found[strspn(found, " \t")];
 }
 
-static int take_setting(struct parse *parse, const char *section, const char *name,
-			const char *value)
+/* inih knows only the comment that starts with a semicolon, and no quotes. */
+static char *bare_value(const char *value)
 {
-	AUTO_FREE char *key = strdup(name);
+	const char *end = value[0] == '"' || value[0] == '\'' ? strchr(value + 1, value[0]) : NULL;
+	size_t length = 0;
+
+	if (end && strchr("#", end[1 + strspn(end + 1, " \t")]))
+		return strndup(value + 1, end - value - 1);
+	for (const char *at = value; *at; at++) {
+		if (*at == '#' && at > value && isblank((unsigned char)at[-1]) &&
+		    strchr(" \t", at[1]))
+			break;
+		if (!isblank((unsigned char)*at))
+			length = at + 1 - value;
+	}
+	return strndup(value, length);
+}
+
+static int take_setting(struct parse *parse, const char *section, const char *name,
+			const char *text)
+{
+	AUTO_FREE char *key = strdup(name), *value = bare_value(text);
 	char origin[512];
 
-	if (!key)
+	if (!key || !value)
 		return fail_memory(parse->error);
 	if (!is_section(section, parse->section))
 		return fail(parse->error, ERROR_OPTION, "'%s' must come under a [%s] line", name,
@@ -83,7 +105,46 @@ static int on_setting(void *context, const char *section, const char *name, cons
 	return !parse->refused_line;
 }
 
-/* `text` has room for MAX_FILE bytes and a terminator, and is all zeros. */
+/* What Notepad calls Unicode, and PowerShell writes by default. */
+static bool is_utf16(const char *text)
+{
+	return !strncmp(text, "\xff\xfe", 2) || !strncmp(text, "\xfe\xff", 2);
+}
+
+/* Returns the new size, or -1. */
+static ssize_t convert_utf16(char *text, size_t size)
+{
+	AUTO_FREE char *wide = malloc(size);
+	iconv_t converter = iconv_open("UTF-8", "UTF-16");
+	char *in = wide, *out = text;
+	size_t room = MAX_TEXT;
+
+	if ((intptr_t)converter == -1)
+		return -1;
+	if (wide) {
+		memcpy(wide, text, size);
+		iconv(converter, &in, &size, &out, &room);
+	}
+	iconv_close(converter);
+	*out = '\0';
+	return size ? -1 : out - text;
+}
+
+/* They come with text that was copied from a web page. */
+static void replace_no_break_spaces(char *text)
+{
+	char *out = text;
+
+	for (; *text; text++) {
+		const bool found = !strncmp(text, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE));
+
+		*out++ = found ? ' ' : *text;
+		text += found;
+	}
+	*out = '\0';
+}
+
+/* `text` has room for MAX_TEXT bytes and a terminator, and is all zeros. */
 static int read_text(const char *path, char *text, struct error *error)
 {
 	AUTO_CLOSE int fd = open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
@@ -99,21 +160,24 @@ static int read_text(const char *path, char *text, struct error *error)
 	size = io_read(fd, text, MAX_FILE);
 	if (size < 0)
 		return fail(error, ERROR_IO, "%s: %s", path, strerror((int)-size));
-	if (strlen(text) != (size_t)size)
+	if (is_utf16(text))
+		size = convert_utf16(text, size);
+	if ((ssize_t)strlen(text) != size)
 		return fail(error, ERROR_OPTION, "%s: not plain text; save it as UTF-8", path);
+	replace_no_break_spaces(text);
 	return 0;
 }
 
 int settings_read(const char *path, const char *section, setting_handler *handler, void *context,
 		  struct error *error)
 {
-	AUTO_FREE char *text = calloc(1, MAX_FILE + 1);
+	AUTO_FREE char *text = calloc(1, MAX_TEXT + 1);
 	struct parse parse = { path, section, handler, context, error, text, 0, 0 };
 	int r = text ? read_text(path, text, error) : fail_memory(error);
 
 	if (r < 0)
 		return r;
-	ini_max_line = MAX_FILE + 3;
+	ini_max_line = MAX_TEXT + 3;
 	ini_allow_multiline = false; /* or an indented key would continue the value above it */
 	r = ini_parse_stream(next_line, &parse, on_setting, &parse);
 	if (r <= 0)

@@ -28,6 +28,8 @@ tests_system_test_files_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/coding.c \
 	tests/system/damage.c \
 	tests/system/forgery.c \
+	tests/system/input.c \
+	tests/system/limits.c \
 	tests/system/refusals.c
 tests_system_test_files_LDADD = $(SYSTEM_LIBS)
 

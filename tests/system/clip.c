@@ -86,3 +86,11 @@ void make_clip(const char *path, uint32_t width, uint32_t height, uint32_t plane
 
 	write_test_video(path, &format, frames, width + frames);
 }
+
+void limit_memory(const char *size)
+{
+	run_expect(run_shell("mkdir -p wavemend; "
+			     "printf '[daemon]\\nmemory-per-user = %s' >wavemend/wavemend.conf",
+			     size),
+		   0);
+}

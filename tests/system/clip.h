@@ -39,6 +39,12 @@ void make_clip(const char *path, uint32_t width, uint32_t height, uint32_t plane
 
 #define mean_psnr(report) json_number_at(report, "sources.0.psnr.y.mean")
 
+/* Sets memory-per-user for private daemons. */
+void limit_memory(const char *size);
+
+/* No process of the run took memory for large pictures. */
+#define assert_small(run) cr_assert_lt((run)->peak_kib, (SANITIZED ? 400 : 40) << 10)
+
 #define assert_at_least(value, least)                                                  \
 	do {                                                                           \
 		const double measured = (value), floor = (least);                      \

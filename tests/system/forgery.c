@@ -4,6 +4,7 @@
 #include "link/arrival.h"
 #include "link/bits.h"
 #include "tests/system/clip.h"
+#include "tests/system/relay.h"
 
 SCRATCH_SUITE(forgery, 1200);
 
@@ -88,6 +89,42 @@ Test(forgery, sizes_that_cannot_be_are_named)
 	assert_fails("", "costs more than the budget");
 	header->format.width = header->format.height = 16384;
 	assert_fails("", "past the limit");
+}
+
+/* A frame rate that is not a common one, for the header to have room for any. */
+Test(forgery, a_frame_rate_that_no_y4m_reader_takes_is_refused)
+{
+	take_apart("--fps 2147483647/2147483647");
+	group.header.format.rate_num = 1u << 31;
+	group.header.format.rate_den = 1;
+	assert_fails("", "2147483648:1 is not a rate");
+}
+
+Test(forgery, a_receiver_refuses_huge_pictures_before_making_room_and_carries_on)
+{
+	static const struct {
+		uint32_t side;
+		const char *cause;
+	} cases[] = { { 16384, "past the limit of 16384 a side" }, { 8192, "may have 500 MB" } };
+	struct run *receiver;
+	char url[64];
+
+	take_apart("");
+	limit_memory("500M");
+	snprintf(url, sizeof(url), "udp://127.0.0.1:%u", free_udp_port());
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		receiver = receiver_start(url, "out.y4m");
+		group.header.format.width = group.header.format.height = cases[i].side;
+		forge();
+		send_link_frames("bad.wvm", url);
+		run_await(receiver, cases[i].cause);
+		run_expect(run_shell("wavemendctl send in.y4m %s --bpp 5; "
+				     "until [ -s out.y4m ]; do sleep 0.05; done",
+				     url),
+			   0);
+		cr_assert_eq(json_number_at(run_json(run_stop(receiver, SIGTERM)), "width"), 48);
+		assert_small(receiver);
+	}
 }
 
 /* Flips a bit or two, more often in the schedule at the end than in the names before it. */

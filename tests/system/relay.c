@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <sys/socket.h>
 
+#include "link/frame.h"
+
 #define MAX_DATAGRAM 65536
 
 static bool happens(struct relay *relay, double share)
@@ -55,12 +57,17 @@ static void *run_relay(void *argument)
 	return NULL;
 }
 
+static struct sockaddr_in loopback(uint16_t port)
+{
+	return (struct sockaddr_in){ .sin_family = AF_INET,
+				     .sin_port = htons(port),
+				     .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
+}
+
 static int open_socket(int (*attach)(int, __CONST_SOCKADDR_ARG, socklen_t), char url[64])
 {
 	const uint16_t port = free_udp_port();
-	const struct sockaddr_in address = { .sin_family = AF_INET,
-					     .sin_port = htons(port),
-					     .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
+	const struct sockaddr_in address = loopback(port);
 	const int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
 
 	cr_assert_eq(attach(fd, (const struct sockaddr *)&address, sizeof(address)), 0);
@@ -93,6 +100,22 @@ void relay_await(const struct relay *relay, uint32_t count)
 {
 	while (relay->count < count)
 		usleep(5000);
+}
+
+void send_link_frames(const char *path, const char *url)
+{
+	const struct sockaddr_in address = loopback(strtoul(strrchr(url, ':') + 1, NULL, 10));
+	AUTO_CLOSE int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	size_t size, start = 0, end = 0;
+	AUTO_FREE uint8_t *stream = (uint8_t *)file_read(path, &size);
+	struct frame frame;
+
+	for (; frame_next(stream, size, &end, &frame); start = end) {
+		cr_assert_gt(sendto(fd, stream + start, end - start, 0,
+				    (const struct sockaddr *)&address, sizeof(address)),
+			     0);
+		usleep(500);
+	}
 }
 
 void await_listener(const char *url)

@@ -39,6 +39,9 @@ void relay_stop(struct relay *relay);
 /* Waits until so many datagrams have come. */
 void relay_await(const struct relay *relay, uint32_t count);
 
+/* Sends each link frame of a file to a loopback URL, with hardly a pause. */
+void send_link_frames(const char *path, const char *url);
+
 /* Waits until some socket is bound to the port of this URL. */
 void await_listener(const char *url);
 

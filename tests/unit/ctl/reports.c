@@ -45,6 +45,19 @@ Test(reports, csv_quotes_names_and_keeps_every_column)
 				       "\"a,\"\"b\"\"?\",,9.1256,\n");
 }
 
+Test(reports, csv_gives_a_spreadsheet_no_formula_and_leaves_numbers_alone)
+{
+	AUTO_JSON json_t *rows = json_pack("[{ss sf} {ss ss}]", "name", "=1+1", "psnr", -1.5,
+					   "name", "@a,b", "psnr", "-2");
+	AUTO_FREE char *text = NULL;
+	size_t size;
+	FILE *stream = open_memstream(&text, &size);
+
+	table_print_csv(stream, fields, rows);
+	fclose(stream);
+	assert_contains(text, "\n'=1+1,,-1.5,\n\"'@a,b\",,-2,\n");
+}
+
 Test(reports, students_t_agrees_with_the_printed_table)
 {
 	static const double table[][2] = { { 1, 12.706 },  { 2, 4.303 },     { 3, 3.182 },

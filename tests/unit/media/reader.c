@@ -41,7 +41,7 @@ Test(reader, y4m_may_have_crlf_stray_spaces_no_rate_and_a_last_line_end)
 	cr_assert_str_empty(clip.warning);
 }
 
-Test(reader, samples_above_the_maximum_are_clamped)
+Test(reader, samples_above_the_maximum_are_clamped_with_a_warning)
 {
 	AUTO_CLIP struct clip y4m =
 		clip_parse(BYTES("YUV4MPEG2 W2 H1 Cmono10\nFRAME\n\xff\xff\x01\x02"), NULL);
@@ -51,6 +51,9 @@ Test(reader, samples_above_the_maximum_are_clamped)
 	assert_frames(&y4m, 1, (uint16_t[]){ 1023, 513 }, 4);
 	assert_frames(&raw, 1, (uint8_t[]){ 100, 5 }, 2);
 	assert_frames(&plain, 1, (uint16_t[]){ 1000, 513 }, 4);
+	assert_contains(y4m.warning, "above the maximum of 1023");
+	assert_contains(raw.warning, "above the maximum of 100,");
+	assert_contains(plain.warning, "above the maximum of 1000");
 }
 
 Test(reader, every_spelling_of_a_pgm_gives_the_same_picture)

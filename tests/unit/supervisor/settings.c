@@ -31,6 +31,9 @@ Test(settings, a_profile_reads_the_same_however_it_was_typed)
 		"[PROFILE]\nDescription = My own\nGOF = 8\nFec = RCPC:Rate=2/3,LIST=100\n",
 		"# Mine\n [ profile ] \n\tdescription\t= My own \n  gof = 8 ; frames\n\n"
 		"    fec = rcpc : rate = 2/3 , list = 100  \n",
+		"[profile]\ndescription = 'My own'\ngof\xc2\xa0=\xc2\xa0"
+		"8 # frames\n"
+		"fec = \"rcpc:rate=2/3,list=100\" # quoted\n",
 	};
 	struct error error;
 
@@ -42,6 +45,27 @@ Test(settings, a_profile_reads_the_same_however_it_was_typed)
 		assert_json(json_at(profile, "options"),
 			    "{'gof': '8', 'fec': 'rcpc:rate=2/3,list=100'}");
 	}
+}
+
+Test(settings, a_profile_may_be_utf16_in_either_byte_order)
+{
+	static const char latin[] = "[profile]\r\ndescription = caf\xe9 #2\r\n";
+	uint8_t wide[2 * sizeof(latin)];
+
+	log_set_level(LOG_SILENT);
+	for (size_t low = 0; low < 2; low++) {
+		memset(wide, 0, sizeof(wide));
+		wide[low] = 0xff;
+		wide[!low] = 0xfe;
+		for (size_t i = 0; latin[i]; i++)
+			wide[2 + 2 * i + low] = latin[i];
+		file_write("Mine.INI", wide, sizeof(wide));
+		assert_json(json_at(keep(profiles_load(parse("['.']"), NULL)), "mine.description"),
+			    "'café #2'");
+	}
+	file_write("Mine.INI", wide, sizeof(wide) - 1);
+	assert_contains(text_at(keep(profiles_load(parse("['.']"), NULL)), "mine.message"),
+			"save it as UTF-8");
 }
 
 Test(settings, long_lines_are_read_whole)
@@ -66,6 +90,8 @@ Test(settings, a_mistake_in_a_profile_gives_file_and_line_to_whoever_asks_for_it
 		{ "[profile]\ngof =", "Mine.ini:2: expected KEY = VALUE" },
 		{ "[profile]\ngof = 8\nGOF = 4",
 		  "Mine.ini:3: 'gof' was already set at ./Mine.ini:2" },
+		{ "[profile]\nbpp = 1\nbitrate = 1M", "Mine.ini:3: give bpp or bitrate, not both" },
+		{ "[profile]\nprofile = erc", "Mine.ini:2: a profile cannot start from another" },
 		{ "[profile]\nfec = \xe9", "Mine.ini:2: not plain text" },
 	};
 	struct error error;
