@@ -21,7 +21,12 @@ static const struct wm_received *receive(struct rig *rig, bool cut)
 	const uint32_t step = prefix ? tape_magnitude(&rig->tape, UINT32_MAX) : WM_STEP_UNKNOWN;
 
 	memset(sound, 1, prefix);
-	*received = (struct wm_received){ sizeof(*received), SIZE, prefix, step, data, sound };
+	*received = (struct wm_received){ .struct_size = sizeof(*received),
+					  .size = SIZE,
+					  .prefix = prefix,
+					  .step = step,
+					  .data = data,
+					  .sound = sound };
 	return received;
 }
 

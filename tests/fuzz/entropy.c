@@ -22,8 +22,12 @@ static struct wm_received *receive(struct rig *rig)
 	tape_bytes(tape, data, size);
 	memset(sound, 1, size);
 	memset(sound + prefix, 0, MIN(lost, size - prefix));
-	*received = (struct wm_received){ sizeof(*received), size, prefix,
-					  WM_STEP_UNKNOWN,   data, sound };
+	*received = (struct wm_received){ .struct_size = sizeof(*received),
+					  .size = size,
+					  .prefix = prefix,
+					  .step = WM_STEP_UNKNOWN,
+					  .data = data,
+					  .sound = sound };
 	return received;
 }
 
@@ -62,8 +66,10 @@ static bool put_substreams(struct wm_substream *const *substreams, uint32_t coun
 
 static bool encode(struct rig *rig)
 {
-	const struct wm_demand demand = { sizeof(demand), 1,
-					  100 + random_below(&rig->random, SEED_BYTES) };
+	const struct wm_demand demand = { .struct_size = sizeof(demand),
+					  .each = 1,
+					  .total = 100 + random_below(&rig->random, SEED_BYTES),
+					  .frame_bytes = SEED_BYTES / 8 };
 	struct shape *shape = &rig->shape;
 	struct wm_substream **substreams;
 	struct wm_side side;

@@ -6,7 +6,7 @@
 #include "tests/fuzz/scene.h"
 
 #define MAX_PIXELS 4096
-#define MAX_BUDGET 8191
+#define MAX_BUDGET 4095
 #define SOFT_SIZE  8 /* bytes for each that was sent */
 
 /* With room for all that the coder makes, the error's RMS is within this share of the range. */

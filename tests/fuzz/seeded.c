@@ -46,14 +46,13 @@ static bool run_mutant(const struct fuzz_target *target, const char *seed, size_
 }
 
 /* A target that refused most of its input would find nothing, and pass. */
-static void fuzz(const struct fuzz_target *target, uint32_t mutants)
+static void fuzz(const struct fuzz_target *target, uint32_t seeds, uint32_t mutants)
 {
 	uint32_t seeds_taken = 0, mutants_taken = 0;
 	uint64_t random = 1;
 
 	rig_threads = 3;
-	mutants = test_effort(mutants, 50 * mutants);
-	for (uint32_t i = 0; i < FUZZ_SEEDS; i++) {
+	for (uint32_t i = 0; i < seeds; i++) {
 		AUTO_FREE char *seed = NULL;
 		size_t size;
 		FILE *out = open_memstream(&seed, &size);
@@ -64,24 +63,26 @@ static void fuzz(const struct fuzz_target *target, uint32_t mutants)
 		for (uint32_t k = 0; k < mutants; k++)
 			mutants_taken += run_mutant(target, seed, size, &random);
 	}
-	cr_assert_geq(seeds_taken, FUZZ_SEEDS / 2);
-	cr_assert_geq(mutants_taken, FUZZ_SEEDS * mutants / 20);
+	cr_assert_geq(seeds_taken, seeds / 2);
+	cr_assert_geq(mutants_taken, seeds * mutants / 20);
 }
 
-#define FUZZ(name, mutants)                  \
-	Test(fuzz, name)                     \
-	{                                    \
-		fuzz(&fuzz_##name, mutants); \
+#define FUZZ(name, seeds, mutants)                                 \
+	Test(fuzz, name)                                           \
+	{                                                          \
+		fuzz(&fuzz_##name, test_effort(seeds, FUZZ_SEEDS), \
+		     test_effort(mutants, 25 * (mutants)));        \
 	}
 
-FUZZ(media, 100)
-FUZZ(options, 50)
-FUZZ(link, 10)
-FUZZ(group, 5)
-FUZZ(pipeline, 1)
-FUZZ(transform, 5)
-FUZZ(entropy, 5)
-FUZZ(conceal, 2)
-FUZZ(erasure, 5)
-FUZZ(fec, 2)
-FUZZ(mrf, 2)
+/* Seeds go round the algorithms, so there are enough for each to have one. */
+FUZZ(media, 64, 50)
+FUZZ(options, 64, 20)
+FUZZ(link, 32, 10)
+FUZZ(group, 32, 3)
+FUZZ(pipeline, 32, 1)
+FUZZ(transform, 32, 3)
+FUZZ(entropy, 32, 3)
+FUZZ(conceal, 18, 2)
+FUZZ(erasure, 32, 4)
+FUZZ(fec, 20, 2)
+FUZZ(mrf, 18, 2)

@@ -6,6 +6,7 @@
 
 #define LOSSLESS "--transform legall53 --bpp unlimited"
 
+/* Starting a sanitized daemon is slow, and the readers have unit tests that run sanitized. */
 SCRATCH_SUITE(input, 1200);
 
 /* A ramp, which stays in range at any depth. */
@@ -40,7 +41,7 @@ static void assert_ffmpeg_reads_alike(const char *a, const char *b)
 	cr_assert(file_size("a.raw") > 0 && files_equal("a.raw", "b.raw"), "%s", a);
 }
 
-Test(input, every_kind_of_y4m_comes_back_byte_for_byte)
+Test(input, every_kind_of_y4m_comes_back_byte_for_byte, .disabled = SANITIZED)
 {
 	/* The sizes follow yuv4mpeg(5), with chroma rounded up as FFmpeg has it. */
 	static const struct {
@@ -67,7 +68,7 @@ Test(input, every_kind_of_y4m_comes_back_byte_for_byte)
 	}
 }
 
-Test(input, files_from_other_tools_keep_their_pictures_and_tags)
+Test(input, files_from_other_tools_keep_their_pictures_and_tags, .disabled = SANITIZED)
 {
 	glob_t found;
 
@@ -76,7 +77,7 @@ Test(input, files_from_other_tools_keep_their_pictures_and_tags)
 		const char *path = found.gl_pathv[i];
 		const bool is_pgm = strstr(basename(path), ".pgm");
 
-		if (file_size(path) > test_effort(SANITIZED ? 100000 : 400000, UINT32_MAX))
+		if (file_size(path) > test_effort(400000, UINT32_MAX))
 			continue;
 		round_trip(path, LOSSLESS, is_pgm ? "out.pgm" : "out.y4m");
 		if (is_pgm)
@@ -118,7 +119,7 @@ Test(input, a_fifo_may_trickle_and_a_cut_last_frame_is_left_out)
 	cr_assert(!run->status && files_equal("whole.y4m", "out.y4m"));
 }
 
-Test(input, raw_video_gets_the_header_that_its_options_describe)
+Test(input, raw_video_gets_the_header_that_its_options_describe, .disabled = SANITIZED)
 {
 	write_video("in.yuv", "", "", 2 * (35 + 2 * 20), 2);
 	write_video("expected.y4m", "YUV4MPEG2 W7 H5 F2997:100 Ip A0:0 C422p10\n", "FRAME\n",
@@ -131,7 +132,7 @@ Test(input, raw_video_gets_the_header_that_its_options_describe)
 	cr_assert(files_equal("in.yuv", "out.yuv") && files_equal("expected.y4m", "out.y4m"));
 }
 
-Test(input, a_pgm_of_any_maxval_comes_back)
+Test(input, a_pgm_of_any_maxval_comes_back, .disabled = SANITIZED)
 {
 	static const char *const cases[][2] = {
 		{ "P2\r\n# by hand\r\n3 1\r\n1\r\n1 0 1\r\n", "P5\\n3 1\\n1\\n\\1\\0\\1" },
@@ -146,7 +147,7 @@ Test(input, a_pgm_of_any_maxval_comes_back)
 	}
 }
 
-Test(input, other_file_types_get_a_command_that_works_on_a_pipe_too)
+Test(input, other_file_types_get_a_command_that_works_on_a_pipe_too, .disabled = SANITIZED)
 {
 	const struct run *run;
 

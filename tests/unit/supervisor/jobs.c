@@ -99,7 +99,7 @@ Test(jobs, sizes_past_the_limits_are_refused)
 	assert_error(await(bus, start_job(bus, text)), "InvalidOption", "1 to 63 bytes");
 	strncpy(text, "{'last': 0", too_much);
 	for (int i = 0; i < 128; i++)
-		snprintf(strchr(text, '\0'), 16, ",'k%d':0%s", i, i == 127 ? "}" : "");
+		snprintf(strchr(text, '\0'), 24, ",'k%d':0%s", i, i == 127 ? "}" : "");
 	assert_error(await(bus, start_job(bus, text)), "LimitExceeded", "128 options");
 }
 
