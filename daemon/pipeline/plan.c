@@ -136,12 +136,15 @@ static uint64_t link_fit(const struct wm_link *link, uint32_t code, uint64_t bit
 static double link_packet_failure(const struct wm_link *link, uint32_t code)
 {
 	const struct protection *protection = protection_of(link);
-	double failure;
+	double *failures = ((struct room *)link)->failures;
 
 	if (code >= link->code_count)
 		return 1;
-	failure = protection_failure(protection, code, link->design);
-	return failure >= 0 ? failure : protection->measured[code];
+	if (failures[code] < 0)
+		failures[code] = protection_failure(protection, code, link->design);
+	if (failures[code] < 0)
+		failures[code] = protection->measured[code];
+	return failures[code];
 }
 
 static double link_row_failure(const struct wm_link *link, uint32_t lanes, uint32_t data_lanes,
@@ -165,6 +168,8 @@ void room_init(struct room *room, const struct protection *protection,
 
 	room->protection = protection;
 	room->design = *design;
+	for (uint32_t code = 0; code < protection->code_count; code++)
+		room->failures[code] = -1;
 	room->abi = (struct wm_link){
 		.struct_size = sizeof(room->abi),
 		.frames = frames,

@@ -44,6 +44,7 @@ struct room {
 	struct wm_link abi; /* first, so that a callback finds the rest */
 	const struct protection *protection;
 	struct wm_conditions design;
+	double failures[WM_MAX_CODES]; /* of each code; negative until it is asked for */
 };
 
 void room_init(struct room *room, const struct protection *protection,

@@ -181,16 +181,21 @@ static void hand_out(const struct wm_source *source, uint64_t bytes, uint32_t *s
 	}
 }
 
+bool ladders_load(struct ladders *set, const struct wm_source *source, double hazard)
+{
+	if (!ladders_reset(set, source->count, ladders_measure(source)))
+		return false;
+	ladders_add(set, source, 1, hazard);
+	return true;
+}
+
 double ladders_split(struct ladders *set, const struct wm_source *source, uint64_t bytes,
-		     double hazard, double step_cost, uint32_t *sizes)
+		     double step_cost, uint32_t *sizes)
 {
 	uint64_t odd;
 	double slope;
 
-	if (!ladders_reset(set, source->count, ladders_measure(source)))
-		return -1;
 	bytes = source_split_leading(source, bytes, sizes);
-	ladders_add(set, source, 1, hazard);
 	slope = ladders_climb(set, (double)bytes);
 	for (uint32_t i = source->leading; i < source->count; i++)
 		sizes[i] = set->ladders[i - source->leading].bytes;

@@ -49,10 +49,12 @@ static inline bool crumbs_matter(uint64_t crumbs, uint64_t bytes, double step_co
 	return (double)crumbs >= step_cost || crumbs > bytes / 1024;
 }
 
-/* Splits `bytes` by slope, after the leading substreams. Neighbours get the same size unless a
- * difference gains more than `step_cost` bytes would. Returns the slope, or a negative number if
- * memory ran out. */
+/* Makes the set hold this source alone. False if memory ran out. */
+bool ladders_load(struct ladders *set, const struct wm_source *source, double hazard);
+
+/* Splits `bytes` of the loaded source by slope, after the leading substreams. Neighbours get the
+ * same size unless a difference gains more than `step_cost` bytes would. Returns the slope. */
 double ladders_split(struct ladders *set, const struct wm_source *source, uint64_t bytes,
-		     double hazard, double step_cost, uint32_t *sizes);
+		     double step_cost, uint32_t *sizes);
 
 #endif

@@ -8,8 +8,12 @@
 
 #include <math.h>
 
-#define CELLS	   64 /* into which the trellis cuts the message */
-#define BISECTIONS 16 /* of the logarithm of a range of prices that is 2^40 wide */
+/* The trellis cuts the message into cells, fewer if there are few strengths to tell apart. */
+#define CELLS		   64
+#define LEAST_CELLS	   16
+#define CELLS_PER_STRENGTH 3
+
+#define BISECTIONS 12 /* of the logarithm of a range of prices that is 2^40 wide */
 
 /* A change must gain this share of the score, so that rounding cannot keep the search going. */
 #define LEAST_GAIN 1e-7
@@ -59,10 +63,12 @@ static void draw_curve(struct search *search, const uint32_t *sizes)
 	const struct wm_source *source = search->problem->source;
 	const uint64_t leading = sum_sizes(sizes, source->leading);
 	const uint64_t rest = sum_sizes(sizes, source->count) - leading;
+	const uint64_t cells =
+		MIN(LEAST_CELLS + CELLS_PER_STRENGTH * search->problem->weakest, CELLS);
 	uint32_t count = 0;
 
-	for (uint64_t i = 0; i <= CELLS; i++) {
-		const uint64_t bytes = i ? leading + rest * i * i / CELLS / CELLS : 0;
+	for (uint64_t i = 0; i <= cells; i++) {
+		const uint64_t bytes = i ? leading + rest * i * i / cells / cells : 0;
 
 		if (!count || bytes > search->points[count - 1].bytes)
 			search->points[count++] =

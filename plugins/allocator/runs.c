@@ -116,12 +116,14 @@ static int32_t split_bytes(struct planner *planner)
 	if (uep->uniform.by_rate) {
 		source_split_evenly(source, bytes, planner->plan.sizes);
 		planner->slope = exp(-planner->hazard * (double)bytes / source->count);
-	} else {
-		planner->slope = ladders_split(&uep->ladders, source, bytes, planner->hazard,
+	} else if (ladders_load(&uep->ladders, source, planner->hazard)) {
+		planner->slope = ladders_split(&uep->ladders, source, bytes,
 					       SIZE_ENTRY * uep->header_cost, planner->plan.sizes);
+	} else {
+		return out_of_memory(uep->host);
 	}
 	planner->bit_price = planner->slope * size / (double)link->cost(link, planner->base, size);
-	return planner->slope < 0 ? out_of_memory(uep->host) : 0;
+	return 0;
 }
 
 static void scale_to(struct planner *planner, uint64_t room)

@@ -64,64 +64,103 @@ static void measure_strengths(struct table *table, const struct wm_link *link, b
 		add_risks(table, link, beyond, &table->key.losses[i], through);
 }
 
+/* A table's size, which is all that it takes to find its key. */
+struct outline {
+	uint32_t code;
+	uint32_t lanes;
+	uint32_t rows;
+	uint32_t full_rows;
+};
+
 /* The last lane may hold data only if it is about as long as the others. */
-static uint32_t most_data_lanes(const struct table *table)
+static uint32_t most_data_lanes(const struct outline *outline)
 {
-	return table->lanes > 1 && table->full_rows < (1 - IDLE_ROWS) * table->rows
-		       ? table->lanes - 1
-		       : table->lanes;
+	return outline->lanes > 1 && outline->full_rows < (1 - IDLE_ROWS) * outline->rows
+		       ? outline->lanes - 1
+		       : outline->lanes;
 }
 
-static uint32_t wished_data_lanes(const struct table *table, double parity)
+static uint32_t wished_data_lanes(const struct outline *outline, double parity)
 {
-	const double lanes = table->lanes - 1 + (double)table->full_rows / MAX(table->rows, 1);
+	const double lanes =
+		outline->lanes - 1 + (double)outline->full_rows / MAX(outline->rows, 1);
 
-	return CLAMP(lround(lanes * (1 - parity)), 1, (long)most_data_lanes(table));
+	return CLAMP(lround(lanes * (1 - parity)), 1, (long)most_data_lanes(outline));
 }
 
-static struct table_key make_key(const struct table *table, const struct wm_link *link,
+/* To within a sixteenth, so that a few bytes more of header seldom change a table's risks. */
+static uint32_t roughly(uint32_t value)
+{
+	const uint32_t unit = 1u << (28 - MIN(__builtin_clz(value), 28));
+
+	return (value + unit / 2) / unit * unit;
+}
+
+static struct table_key make_key(const struct outline *outline, const struct wm_link *link,
 				 double parity)
 {
-	const uint32_t packet_size = link->codes[table->code]->packet_size;
-	const uint32_t most = most_data_lanes(table);
+	const uint32_t packet_size = link->codes[outline->code]->packet_size;
+	const uint32_t most = most_data_lanes(outline);
 	struct table_key key = {
-		.lanes = table->lanes,
-		.weakest = parity >= 0 ? wished_data_lanes(table, parity) : most,
+		.lanes = outline->lanes,
+		.weakest = parity >= 0 ? wished_data_lanes(outline, parity) : most,
 		.count = parity >= 0 ? 1 : MIN(most, MAX_STRENGTHS),
-		.probe = link->row_failure(link, table->lanes, DIV_UP(table->lanes, 2), 0.45),
+		.probe = link->row_failure(link, outline->lanes, DIV_UP(outline->lanes, 2), 0.45),
 	};
 	const struct wm_loss *losses = design_losses(link, &key.loss_count);
 
-	if (packet_failure(link, table->code) >= NEGLIGIBLE) {
-		key.failure = 1 - packet_survival(link, table->code,
-						  CLAMP(table->rows, 1, packet_size), 0);
-		key.packets = MAX(table->rows / packet_size, 1);
+	if (packet_failure(link, outline->code) >= NEGLIGIBLE) {
+		const uint32_t rows = roughly(MAX(outline->rows, 1));
+
+		key.failure = 1 - packet_survival(link, outline->code, MIN(rows, packet_size), 0);
+		key.packets = MAX(rows / packet_size, 1);
 	}
 	memcpy(key.losses, losses, key.loss_count * sizeof(*key.losses));
 	return key;
 }
 
-void table_init(struct table *table, const struct wm_link *link, uint32_t code, double parity)
+/* The way that has this key, or else the oldest, emptied and given it. */
+static struct table *find_way(struct table ways[TABLE_WAYS], const struct table_key *key)
 {
-	struct table_key key;
+	struct table *oldest = ways;
 
-	table->code = code;
-	table->lanes = MAX(link->frames, 1);
-	table->full_rows = link->fit(link, code, link->last_bits);
-	table->rows = table->lanes > 1 ? link->fit(link, code, link->frame_bits) : table->full_rows;
-
-	key = make_key(table, link, parity);
-	if (memcmp((const char *)&key, (const char *)&table->key, sizeof(key)) != 0) {
-		table->key = key;
-		table->measured[false] = table->measured[true] = false;
-		table->count = key.count;
-		for (uint32_t s = 0; s < key.count; s++)
-			table->strengths[s].data_lanes =
-				(uint64_t)key.weakest * (s + 1) / key.count;
+	for (struct table *way = ways; way < ways + TABLE_WAYS; way++)
+		way->age++;
+	for (struct table *way = ways; way < ways + TABLE_WAYS; way++) {
+		if (memcmp((const char *)key, (const char *)&way->key, sizeof(*key)) == 0)
+			return way;
+		oldest = way->age > oldest->age ? way : oldest;
 	}
+	oldest->key = *key;
+	oldest->measured[false] = oldest->measured[true] = false;
+	oldest->count = key->count;
+	for (uint32_t s = 0; s < key->count; s++)
+		oldest->strengths[s].data_lanes = (uint64_t)key->weakest * (s + 1) / key->count;
+	return oldest;
+}
+
+const struct table *table_find(struct table ways[TABLE_WAYS], const struct wm_link *link,
+			       uint32_t code, double parity)
+{
+	const uint32_t full_rows = link->fit(link, code, link->last_bits);
+	const struct outline outline = {
+		.code = code,
+		.lanes = MAX(link->frames, 1),
+		.rows = link->frames > 1 ? link->fit(link, code, link->frame_bits) : full_rows,
+		.full_rows = full_rows,
+	};
+	const struct table_key key = make_key(&outline, link, parity);
+	struct table *table = find_way(ways, &key);
+
+	table->age = 0;
+	table->code = code;
+	table->lanes = outline.lanes;
+	table->rows = outline.rows;
+	table->full_rows = full_rows;
 	measure_strengths(table, link, false);
 	if (table->full_rows < table->rows)
 		measure_strengths(table, link, true);
+	return table;
 }
 
 uint32_t table_strength(const struct table *table, uint64_t data_lanes)

@@ -7,6 +7,10 @@
 /* Tables with more lanes than this are planned on a grid of strengths. */
 #define MAX_STRENGTHS 160
 
+/* Tables kept for each code. A group is planned again when its header outgrows the first guess,
+ * so the same few links keep coming back. */
+#define TABLE_WAYS 3
+
 /* The probability that a layer is beyond repair, over the design's loss rates.
  *
  * Plans go by the weighted one, in which each rate counts in proportion to what gets through: a
@@ -40,6 +44,7 @@ struct table_key {
 struct table {
 	struct table_key key;
 	bool measured[2]; /* the halves of strength.risks that hold for that key */
+	uint32_t age;	  /* searches since it was last found */
 	uint32_t code;
 	uint32_t lanes;
 	uint32_t rows;
@@ -60,9 +65,10 @@ struct outlook {
 	double score;	   /* what plans minimise: the same, with the weighted risks */
 };
 
-/* With a `parity` share of 0 or more, that is the table's only strength. What is still
- * true of its last link is not worked out again. */
-void table_init(struct table *table, const struct wm_link *link, uint32_t code, double parity);
+/* With a `parity` share of 0 or more, that is the table's only strength. Returns one of `ways`,
+ * valid until the next call; risks that one of them holds are not worked out again. */
+const struct table *table_find(struct table ways[TABLE_WAYS], const struct wm_link *link,
+			       uint32_t code, double parity);
 
 /* The weakest strength with at most so many data lanes, or else the strongest. */
 uint32_t table_strength(const struct table *table, uint64_t data_lanes);

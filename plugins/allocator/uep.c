@@ -68,6 +68,35 @@ static void uep_destroy(void *self)
 	free(uep);
 }
 
+/* A last link frame that is too short to be a lane of data carries parity. Where nothing is ever
+ * lost that is waste, so this many rows become a layer of their own, with data in every lane. */
+static uint32_t idle_rows(struct uep *uep, const struct wm_link *link)
+{
+	const struct table *table;
+
+	if (link->erasure->max_layers < 2 || link->erasure->parity >= 0 ||
+	    design_mean_loss(link) > 0 || packet_failure(link, 0) > 0)
+		return 0;
+	table = uniform_table(&uep->uniform, link, 0);
+	return table->strengths[table->count - 1].data_lanes < table->lanes ? table->full_rows : 0;
+}
+
+/* Returns what the layers hold afterwards, given that they held `bytes`. */
+static uint64_t use_idle_rows(struct uep *uep, const struct wm_link *link,
+			      const struct wm_source *source, struct wm_plan *plan, uint64_t bytes)
+{
+	const uint32_t rows = idle_rows(uep, link);
+	const struct wm_layer only = plan->layers[0];
+
+	if (!rows || plan->layer_count != 1 || plan->code || only.rows <= rows ||
+	    only.data_lanes + 1 != link->frames || source_bytes(source, source->count) <= bytes)
+		return bytes;
+	plan->layers[0] = (struct wm_layer){ rows, link->frames };
+	plan->layers[1] = (struct wm_layer){ only.rows - rows, only.data_lanes };
+	plan->layer_count = 2;
+	return bytes + rows;
+}
+
 static int32_t improve_layers(struct uep *uep, const struct wm_link *link,
 			      const struct wm_source *source, struct wm_plan *plan)
 {
@@ -88,12 +117,12 @@ static int32_t improve_layers(struct uep *uep, const struct wm_link *link,
 	     problem.weakest--)
 		if (table_capacity(table, problem.weakest) <= most)
 			break;
-	bytes = table_capacity(table, problem.weakest);
-	if (ladders_split(&uep->ladders, source, bytes, 0, 0, plan->sizes) < 0)
+	if (!ladders_load(&uep->ladders, source, 0))
 		return out_of_memory(uep->host);
-	bytes = layers_choose(&problem, plan);
-	if (ladders_split(&uep->ladders, source, bytes, 0, step_cost, plan->sizes) < 0)
-		return out_of_memory(uep->host);
+	ladders_split(&uep->ladders, source, table_capacity(table, problem.weakest), 0,
+		      plan->sizes);
+	bytes = use_idle_rows(uep, link, source, plan, layers_choose(&problem, plan));
+	ladders_split(&uep->ladders, source, bytes, step_cost, plan->sizes);
 	plan->distortion = layers_predict(table, source, plan);
 	return 0;
 }
@@ -182,6 +211,8 @@ static int32_t embedded_capacity(struct uep *uep, const struct wm_link *link, ui
 	else if (link->erasure->max_layers > 1 && link->design->loss_count > 1 &&
 		 *bytes >= (uint64_t)REHEARSAL_POINTS * REHEARSAL_POINTS)
 		r = rehearse_layers(uep, link, bytes);
+	else
+		*bytes += idle_rows(uep, link);
 	*bytes = MAX(*bytes, with_runs);
 	return r;
 }

@@ -92,9 +92,8 @@ const struct table *uniform_table(struct uniform *uniform, const struct wm_link 
 {
 	const bool idle = link->erasure->parity < 0 && design_mean_loss(link) <= 0;
 
-	table_init(&uniform->tables[code], link, code,
-		   idle ? uniform->idle_parity : link->erasure->parity);
-	return &uniform->tables[code];
+	return table_find(uniform->tables[code], link, code,
+			  idle ? uniform->idle_parity : link->erasure->parity);
 }
 
 uint64_t uniform_capacity(struct uniform *uniform, const struct wm_link *link, uint32_t substreams,

@@ -9,7 +9,7 @@ struct uniform {
 	double idle_parity; /* if neither the design nor the erasure code asks for any; or negative
 			     */
 	bool by_rate;	    /* choose for the most bytes, not the least distortion */
-	struct table tables[WM_MAX_CODES];
+	struct table tables[WM_MAX_CODES][TABLE_WAYS];
 };
 
 /* A code's table, which is valid until this is called for the same code and another link. */

@@ -137,6 +137,14 @@ Test(layers, a_clean_design_gets_no_parity)
 	cr_assert_eq(plan.layers[0].rows, 1297);
 }
 
+Test(layers, on_a_clean_design_a_short_last_frame_carries_data)
+{
+	fake_source_alike(&source, 4, 20000);
+	fake_link_init(&room, plain_code, FAKE_FRAME_BITS + 8 * 1000, WM_MAX_LAYERS);
+	fake_plan(&plan, "uep", &room, &source);
+	cr_assert_geq(plan.bytes, 0.99 * (1300 + 1000));
+}
+
 Test(layers, leading_substreams_lie_in_the_strongest_layer)
 {
 	fake_source_init(&source);
