@@ -70,40 +70,6 @@ static bool is_behind(const struct assembler *assembler, const struct prefix *pr
 	       picture_distance(assembler->next_picture, prefix->picture) < 0;
 }
 
-static bool has_ended(const struct assembler *assembler)
-{
-	bool ended = assembler->ended && assembler->run == assembler->newest_run;
-
-	for (uint32_t i = 0; i < assembler->open_count; i++) {
-		const struct assembly *open = assembler->open[i];
-
-		ended |= open->run == assembler->newest_run && open->prefix.last &&
-			 open->prefix.picture;
-	}
-	return ended;
-}
-
-/* Files laid end to end, as by cat, show as a first frame after a last group. Any other new start
- * under the same stream number shows as pictures that are too old to be merely late. */
-static bool starts_over(const struct assembler *assembler, const struct prefix *prefix, double time)
-{
-	if (frame_is_end(prefix))
-		return false;
-	if (!prefix->stream && !prefix->picture && !prefix->index && has_ended(assembler))
-		return true;
-	if (!is_behind(assembler, prefix))
-		return false;
-	return assembler->timed
-		       ? time >= assembler->last_heard + FORGET_SECONDS
-		       : picture_distance(prefix->picture, assembler->next_picture) > LATE_PICTURES;
-}
-
-static bool is_needless_end(const struct assembler *assembler, const struct prefix *prefix)
-{
-	return frame_is_end(prefix) && (!is_followed(assembler, prefix) || assembler->ended) &&
-	       !count_open(assembler, prefix->stream, assembler->open_count);
-}
-
 static bool has_frame(const struct assembly *assembly, uint32_t index)
 {
 	return assembly->seen[index / 8] >> index % 8 & 1;
@@ -116,6 +82,62 @@ static struct assembly *find(const struct assembler *assembler, const struct pre
 		    frame_same_group(&assembler->open[i]->prefix, prefix))
 			return assembler->open[i];
 	return NULL;
+}
+
+/* Whether the assembler has no use for the frame, if it is of the newest run. */
+static bool is_spent(const struct assembler *assembler, const struct prefix *prefix)
+{
+	const struct assembly *assembly = find(assembler, prefix);
+
+	return is_behind(assembler, prefix) || (assembly && has_frame(assembly, prefix->index));
+}
+
+/* Whether a last group that starts at picture `from` or later has been met. */
+static bool has_ended(const struct assembler *assembler, uint32_t from)
+{
+	bool ended = assembler->ended && assembler->run == assembler->newest_run;
+
+	for (uint32_t i = 0; i < assembler->open_count; i++) {
+		const struct assembly *open = assembler->open[i];
+
+		ended |= open->run == assembler->newest_run && open->prefix.last &&
+			 open->prefix.picture >= from;
+	}
+	return ended;
+}
+
+/* Files laid end to end, as by cat, show as a first frame after a last group. If that frame is lost
+ * they show as one that came before, though not as the same one twice, nor one of that group. */
+static bool starts_file(const struct assembler *assembler, const struct prefix *prefix)
+{
+	const bool is_double = prefix->picture == assembler->last_added.picture &&
+			       prefix->index == assembler->last_added.index;
+
+	if (!prefix->picture && !prefix->index && has_ended(assembler, 1))
+		return true;
+	return has_ended(assembler, 0) && is_spent(assembler, prefix) && !is_double &&
+	       !(prefix->last && prefix->picture);
+}
+
+/* Any other new start under the same stream number shows as pictures that are too old to be merely
+ * late. */
+static bool starts_over(const struct assembler *assembler, const struct prefix *prefix, double time)
+{
+	if (frame_is_end(prefix))
+		return false;
+	if (!prefix->stream && starts_file(assembler, prefix))
+		return true;
+	if (!is_behind(assembler, prefix))
+		return false;
+	return assembler->timed
+		       ? time >= assembler->last_heard + FORGET_SECONDS
+		       : picture_distance(prefix->picture, assembler->next_picture) > LATE_PICTURES;
+}
+
+static bool is_needless_end(const struct assembler *assembler, const struct prefix *prefix)
+{
+	return frame_is_end(prefix) && (!is_followed(assembler, prefix) || assembler->ended) &&
+	       !count_open(assembler, prefix->stream, assembler->open_count);
 }
 
 /* Other senders' groups give way to the followed stream's. */
@@ -182,9 +204,9 @@ bool assembler_add(struct assembler *assembler, const struct frame *frame, doubl
 	struct assembly *assembly;
 
 	assembler->newest_run += starts_over(assembler, prefix, time);
+	assembler->last_added = *prefix;
 	assembly = find(assembler, prefix);
-	if (is_behind(assembler, prefix) || is_needless_end(assembler, prefix) ||
-	    (assembly && has_frame(assembly, prefix->index)) ||
+	if (is_spent(assembler, prefix) || is_needless_end(assembler, prefix) ||
 	    !make_room(assembler, prefix, !assembly)) {
 		assembler->ignored += !frame_is_end(prefix);
 		return true;

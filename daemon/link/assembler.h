@@ -30,6 +30,7 @@ struct assembler {
 	uint32_t open_count;
 	size_t size;
 	uint32_t newest_run; /* rises when picture numbers start again under one stream number */
+	struct prefix last_added;
 
 	/* The stream that is being followed. */
 	bool following;

@@ -11,8 +11,8 @@ static const char *const pipelines[] = {
 	"--profile erc",
 	"--profile broadcast",
 	"--profile erc --fec crc:bits=0",
-	"--profile erc --fec crc:bits=0 --entropy spiht:raw=yes --transform legall53 --conceal "
-	"directional",
+	("--profile erc --fec crc:bits=0 --entropy spiht:raw=yes --transform legall53 "
+	 "--conceal directional"),
 	"--erasure rs --fec crc:bits=0 --allocator equal",
 };
 
@@ -152,6 +152,9 @@ Test(damage, streams_laid_end_to_end_decode_one_after_the_other)
 	run_expect(run_shell("cat a.wvm a.wvm b.wvm b.wvm a.wvm | wavemendctl decode - out.y4m"),
 		   0);
 	cr_assert_eq(file_frames("out.y4m"), 20 + 20 + 5 + 5 + 20);
+	run_expect(run_shell("{ cat a.wvm; tail -c +100 a.wvm; } | wavemendctl decode - out.y4m"),
+		   0);
+	cr_assert_eq(file_frames("out.y4m"), 20 + 20);
 }
 
 /* Writes the frames of one source, or of all, with each group's final frame one place late. */

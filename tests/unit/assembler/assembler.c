@@ -277,6 +277,36 @@ Test(assembler, files_laid_end_to_end_stay_apart_despite_holes)
 	assert_taken("0:0/3 4/2 0:0/2 4/3 0:0/3 0:0/3");
 }
 
+Test(assembler, a_file_that_lacks_its_start_is_still_told_from_the_one_before)
+{
+	struct event *second, *third;
+
+	schedule((struct sender){ 0, 1, 0, 3, 4, 3, true });
+	second = schedule((struct sender){ 0, 2, 0, 3, 4, 3, true });
+	third = schedule((struct sender){ 0, 3, 0, 3, 4, 3, true });
+	lose(schedule((struct sender){ 0, 4, 0, 1, 4, 3, true }) + 2);
+	schedule((struct sender){ 0, 5, 0, 1, 4, 3, true });
+	lose(&second[0]);
+	lose(&second[8]);
+	for (size_t i = 0; i < 4; i++)
+		lose(&third[i]);
+	lose(schedule((struct sender){ 0, 6, 0, 1, 4, 3, true }));
+	run(false);
+	assert_taken("0:0/3 4/3 8/3 0:0/2 4/3 8/2 0:4/2 8/3 0:0/2 0:0/3 0:0/2");
+}
+
+Test(assembler, doubled_frames_at_the_end_of_a_file_start_no_other)
+{
+	const struct event *first = schedule((struct sender){ 0, 1, 0, 2, 4, 3, true });
+	const struct event *still = schedule((struct sender){ 0, 2, 0, 1, 4, 3, true });
+
+	repeat(&first[3], 1.9);
+	for (size_t i = 0; i < 3; i++)
+		repeat(&still[i], still[i].time + 0.001);
+	run(false);
+	assert_taken("0:0/3 4/3 0:0/3");
+}
+
 Test(assembler, a_recording_of_a_restart_keeps_its_order)
 {
 	lose(schedule((struct sender){ 7, 1, 40, 2, 4, 3, false }) + 5);
@@ -294,9 +324,9 @@ Test(assembler, any_frames_at_all_leave_it_bounded_and_able_to_follow_a_sender)
 		size_t noise = 0;
 
 		event_count = taken_count = 0;
-		for (double time = 1; event_count < 2000; time += test_random(&seed) % 4 * 1e-3)
+		for (uint32_t ms = 1000; event_count < 2000; ms += test_random(&seed) % 4)
 			events[event_count++] = (struct event){
-				time,
+				ms * 1e-3,
 				{ .stream = test_random(&seed) % 3,
 				  .picture = test_random(&seed) & (round % 2 ? PICTURE_MASK : 31),
 				  .pictures = 1 + test_random(&seed) % 2,
