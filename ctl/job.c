@@ -1,6 +1,7 @@
 /* Opens a job's files, starts it, and keeps its outputs if it succeeds. */
 #include "ctl/job.h"
 
+#include "base/protocol.h"
 #include "ctl/files.h"
 #include "ctl/job-options.h"
 #include "ctl/report.h"
@@ -10,8 +11,8 @@
 #define BROKER_MAX_FILES 16
 
 struct job_files {
-	struct file files[MESSAGE_MAX_FDS];
-	const char *roles[MESSAGE_MAX_FDS];
+	struct file files[JOB_MAX_FILES];
+	const char *roles[JOB_MAX_FILES];
 	size_t count;
 };
 
@@ -83,7 +84,7 @@ static int check_video_name(const char *path, struct error *error)
 static int open_files(struct job_files *set, const struct client *client,
 		      const struct job_request *request, struct error *error)
 {
-	const size_t most = client->choice == BUS_PRIVATE ? MESSAGE_MAX_FDS : BROKER_MAX_FILES;
+	const size_t most = client->choice == BUS_PRIVATE ? JOB_MAX_FILES : BROKER_MAX_FILES;
 	int r = 0;
 
 	if (request->input_count + !!request->output + !!request->picture > most)

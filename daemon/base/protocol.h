@@ -55,6 +55,7 @@
 
 #include <stdatomic.h>
 
+#include "base/message.h"
 #include "base/spawn.h"
 
 #define JOB_CONTROL_FD	 (SPAWN_FIRST_FD)
@@ -62,6 +63,9 @@
 #define WORKER_SOCKET_FD (SPAWN_FIRST_FD)
 #define WORKER_MODULE_FD (SPAWN_FIRST_FD + 1)
 #define WORKER_SHARED_FD (SPAWN_FIRST_FD + 1)
+
+/* Of a `start` message, which needs a descriptor for itself if it is long. */
+#define JOB_MAX_FILES (MESSAGE_MAX_FDS - 1)
 
 /* A worker holds one set of instances for each role. */
 enum role {

@@ -26,9 +26,8 @@ static int add_file(struct request *request, const char *role, const char *name,
 {
 	json_t *files = json_object_get(request->body, "files");
 
-	if (request->fd_count == REQUEST_MAX_FILES)
-		return fail(error, ERROR_LIMIT, "a job can have at most %d files",
-			    REQUEST_MAX_FILES);
+	if (request->fd_count == JOB_MAX_FILES)
+		return fail(error, ERROR_LIMIT, "a job can have at most %d files", JOB_MAX_FILES);
 	if (!name_is_valid(role))
 		return fail(error, ERROR_OPTION, "'%.64s' is not the role of a file", role);
 	if (strlen(name) >= PATH_MAX)

@@ -3,14 +3,14 @@
 #define SUPERVISOR_REQUEST_H
 
 #include "base/message.h"
+#include "base/protocol.h"
 #include "supervisor/supervisor.h"
 
-#define REQUEST_MAX_FILES (MESSAGE_MAX_FDS - 1) /* a long message takes one for itself */
-#define AUTO_REQUEST	  CLEANUP(request_release)
+#define AUTO_REQUEST CLEANUP(request_release)
 
 struct request {
-	json_t *body;		    /* of `start` or `swap` */
-	int fds[REQUEST_MAX_FILES]; /* borrowed from the call */
+	json_t *body;		/* of `start` or `swap` */
+	int fds[JOB_MAX_FILES]; /* borrowed from the call */
 	size_t fd_count;
 	char name[64]; /* empty if none was given */
 	bool detach;

@@ -59,6 +59,8 @@ Test(refusals, bad_files_and_budgets_are_failures)
 	refuse("encode in.y4m /dev/full", 1, "No space left on device");
 	refuse("decode a.wvm /dev/full", 1, "No space left on device");
 	refuse("channel a.wvm /dev/full --channel clean", 1, "No space left on device");
+	refuse("encode $(printf 'in.y4m %.0s' {1..19}) out", 1,
+	       "private daemon can have at most 19");
 }
 
 Test(refusals, a_last_group_too_poor_for_a_header_still_counts_its_frames)
