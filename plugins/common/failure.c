@@ -24,15 +24,30 @@ static double interpolate(const struct failure_curve *curve, double ber, double 
 	return low->hazard * pow(ber / low->ber, slope);
 }
 
-double failure_hazard(const struct failure_curve *curve, double ber, double order)
+static const struct failure_point *last_point(const struct failure_curve *curve)
 {
 	const struct failure_point *last = &curve->points[FAILURE_POINTS - 1];
-	double excess;
 
 	while (last->ber <= 0)
 		last--;
-	excess = fmax(failure_slope(last - 1) - order, 0);
+	return last;
+}
+
+double failure_hazard(const struct failure_curve *curve, double ber, double order)
+{
+	const struct failure_point *last = last_point(curve);
+	const double excess = fmax(failure_slope(last - 1) - order, 0);
+
 	return interpolate(curve, ber, order) * exp(excess * fmin(ber / last->ber - 1, 0));
+}
+
+double failure_hazard_with_floor(const struct failure_curve *curve, double ber, double order)
+{
+	const double flatness = fmin(order / failure_slope(last_point(curve) - 1), 1);
+	const double share = flatness * flatness;
+
+	return (1 - share) * failure_hazard(curve, ber, order) +
+	       share * interpolate(curve, ber, order);
 }
 
 double failure_from_hazard(double hazard)

@@ -36,6 +36,11 @@ static inline enum failure_input failure_input(const struct wm_conditions *condi
  * that of a polynomial does when its higher terms die out. */
 double failure_hazard(const struct failure_curve *curve, double ber, double order);
 
+/* The same for a code with an error floor, which falls no faster than `order` says. The flatter the
+ * curve ends, the more of its last point is taken to be floor. That share is a fit to turbo codes
+ * at failure rates near 1e-5, and holds to a factor of about two. */
+double failure_hazard_with_floor(const struct failure_curve *curve, double ber, double order);
+
 double failure_from_hazard(double hazard);
 
 /* The probability that something goes wrong within `bits` bits of a Gilbert-Elliott channel, if

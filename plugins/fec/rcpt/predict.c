@@ -34,8 +34,8 @@ double predict_failure(const struct code *code, uint32_t size, uint32_t iteratio
 
 	/* Where curves are extrapolated, a code must not come out worse than a weaker one. */
 	for (uint32_t rate = 0; rate <= code->rate; rate++)
-		hazard = fmin(hazard,
-			      failure_hazard(&rcpt_curves[code->memory - MIN_MEMORY][rate][input],
-					     conditions->ber, diversity(rate, input)));
+		hazard = fmin(hazard, failure_hazard_with_floor(
+					      &rcpt_curves[code->memory - MIN_MEMORY][rate][input],
+					      conditions->ber, diversity(rate, input)));
 	return failure_from_hazard(hazard);
 }
