@@ -12,7 +12,7 @@
 #include "base/util.h"
 #include "common/failure.h"
 #include "pipeline/cpu.h"
-#include "tools/fec-trial.h"
+#include "pipeline/fec-trial.h"
 
 #define USAGE                                                                                   \
 	"Usage: fec-table [-m MEGABITS] PLUGIN_DIR ARRAY_NAME NAME[:key=value,...]...\n"        \
@@ -43,7 +43,7 @@ struct session {
 struct subject {
 	struct session *session;
 	enum failure_input input;
-	struct trial trial;
+	struct fec_trial trial;
 };
 
 static int load(struct session *session, enum wm_kind kind, const char *spec,
@@ -85,9 +85,11 @@ static double decibels_for(double ber)
 	return low;
 }
 
-static int measure(struct subject *subject, double ber, uint64_t max_failures, struct tally *tally)
+static int measure(struct subject *subject, double ber, uint64_t max_failures,
+		   struct fec_tally *tally)
 {
-	struct trial *trial = &subject->trial;
+	struct fec_trial trial = subject->trial;
+	struct chain channel = { .count = 1 };
 	char spec[64];
 	int r;
 
@@ -95,17 +97,18 @@ static int measure(struct subject *subject, double ber, uint64_t max_failures, s
 		snprintf(spec, sizeof(spec), "awgn:ebn0=%.6f", decibels_for(ber));
 	else
 		snprintf(spec, sizeof(spec), "bsc:ber=%.9g", ber);
-	r = load(subject->session, WM_KIND_CHANNEL, spec, &trial->channel);
+	r = load(subject->session, WM_KIND_CHANNEL, spec, &channel.models[0]);
 	if (r < 0)
 		return r;
-	trial->seed++;
-	trial->max_failures = max_failures;
-	r = trial_run(trial, tally, &subject->session->error);
-	instance_free(trial->channel);
+	trial.channel = &channel;
+	trial.seed = ++subject->trial.seed;
+	trial.max_failures = max_failures;
+	r = fec_trial_run(&trial, tally, &subject->session->error);
+	instance_free(channel.models[0]);
 	return r;
 }
 
-static double hazard_of(const struct tally *tally)
+static double hazard_of(const struct fec_tally *tally)
 {
 	return -log1p(-(double)tally->failures / ((double)tally->packets + 0.5));
 }
@@ -115,7 +118,7 @@ static int find_top(const struct subject *subject, struct failure_point *top)
 {
 	double low = LOWEST_BER, high = HIGHEST_BER;
 	struct subject probe = *subject;
-	struct tally tally;
+	struct fec_tally tally;
 	int r;
 
 	probe.trial.max_packets = 1;
@@ -144,7 +147,7 @@ static int find_next(struct subject *subject, const struct failure_point *last, 
 		return 0;
 	for (int attempt = 0; attempt < 8; attempt++) {
 		const double ber = last->ber * exp(-*stride);
-		struct tally tally;
+		struct fec_tally tally;
 		const int r = measure(subject, ber, ENOUGH_FAILURES, &tally);
 		double drop;
 
@@ -195,6 +198,7 @@ static int print_code(struct session *session, struct instance *fec, uint32_t in
 		struct subject subject = { session,
 					   input,
 					   { .fec = fec,
+					     .code_rate = 1,
 					     .code = index,
 					     .size = code->packet_size,
 					     .max_packets = MAX(packets, 1) } };

@@ -16,6 +16,8 @@ libpipeline_a_SOURCES = \
 	daemon/pipeline/decoder.h \
 	daemon/pipeline/encoder.c \
 	daemon/pipeline/encoder.h \
+	daemon/pipeline/fec-trial.c \
+	daemon/pipeline/fec-trial.h \
 	daemon/pipeline/instance.c \
 	daemon/pipeline/instance.h \
 	daemon/pipeline/iterate.c \

@@ -11,6 +11,5 @@ tests_unit_test_fec_SOURCES = \
 	tests/unit/fec/setting.h \
 	plugins/fec/rcpc/code.c \
 	plugins/fec/rcpc/list.c \
-	plugins/fec/rcpc/margins.c \
-	$(FEC_TRIAL)
+	plugins/fec/rcpc/margins.c
 tests_unit_test_fec_LDADD = $(TEST_LIBS)

@@ -5,22 +5,26 @@
 
 #include "tests/support/support.h"
 
-struct tally simulate(const struct setting *setting, double packets)
+struct fec_tally simulate(const struct setting *setting, double packets)
 {
-	const struct trial trial = {
+	struct chain channel = { .models = { test_plugin_on(WM_KIND_CHANNEL, setting->channel,
+							    test_cpu(), 1) },
+				 .count = 1 };
+	const struct fec_trial trial = {
 		.fec = test_plugin_on(WM_KIND_FEC, setting->fec, test_cpu(), 1),
-		.channel = test_plugin_on(WM_KIND_CHANNEL, setting->channel, test_cpu(), 1),
+		.channel = &channel,
+		.code_rate = 1,
 		.size = setting->size,
 		.seed = 1000,
 		.max_packets = (uint64_t)packets,
 		.max_failures = UINT64_MAX,
 	};
-	struct tally tally;
+	struct fec_tally tally;
 	struct error error;
 
-	assert_ok(trial_run(&trial, &tally, &error));
+	assert_ok(fec_trial_run(&trial, &tally, &error));
 	test_plugin_free(trial.fec);
-	test_plugin_free(trial.channel);
+	test_plugin_free(channel.models[0]);
 	return tally;
 }
 
@@ -41,7 +45,7 @@ double predict(const struct setting *setting)
 
 void expect_failures(const struct setting *setting, double failure, double packets, double slack)
 {
-	const struct tally tally = simulate(setting, packets);
+	const struct fec_tally tally = simulate(setting, packets);
 	const double expected = failure * (double)tally.packets;
 
 	cr_expect_leq(fabs((double)tally.failures - expected),

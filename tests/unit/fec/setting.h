@@ -2,7 +2,7 @@
 #ifndef TESTS_FEC_SETTING_H
 #define TESTS_FEC_SETTING_H
 
-#include "tools/fec-trial.h"
+#include "pipeline/fec-trial.h"
 
 struct setting {
 	const char *fec;
@@ -10,7 +10,7 @@ struct setting {
 	uint32_t size;
 };
 
-struct tally simulate(const struct setting *setting, double packets);
+struct fec_tally simulate(const struct setting *setting, double packets);
 double predict(const struct setting *setting);
 
 /* Allows four standard deviations, and `slack` for the error of the expected value. */

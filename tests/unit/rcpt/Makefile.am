@@ -13,6 +13,5 @@ tests_unit_test_rcpt_SOURCES = \
 	plugins/fec/rcpt/bcjr.c \
 	plugins/fec/rcpt/interleaver.c \
 	plugins/fec/rcpt/mend.c \
-	plugins/fec/rcpt/windows.c \
-	$(FEC_TRIAL)
+	plugins/fec/rcpt/windows.c
 tests_unit_test_rcpt_LDADD = $(TEST_LIBS)

@@ -26,7 +26,7 @@ Test(rcpt_failure, loses_no_more_packets_than_the_reference_decoder)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(references); i++) {
 		const struct setting *setting = &references[i].setting;
-		const struct tally tally =
+		const struct fec_tally tally =
 			simulate(setting, test_effort(references[i].usual, 200000));
 
 		cr_expect_leq((double)tally.failures, references[i].failure * (double)tally.packets,
@@ -40,7 +40,7 @@ Test(rcpt_failure, loses_no_more_packets_than_the_reference_decoder)
 Test(rcpt_failure, short_packets_are_protected_too)
 {
 	for (uint32_t size = 1; size < 100; size *= 3) {
-		const struct tally tally =
+		const struct fec_tally tally =
 			simulate(&(struct setting){ "rcpt:rate=1/2", "bsc:ber=0.02", size }, 128);
 
 		cr_expect_eq(tally.failures, 0, "%u bytes", size);
@@ -77,6 +77,14 @@ Test(rcpt_failure, predicts_the_error_floor_within_a_factor_of_two)
 		cr_skip_test("the floor takes millions of packets; run make check-long");
 	for (size_t i = 0; i < ARRAY_SIZE(settings); i++)
 		expect_failures(&settings[i], predict(&settings[i]), 1e6, 0.5);
+}
+
+/* The paper's operating point: 15 of 400,000 packets failed there. */
+Test(rcpt_failure, does_not_take_the_waterfall_to_go_on_below_the_floor)
+{
+	const double failure = predict(&(struct setting){ "rcpt:rate=4/5", "bsc:ber=0.01", 394 });
+
+	cr_assert(failure > 2e-5 && failure < 7e-5, "%g", failure);
 }
 
 Test(rcpt_failure, predictions_rise_with_the_error_rate_and_fall_with_strength)
