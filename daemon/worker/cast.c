@@ -165,7 +165,7 @@ static int make_encoder(struct cast *cast, const json_t *request, json_t *reply,
 	if (json_get_integer(request, "joint") && !OPS(allocator, allocator)->share)
 		return fail(error, ERROR_INCOMPATIBLE,
 			    "--joint needs an allocator that shares a budget, which %s does not; "
-			    "try uep",
+			    "try --allocator uep, or --joint none",
 			    allocator->algorithm->name);
 	for (uint32_t code = 0; code < protection->code_count; code++)
 		protection->measured[code] = json_number_value(json_array_get(measured, code));

@@ -54,3 +54,12 @@ tests_system_test_swap_LDADD = $(SYSTEM_LIBS)
 check_PROGRAMS += tests/system/levels.so
 tests_system_levels_so_SOURCES = tests/system/levels.c
 tests_system_levels_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
+
+if HAVE_OPENJPEG
+check_PROGRAMS += tests/system/outsider.so tests/system/test-jscc
+TESTS += tests/system/test-jscc
+tests_system_test_jscc_SOURCES = $(SYSTEM_SUPPORT) tests/system/jscc.c tests/system/sources.c
+tests_system_test_jscc_LDADD = $(SYSTEM_LIBS)
+tests_system_outsider_so_SOURCES = tests/system/outsider.c
+tests_system_outsider_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
+endif
