@@ -79,6 +79,28 @@ Test(mrf, hard_decisions_gain_ten_decibels_too)
 	cr_expect_gt(psnr_of("in.y4m", "pixel", "bsc:ber=0.1"), alone + 10);
 }
 
+static double turbo_psnr(const char *model, const char *channel)
+{
+	return json_number_at(ctl_json("simulate", "in.y4m", UNCOMPRESSED, "--fec", "rcpt:rate=1/2",
+				       "--mrf", model, "--channel", channel),
+			      "sources.0.psnr.y.mean");
+}
+
+/* At 0 dB a code of rate 1/2 is beyond capacity, unless the decoder knows something of the source.
+ */
+Test(mrf, both_models_work_with_the_turbo_code_too)
+{
+	static const char *const models[] = { "mrf3d", "pixel" };
+	double alone;
+
+	write_clip(1, 8);
+	alone = turbo_psnr("none", PAPER);
+	for (size_t i = 0; i < ARRAY_SIZE(models); i++) {
+		cr_expect_gt(turbo_psnr(models[i], PAPER), alone + 10, "%s", models[i]);
+		cr_expect_eq(turbo_psnr(models[i], "bsc:ber=0.03"), 100, "%s", models[i]);
+	}
+}
+
 Test(mrf, soft_values_in_a_file_decode_as_in_a_simulation)
 {
 	write_clip(3, 8);

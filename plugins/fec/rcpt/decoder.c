@@ -18,6 +18,9 @@
 #define EARLY_ITERATIONS 3
 #define SETTLED_BITS	 16
 
+/* The belief in a bit of a message that has passed its CRC. */
+#define CHECKED_BELIEF (64 * WM_SOFT_ONE)
+
 static const int8_t *received_values(struct decoder *decoder, const struct wm_packet *packet)
 {
 	const uint64_t all_zeros = HARD_VALUE * UINT64_C(0x0101010101010101);
@@ -194,4 +197,27 @@ void decoder_run(struct decoder *decoder, const struct scheme *scheme,
 		message = decoder->message;
 	}
 	memcpy(packet->data, message, packet->size);
+}
+
+/* The code is systematic, so a prior is one more reading of each source bit. */
+void decoder_run_soft(struct decoder *decoder, const struct scheme *scheme,
+		      struct interleaver *interleaver, const struct shape *shape,
+		      const struct wm_siso_packet *siso)
+{
+	const struct wm_packet *packet = siso->packet;
+	const uint32_t bits = 8 * packet->size;
+	int8_t *values = memcpy(decoder->values, packet->soft, packet->coded_bits);
+
+	for (uint32_t i = 0; i < bits; i++)
+		values[i] = (int8_t)CLAMP(values[i] + siso->prior[i], -INT8_MAX, INT8_MAX);
+	load_packet(decoder, scheme->memory, interleaver, shape, values);
+	if (iterate(decoder, scheme, packet->size)) {
+		for (uint32_t i = 0; i < bits; i++)
+			siso->extrinsic[i] =
+				packed_bit(decoder->message, i) ? -CHECKED_BELIEF : CHECKED_BELIEF;
+		return;
+	}
+	for (uint32_t i = 0; i < bits; i++)
+		siso->extrinsic[i] = (int16_t)(decoder->posterior[decoder->windows.slots[i]] -
+					       values[i] + packet->soft[i]);
 }

@@ -2,7 +2,7 @@
 #ifndef RCPT_DECODER_H
 #define RCPT_DECODER_H
 
-#include <wavemend/fec.h>
+#include <wavemend/mrf.h>
 
 #include "bcjr.h"
 #include "code.h"
@@ -31,7 +31,7 @@ struct decoder {
 	ROW_ALIGNED int16_t systematic[MAX_BLOCK];
 	ROW_ALIGNED int16_t posterior[MAX_BLOCK];
 	ROW_ALIGNED int16_t scratch[PASS_SCRATCH];
-	int8_t values[8 * MAX_PACKET]; /* of hard decisions */
+	int8_t values[8 * MAX_PACKET]; /* of hard decisions, or with a prior added */
 	int8_t block[MAX_BLOCK + FILL_SLACK];
 	uint8_t message[MAX_BLOCK / 8];
 };
@@ -45,5 +45,10 @@ static inline void decoder_init(struct decoder *decoder)
 void decoder_run(struct decoder *decoder, const struct scheme *scheme,
 		 struct interleaver *interleaver, const struct shape *shape,
 		 struct wm_packet *packet);
+
+/* Sets `extrinsic`, which is beyond doubt if the CRC passes. */
+void decoder_run_soft(struct decoder *decoder, const struct scheme *scheme,
+		      struct interleaver *interleaver, const struct shape *shape,
+		      const struct wm_siso_packet *siso);
 
 #endif

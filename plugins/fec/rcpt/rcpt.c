@@ -58,6 +58,7 @@ struct rcpt {
 struct batch {
 	struct rcpt *rcpt;
 	struct wm_packet *const *packets;
+	struct wm_siso_packet *const *siso_packets; /* in their place */
 };
 
 static int32_t rcpt_code(void *self, uint32_t index, struct wm_code *code)
@@ -93,14 +94,14 @@ static double rcpt_failure(void *self, uint32_t code, uint32_t size,
 	return predict_failure(&rcpt->codes[code], size, rcpt->scheme.iterations, conditions);
 }
 
-static int32_t run_batch(struct rcpt *rcpt, wm_task_fn *task, struct wm_packet *const *packets,
-			 uint32_t count)
+static int32_t run_batch(struct batch *batch, wm_task_fn *task, uint32_t count)
 {
+	struct rcpt *rcpt = batch->rcpt;
 	const struct wm_host *host = rcpt->host;
-	struct batch batch = { rcpt, packets };
 
 	for (uint32_t i = 0; i < count; i++) {
-		const struct wm_packet *packet = packets[i];
+		const struct wm_packet *packet =
+			batch->packets ? batch->packets[i] : batch->siso_packets[i]->packet;
 
 		if (!is_offered(rcpt, packet->code, packet->size) ||
 		    packet->coded_bits != rcpt_coded_bits(rcpt, packet->code, packet->size))
@@ -108,7 +109,7 @@ static int32_t run_batch(struct rcpt *rcpt, wm_task_fn *task, struct wm_packet *
 					  "a packet has a code or a size that these settings do "
 					  "not offer");
 	}
-	host->parallel_for(host, task, &batch, count);
+	host->parallel_for(host, task, batch, count);
 	return 0;
 }
 
@@ -126,7 +127,7 @@ static void encode_packet(void *context, uint32_t index, uint32_t thread)
 
 static int32_t rcpt_encode(void *self, struct wm_packet *const *packets, uint32_t count)
 {
-	return run_batch(self, encode_packet, packets, count);
+	return run_batch(&(struct batch){ .rcpt = self, .packets = packets }, encode_packet, count);
 }
 
 static void decode_packet(void *context, uint32_t index, uint32_t thread)
@@ -141,9 +142,21 @@ static void decode_packet(void *context, uint32_t index, uint32_t thread)
 		    packet);
 }
 
-static int32_t rcpt_decode(void *self, struct wm_packet *const *packets, uint32_t count)
+static void siso_packet(void *context, uint32_t index, uint32_t thread)
 {
-	struct rcpt *rcpt = self;
+	const struct batch *batch = context;
+	struct rcpt *rcpt = batch->rcpt;
+	struct workspace *workspace = &rcpt->workspaces[thread];
+	const struct wm_siso_packet *siso = batch->siso_packets[index];
+	const struct shape shape = code_shape(&rcpt->codes[siso->packet->code], siso->packet->size);
+
+	decoder_run_soft(workspace->decoder.data, &rcpt->scheme, &workspace->interleaver, &shape,
+			 siso);
+}
+
+static int32_t run_decoders(struct batch *batch, wm_task_fn *task, uint32_t count)
+{
+	struct rcpt *rcpt = batch->rcpt;
 
 	for (uint32_t i = 0; i < rcpt->host->threads; i++) {
 		struct scratch *decoder = &rcpt->workspaces[i].decoder;
@@ -154,7 +167,19 @@ static int32_t rcpt_decode(void *self, struct wm_packet *const *packets, uint32_
 			return out_of_memory(rcpt->host);
 		decoder_init(decoder->data);
 	}
-	return run_batch(rcpt, decode_packet, packets, count);
+	return run_batch(batch, task, count);
+}
+
+static int32_t rcpt_decode(void *self, struct wm_packet *const *packets, uint32_t count)
+{
+	return run_decoders(&(struct batch){ .rcpt = self, .packets = packets }, decode_packet,
+			    count);
+}
+
+static int32_t rcpt_siso(void *self, struct wm_siso_packet *const *packets, uint32_t count)
+{
+	return run_decoders(&(struct batch){ .rcpt = self, .siso_packets = packets }, siso_packet,
+			    count);
 }
 
 static void offer_codes(struct rcpt *rcpt, uint32_t choice, uint32_t channel_size)
@@ -195,6 +220,13 @@ static void rcpt_destroy(void *self)
 	free(rcpt);
 }
 
+static const void *rcpt_extension(const char *id)
+{
+	static const struct wm_siso_ops siso_ops = { sizeof(siso_ops), rcpt_siso };
+
+	return strcmp(id, WM_EXTENSION_SISO) == 0 ? &siso_ops : NULL;
+}
+
 static const struct wm_fec_ops ops = {
 	.struct_size = sizeof(ops),
 	.code = rcpt_code,
@@ -212,11 +244,13 @@ static const struct wm_algorithm algorithm = {
 	.summary = "Punctured turbo codes with a CRC, in channel packets of a fixed size",
 	.priority = SHIPPED_PRIORITY,
 	.revision = 1,
+	.offers = WM_TRAIT_SOFT_OUTPUT,
 	.params = params,
 	.param_count = ARRAY_SIZE(params),
 	.ops = &ops,
 	.create = rcpt_create,
 	.destroy = rcpt_destroy,
+	.extension = rcpt_extension,
 };
 
 WM_MODULE(&algorithm);
