@@ -47,19 +47,23 @@ static double frame_mse(const struct score *score, uint64_t frame)
 
 void scores_spread(const struct score *scores, uint32_t count, double *mean, double *variance)
 {
-	double frames = 0, sum = 0, squares = 0;
+	double frames = 0, weights = 0, sum = 0, squares = 0;
 
 	for (const struct score *score = scores; score < scores + count; score++) {
+		const double weight = (double)format_frame_samples(&score->format);
+
 		for (uint64_t frame = 0; frame < score->frames; frame++) {
 			const double mse = frame_mse(score, frame);
 
-			sum += mse;
-			squares += mse * mse;
+			sum += weight * mse;
+			squares += weight * mse * mse;
+			weights += weight;
 			frames++;
 		}
 	}
-	*mean = sum / frames;
-	*variance = frames > 1 ? MAX(squares - sum * *mean, 0) / (frames - 1) : 0;
+	*mean = sum / weights;
+	*variance =
+		frames > 1 ? MAX(squares - sum * *mean, 0) / weights * frames / (frames - 1) : 0;
 }
 
 double score_mse(const struct score *score)

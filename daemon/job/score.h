@@ -33,7 +33,8 @@ double score_mse(const struct score *score);
 /* Adds to a source's report, which has its "bytes" on the link. */
 void score_report(const struct score *score, json_t *source);
 
-/* The MSE of a typical frame, as Wu, Bilgin and Marcellin average it, and its variance. */
+/* The mean of the frames' MSEs, and their variance. A frame counts in proportion to its samples, as
+ * it does for the allocator. */
 void scores_spread(const struct score *scores, uint32_t count, double *mean, double *variance);
 
 #endif

@@ -84,15 +84,23 @@ static void check_decoded(const json_t *simulated, size_t index)
 
 Test(sources, each_programme_decodes_as_simulate_says)
 {
+	double squared_error = 0, samples = 0;
 	const json_t *report;
 
 	write_programmes();
 	ctl_ok("encode", PROGRAMMES, "a.wvm", "--profile", "jscc", "--bpp", "2");
 	report = ctl_json("simulate", PROGRAMMES, "--profile", "jscc", "--bpp", "2");
 	for (size_t i = 0; i < ARRAY_SIZE(programmes); i++) {
+		const struct programme *programme = &programmes[i];
+		const double count = (programme->planes > 1 ? 1.5 : 1) * programme->width *
+				     programme->height * programme->frames;
+
 		check_decoded(report, i);
 		assert_at_least(of_source(report, i, "psnr.y.mean"), 28);
+		squared_error += count * of_source(report, i, "mse");
+		samples += count;
 	}
+	cr_assert_float_eq(json_number_at(report, "mse"), squared_error / samples, 1e-6);
 }
 
 Test(sources, every_strategy_fills_the_budget_with_either_coder_and_under_parity)
@@ -166,12 +174,13 @@ static long peak_kib(int frames, int window)
 Test(sources, memory_grows_with_the_window_and_not_with_the_length)
 {
 	const struct wm_format format = test_format(512, 512, 1, 8);
-	AUTO_FREE uint8_t *frame = test_video(&format, 1, 1);
+	AUTO_FREE uint8_t *frame = NULL;
 	const long held = 64 * 512 * 512 / 1024;
 	long brief;
 
 	if (SANITIZED)
 		cr_skip_test("the sanitizer holds on to freed memory");
+	frame = test_video(&format, 1, 1);
 	file_write("frame", frame, format_frame_size(&format));
 	brief = peak_kib(8, 4);
 	cr_assert_lt(peak_kib(72, 4), brief + held / 8);
