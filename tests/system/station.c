@@ -29,14 +29,22 @@ static void write_numbered_clip(const char *path)
 	fclose(file);
 }
 
+static bool is_white(const uint8_t *square)
+{
+	uint32_t white = 0;
+
+	for (size_t y = 0; y < SIDE / 2; y++)
+		for (size_t x = 0; x < CELL; x++)
+			white += square[y * SIDE + x] > 128;
+	return white > CELL * CELL;
+}
+
 static uint32_t number_of(const uint8_t *frame)
 {
 	uint32_t number = 0;
 
-	for (uint32_t bit = 0; bit < 8; bit++)
-		number |= (frame[(bit / 4 * 2 * CELL + CELL) * SIDE + bit % 4 * CELL + CELL / 2] >
-			   128)
-			  << bit;
+	for (size_t bit = 0; bit < 8; bit++)
+		number |= is_white(frame + bit / 4 * 2 * CELL * SIDE + bit % 4 * CELL) << bit;
 	return number;
 }
 

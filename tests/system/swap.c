@@ -48,6 +48,42 @@ Test(swap, the_receiver_follows_every_kind_of_change_and_no_frame_is_lost)
 	cr_assert(SANITIZED || !repeated, "%u frames were repeated", repeated);
 }
 
+/* The numbered clip's samples lie in two narrow ranges, so one outside them is an error. */
+static double stray_share(const struct clip *clip, uint32_t frame)
+{
+	const size_t size = format_frame_size(&clip->format);
+	const uint8_t *samples = clip_frame(clip, frame);
+	size_t strays = 0;
+
+	for (size_t i = 0; i < size; i++)
+		strays += abs(samples[i] - 48) > 24 && abs(samples[i] - 208) > 24;
+	return (double)strays / (double)size;
+}
+
+Test(swap, a_receiver_changes_its_source_model_while_it_plays)
+{
+	static const char *const models[] = { "mrf3d", "none", "pixel", "none", "mrf3d" };
+	struct station station = start(ARGV("--profile", "uncompressed", "--bpp", "unlimited",
+					    "--channel", "awgn:ebn0=0"));
+	AUTO_CLIP struct clip out = { 0 };
+	uint32_t repeated, turns = 0;
+	char swap[32];
+
+	for (size_t i = 1; i < ARRAY_SIZE(models); i++) {
+		snprintf(swap, sizeof(swap), "mrf=%s", models[i]);
+		ctl_ok("swap", "rx", swap);
+		assert_contains(job_text("rx", "pipeline.mrf"), models[i]);
+		await_fresh_frames(32);
+	}
+	cr_assert_eq(station_close(&station, &repeated), 0);
+
+	/* Without a model, about a fifth of the samples stray. */
+	out = clip_read("out.y4m");
+	for (uint32_t t = 0; t < out.frames; t++)
+		turns += turns % 2 ? stray_share(&out, t) < 0.02 : stray_share(&out, t) > 0.12;
+	cr_assert_eq(turns, 4);
+}
+
 Test(swap, a_refused_swap_changes_nothing)
 {
 	static const char *const mistakes[][2] = {
@@ -98,8 +134,8 @@ Test(swap, a_longer_group_with_a_lower_rate_holds_when_the_input_is_a_pipe)
 	station_open(&station);
 	station.sender = run_start(
 		ARGV("bash", "-c",
-		     "\"$0\" send <(cat in.y4m; while tail -n +2 in.y4m; do :; done) \"$1\" "
-		     "--name tx --gof 1 --bpp 12 --partitioner erc:substreams=1",
+		     ("\"$0\" send <(cat in.y4m; while tail -n +2 in.y4m; do :; done) \"$1\" "
+		      "--name tx --gof 1 --bpp 12 --partitioner erc:substreams=1"),
 		     build_path("wavemendctl"), station.url),
 		-1, -1);
 	await_fresh_frames(1);
