@@ -48,6 +48,7 @@ include daemon/supervisor/Makefile.am
 include ctl/Makefile.am
 include plugins/common/Makefile.am
 include plugins/transform/Makefile.am
+include plugins/transform/mctf/Makefile.am
 include plugins/partitioner/Makefile.am
 include plugins/entropy/spiht/Makefile.am
 include plugins/entropy/block/Makefile.am
@@ -84,6 +85,7 @@ include tests/unit/fec/Makefile.am
 include tests/unit/jpeg2000/Makefile.am
 include tests/unit/lavc/Makefile.am
 include tests/unit/link/Makefile.am
+include tests/unit/mctf/Makefile.am
 include tests/unit/media/Makefile.am
 include tests/unit/mrf/Makefile.am
 include tests/unit/partitioner/Makefile.am

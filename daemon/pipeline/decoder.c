@@ -279,9 +279,12 @@ static int reconstruct(struct decoder *decoder, const struct decode_task *task, 
 	struct instance *const *stages = decoder->pipeline->stages;
 	const uint32_t leading = decoder->arrival.header.schedule.leading;
 	struct wm_received *const *received = decoder->received + leading;
-	struct wm_side side = { .struct_size = sizeof(side),
-				.size = leading ? decoder->received[0]->prefix : 0,
-				.data = decoder->bytes };
+	struct wm_side side = {
+		.struct_size = sizeof(side),
+		.size = leading ? decoder->received[0]->prefix : 0,
+		.data = decoder->bytes,
+		.lost = leading ? decoder->received[0]->size - decoder->received[0]->prefix : 0
+	};
 	struct shape *shape = &decoder->shape;
 	bool damaged = false;
 	int r;
