@@ -185,6 +185,7 @@ static void write_axes(FILE *script, const struct plot *plot)
 	write_range(script, "x", data_range(plot, 0), plot->x_names ? 0.15 : 0.03,
 		    plot->x_logarithmic);
 	write_range(script, "y", data_range(plot, 1), 0.06, false);
+	fputs("set pointintervalbox 0\n", script);
 	fputs("set format x '%g'\nset grid\nset key below Left reverse height 1\n", script);
 	json_array_foreach (plot->x_names, i, name) {
 		fprintf(script, "set xtics %s (", i ? "add" : "");
@@ -206,15 +207,25 @@ static void write_data(FILE *script, size_t number, const json_t *points)
 	fputs("END\n", script);
 }
 
+static bool has_margins(const json_t *points)
+{
+	json_t *point;
+	size_t i;
+
+	json_array_foreach (points, i, point)
+		if (json_number_value(json_array_get(point, 2)) > 0)
+			return true;
+	return false;
+}
+
 static void write_curve(FILE *script, const struct plot *plot, size_t number, const char *label)
 {
 	const char *colour = colours[number % ARRAY_SIZE(colours)];
 
-	fprintf(script,
-		"$curve%zu using 1:2:($3 > 0 ? $3 : NaN) with yerrorbars linecolor '%s' pointsize "
-		"0 "
-		"notitle, ",
-		number, colour);
+	/* Bars must have no point at all: librsvg draws nothing after one of size 0. */
+	if (has_margins(json_object_get(plot->curves, label)))
+		fprintf(script, "$curve%zu with yerrorbars linecolor '%s' pointtype -1 notitle, ",
+			number, colour);
 	/* Names have no order, so no line joins them. */
 	fprintf(script,
 		"$curve%zu using 1:2 with %s linecolor '%s' linewidth 2 pointtype %d pointsize 0.9 "

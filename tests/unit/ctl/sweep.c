@@ -111,4 +111,5 @@ Test(sweep, a_plot_has_a_curve_for_each_pipeline)
 	assert_contains(svg, ">first_one<");
 	assert_contains(svg, ">second_one<");
 	assert_contains(svg, ">0.0001<"); /* a tic that only a logarithmic axis has */
+	cr_assert_null(strstr(svg, "scale(0.00)"), "librsvg would draw nothing after this");
 }
