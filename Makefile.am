@@ -28,9 +28,10 @@ noinst_LIBRARIES =
 check_PROGRAMS =
 check_LIBRARIES =
 dist_man_MANS =
+dist_doc_DATA = README.md docs/algorithms.md docs/plugins.md
 TESTS =
 CLEANFILES =
-EXTRA_DIST = .ci/run .clang-format .clang-tidy LICENSE README.md docs quickstart \
+EXTRA_DIST = .ci/run .clang-format .clang-tidy LICENSE docs quickstart \
 	tests/.clang-tidy tools/demo.sh
 
 # Targets that `make check-long` runs after `make check`.

@@ -62,3 +62,12 @@ wavemendctl_SOURCES = \
 	ctl/commands/unload.c \
 	ctl/main.c
 wavemendctl_LDADD = libctl.a $(BUS_LIBS)
+
+completiondir = $(datadir)/bash-completion/completions
+completion_DATA = ctl/wavemendctl
+CLEANFILES += $(completion_DATA)
+EXTRA_DIST += ctl/completion.bash
+
+# bash-completion finds the file by the program's name.
+ctl/wavemendctl: ctl/completion.bash
+	$(AM_V_GEN)$(MKDIR_P) ctl && cat $< >$@

@@ -9,8 +9,6 @@ if HAVE_AVCODEC
 dist_profile_DATA += data/profiles/h264.ini data/profiles/mpeg2.ini
 endif
 
-dist_man_MANS += man/org.wavemend.Daemon1.5 man/wavemend.conf.5 man/wavemendd.8
-
 # Uninstalled, wavemendd looks for profiles beside itself.
 UNINSTALLED_PROFILES = $(dist_profile_DATA:data/%=%)
 CLEANFILES += $(UNINSTALLED_PROFILES)

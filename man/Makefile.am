@@ -1,2 +1,7 @@
-dist_man_MANS += man/wavemendctl.1
-dist_man_MANS += man/wavemend-stream.5
+dist_man_MANS += \
+	man/org.wavemend.Daemon1.5 \
+	man/wavemend-plugin.7 \
+	man/wavemend-stream.5 \
+	man/wavemend.conf.5 \
+	man/wavemendctl.1 \
+	man/wavemendd.8

@@ -6,9 +6,9 @@
 static void print_checks(FILE *stream, const json_t *report, UNUSED const struct invocation *call)
 {
 	static const struct field fields[] = {
-		{ "kind", "Kind", AS_TEXT, NULL },     { "driver", "Driver", AS_TEXT, NULL },
-		{ "rule", "Rule", AS_TEXT, NULL },     { "peer", "With", AS_TEXT, NULL },
-		{ "result", "Result", AS_TEXT, NULL }, { 0 },
+		{ "kind", "KIND", AS_TEXT, NULL },     { "driver", "DRIVER", AS_TEXT, NULL },
+		{ "rule", "RULE", AS_TEXT, NULL },     { "peer", "WITH", AS_TEXT, NULL },
+		{ "result", "RESULT", AS_TEXT, NULL }, { 0 },
 	};
 
 	table_print(stream, fields, json_object_get(report, "checks"));

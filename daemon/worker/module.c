@@ -263,12 +263,24 @@ int module_open(const char *path, const struct wm_module **module, struct error 
 	return 0;
 }
 
+/* A debugger opens the same path, and would take /proc/self for its own. Our id is of no use,
+ * though, in the /proc of another namespace. */
+static void name_descriptor(int fd, char *path, size_t size)
+{
+	struct stat ours, named;
+
+	snprintf(path, size, "/proc/%d/fd/%d", getpid(), fd);
+	if (fstat(fd, &ours) < 0 || stat(path, &named) < 0 || named.st_dev != ours.st_dev ||
+	    named.st_ino != ours.st_ino)
+		snprintf(path, size, "/proc/self/fd/%d", fd);
+}
+
 int module_load(int fd, const struct wm_module **module, struct error *error)
 {
-	char path[32];
+	char path[48];
 
 	if (is_cut_short(fd))
 		return reject(error, "the file is cut short");
-	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
+	name_descriptor(fd, path, sizeof(path));
 	return module_open(path, module, error);
 }
