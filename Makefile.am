@@ -71,6 +71,7 @@ include examples/Makefile.am
 include tools/Makefile.am
 include tests/bench/Makefile.am
 include tests/fuzz/Makefile.am
+include tests/release/Makefile.am
 include tools/lint.am
 
 if HAVE_CRITERION
