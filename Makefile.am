@@ -99,6 +99,7 @@ include tests/unit/supervisor/Makefile.am
 include tests/unit/transform/Makefile.am
 include tests/system/Makefile.am
 include tests/kit/Makefile.am
+include tests/frozen/Makefile.am
 endif
 
 # Criterion exits 0 after a sanitizer's report unless the sanitizer aborts, and its runner leaks
