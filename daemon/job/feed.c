@@ -54,7 +54,8 @@ void feed_fit_gof(const struct feed *feed, struct job *job)
 			continue;
 		while (*gof > format_most_frames(&s->format))
 			*gof /= 2;
-		job_warn("%s: its pictures are so large that a group has only %u", s->name, *gof);
+		job_warn("%s: its pictures are so large that a group has only %u of them", s->name,
+			 *gof);
 	}
 }
 

@@ -12,6 +12,9 @@
 /* With room for all that the coder makes, the error's RMS is within this share of the range. */
 #define AMPLE_ERROR 0.1
 
+/* What is too little for one more packet with its checks, or link frame with its header. */
+#define MAX_UNSPENT 128
+
 struct trip {
 	struct chain channel;
 	struct encode_task task;
@@ -56,6 +59,22 @@ static void require_link_frames(const struct trip *trip, uint32_t largest)
 	require(offset == result->bytes && count == result->link_frames);
 }
 
+/* A group is within 1% of its budget, or a few bytes, unless more would buy nothing. */
+static void require_full(struct rig *rig, struct encoder *encoder, const struct trip *trip)
+{
+	const struct encode_task *task = &trip->task;
+	struct encode_task richer = *task;
+	struct error error;
+
+	if (trip->ample || !pipeline_offers(&rig->pipeline, WM_TRAIT_EMBEDDED) ||
+	    task->budget - task->result.bytes <= MAX(task->budget / 100, MAX_UNSPENT))
+		return;
+	richer.budget *= 2;
+	require_ok(encoder_encode(encoder, &richer, 1, trip->pictures,
+				  rig_alloc(rig, richer.budget + ENCODER_SKIPPED_SIZE, 1), &error));
+	require(richer.result.source_bytes <= task->result.source_bytes);
+}
+
 static bool encode(struct rig *rig, struct trip *trip)
 {
 	static const struct chain clean;
@@ -68,6 +87,8 @@ static bool encode(struct rig *rig, struct trip *trip)
 
 	if (r >= 0)
 		r = encoder_encode(encoder, &trip->task, 1, trip->pictures, trip->frames, &error);
+	if (r >= 0)
+		require_full(rig, encoder, trip);
 	encoder_free(encoder);
 	if (fuzz_declined(r, &error))
 		return false;

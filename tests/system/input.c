@@ -2,7 +2,7 @@
 #include <glob.h>
 #include <stdio.h>
 
-#include "tests/system/clip.h"
+#include "tests/system/station.h"
 
 #define LOSSLESS "--transform legall53 --bpp unlimited"
 
@@ -213,4 +213,19 @@ Test(input, a_plugins_objection_to_a_profile_gives_the_line)
 		cr_assert_eq(run->status, 2);
 		assert_contains(run->err, cases[i][2]);
 	}
+}
+
+Test(input, a_swap_to_a_mistaken_profile_gives_the_line_too)
+{
+	static const char profile[] = "[profile]\ntransform = cdf97\nentropy = spith\n";
+	struct station station;
+	uint32_t repeated;
+
+	bus_start();
+	file_write("daemon/profiles/mine.ini", profile, strlen(profile));
+	station_open(&station);
+	station_play(&station, (const char *const[]){ NULL });
+	assert_contains(run_expect(ctl("swap", "tx", "profile=mine"), 2)->err,
+			"mine.ini:3: no entropy plugin is called 'spith'");
+	cr_assert_eq(station_close(&station, &repeated), 0);
 }
