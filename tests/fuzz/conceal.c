@@ -34,6 +34,7 @@ static bool decode(struct rig *rig)
 {
 	struct shape *shape = &rig->shape;
 	const struct wm_received **received;
+	struct volume *volume;
 	struct wm_side side;
 	struct error error;
 	uint32_t victim;
@@ -45,13 +46,14 @@ static bool decode(struct rig *rig)
 		scene_scramble(rig, shape->coded);
 	else if (!scene_film(rig, &side))
 		return false;
+	volume = scene_show(rig, WM_KIND_CONCEAL);
 	victim = tape_number(&rig->tape, shape->substreams - 1);
 	received = rig_alloc(rig, shape->substreams, sizeof(void *));
 	for (uint32_t i = 0; i < shape->substreams; i++)
 		received[i] = receive(rig, i == victim || tape_chance(&rig->tape, 3));
 	require_ok(CALL(&error, conceal, rig->pipeline.stages[WM_KIND_CONCEAL], conceal,
-			&shape->coded->abi, shape->owners, received, shape->substreams));
-	scene_record(rig, shape->coded);
+			&volume->abi, shape->owners, received, shape->substreams));
+	scene_record(rig, volume);
 	return true;
 }
 

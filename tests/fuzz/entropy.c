@@ -35,18 +35,20 @@ static bool decode(struct rig *rig)
 {
 	struct shape *shape = &rig->shape;
 	struct wm_received **received;
+	struct volume *volume;
 	struct error error;
 
 	if (!scene_pick(rig, MAX_PIXELS))
 		return false;
+	volume = scene_show(rig, WM_KIND_ENTROPY);
 	received = rig_alloc(rig, shape->substreams, sizeof(void *));
 	for (uint32_t i = 0; i < shape->substreams; i++)
 		received[i] = receive(rig);
 	require_ok(CALL(&error, entropy, rig->pipeline.stages[WM_KIND_ENTROPY], decode, received,
-			shape->owners, &shape->coded->abi));
+			shape->owners, &volume->abi));
 	if (shape->coded == &shape->pictures)
 		scene_require_in_range(&shape->pictures);
-	scene_record(rig, shape->coded);
+	scene_record(rig, volume);
 	for (uint32_t i = 0; i < shape->substreams; i++)
 		tape_put(rig->out, received[i]->step, UINT32_MAX);
 	return true;
@@ -83,8 +85,8 @@ static bool encode(struct rig *rig)
 		substreams[i] = rig_alloc(rig, 1, sizeof(**substreams));
 		*substreams[i] = (struct wm_substream){ .struct_size = sizeof(**substreams) };
 	}
-	r = CALL(&error, entropy, rig->pipeline.stages[WM_KIND_ENTROPY], encode, &shape->coded->abi,
-		 shape->owners, &demand, substreams);
+	r = CALL(&error, entropy, rig->pipeline.stages[WM_KIND_ENTROPY], encode,
+		 &scene_show(rig, WM_KIND_ENTROPY)->abi, shape->owners, &demand, substreams);
 	return !fuzz_refused(r, &error) && put_substreams(substreams, shape->substreams, rig->out);
 }
 

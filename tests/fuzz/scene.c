@@ -1,6 +1,8 @@
 /* Shapes, fills and checks volumes. */
 #include "tests/fuzz/scene.h"
 
+#include <string.h>
+
 #include "base/format.h"
 #include "common/random.h"
 
@@ -108,6 +110,25 @@ bool scene_film(struct rig *rig, struct wm_side *side)
 	       !fuzz_refused(CALL(&error, transform, rig->pipeline.stages[WM_KIND_TRANSFORM],
 				  forward, &shape->pictures.abi, &shape->coded->abi, side),
 			     &error);
+}
+
+struct volume *scene_show(struct rig *rig, enum wm_kind kind)
+{
+	const struct volume *narrow = rig->shape.coded;
+	struct volume *wide;
+	struct error error;
+
+	if (volume_suits(narrow, rig->pipeline.stages[kind]))
+		return rig->shape.coded;
+	wide = memset(rig_alloc(rig, 1, sizeof(*wide)), 0, sizeof(*wide));
+	require_ok(volume_allocate_wide(wide, narrow, &error));
+	buffer_release(&wide->storage); /* which has slack */
+	scene_allocate(rig, wide);
+	for (uint32_t p = 0; p < wide->format.planes; p++)
+		for (size_t i = 0; i < plane_samples(wide, p); i++)
+			((int32_t *)wide->planes[p].data)[i] =
+				((int16_t *)narrow->planes[p].data)[i];
+	return wide;
 }
 
 void scene_scramble(struct rig *rig, struct volume *volume)

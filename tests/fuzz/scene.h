@@ -22,6 +22,9 @@ void scene_draw(struct volume *pictures, uint64_t *random);
 /* Draws the pictures and transforms them, if the rig has a transform that does. */
 bool scene_film(struct rig *rig, struct wm_side *side);
 
+/* The coded volume as the host would show it to a stage, which may be a wider copy. */
+struct volume *scene_show(struct rig *rig, enum wm_kind kind);
+
 /* Any values at all, from the tape. */
 void scene_scramble(struct rig *rig, struct volume *volume);
 
