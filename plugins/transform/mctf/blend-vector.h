@@ -31,8 +31,10 @@ static TARGET ALWAYS_INLINE void NAME(filter_rows)(struct blend blend, uint32_t 
 	const float *from = blend.from - filter_lead(&filter);
 
 	for (int32_t y = 0; y < blend.height; y++, from += blend.from_stride, out += WINDOW_SPAN)
-		for (int32_t x = 0; x < blend.width; x += LANES)
+		for (int32_t x = 0; x < blend.width; x += LANES) {
+			fetch_ahead(from + x);
 			FLOATS(out + x) = NAME(filter_at)(filter.taps, count, from + x, 1);
+		}
 }
 
 static TARGET ALWAYS_INLINE void NAME(add_rows)(struct blend blend, uint32_t count)
@@ -43,10 +45,13 @@ static TARGET ALWAYS_INLINE void NAME(add_rows)(struct blend blend, uint32_t cou
 		const float *from = blend.from + y * blend.from_stride, down = blend.down[y];
 		float *to = blend.to + y * blend.to_stride;
 
-		for (int32_t x = 0; x < blend.width; x += LANES)
+		for (int32_t x = 0; x < blend.width; x += LANES) {
+			fetch_ahead(to + x);
+			fetch_ahead(from + x);
 			FLOATS(to + x) +=
 				down * FLOATS(blend.across + x) *
 				NAME(filter_at)(filter.taps, count, from + x, blend.from_stride);
+		}
 	}
 }
 

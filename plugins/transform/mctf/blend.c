@@ -40,6 +40,12 @@ static void blend_scalar(const struct blend *blend)
 	blend_columns(blend, 0);
 }
 
+/* A block's rows are too short for the processor to foresee, so each asks for the next root's. */
+static ALWAYS_INLINE void fetch_ahead(const float *sample)
+{
+	__builtin_prefetch((const char *)sample + ROOT * sizeof(*sample), 0, 2);
+}
+
 #define NAME(name) name##_vector
 #define LANES	   4
 #define TARGET

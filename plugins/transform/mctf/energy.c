@@ -15,7 +15,7 @@
 #define CAUTION 0.9f
 
 /* Windows and filters blur a path, so the update saves less than it would along a sharp one. */
-#define SURE_SAVING 0.8f
+#define SURE_SAVING 0.9f
 
 /* Bounds the update and what it saves, whatever the vectors. */
 #define MOST 0.75f
@@ -30,6 +30,7 @@ struct follower {
 struct footprint {
 	struct energy *tiles[4];
 	float shares[4];
+	float inside; /* the part that has not left the picture */
 };
 
 /* The tiles that a block lies in, and the part of each that is the block's. */
@@ -51,15 +52,20 @@ static struct cover cover_of(const struct group *group, struct block block)
 			       size < TILE ? (float)(size * size) / (TILE * TILE) : 1 };
 }
 
+static float part_inside(int32_t overshoot)
+{
+	return 1 - (float)MIN(abs(overshoot), TILE_QUARTERS) / TILE_QUARTERS;
+}
+
 static struct footprint footprint_of(const struct follower *follower, int32_t column, int32_t row,
 				     const struct motion *motion, uint32_t side)
 {
 	const struct group *group = follower->group;
 	const int32_t columns = (int32_t)group->tile_columns, rows = (int32_t)group->tile_rows;
-	const int32_t x = CLAMP(column * TILE_QUARTERS + motion->to[side].x, 0,
-				(columns - 1) * TILE_QUARTERS);
-	const int32_t y =
-		CLAMP(row * TILE_QUARTERS + motion->to[side].y, 0, (rows - 1) * TILE_QUARTERS);
+	const int32_t far_x = column * TILE_QUARTERS + motion->to[side].x;
+	const int32_t far_y = row * TILE_QUARTERS + motion->to[side].y;
+	const int32_t x = CLAMP(far_x, 0, (columns - 1) * TILE_QUARTERS);
+	const int32_t y = CLAMP(far_y, 0, (rows - 1) * TILE_QUARTERS);
 	const float u = (float)(x % TILE_QUARTERS) / TILE_QUARTERS;
 	const float v = (float)(y % TILE_QUARTERS) / TILE_QUARTERS;
 	struct energy *first = group->energies[follower->field->reference[side]] +
@@ -67,7 +73,8 @@ static struct footprint footprint_of(const struct follower *follower, int32_t co
 	const ptrdiff_t right = u > 0, below = v > 0 ? columns : 0;
 
 	return (struct footprint){ { first, first + right, first + below, first + below + right },
-				   { (1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v } };
+				   { (1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v },
+				   part_inside(far_x - x) * part_inside(far_y - y) };
 }
 
 /* What a unit in each reference does through a tile of the residual frame. */
@@ -128,6 +135,7 @@ struct sums {
 	float own;
 	float reference[2];
 	float towards[2];
+	float returned[2]; /* as `towards`, but only where an update lands in the picture */
 	float between;
 };
 
@@ -149,6 +157,7 @@ static struct sums sum_block(const struct follower *follower, const struct cover
 					footprint_of(follower, x, y, motion, side);
 
 				sums.towards[side] += reach.towards[side];
+				sums.returned[side] += print.inside * reach.towards[side];
 				for (uint32_t i = 0; i < 4; i++)
 					sums.reference[side] +=
 						print.shares[i] * print.tiles[i]->own;
@@ -187,7 +196,7 @@ static void settle_block(void *context, struct block block, struct cell *cell)
 	for (uint32_t side = 0; side < 2; side++) {
 		cell->update[side] = (uint8_t)CLAMP(CAUTION * update[side] * UPDATE_ONE + 0.5f, 0,
 						    MOST * UPDATE_ONE);
-		saved += SURE_SAVING * update[side] * sums.towards[side] / sums.own;
+		saved += SURE_SAVING * update[side] * sums.returned[side] / sums.own;
 	}
 	for (int32_t y = cover.top; y < cover.bottom; y++)
 		for (int32_t x = cover.left; x < cover.right; x++)

@@ -5,8 +5,8 @@
 #include "search.h"
 #include "transform/dwt.h"
 
-/* Motion must promise to save this part of the budget. The estimate is no better than that. */
-#define MARGIN 0.03
+/* Motion must promise to save this part of the cost. The estimate is no better than that. */
+#define MARGIN 0.005
 
 enum {
 	PARAM_LEVELS,
@@ -152,8 +152,8 @@ static bool motion_pays(const struct census *still, const struct wm_volume *coef
 	struct census moving;
 
 	census_of_volume(&moving, coefficients);
-	return census_cost(&moving, step) + 8 * ((double)size + MARGIN * (double)budget) <
-	       census_cost(still, step);
+	return census_cost(&moving, step) + 8 * (double)size <
+	       (1 - MARGIN) * census_cost(still, step);
 }
 
 /* Where little moves, the 9/7 wavelet is the better filter through time and needs no side
