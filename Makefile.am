@@ -32,7 +32,7 @@ dist_doc_DATA = README.md docs/algorithms.md docs/plugins.md
 TESTS =
 CLEANFILES =
 EXTRA_DIST = .ci/run .clang-format .clang-tidy LICENSE docs quickstart \
-	tests/.clang-tidy tools/demo.sh
+	tests/.clang-tidy $(srcdir)/tools/*.sh
 
 # Targets that `make check-long` runs after `make check`.
 LONG_CHECKS =
@@ -71,6 +71,7 @@ include examples/Makefile.am
 include tools/Makefile.am
 include tests/bench/Makefile.am
 include tests/fuzz/Makefile.am
+include tests/frozen/Makefile.am
 include tests/release/Makefile.am
 include tools/lint.am
 
@@ -99,7 +100,6 @@ include tests/unit/supervisor/Makefile.am
 include tests/unit/transform/Makefile.am
 include tests/system/Makefile.am
 include tests/kit/Makefile.am
-include tests/frozen/Makefile.am
 endif
 
 # Criterion exits 0 after a sanitizer's report unless the sanitizer aborts, and its runner leaks

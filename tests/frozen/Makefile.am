@@ -7,9 +7,11 @@ EXTRA_DIST += \
 	tests/frozen/streams \
 	tests/frozen/streams.sh
 
+if HAVE_CRITERION
 check_PROGRAMS += tests/frozen/test-frozen
-tests_frozen_test_frozen_SOURCES = tests/frozen/frozen.c
+tests_frozen_test_frozen_SOURCES = tests/frozen/frozen.c tests/frozen/manual.c
 tests_frozen_test_frozen_LDADD = $(SYSTEM_LIBS)
+endif
 
 .PHONY: freeze refreeze
 

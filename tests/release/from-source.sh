@@ -28,7 +28,7 @@ else
 fi
 mkdir source/build
 env --chdir=source/build ../configure --quiet --prefix="$PWD/prefix"
-make -C source/build --silent -j"$(nproc)" install
+make -C source/build --silent -j"$(nproc)" install >install.log
 rm -rf source
 
 run_demo_job prefix/bin/wavemendctl
