@@ -149,7 +149,9 @@ static void read_header(struct group *group, size_t file_size)
 	char names[8][WM_MAX_NAME + 1];
 	int64_t step = 0;
 
-	cr_assert(get(&in, 14) == WIDTH - 1 && get(&in, 14) == HEIGHT - 1 && get(&in, 4) == 7);
+	cr_assert_eq(get(&in, 14), WIDTH - 1);
+	cr_assert_eq(get(&in, 14), HEIGHT - 1);
+	cr_assert_eq(get(&in, 4), 8 - 1);
 	cr_assert_eq(get(&in, 1 + 2 + 2 + 3), 0);
 	for (size_t tags = ue(&in); tags; tags--)
 		get(&in, 8);
@@ -163,7 +165,8 @@ static void read_header(struct group *group, size_t file_size)
 		for (size_t same = ue(&in) + 1; same; same--)
 			group->sizes[i++] = step;
 	}
-	cr_assert(ue(&in) == 0 && ue(&in) == 0, "one code, and no runs");
+	cr_assert_eq(ue(&in), 0, "the code");
+	cr_assert_eq(ue(&in), 0, "the runs");
 	group->layer_count = ue(&in);
 	for (uint32_t i = 0; i < group->layer_count; i++) {
 		group->rows[i] = ue(&in);
