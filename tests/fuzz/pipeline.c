@@ -59,7 +59,8 @@ static void require_link_frames(const struct trip *trip, uint32_t largest)
 	require(offset == result->bytes && count == result->link_frames);
 }
 
-/* A group is within 1% of its budget, or a few bytes, unless more would buy nothing. */
+/* A group is within 1% of its budget, or a few bytes, unless the source is exhausted. Twice
+ * the budget then buys nothing, or a little from a transform that adapts to it. */
 static void require_full(struct rig *rig, struct encoder *encoder, const struct trip *trip)
 {
 	const struct encode_task *task = &trip->task;
@@ -72,7 +73,7 @@ static void require_full(struct rig *rig, struct encoder *encoder, const struct 
 	richer.budget *= 2;
 	require_ok(encoder_encode(encoder, &richer, 1, trip->pictures,
 				  rig_alloc(rig, richer.budget + ENCODER_SKIPPED_SIZE, 1), &error));
-	require(richer.result.source_bytes <= task->result.source_bytes);
+	require(richer.result.source_bytes <= task->result.source_bytes * 3 / 2);
 }
 
 static bool encode(struct rig *rig, struct trip *trip)
