@@ -53,6 +53,7 @@ include plugins/transform/mctf/Makefile.am
 include plugins/partitioner/Makefile.am
 include plugins/entropy/spiht/Makefile.am
 include plugins/entropy/block/Makefile.am
+include plugins/entropy/zeroblock/Makefile.am
 include plugins/entropy/jpeg2000/Makefile.am
 include plugins/entropy/bitplane/Makefile.am
 include plugins/entropy/lavc/Makefile.am
@@ -98,6 +99,7 @@ include tests/unit/selftest/Makefile.am
 include tests/unit/spiht/Makefile.am
 include tests/unit/supervisor/Makefile.am
 include tests/unit/transform/Makefile.am
+include tests/unit/zeroblock/Makefile.am
 include tests/system/Makefile.am
 include tests/kit/Makefile.am
 endif

@@ -1,6 +1,7 @@
 # Only `make bench` builds these, and it looks for the peers as it does. So configure needs neither
 # them nor a C++ compiler, and need not run again once they are installed.
-EXTRA_PROGRAMS = tests/bench/bench tests/bench/openjpeg
+BENCH_TOOLS = tests/bench/bench tests/bench/openjpeg
+EXTRA_PROGRAMS = $(BENCH_TOOLS)
 EXTRA_DIST += tests/bench/itpp.cc tests/bench/packages
 CLEANFILES += $(EXTRA_PROGRAMS) tests/bench/itpp.o
 
@@ -39,7 +40,7 @@ tests/bench/itpp.o: tests/bench/itpp.cc tests/bench/itpp.h
 # `make bench SUBJECTS="viterbi turbo"` runs only those.
 .PHONY: bench bench-peers
 bench: bench-peers
-	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) all $(EXTRA_PROGRAMS) >&2
+	$(AM_V_at)$(MAKE) $(AM_MAKEFLAGS) all $(BENCH_TOOLS) >&2
 	$(AM_V_at)tests/bench/bench '$(abs_builddir)' $(SUBJECTS)
 
 bench-peers:

@@ -11,5 +11,6 @@ tests_unit_test_spiht_SOURCES = \
 tests_unit_test_spiht_LDADD = $(MEDIA_LIBS) $(TEST_LIBS)
 
 check_PROGRAMS += tests/unit/train-spiht
-tests_unit_train_spiht_SOURCES = tests/unit/spiht/train.c $(SPIHT_SOURCES)
+tests_unit_train_spiht_SOURCES = tests/unit/spiht/train.c tests/unit/spiht/training.c \
+	tests/unit/spiht/training.h $(SPIHT_SOURCES)
 tests_unit_train_spiht_LDADD = $(MEDIA_LIBS) $(TEST_LIBS)

@@ -3,7 +3,7 @@
 
 TestSuite(embedded, .timeout = 600);
 
-static const char *const specs[] = { "spiht", "spiht:raw=true", "block" };
+static const char *const specs[] = { "spiht", "spiht:raw=true", "block", "zeroblock" };
 
 static bool same_substream(const struct wm_substream *a, const struct wm_substream *b)
 {

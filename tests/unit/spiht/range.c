@@ -9,7 +9,7 @@
 
 TestSuite(spiht_range, .timeout = 300);
 
-struct message {
+struct symbols {
 	uint32_t probability[SYMBOLS];
 	bool bit[SYMBOLS];
 	uint8_t data[2 * SYMBOLS + 2 * WINDOW_BYTES];
@@ -18,7 +18,7 @@ struct message {
 };
 
 /* With `mostly_ones`, runs of 0xff make the carries long. */
-static void compose(struct message *message, uint64_t seed, bool mostly_ones)
+static void compose(struct symbols *message, uint64_t seed, bool mostly_ones)
 {
 	struct range_encoder coder = { .data = message->data };
 
@@ -39,7 +39,7 @@ static void compose(struct message *message, uint64_t seed, bool mostly_ones)
 }
 
 /* How many symbols come out right before the first that is wrong or undetermined. */
-static uint32_t agreement(const struct message *message, const uint8_t *data, size_t size,
+static uint32_t agreement(const struct symbols *message, const uint8_t *data, size_t size,
 			  bool *stalled)
 {
 	struct range_decoder coder;
@@ -54,7 +54,7 @@ static uint32_t agreement(const struct message *message, const uint8_t *data, si
 }
 
 /* A prefix determines the symbols on which its least and greatest continuations agree. */
-static uint32_t determined(const struct message *message, size_t size)
+static uint32_t determined(const struct symbols *message, size_t size)
 {
 	uint8_t data[sizeof(message->data)];
 	uint32_t count = SYMBOLS;
@@ -73,7 +73,7 @@ static uint32_t determined(const struct message *message, size_t size)
 
 Test(spiht_range, a_prefix_gives_exactly_the_symbols_that_it_determines)
 {
-	static struct message message;
+	static struct symbols message;
 
 	for (uint32_t seed = 0; seed < test_effort(12, 1000); seed++) {
 		compose(&message, seed, seed % 3 == 0);
@@ -91,7 +91,7 @@ Test(spiht_range, a_prefix_gives_exactly_the_symbols_that_it_determines)
 
 Test(spiht_range, a_stream_is_within_two_bytes_of_its_information)
 {
-	static struct message message;
+	static struct symbols message;
 
 	for (uint32_t seed = 0; seed < 100; seed++) {
 		compose(&message, seed, false);

@@ -20,7 +20,7 @@ static void set_up(void)
 		if (i % area >= area / 2)
 			video[i] = 112 + video[i] / 8;
 	transform = test_plugin(WM_KIND_TRANSFORM, "cdf97");
-	coder = test_plugin(WM_KIND_ENTROPY, "spiht");
+	coder = test_plugin(WM_KIND_ENTROPY, rated_coder.spec);
 	volume_wrap(&pictures, &format, FRAMES, video);
 	rig = rig_from_pictures(&pictures, transform, "sttp:substreams=4");
 }
@@ -32,9 +32,9 @@ static void tear_down(void)
 	test_plugin_free(transform);
 }
 
-TestSuite(spiht_rate, .init = set_up, .fini = tear_down, .timeout = 300);
+TestSuite(embedded_rate, .init = set_up, .fini = tear_down, .timeout = 300);
 
-Test(spiht_rate, points_follow_the_falling_error_from_the_first_byte)
+Test(embedded_rate, points_follow_the_falling_error_from_the_first_byte)
 {
 	const double unit = rig->source.abi.unit;
 	double before = INFINITY;
@@ -42,7 +42,7 @@ Test(spiht_rate, points_follow_the_falling_error_from_the_first_byte)
 	rig_encode(rig, coder, 600, 0);
 	for (uint32_t bytes = 0; bytes <= 600; bytes += 1 + bytes / 8) {
 		/* At the very start, a single coefficient is worth more than 0.1 dB. */
-		const double tolerance = bytes < 32 ? 0.25 : 0.1;
+		const double tolerance = bytes < 32 ? rated_coder.early_tolerance : 0.1;
 		double error;
 
 		rig_cut(rig, bytes);
@@ -50,12 +50,12 @@ Test(spiht_rate, points_follow_the_falling_error_from_the_first_byte)
 		error = rig_error(rig) * unit * unit + rig->samples / 12.0;
 		cr_assert_leq(error, before, "%g after %g at %u bytes", error, before, bytes);
 		cr_assert_float_eq(10 * log10(rig_predicted_error(rig) / error), 0, tolerance,
-				   "at %u bytes", bytes);
+				   "%g for %g at %u bytes", rig_predicted_error(rig), error, bytes);
 		before = error;
 	}
 }
 
-Test(spiht_rate, points_are_dense_but_few)
+Test(embedded_rate, points_are_dense_but_few)
 {
 	rig_encode_all(rig, coder);
 	for (uint32_t s = 0; s < rig->count; s++) {
@@ -68,7 +68,7 @@ Test(spiht_rate, points_are_dense_but_few)
 	}
 }
 
-Test(spiht_rate, little_is_coded_beyond_the_demand)
+Test(embedded_rate, little_is_coded_beyond_the_demand)
 {
 	for (uint32_t total = 0; total < 20000; total = 3 * total + 100) {
 		rig_encode(rig, coder, total / rig->count, total);
@@ -78,7 +78,7 @@ Test(spiht_rate, little_is_coded_beyond_the_demand)
 	}
 }
 
-Test(spiht_rate, a_total_alone_brings_all_substreams_to_one_quality)
+Test(embedded_rate, a_total_alone_brings_all_substreams_to_one_quality)
 {
 	double even_split;
 

@@ -159,9 +159,9 @@ static bool curve_is_well_formed(const struct wm_substream *coded)
 
 void rig_encode(struct rig *rig, struct instance *coder, uint32_t each, uint64_t total)
 {
-	const struct wm_demand demand = { .struct_size = sizeof(demand),
-					  .each = each,
-					  .total = total };
+	const struct wm_demand demand = {
+		.struct_size = sizeof(demand), .each = each, .total = total, .target = rig->target
+	};
 	struct wm_substream *list[WM_MAX_SUBSTREAMS];
 	struct error error;
 

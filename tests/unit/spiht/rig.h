@@ -1,4 +1,4 @@
-/* A volume, its partition and its substreams, for putting the spiht plugin through its paces. */
+/* A volume, its partition and its substreams, for putting an embedded coder through its paces. */
 #ifndef TESTS_SPIHT_RIG_H
 #define TESTS_SPIHT_RIG_H
 
@@ -22,10 +22,17 @@ struct rig {
 	struct partition partition;
 	uint32_t count;
 	size_t samples;
+	uint64_t target;			      /* for the demand */
 	struct wm_substream coded[WM_MAX_SUBSTREAMS]; /* with copies of the plugin's memory */
 	struct wm_received received[WM_MAX_SUBSTREAMS];
 	uint16_t *owner; /* of each sample */
 };
+
+/* The coder that rate.c tests. Each program that links it names its own. */
+extern const struct rated_coder {
+	const char *spec;
+	double early_tolerance; /* in dB, for its points in the first 32 bytes */
+} rated_coder;
 
 struct shape random_shape(uint64_t *seed);
 

@@ -6,14 +6,11 @@
  */
 #include "entropy/spiht/spiht.h" /* first: the daemon's fail() would break its host->fail() */
 
-#include <fcntl.h>
 #include <math.h>
 #include <stdio.h>
 
-#include "media/video.h"
-#include "tests/support/support.h"
+#include "tests/unit/spiht/training.h"
 
-#define GROUP_FRAMES   16
 #define WARM_UP_ROUNDS 6
 #define ROUNDS	       18
 #define PER_LINE       16
@@ -28,43 +25,6 @@ struct training {
 	struct error error;
 };
 
-static void check(const struct training *training, int result)
-{
-	if (result >= 0)
-		return;
-	fprintf(stderr, "train-spiht: %s\n", training->error.message);
-	exit(EXIT_FAILURE);
-}
-
-static void load(struct training *training, const char *path, struct volume *coefficients)
-{
-	const struct video_hints hints = { 0 };
-	struct wm_side side = { .struct_size = sizeof(side) };
-	struct error *error = &training->error;
-	AUTO_CLOSE int fd = open(path, O_RDONLY | O_CLOEXEC);
-	AUTO_FREE void *frames = NULL;
-	struct volume pictures = { 0 };
-	const struct wm_format *format;
-	struct video_reader *reader;
-	struct video_tags tags;
-	int count;
-
-	check(training, fd < 0 ? fail(error, -errno, "cannot open %s", path) : 0);
-	check(training, video_reader_open(fd, path, &hints, &reader, error));
-	format = video_reader_format(reader);
-	frames = calloc(GROUP_FRAMES, format_frame_size(format));
-	check(training, frames ? 0 : fail_memory(error));
-	count = video_reader_read(reader, frames, GROUP_FRAMES, &tags, error);
-	check(training, count ? count : fail(error, -EINVAL, "%s has no frames", path));
-
-	volume_wrap(&pictures, format, count, frames);
-	check(training, volume_describe(coefficients, training->transform, format, count, error));
-	check(training, volume_allocate(coefficients, error));
-	check(training, CALL(error, transform, training->transform, forward, &pictures.abi,
-			     &coefficients->abi, &side));
-	video_reader_free(reader);
-}
-
 static void code(struct training *training, const struct volume *volume, const char *partitioning,
 		 double bits_per_pixel)
 {
@@ -75,11 +35,12 @@ static void code(struct training *training, const struct volume *volume, const c
 				    .total = bits_per_pixel * pixels / 8 };
 	struct partition partition = { 0 };
 
-	check(training, partition_assign(&partition, partitioner, volume, &training->error));
+	training_check(partition_assign(&partition, partitioner, volume, &training->error),
+		       &training->error);
 	for (uint32_t s = 0; s < partition.abi.substreams; s++)
 		list[s] = &substreams[s];
 	if (spiht_encode(training->spiht, &volume->abi, &partition.abi, &demand, list) < 0)
-		check(training, fail_memory(&training->error));
+		training_check(fail_memory(&training->error), &training->error);
 	partition_release(&partition);
 	test_plugin_free(partitioner);
 }
@@ -132,11 +93,11 @@ int main(int argc, char **argv)
 	training.transform = test_plugin(WM_KIND_TRANSFORM, "cdf97");
 	if (!clips ||
 	    wavemend_module.algorithms[0]->create(&training.transform->host, defaults, &self) < 0)
-		check(&training, fail_memory(&training.error));
+		training_check(fail_memory(&training.error), &training.error);
 	training.spiht = self;
 	training.spiht->start = (union model){ 0 };
 	for (int i = 1; i < argc; i++)
-		load(&training, argv[i], &clips[i]);
+		training_load(training.transform, argv[i], 0, &clips[i]);
 	for (uint32_t round = 0; round < ROUNDS; round++)
 		for (int i = 1; i < argc; i++) {
 			code(&training, &clips[i],

@@ -10,6 +10,8 @@
 /* Of 1 bit/pixel, what headers and link frames leave. */
 #define SOURCE_RATE 0.982
 
+const struct rated_coder rated_coder = { "spiht", 0.25 };
+
 TestSuite(spiht_video, .timeout = 600);
 
 struct quality {
