@@ -104,9 +104,9 @@ table_2_row 'sttp, 16' '29.61 30.77 39.67 40.27' 2/3 '' --partitioner sttp:subst
 table_2_row 'one substream' '24.50 28.20 34.46 37.64' 2/3 '' --partitioner erc:substreams=1
 table_2_row 'one substream, ARQ, 4/5 and 8/9' '32.10 32.80 41.71 43.23' 4/5 '' \
 	--partitioner erc:substreams=1 --arq
-table_2_row 'erc, 16, list 1' '' 2/3 ,list=1
-table_2_row 'sttp, 16, list 1' '' 2/3 ,list=1 --partitioner sttp:substreams=16
-table_2_row 'one substream, list 1' '' 2/3 ,list=1 --partitioner erc:substreams=1
+table_2_row 'erc, 16, rcpt and uep' '' 2/3 '' --fec rcpt --allocator uep
+table_2_row 'erc, 16, list 1, 10 seeds' '' 2/3 ,list=1 --runs 10
+table_2_row 'one substream, list 1, 10 seeds' '' 2/3 ,list=1 --runs 10 --partitioner erc:substreams=1
 
 printf '\n%s\n' '### Figure 4: one of 16 substreams lost; ours are first frame / all frames'
 heading Case 'paper, unconcealed' 'paper, concealed' none mean directional
