@@ -32,7 +32,8 @@ dist_doc_DATA = README.md docs/algorithms.md docs/plugins.md
 TESTS =
 CLEANFILES =
 EXTRA_DIST = .ci/run .clang-format .clang-tidy LICENSE docs quickstart \
-	tests/.clang-tidy $(srcdir)/tools/*.sh
+	tests/.clang-tidy $(srcdir)/tools/*.sh tools/latency.py tools/results-jscc.gp \
+	tools/results-jscc.jq
 
 # Targets that `make check-long` runs after `make check`.
 LONG_CHECKS =
