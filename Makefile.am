@@ -3,7 +3,7 @@
 plugindir = $(libdir)/wavemend-$(ABI_MAJOR)
 profiledir = $(pkgdatadir)/profiles
 
-AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 \
+AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(NEON_CPPFLAGS) \
 	-I$(srcdir)/abi -I$(srcdir)/daemon -I$(srcdir)/plugins -I$(srcdir) \
 	-DWM_BINDIR='"$(bindir)"' -DWM_LIBEXECDIR='"$(pkglibexecdir)"' \
 	-DWM_PLUGINDIR='"$(plugindir)"' -DWM_PROFILEDIR='"$(profiledir)"' \
@@ -104,6 +104,7 @@ include tests/unit/zeroblock/Makefile.am
 include tests/system/Makefile.am
 include tests/kit/Makefile.am
 endif
+include tests/arm/Makefile.am
 
 # Criterion exits 0 after a sanitizer's report unless the sanitizer aborts, and its runner leaks
 # when it runs tests side by side. `make -j` runs the programs side by side instead.

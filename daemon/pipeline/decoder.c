@@ -225,7 +225,7 @@ static int list_substreams(struct decoder *decoder, struct decode_task *task, st
 		}
 		gap = memchr(sound, 0, size);
 		received[i] =
-			(struct wm_received){ sizeof(*received), size,	gap ? gap - sound : size,
+			(struct wm_received){ sizeof(*received), size,	gap ? (uint32_t)(gap - sound) : size,
 					      WM_STEP_UNKNOWN,	 bytes, sound };
 		decoder->received[i] = &received[i];
 		task->result.substreams_cut += gap != NULL;

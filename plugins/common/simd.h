@@ -24,7 +24,7 @@
 #define SIMD_PICK(host, name) ((host)->cpu & WM_CPU_AVX2 ? name##_avx2 : name##_baseline)
 #else
 #define SIMD_TASK(name)	      SIMD_BUILD(name, baseline, )
-#define SIMD_PICK(host, name) name##_baseline
+#define SIMD_PICK(host, name) ((void)(host), name##_baseline)
 #endif
 
 #define SIMD_RUN(host, name, context, count) \
