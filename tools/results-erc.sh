@@ -13,6 +13,7 @@ football=$footage/football.y4m
 susie=$scratch/susie.y4m
 ffmpeg -nostdin -loglevel error -i "file:$footage/susie.y4m" -vf extractplanes=y "$susie"
 unprotected=(--profile erc --erasure none --fec crc:bits=0)
+mpeg2=(--transform none --entropy lavc:codec=mpeg2video --conceal none)
 
 # psnr FIELD CLIP OPTION...
 psnr() {
@@ -32,12 +33,12 @@ heading() {
 	echo
 }
 
-# LABEL PARTITIONER, then the paper's Football and Susie
+# LABEL PARTITIONER, the paper's Football and Susie, then OPTION...
 table_1_row() {
 	local a b
 
-	a=$(psnr mean "$football" "${unprotected[@]}" --partitioner "$2")
-	b=$(psnr mean "$susie" "${unprotected[@]}" --partitioner "$2")
+	a=$(psnr mean "$football" "${unprotected[@]}" --partitioner "$2" "${@:5}")
+	b=$(psnr mean "$susie" "${unprotected[@]}" --partitioner "$2" "${@:5}")
 	echo "| $1 | $3 | $a | $4 | $b |"
 }
 
@@ -86,7 +87,8 @@ loss_row() {
 }
 
 echo '### Table 1: a clean channel, no protection'
-heading Partitioner 'Football, paper' ours 'Susie, paper' ours
+heading Pipeline 'Football, paper' ours 'Susie, paper' ours
+table_1_row MPEG-2 erc 33.27 42.90 "${mpeg2[@]}"
 table_1_row 'one substream' erc:substreams=1 34.20 44.66
 table_1_row 'erc, 4' erc:substreams=4 34.04 44.50
 table_1_row 'erc, 10' erc:substreams=10 33.97 44.44
@@ -101,11 +103,13 @@ printf '\n%s\n' "### Table 2: bit errors, 50 seeds, the paper's figure in bracke
 heading Pipeline 'Football 0.01' 'Football 0.001' 'Susie 0.01' 'Susie 0.001'
 table_2_row 'erc, 16' '29.90 31.75 39.87 41.10' 2/3 ''
 table_2_row 'sttp, 16' '29.61 30.77 39.67 40.27' 2/3 '' --partitioner sttp:substreams=16
+table_2_row MPEG-2 '26.35 28.98 36.66 38.87' 2/3 '' "${mpeg2[@]}"
 table_2_row 'one substream' '24.50 28.20 34.46 37.64' 2/3 '' --partitioner erc:substreams=1
 table_2_row 'one substream, ARQ, 4/5 and 8/9' '32.10 32.80 41.71 43.23' 4/5 '' \
 	--partitioner erc:substreams=1 --arq
 table_2_row 'erc, 16, rcpt and uep' '' 2/3 '' --fec rcpt --allocator uep
 table_2_row 'erc, 16, list 1, 10 seeds' '' 2/3 ,list=1 --runs 10
+table_2_row 'MPEG-2, list 1, 10 seeds' '' 2/3 ,list=1 --runs 10 "${mpeg2[@]}"
 table_2_row 'one substream, list 1, 10 seeds' '' 2/3 ,list=1 --runs 10 --partitioner erc:substreams=1
 
 printf '\n%s\n' '### Figure 4: one of 16 substreams lost; ours are first frame / all frames'
