@@ -67,6 +67,9 @@
 /* Of a `start` message, which needs a descriptor for itself if it is long. */
 #define JOB_MAX_FILES (MESSAGE_MAX_FDS - 1)
 
+/* A worker keeps a buffer mapped for this many requests after the last that used it. */
+#define VIEWS_KEPT 3
+
 /* A worker holds one set of instances for each role. */
 enum role {
 	ROLE_ENCODER,

@@ -64,12 +64,17 @@ static struct whereabouts *whereabouts_of(const struct worker *worker)
 	return (struct whereabouts *)worker->whereabouts.data;
 }
 
-/* The sandbox keeps the worker from changing its own limit. */
-static void limit_memory(const struct worker *worker, uint64_t mapped)
+/* The sandbox keeps the worker from changing its own limit. Beside the buffers of this request, the
+ * worker may still have those of the last few. */
+static void limit_memory(struct worker *worker, uint64_t mapped)
 {
 	const uint64_t wanted = MIN(LEEWAY * worker->working_set, worker->memory_cap);
 	struct rlimit limit;
 
+	memmove(worker->mapped + 1, worker->mapped, VIEWS_KEPT * sizeof(*worker->mapped));
+	worker->mapped[0] = mapped;
+	for (size_t i = 1; i <= VIEWS_KEPT; i++)
+		mapped += worker->mapped[i];
 	if (!worker->sandbox || prlimit(worker->pid, RLIMIT_AS, NULL, &limit) < 0)
 		return;
 	limit.rlim_cur = MIN(BASE_ADDRESSES + wanted + mapped, limit.rlim_max);

@@ -29,6 +29,7 @@ struct worker {
 	clockid_t clock;
 	struct shared whereabouts;
 	struct shared tasks;
+	uint64_t mapped[VIEWS_KEPT + 1]; /* bytes of buffers in the latest requests */
 	uint64_t configured[ROLE_COUNT];
 	struct {
 		int64_t generation;

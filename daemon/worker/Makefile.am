@@ -12,5 +12,7 @@ wavemend_worker_SOURCES = \
 	daemon/worker/scan.c \
 	daemon/worker/scan.h \
 	daemon/worker/serve.c \
-	daemon/worker/serve.h
+	daemon/worker/serve.h \
+	daemon/worker/views.c \
+	daemon/worker/views.h
 wavemend_worker_LDADD = libselftest.a libpipeline.a liblink.a $(BASE_LIBS) $(SECCOMP_LIBS) -ldl

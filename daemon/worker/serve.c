@@ -4,9 +4,7 @@
 
 #include <malloc.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
 
 #include "pipeline/calibrate.h"
 #include "pipeline/cpu.h"
@@ -15,25 +13,14 @@
 #include "worker/examine.h"
 #include "worker/module.h"
 #include "worker/sandbox.h"
+#include "worker/views.h"
 
 struct server {
 	struct runtime runtime;
 	struct library library;
 	struct cast casts[ROLE_COUNT];
 	struct decoder *decoder;
-};
-
-enum {
-	TASKS,
-	INPUT,
-	OUTPUT,
-	SENT,
-	VIEW_COUNT
-};
-
-struct view {
-	void *data;
-	size_t size;
+	struct views views;
 };
 
 struct request {
@@ -48,20 +35,6 @@ static void forward_log(uint32_t level, const char *message)
 		message_send(WORKER_SOCKET_FD, "log",
 			     json_pack("{si ss}", "level", (int)level, "message", message), NULL,
 			     0);
-}
-
-static int map(int fd, bool writable, struct view *view, struct error *error)
-{
-	struct stat status;
-	void *data = MAP_FAILED;
-
-	if (!fstat(fd, &status))
-		data = mmap(NULL, status.st_size, PROT_READ | (writable ? PROT_WRITE : 0),
-			    MAP_SHARED, fd, 0);
-	if (data == MAP_FAILED)
-		return fail(error, -ENOMEM, "the worker cannot map a group: %m");
-	*view = (struct view){ data, status.st_size };
-	return 0;
 }
 
 static int serve_load(struct server *server, struct request *request, struct error *error)
@@ -192,7 +165,7 @@ static int dispatch(struct server *server, struct request *request, struct error
 {
 	const struct message *message = &request->message;
 	const struct service *service = services;
-	int r = 0;
+	int r;
 
 	while (strcmp(service->type, message->type) != 0)
 		if (++service == services + ARRAY_SIZE(services))
@@ -200,8 +173,8 @@ static int dispatch(struct server *server, struct request *request, struct error
 	if (message->fd_count < service->views || message->fd_count > VIEW_COUNT ||
 	    (service->needs != ROLE_COUNT && !server->casts[service->needs].ready))
 		return fail(error, ERROR_FAILED, "the worker is not ready to %s", message->type);
-	for (size_t i = 0; r >= 0 && service->views && i < message->fd_count; i++)
-		r = map(message->fds[i], i == TASKS || i == OUTPUT, &request->views[i], error);
+	r = views_map(&server->views, message->fds, service->views ? message->fd_count : 0,
+		      request->views, error);
 	return r < 0 ? r : service->run(server, request, error);
 }
 
@@ -210,7 +183,7 @@ static int start(struct server *server, bool sandbox, uint32_t threads, struct e
 	AUTO_CLOSE int shared = WORKER_SHARED_FD;
 	struct runtime *runtime = &server->runtime;
 	struct view view;
-	int r = map(shared, true, &view, error);
+	int r = view_map(shared, true, &view, error);
 
 	if (r < 0)
 		return r;
@@ -249,8 +222,6 @@ int serve_run(bool sandbox, uint32_t threads)
 			json_object_set_new(request.reply, "tag",
 					    json_integer(server.runtime.blamed));
 		}
-		for (size_t i = 0; i < VIEW_COUNT && request.views[i].data; i++)
-			munmap(request.views[i].data, request.views[i].size);
 		message_release(&request.message);
 		r = message_send(WORKER_SOCKET_FD, "done", request.reply, NULL, 0);
 		if (r < 0)
