@@ -15,7 +15,10 @@ tests_bench_bench_SOURCES = \
 	tests/bench/clip.h \
 	tests/bench/codec.c \
 	tests/bench/daemon.c \
+	tests/bench/duel.c \
+	tests/bench/duel.h \
 	tests/bench/erasure.c \
+	tests/bench/fast.c \
 	tests/bench/itpp.h \
 	tests/bench/main.c \
 	tests/bench/measure.c \

@@ -19,7 +19,10 @@ void bench_bcjr(void);
 void bench_viterbi(void);
 void bench_turbo(void);
 void bench_erasure(void);
-void bench_codec(void);
+void bench_erc(void);
+void bench_fast(void);
+void bench_scale(void);
+void bench_quality(void);
 
 /* For a call that takes a `struct error error` of the caller's. */
 #define MUST(call)                                    \

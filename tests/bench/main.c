@@ -14,9 +14,11 @@ static const struct subject {
 	const char *name;
 	void (*run)(void);
 } subjects[] = {
-	{ "daemon", bench_daemon },   { "allocation", bench_allocation }, { "bcjr", bench_bcjr },
-	{ "viterbi", bench_viterbi }, { "turbo", bench_turbo },		  { "rs", bench_erasure },
-	{ "erc", bench_codec },
+	{ "daemon", bench_daemon }, { "allocation", bench_allocation },
+	{ "bcjr", bench_bcjr },	    { "viterbi", bench_viterbi },
+	{ "turbo", bench_turbo },   { "rs", bench_erasure },
+	{ "erc", bench_erc },	    { "fast", bench_fast },
+	{ "scale", bench_scale },   { "quality", bench_quality },
 };
 
 static cpu_set_t given_cores;

@@ -101,6 +101,6 @@ void print_speeds(const char *work, double ours, const char *peer, double theirs
 {
 	print_row((struct row){ work, text("%s %s", figure(ours), unit),
 				text("%s, %s %s", peer, figure(theirs), unit),
-				text("%sx", figure(ours / theirs)), text("at least %gx", target),
+				text("%sx", figure(ours / theirs)), text("at least %.3gx", target),
 				ours >= target * theirs });
 }

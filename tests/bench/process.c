@@ -128,19 +128,33 @@ static double children_cpu_seconds(void)
 	       (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e-6;
 }
 
+void commands_measure(const char *const *commands, size_t count, struct usage *usage)
+{
+	struct samples {
+		double seconds[REPEATS], cpu[REPEATS], peaks[REPEATS];
+	};
+	AUTO_FREE struct samples *all = allocate(count, sizeof(*all));
+
+	for (size_t i = 0; i < REPEATS * count; i++) {
+		const double cpu_start = children_cpu_seconds(), start = now();
+		const pid_t pid = command_start(commands[i % count]);
+		struct samples *samples = &all[i % count];
+
+		samples->peaks[i / count] = watch_memory(pid);
+		finish(pid, commands[i % count]);
+		samples->seconds[i / count] = now() - start;
+		samples->cpu[i / count] = children_cpu_seconds() - cpu_start;
+	}
+	for (size_t i = 0; i < count; i++)
+		usage[i] = (struct usage){ median(all[i].seconds, REPEATS),
+					   median(all[i].cpu, REPEATS),
+					   median(all[i].peaks, REPEATS) };
+}
+
 struct usage command_measure(const char *command)
 {
-	double seconds[REPEATS], cpu[REPEATS], peaks[REPEATS];
+	struct usage usage;
 
-	for (size_t i = 0; i < REPEATS; i++) {
-		const double cpu_start = children_cpu_seconds(), start = now();
-		const pid_t pid = command_start(command);
-
-		peaks[i] = watch_memory(pid);
-		finish(pid, command);
-		seconds[i] = now() - start;
-		cpu[i] = children_cpu_seconds() - cpu_start;
-	}
-	return (struct usage){ median(seconds, REPEATS), median(cpu, REPEATS),
-			       median(peaks, REPEATS) };
+	commands_measure(&command, 1, &usage);
+	return usage;
 }

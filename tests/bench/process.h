@@ -28,6 +28,9 @@ struct usage {
 /* The median of each figure over REPEATS runs. Nothing else that was started may be running. */
 struct usage command_measure(const char *command);
 
+/* In turns, so that a change in the machine's speed falls on all. */
+void commands_measure(const char *const *commands, size_t count, struct usage *usage);
+
 /* A number in /proc/PID/status, by its key and colon; 0 if the process has gone. */
 double process_status(pid_t pid, const char *key);
 
