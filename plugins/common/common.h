@@ -22,10 +22,11 @@
 #define CPU_VECTOR (WM_CPU_SSE2 | WM_CPU_NEON)
 
 #if defined(__x86_64__) || defined(__i386__)
-#define HAVE_X86      1
-#define TARGET_SSE42  __attribute__((target("sse4.2,popcnt")))
-#define TARGET_AVX2   __attribute__((target("avx2,bmi,bmi2,popcnt")))
-#define TARGET_AVX512 __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,bmi,bmi2,popcnt")))
+#define HAVE_X86     1
+#define TARGET_SSE42 __attribute__((target("sse4.2,popcnt")))
+#define TARGET_AVX2  __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt")))
+#define TARGET_AVX512 \
+	__attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,bmi,bmi2,lzcnt,popcnt")))
 #else
 #define HAVE_X86 0
 #endif

@@ -196,6 +196,31 @@ static void pictures_write(const struct strip *strip, uint32_t y, const char *ro
 	}
 }
 
+static ALWAYS_INLINE void prefetch(const char *data, size_t size)
+{
+	for (size_t at = 0; at < size; at += LINE)
+		__builtin_prefetch(data + at, 0, 2);
+}
+
+/* Frames take turns row by row, which no processor's own prefetcher follows far. These two ask for
+ * the rows of frame `t` ahead of their use, so that memory works while the lifting does. */
+static ALWAYS_INLINE void prefetch_bands(const struct strip *strip, uint32_t t, uint32_t y)
+{
+	const struct level *level = &strip->levels[t];
+
+	if (y < level->height)
+		prefetch(band_row(level, y), level->stride);
+}
+
+static ALWAYS_INLINE void prefetch_pixels(const struct strip *strip, uint32_t t, uint32_t y)
+{
+	const char *start = pixel_address(strip, t, 0, 0);
+	const size_t size = (const char *)pixel_address(strip, t, 1, 0) - start;
+
+	if (y < strip->pixels->height)
+		prefetch(start + y * size, size);
+}
+
 /* Takes in the windows' row `y` if there is one, and gives out the row that this finishes. */
 static void strip_advance(const struct strip *strip, uint32_t y)
 {
@@ -210,8 +235,10 @@ static void strip_advance(const struct strip *strip, uint32_t y)
 		const struct level *level = &strip->levels[t];
 		const struct window *window = &strip->windows[t];
 
+		prefetch_pixels(strip, t, strip->first + (lifter->inverse ? done : y + 1));
 		if (takes && lifter->inverse)
 			level_read(level, strip->first + y, window_row(lifter, window, y));
+		prefetch_bands(strip, t, strip->first + (lifter->inverse ? y : done) + 1);
 		if (level->split)
 			lift_down(lifter, window, y, level->width);
 		if (gives && !lifter->inverse)

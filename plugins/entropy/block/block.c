@@ -81,7 +81,8 @@ static bool progress_start(struct progress *progress, uint8_t *maps, bool survey
 		return false;
 	((uint32_t *)top->items)[top->count++] = 0;
 
-	/* With an odd number of bits the top node has two children. The others are never to be found. */
+	/* With an odd number of bits the top node has two children. The others are never to be
+	 * found. */
 	progress->states[forest->start[forest->top]] = forest->bits % 2 ? 0xc : 0;
 	return true;
 }

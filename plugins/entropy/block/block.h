@@ -25,8 +25,9 @@ struct coder {
 	_Alignas(SCRATCH_ALIGNMENT) struct progress colours[WM_MAX_PLANES];
 	struct scratch maps;
 	struct cursor cursor;
-	struct sweep sweep; /* of the cursor's pass */
-	bool failed;	    /* memory ran out */
+	struct sweep sweep;			/* of the cursor's pass */
+	uint32_t found[4 * RUN + MAX_RAW_BITS]; /* the coefficients whose signs come next */
+	bool failed;				/* memory ran out */
 
 	/* The encoder's only. */
 	struct range_encoder range;

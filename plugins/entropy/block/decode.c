@@ -17,62 +17,52 @@ struct decoding {
 	const struct wm_volume *volume;
 };
 
-/* The next two write an entry for every child, and keep those of the children found. */
-static ALWAYS_INLINE size_t list_children(uint32_t *nodes, size_t count, uint32_t node,
-					  uint32_t found)
+/* Takes the symbols of up to RUN nodes, and lists the children that they find. Returns how many,
+ * which is 0 if the decoder stalled. */
+static ALWAYS_INLINE size_t decode_nodes(struct range_decoder *range, const struct scene *scene,
+					 uint32_t *nodes, struct sweep *sweep, bool fresh,
+					 uint32_t *children)
 {
-#pragma GCC unroll 4
-	for (uint32_t child = 0; child < 4; child++) {
-		nodes[count] = 4 * node + child;
-		count += found >> child & 1;
-	}
-	return count;
-}
-
-static ALWAYS_INLINE size_t list_coefficients(struct coefficient *list, size_t count, uint32_t quad,
-					      uint32_t found, uint32_t signs, uint32_t plane)
-{
-#pragma GCC unroll 4
-	for (uint32_t child = 0; child < 4; child++) {
-		list[count] = (struct coefficient){ 4 * quad + child,
-						    signs >> child << 31 | 3u << plane };
-		count += found >> child & 1;
-	}
-	return count;
-}
-
-static ALWAYS_INLINE void decode_nodes(struct range_decoder *range, const struct scene *scene,
-				       uint32_t plane, struct array *level, struct sweep *sweep,
-				       bool quad, bool fresh)
-{
-	struct array *below = level - 1;
-	uint32_t *nodes = level->items;
-	size_t kept = sweep->kept, count = below->count;
-	const size_t first = sweep->next, end = MIN(first + RUN, sweep->end);
+	const uint32_t *run = nodes + sweep->next;
+	const size_t length = MIN(sweep->end - sweep->next, RUN);
+	struct distribution distributions[RUN];
 	struct range_decoder local = *range;
-	uint32_t odds[RUN];
+	size_t kept = sweep->kept, count = 0;
+	uint32_t symbols[RUN];
 
-	scene_poll(scene, nodes + first, end - first, quad, odds);
-	for (size_t i = first; i < end; i++) {
-		const uint32_t node = nodes[i];
-		struct distribution distribution;
-		uint32_t found, signs;
+	scene_expect(scene, run, length, fresh, distributions);
+	for (size_t i = 0; i < length; i++)
+		symbols[i] = symbol_decode(&local, &distributions[i]);
+	*range = local;
+	for (size_t i = 0; i < length && !local.stalled; i++) {
+		const uint32_t node = run[i],
+			       found = symbols[i] & ~(fresh ? 0 : scene->states[node]);
 
-		turn_begin(scene, node, odds[i - first], fresh, &distribution);
-		found = symbol_decode(&local, &distribution) &
-			(fresh ? ALL_CHILDREN : ~scene->states[node]);
-		signs = quad ? raw_decode(&local, children_count(found)) : 0;
-		if (local.stalled)
-			break;
 		nodes[kept] = node;
 		kept += turn_end(scene, node, found, fresh);
-		count = quad ? list_coefficients(below->items, count, node, found,
-						 scene->model->unpack[found][signs], plane)
-			     : list_children(below->items, count, node, found);
+		count = children_list(children, count, node, found);
 	}
-	*range = local;
-	below->count = count;
-	*sweep = (struct sweep){ end, sweep->end, kept };
+	*sweep = (struct sweep){ sweep->next + length, sweep->end, kept };
+	return count;
+}
+
+static ALWAYS_INLINE void decode_signs(struct range_decoder *range, const uint32_t *positions,
+				       size_t count, uint32_t plane, struct array *significant)
+{
+	for (size_t i = 0; i < count; i += MAX_RAW_BITS) {
+		const uint32_t length = MIN(count - i, MAX_RAW_BITS),
+			       signs = raw_decode(range, length);
+		struct coefficient *list =
+			(struct coefficient *)significant->items + significant->count;
+
+		if (range->stalled)
+			return;
+		SIMD
+		for (uint32_t k = 0; k < MAX_RAW_BITS; k++)
+			list[k] = (struct coefficient){ positions[i + k],
+							signs >> k << 31 | 3u << plane };
+		significant->count += length;
+	}
 }
 
 /* False if nothing more can be decoded. */
@@ -81,22 +71,26 @@ static ALWAYS_INLINE bool decode_level(struct coder *coder, const struct block *
 				       struct sweep *sweep, bool fresh)
 {
 	struct progress *progress = &coder->colours[coder->cursor.colour];
-	const uint32_t plane = coder->cursor.planes - 1;
 	const struct scene scene =
 		scene_of(&progress->forest, &block->model, progress->states, level, fresh);
+	struct array *below = &progress->levels[level - 1];
+	const bool quads = level == LEVEL_QUAD;
 
-	if (!array_reserve(&progress->levels[level - 1], 4 * (sweep->end - sweep->next) + 1,
-			   level == LEVEL_QUAD ? sizeof(struct coefficient) : sizeof(uint32_t))) {
+	if (!array_reserve(below, 4 * (sweep->end - sweep->next) + MAX_RAW_BITS,
+			   quads ? sizeof(struct coefficient) : sizeof(uint32_t))) {
 		coder->failed = true;
 		return false;
 	}
-	while (sweep->next < sweep->end && !range->stalled)
-		if (level == LEVEL_QUAD)
-			decode_nodes(range, &scene, plane, &progress->levels[level], sweep, true,
-				     fresh);
+	while (sweep->next < sweep->end && !range->stalled) {
+		uint32_t *children = quads ? coder->found : (uint32_t *)below->items + below->count;
+		const size_t count = decode_nodes(range, &scene, progress->levels[level].items,
+						  sweep, fresh, children);
+
+		if (quads)
+			decode_signs(range, children, count, coder->cursor.planes - 1, below);
 		else
-			decode_nodes(range, &scene, plane, &progress->levels[level], sweep, false,
-				     fresh);
+			below->count += count;
+	}
 	return !range->stalled;
 }
 

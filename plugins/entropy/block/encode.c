@@ -12,16 +12,6 @@ struct encoding {
 	uint64_t slice; /* and have grown by this many */
 };
 
-/* One run of nodes, with the state that is kept in registers meanwhile. */
-struct run {
-	struct scene scene;
-	struct range_encoder range;
-	uint32_t plane;
-	uint32_t *nodes;
-	children_t *children;
-	struct array *below;
-};
-
 static uint32_t cursor_rank(const struct cursor *cursor)
 {
 	return (MAX_PLANES - cursor->planes) * PASSES + cursor->pass;
@@ -36,106 +26,104 @@ static bool reserve_bytes(struct coder *coder, size_t more)
 	return true;
 }
 
-static inline void mark_point(struct coder *coder, uint64_t bits)
+static inline void mark_point(struct coder *coder)
 {
-	coder->failed |= !curve_add(&coder->curve, bits, coder->distortion);
+	coder->failed |= !curve_add(&coder->curve, range_bits(&coder->range), coder->distortion);
 }
 
-/* The next two write an entry for every child, and keep those of the children found. */
-static ALWAYS_INLINE void list_children(struct array *below, uint32_t number, uint32_t found)
+static inline void mark_if_due(struct coder *coder)
 {
-	uint32_t *nodes = below->items;
-	size_t count = below->count;
-
-#pragma GCC unroll 4
-	for (uint32_t child = 0; child < 4; child++) {
-		nodes[count] = 4 * number + child;
-		count += found >> child & 1;
-	}
-	below->count = count;
+	if (range_bits(&coder->range) >= coder->curve.due)
+		mark_point(coder);
 }
 
-/* Returns the sum of their magnitudes. */
-static ALWAYS_INLINE uint64_t list_coefficients(struct run *run, children_t values, uint32_t found)
+/* Codes the symbols of up to RUN nodes, and lists the children that they find: by number, or for
+ * quads by their place among the run's `children`. Returns how many. */
+static ALWAYS_INLINE size_t encode_nodes(struct coder *coder, const struct scene *scene,
+					 struct sweep *sweep, bool fresh, children_t children[RUN],
+					 uint32_t *list)
 {
-	uint32_t *magnitudes = run->below->items;
-	size_t count = run->below->count;
-	const children_t all = magnitudes_of(values);
-	uint64_t sum = 0;
-
-#pragma GCC unroll 4
-	for (uint32_t child = 0; child < 4; child++) {
-		const uint32_t magnitude = all[child], taken = found >> child & 1;
-
-		magnitudes[count] = magnitude;
-		count += taken;
-		sum += magnitude & -taken;
-	}
-	run->below->count = count;
-	raw_encode(&run->range, children_count(found),
-		   run->scene.model->pack[found][negative_lanes(values)]);
-	return sum;
-}
-
-static ALWAYS_INLINE void encode_nodes(struct coder *coder, struct run *run, struct sweep *sweep,
-				       bool quad, bool fresh)
-{
-	const int32_t most = (1 << run->plane) - 1; /* of a magnitude that is not significant */
-	const double point = (1u << run->plane) + interval_point(1u << run->plane);
-	const size_t first = sweep->next, end = MIN(first + RUN, sweep->end);
-	size_t kept = sweep->kept;
-	uint32_t odds[RUN];
+	struct progress *progress = &coder->colours[coder->cursor.colour];
+	uint32_t *nodes = progress->levels[scene->level].items, *run = nodes + sweep->next;
+	children_t *stored = progress->children[scene->level].items;
+	const int32_t most = (1 << (coder->cursor.planes - 1)) - 1; /* that is not significant */
+	const size_t length = MIN(sweep->end - sweep->next, RUN);
+	struct distribution distributions[RUN];
+	struct range_encoder range = coder->range;
+	size_t kept = sweep->kept, count = 0;
+	uint32_t symbols[RUN];
 
 	if (fresh)
-		survey_fetch(coder, run->scene.level, run->nodes + first, end - first,
-			     run->children + first);
-	scene_poll(&run->scene, run->nodes + first, end - first, quad, odds);
-	for (size_t i = first; i < end; i++) {
-		const uint32_t node = run->nodes[i], known = fresh ? 0 : run->scene.states[node];
-		const children_t children = run->children[i];
-		const uint32_t found = negative_lanes(most - magnitudes_of(children)) & ~known;
-		struct distribution distribution;
+		survey_fetch(coder, scene->level, run, length, stored + sweep->next);
+	scene_expect(scene, run, length, fresh, distributions);
+	for (size_t i = 0, first = sweep->next; i < length; i++) {
+		const uint32_t node = run[i];
 
-		turn_begin(&run->scene, node, odds[i - first], fresh, &distribution);
-		symbol_encode(&run->range, &distribution, found);
-		run->nodes[kept] = node;
-		run->children[kept] = children;
-		kept += turn_end(&run->scene, node, found, fresh);
-		if (!quad) {
-			list_children(run->below, node, found);
-			continue;
-		}
-		coder->distortion -=
-			point * (2 * (double)(int64_t)list_coefficients(run, children, found) -
-				 point * children_count(found));
-		if (range_bits(&run->range) >= coder->curve.due)
-			mark_point(coder, range_bits(&run->range));
+		children[i] = stored[first + i];
+		symbols[i] = negative_lanes(most - magnitudes_of(children[i])) &
+			     ~(fresh ? 0 : scene->states[node]);
+		nodes[kept] = node;
+		stored[kept] = children[i];
+		kept += turn_end(scene, node, symbols[i], fresh);
+		count = children_list(list, count, scene->level == LEVEL_QUAD ? i : node,
+				      symbols[i]);
 	}
-	*sweep = (struct sweep){ end, sweep->end, kept };
+	for (size_t i = 0; i < length; i++)
+		symbol_encode(&range, &distributions[i], symbols[i]);
+	coder->range = range;
+	*sweep = (struct sweep){ sweep->next + length, sweep->end, kept };
+	return count;
+}
+
+static ALWAYS_INLINE void encode_signs(struct coder *coder, const int32_t *values, size_t count,
+				       struct array *significant)
+{
+	const uint32_t size = 1u << (coder->cursor.planes - 1);
+	const double point = size + interval_point(size);
+	uint32_t *magnitudes = (uint32_t *)significant->items + significant->count;
+
+	for (size_t i = 0; i < count; i += MAX_RAW_BITS) {
+		const uint32_t length = MIN(count - i, MAX_RAW_BITS);
+		uint32_t signs = 0;
+		int64_t sum = 0;
+
+		mark_if_due(coder);
+		for (uint32_t k = 0; k < length; k++) {
+			const int32_t value = values[coder->found[i + k]];
+
+			signs |= (uint32_t)(value < 0) << k;
+			sum += magnitudes[i + k] = abs(value);
+		}
+		raw_encode(&coder->range, length, signs);
+		coder->distortion -= point * (2 * (double)sum - point * length);
+	}
+	significant->count += count;
 }
 
 static ALWAYS_INLINE bool encode_level(struct coder *coder, const struct block *block,
 				       uint32_t level, struct sweep *sweep, bool fresh)
 {
 	struct progress *progress = &coder->colours[coder->cursor.colour];
-	const size_t count = sweep->end - sweep->next;
-	struct run run = { .plane = coder->cursor.planes - 1,
-			   .below = &progress->levels[level - 1] };
+	const struct scene scene =
+		scene_of(&progress->forest, &block->model, progress->states, level, fresh);
+	const size_t length = sweep->end - sweep->next;
+	struct array *below = &progress->levels[level - 1];
 
-	if (!reserve_bytes(coder, TURN_BYTES * count) ||
-	    !array_reserve(run.below, 4 * count + 1, sizeof(uint32_t)) ||
+	if (!reserve_bytes(coder, TURN_BYTES * length) ||
+	    !array_reserve(below, 4 * length, sizeof(uint32_t)) ||
 	    !array_reserve(&progress->children[level], sweep->end, sizeof(children_t)))
 		return false;
-	run.scene = scene_of(&progress->forest, &block->model, progress->states, level, fresh);
-	run.range = coder->range;
-	run.nodes = progress->levels[level].items;
-	run.children = progress->children[level].items;
-	while (sweep->next < sweep->end)
+	while (sweep->next < sweep->end) {
+		uint32_t *list = level == LEVEL_QUAD ? coder->found
+						     : (uint32_t *)below->items + below->count;
+		children_t children[RUN];
+		const size_t count = encode_nodes(coder, &scene, sweep, fresh, children, list);
+
 		if (level == LEVEL_QUAD)
-			encode_nodes(coder, &run, sweep, true, fresh);
+			encode_signs(coder, (const int32_t *)children, count, below);
 		else
-			encode_nodes(coder, &run, sweep, false, fresh);
-	coder->range = run.range;
+			below->count += count;
+	}
 	return true;
 }
 
@@ -183,8 +171,7 @@ static inline bool encode_refinements(struct coder *coder, const struct progress
 		}
 		raw_encode(&coder->range, count, bits);
 		coder->distortion -= (double)gain;
-		if (range_bits(&coder->range) >= coder->curve.due)
-			mark_point(coder, range_bits(&coder->range));
+		mark_if_due(coder);
 	}
 	coder->sweep.next = end;
 	return true;
@@ -201,7 +188,7 @@ static inline void encode_step(struct coder *coder, const struct block *block)
 		return;
 	}
 	if (coder->sweep.next > RUN)
-		mark_point(coder, range_bits(&coder->range));
+		mark_point(coder);
 	coder_end_pass(coder, block);
 }
 
@@ -269,7 +256,7 @@ static void publish(struct coder *coder, const struct wm_volume *volume,
 {
 	double samples = 0;
 
-	mark_point(coder, range_bits(&coder->range));
+	mark_point(coder);
 	substream->complete = !coder->cursor.planes;
 	if (substream->complete) {
 		range_finish(&coder->range);

@@ -13,7 +13,7 @@
 #define SEASONED     16 /* in a state: the node has had more than one turn */
 #define STATES	     32
 
-#define RUN	64 /* nodes that are handled together */
+#define RUN	32 /* nodes that are handled together */
 #define CLASSES 3  /* quads, blocks and the levels above */
 
 enum neighbour {
@@ -25,7 +25,7 @@ enum neighbour {
 	FRAME_COARSER, /* the parent in time */
 	SIDE_NEXT,     /* the other two bands of the scale */
 	SIDE_OTHER,
-	BAND_COARSER, /* the parent in space */
+	BAND_COARSER, /* the parent in space; it has no vote on a quad */
 	NEIGHBOURS
 };
 
@@ -33,10 +33,6 @@ struct model {
 	uint32_t votes[CLASSES][2][NEIGHBOURS][STATES]; /* for old nodes, then for fresh ones */
 	uint32_t open[ALL_CHILDREN + 1]; /* the bytes of the children not in a mask */
 	uint16_t chance[256];		 /* out of 2^16, for a byte of log-odds */
-
-	/* Between a mask of children, and its bits for those in the first index packed together. */
-	uint8_t pack[ALL_CHILDREN + 1][ALL_CHILDREN + 1];
-	uint8_t unpack[ALL_CHILDREN + 1][ALL_CHILDREN + 1];
 };
 
 void model_fill(struct model *model);
@@ -64,21 +60,21 @@ static ALWAYS_INLINE struct scene scene_of(const struct forest *forest, const st
 	return (struct scene){ .model = model,
 			       .votes = model->votes[MIN(level, CLASSES) - 1][fresh],
 			       .states = map + forest->start[level],
-			       .coarser = map + forest->start[level - 1],
+			       .coarser = map + forest->start[MAX(level - 1, LEVEL_QUAD)],
 			       .last = forest_nodes(forest, level) - 1,
 			       .tile_bits = forest->tile_bits,
 			       .root_bits = forest->root_bits,
 			       .level = level };
 }
 
-/* The votes of the neighbours that lie far away in the map, for up to RUN nodes. They are taken
- * before any of these has its turn, so that the cache misses overlap. High in the tree and at the
- * ends of a band, some neighbours are the node itself or a stranger. */
+/* The odds for up to RUN nodes, all taken before any of them has its turn. Cache misses then
+ * overlap, and no symbol's distribution has to wait for the symbol before. High in the tree and at
+ * the ends of a band, some neighbours are the node itself or a stranger. */
 static ALWAYS_INLINE void scene_poll(const struct scene *scene, const uint32_t *nodes, size_t count,
-				     bool quad, uint32_t odds[RUN])
+				     uint32_t odds[RUN])
 {
 	const uint32_t(*votes)[STATES] = scene->votes;
-	const uint8_t *states = scene->states;
+	const uint8_t *states = scene->states, *coarser = scene->coarser;
 	const uint32_t depth = 2 * scene->level, last = scene->last;
 	uint32_t frame_step = 0, earlier = 0, one_side = 0, other_side = 0, first = 0, span = 0;
 
@@ -101,35 +97,50 @@ static ALWAYS_INLINE void scene_poll(const struct scene *scene, const uint32_t *
 			one_side = (side ^ next) * ((UINT64_C(1) << side_shift) >> depth);
 			other_side = next * ((UINT64_C(1) << side_shift) >> depth);
 		}
-		__builtin_prefetch(states + node);
-		odds[i] = votes[FRAME_BEFORE][states[(node - frame_step) & last]] +
+		odds[i] = votes[SELF][states[node]] + votes[SIBLING_ACROSS][states[node ^ 1]] +
+			  votes[SIBLING_DOWN][states[node ^ 2]] +
+			  votes[FRAME_BEFORE][states[(node - frame_step) & last]] +
 			  votes[FRAME_AFTER][states[(node + frame_step) & last]] +
 			  votes[FRAME_COARSER][states[node - earlier]] +
 			  votes[SIDE_NEXT][states[(node ^ one_side) & last]] +
 			  votes[SIDE_OTHER][states[(node ^ other_side) & last]] +
-			  (quad ? 0 : votes[BAND_COARSER][scene->coarser[node]]);
+			  votes[BAND_COARSER][coarser[node]];
+		odds[i] &= scene->model->open[states[node] & ALL_CHILDREN];
 	}
 }
 
 /* A node's turn in a bit plane: its symbol is the mask of the children that become significant.
  * A fresh node has only just become significant itself, so it has one at least. */
-static ALWAYS_INLINE void turn_begin(const struct scene *scene, uint32_t node, uint32_t odds,
-				     bool fresh, struct distribution *distribution)
+static ALWAYS_INLINE void scene_expect(const struct scene *scene, const uint32_t *nodes,
+				       size_t count, bool fresh,
+				       struct distribution distributions[RUN])
 {
-	const struct model *model = scene->model;
-	const uint8_t *states = scene->states;
+	const uint16_t *chance = scene->model->chance;
+	uint32_t odds[RUN];
 
-	odds += scene->votes[SELF][fresh ? 0 : states[node]] +
-		scene->votes[SIBLING_ACROSS][states[node ^ 1]] +
-		scene->votes[SIBLING_DOWN][states[node ^ 2]];
-	if (!fresh)
-		odds &= model->open[states[node] & ALL_CHILDREN];
-	distribution_of_bits(distribution, (uint16_t[]){ model->chance[odds & 0xff],
-							 model->chance[odds >> 8 & 0xff],
-							 model->chance[odds >> 16 & 0xff],
-							 model->chance[odds >> 24] });
-	if (fresh)
-		distribution_drop_zero(distribution);
+	scene_poll(scene, nodes, count, odds);
+	for (size_t i = 0; i < count; i++)
+		distribution_of_bits(&distributions[i], (uint16_t[]){ chance[odds[i] & 0xff],
+								      chance[odds[i] >> 8 & 0xff],
+								      chance[odds[i] >> 16 & 0xff],
+								      chance[odds[i] >> 24] });
+	for (size_t i = 0; fresh && i < count; i++)
+		distribution_drop_zero(&distributions[i]);
+}
+
+/* Writes an entry for every child, and keeps those that were found. Returns the new count. */
+static ALWAYS_INLINE size_t children_list(uint32_t *list, size_t count, uint32_t node,
+					  uint32_t found)
+{
+	typedef uint32_t four __attribute__((vector_size(16), aligned(4), may_alias));
+	static const four members[ALL_CHILDREN + 1] = {
+		{ 0 },	  { 0 },       { 1 },	    { 0, 1 },	    { 2 },    { 0, 2 },
+		{ 1, 2 }, { 0, 1, 2 }, { 3 },	    { 0, 3 },	    { 1, 3 }, { 0, 1, 3 },
+		{ 2, 3 }, { 0, 2, 3 }, { 1, 2, 3 }, { 0, 1, 2, 3 },
+	};
+
+	*(four *)(list + count) = members[found] + 4 * node;
+	return count + children_count(found);
 }
 
 /* False if the node has no child left to find. */

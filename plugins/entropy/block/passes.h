@@ -2,7 +2,9 @@
  *
  * Each level of each forest has an array of its significant nodes that still have children to find.
  * A bit plane has a pass for each level, from the quads up, since small sets repay their bits best.
- * A pass takes a run of nodes, then the children that those found, and so on down to coefficients.
+ * A pass takes a run of nodes, then the children that those found, and so on down to quads. The
+ * signs that a run of quads finds follow its symbols.
+ *
  * One more pass gives the next bit of every coefficient from an earlier plane. */
 #ifndef BLOCK_PASSES_H
 #define BLOCK_PASSES_H

@@ -22,78 +22,92 @@ struct strip {
 	float energies[COLUMNS]; /* by column */
 };
 
+/* From a float's exponent, which vector units can get at. Clearing the second bit keeps the
+ * conversion from rounding up to the next power of two. */
 static ALWAYS_INLINE uint32_t bit_length(uint32_t magnitude)
 {
-	return 31 - __builtin_clz(2 * magnitude + 1);
+	const union {
+		float real;
+		int32_t bits;
+	} value = { .real = (float)(int32_t)(magnitude & ~(magnitude >> 1)) };
+
+	return MAX((value.bits >> 23) - 126, 0);
 }
 
-/* Gathers four rows into the bitwise OR of each column's magnitudes. */
-#define DEFINE_GATHER(name, type, unsigned_type)                                                   \
-	static inline void name(const type *const rows[SIDE], uint32_t width, unsigned_type *bits, \
-				float *energies)                                                   \
-	{                                                                                          \
-		const type *a = rows[0], *b = rows[1], *c = rows[2], *d = rows[3];                 \
-                                                                                                   \
-		SIMD                                                                               \
-		for (size_t x = 0; x < width; x++) {                                               \
-			const float p = (float)a[x], q = (float)b[x], r = (float)c[x],             \
-				    s = (float)d[x];                                               \
-                                                                                                   \
-			bits[x] = (unsigned_type)abs(a[x]) | (unsigned_type)abs(b[x]) |            \
-				  (unsigned_type)abs(c[x]) | (unsigned_type)abs(d[x]);             \
-			energies[x] += (p * p + q * q) + (r * r + s * s);                          \
-		}                                                                                  \
+/* The bitwise OR of the magnitudes in each column, of either width. */
+union columns {
+	uint16_t narrow[COLUMNS + SIDE];
+	uint32_t pairs[COLUMNS / 2];
+	uint32_t wide[COLUMNS + SIDE];
+};
+
+static ALWAYS_INLINE void gather_columns(struct strip *strip, const char *const rows[SIDE],
+					 size_t first, size_t count, uint32_t sample,
+					 union columns *columns)
+{
+	const void *row_a = rows[0], *row_b = rows[1], *row_c = rows[2], *row_d = rows[3];
+
+	SIMD
+	for (size_t x = first; x < first + count; x++) {
+		const int32_t a = coefficient_get(row_a, x, sample),
+			      b = coefficient_get(row_b, x, sample);
+		const int32_t c = coefficient_get(row_c, x, sample),
+			      d = coefficient_get(row_d, x, sample);
+
+		if (sample == WM_SAMPLE_I16)
+			columns->narrow[x] = (uint16_t)abs(a) | (uint16_t)abs(b) |
+					     (uint16_t)abs(c) | (uint16_t)abs(d);
+		else
+			columns->wide[x] = abs(a) | abs(b) | abs(c) | abs(d);
+		strip->energies[x] += ((float)a * (float)a + (float)b * (float)b) +
+				      ((float)c * (float)c + (float)d * (float)d);
 	}
+}
 
-DEFINE_GATHER(gather_narrow, int16_t, uint16_t)
-DEFINE_GATHER(gather_wide, int32_t, uint32_t)
-
-/* The OR of the magnitudes in each block of the four rows from `y`. */
-static inline void gather_blocks(struct strip *strip, uint32_t frame, uint32_t y, uint32_t *blocks)
+/* The length of each block in the four rows from `y`. Meanwhile it asks for the next four. */
+static ALWAYS_INLINE void gather_blocks(struct strip *strip, uint32_t frame, uint32_t y,
+					uint32_t sample, uint32_t *lengths)
 {
 	static const int32_t zeros[COLUMNS];
 	const struct wm_plane *plane = strip->land->plane;
-	const size_t size = coefficient_size(strip->land->sample),
-		     count = DIV_UP(strip->width, SIDE);
-	const void *rows[SIDE];
-	union {
-		uint16_t narrow[COLUMNS + SIDE];
-		uint32_t wide[COLUMNS + SIDE];
-		uint32_t pairs[COLUMNS / 2];
-	} bits;
+	const size_t size = coefficient_size(sample), line = SCRATCH_ALIGNMENT / size,
+		     width = strip->width;
+	const size_t pitch = plane->width * size;
+	const char *top =
+		(const char *)plane->data + (strip->offset + frame * plane->frame_stride) * size;
+	const char *next = y + SIDE < strip->height ? top + (y + SIDE) * pitch
+						    : top + plane->frame_stride * size;
+	const char *rows[SIDE];
+	union columns columns;
+	size_t x = 0;
 
 	for (size_t i = 0; i < SIDE; i++)
-		rows[i] = y + i >= strip->height
-				  ? (const char *)zeros
-				  : (const char *)plane->data +
-					    (strip->offset + frame * plane->frame_stride +
-					     (y + i) * plane->width) *
-						    size;
-	if (size == sizeof(int16_t)) {
-		gather_narrow((const int16_t *[]){ rows[0], rows[1], rows[2], rows[3] },
-			      strip->width, bits.narrow, strip->energies);
-		memset(bits.narrow + strip->width, 0, SIDE * size);
-		SIMD
-		for (size_t i = 0; i < count; i++) {
-			const uint32_t both = bits.pairs[2 * i] | bits.pairs[2 * i + 1];
-
-			blocks[i] = (both | both >> 16) & UINT16_MAX;
-		}
-		return;
+		rows[i] = y + i < strip->height ? top + (y + i) * pitch : (const char *)zeros;
+	for (; x + line <= width; x += line) {
+#pragma GCC unroll 4
+		for (size_t i = 0; i < SIDE; i++)
+			__builtin_prefetch(next + i * pitch + x * size, 0, 2);
+		gather_columns(strip, rows, x, line, sample, &columns);
 	}
-	gather_wide((const int32_t *[]){ rows[0], rows[1], rows[2], rows[3] }, strip->width,
-		    bits.wide, strip->energies);
-	memset(bits.wide + strip->width, 0, SIDE * size);
+	gather_columns(strip, rows, x, width - x, sample, &columns);
+	memset((char *)&columns + width * size, 0, SIDE * size);
 	SIMD
-	for (size_t i = 0; i < count; i++)
-		blocks[i] = bits.wide[4 * i] | bits.wide[4 * i + 1] | bits.wide[4 * i + 2] |
-			    bits.wide[4 * i + 3];
+	for (size_t i = 0; i < DIV_UP(width, SIDE); i++) {
+		if (sample == WM_SAMPLE_I16) {
+			const uint32_t both = columns.pairs[2 * i] | columns.pairs[2 * i + 1];
+
+			lengths[i] = bit_length((both | both >> 16) & UINT16_MAX);
+		} else {
+			lengths[i] = bit_length(columns.wide[4 * i] | columns.wide[4 * i + 1] |
+						columns.wide[4 * i + 2] | columns.wide[4 * i + 3]);
+		}
+	}
 }
 
 static inline void sweep_strip(struct strip *strip)
 {
 	const uint32_t shift = strip->band->scale - 2, count = DIV_UP(strip->width, SIDE);
-	uint32_t blocks[COLUMNS / SIDE];
+	uint32_t lengths[COLUMNS / SIDE];
 	uint8_t *places[COLUMNS / SIDE];
 
 	for (uint32_t i = 0; i < count; i++)
@@ -104,9 +118,13 @@ static inline void sweep_strip(struct strip *strip)
 		for (uint32_t y = 0; y < strip->height; y += SIDE) {
 			const size_t row = 2 * z_spread(y / SIDE);
 
-			gather_blocks(strip, frame, y, blocks);
+			if (strip->land->sample == WM_SAMPLE_I16)
+				gather_blocks(strip, frame, y, WM_SAMPLE_I16, lengths);
+			else
+				gather_blocks(strip, frame, y, WM_SAMPLE_I32, lengths);
+#pragma GCC unroll 4
 			for (uint32_t i = 0; i < count; i++)
-				places[i][row] = bit_length(blocks[i]);
+				places[i][row] = lengths[i];
 		}
 	}
 }

@@ -7,6 +7,7 @@
 
 #include "common/range.h"
 #include "common/simd.h"
+#include "common/vector.h"
 
 #define SYMBOLS	     16
 #define MAX_RAW_BITS 8
@@ -49,12 +50,13 @@ static ALWAYS_INLINE void distribution_of_bits(struct distribution *distribution
 /* Given that the symbol is not 0, which must have been possible. */
 static ALWAYS_INLINE void distribution_drop_zero(struct distribution *distribution)
 {
-	const uint32_t shift = __builtin_clz(distribution->above[0]) - 16;
-	const uint16_t factor = 1u << shift, half = INT32_MAX / (distribution->above[0] << shift);
+	const uint32_t others = distribution->above[0], scale = UINT32_MAX / others;
+	const uint16_t whole = scale >> 16, fraction = scale;
 
 	SIMD
 	for (uint32_t i = 0; i < SYMBOLS; i++)
-		distribution->above[i] = 2 * share_of(distribution->above[i] * factor, half);
+		distribution->above[i] =
+			distribution->above[i] * whole + share_of(distribution->above[i], fraction);
 }
 
 /* Symbol s gets from bounds[s + 1] to bounds[s], in units of 2^shift, and one of them at least.
@@ -87,7 +89,7 @@ static ALWAYS_INLINE void interval_decode(struct range_decoder *coder, uint64_t 
 {
 	coder->code -= low;
 	coder->range = size;
-	coder->stalled |= coder->code >= size || coder->doubt >= size - coder->code;
+	coder->stalled |= coder->code + coder->doubt >= size;
 	if (size < RANGE_LEAST)
 		range_refill(coder, WORD_BYTES);
 }
@@ -102,16 +104,33 @@ static ALWAYS_INLINE void symbol_encode(struct range_encoder *coder,
 			(uint64_t)(bounds[symbol] - bounds[symbol + 1]) << shift);
 }
 
-static ALWAYS_INLINE uint32_t symbol_decode(struct range_decoder *coder,
-					    const struct distribution *distribution)
+/* How many of the sixteen, which fall, are above `code`. */
+static ALWAYS_INLINE uint32_t count_above(const uint16_t *bounds, uint16_t code)
 {
-	uint16_t bounds[SYMBOLS + 1], symbol = 0;
-	const uint32_t shift = symbol_bounds(distribution, coder->range, bounds);
-	const uint16_t code = coder->code >> shift;
+#ifdef __SSE2__
+	const __m128i codes = _mm_set1_epi16((int16_t)code), zero = _mm_setzero_si128();
+	const __m128i first = _mm_subs_epu16(_mm_loadu_si128((const __m128i *)bounds), codes);
+	const __m128i second = _mm_subs_epu16(_mm_loadu_si128((const __m128i *)bounds + 1), codes);
+
+	return __builtin_ctz(_mm_movemask_epi8(
+		_mm_packs_epi16(_mm_cmpeq_epi16(first, zero), _mm_cmpeq_epi16(second, zero))));
+#else
+	uint16_t count = 0;
 
 	SIMD
 	for (uint32_t i = 0; i < SYMBOLS; i++)
-		symbol += bounds[i + 1] > code;
+		count += bounds[i] > code;
+	return count;
+#endif
+}
+
+static ALWAYS_INLINE uint32_t symbol_decode(struct range_decoder *coder,
+					    const struct distribution *distribution)
+{
+	uint16_t bounds[SYMBOLS + 1];
+	const uint32_t shift = symbol_bounds(distribution, coder->range, bounds);
+	const uint32_t symbol = count_above(bounds + 1, coder->code >> shift);
+
 	interval_decode(coder, (uint64_t)bounds[symbol + 1] << shift,
 			(uint64_t)(bounds[symbol] - bounds[symbol + 1]) << shift);
 	return symbol;
