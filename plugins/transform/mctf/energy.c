@@ -14,9 +14,6 @@
 /* A little less than the full update does better, since a poor match leaves ghosts. */
 #define CAUTION 0.9f
 
-/* Windows and filters blur a path, so the update saves less than it would along a sharp one. */
-#define SURE_SAVING 0.9f
-
 /* Bounds the update and what it saves, whatever the vectors. */
 #define MOST 0.75f
 
@@ -196,7 +193,7 @@ static void settle_block(void *context, struct block block, struct cell *cell)
 	for (uint32_t side = 0; side < 2; side++) {
 		cell->update[side] = (uint8_t)CLAMP(CAUTION * update[side] * UPDATE_ONE + 0.5f, 0,
 						    MOST * UPDATE_ONE);
-		saved += SURE_SAVING * update[side] * sums.returned[side] / sums.own;
+		saved += CAUTION * (2 - CAUTION) * update[side] * sums.returned[side] / sums.own;
 	}
 	for (int32_t y = cover.top; y < cover.bottom; y++)
 		for (int32_t x = cover.left; x < cover.right; x++)

@@ -6,7 +6,7 @@
 #include "transform/dwt.h"
 
 /* Motion must promise to save this part of the cost. The estimate is no better than that. */
-#define MARGIN 0.005
+#define MARGIN 0.013
 
 enum {
 	PARAM_LEVELS,
@@ -151,6 +151,10 @@ static bool motion_pays(const struct census *still, const struct wm_volume *coef
 	const float step = census_step(still, 1, budget);
 	struct census moving;
 
+	/* Costs at one step compare fairly only while both leave most of the budget to
+	 * coefficients. */
+	if (budget && size > budget / 2)
+		return false;
 	census_of_volume(&moving, coefficients);
 	return census_cost(&moving, step) + 8 * (double)size <
 	       (1 - MARGIN) * census_cost(still, step);

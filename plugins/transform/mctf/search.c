@@ -18,7 +18,7 @@ struct work {
 	const struct group *group;
 	const struct wm_volume *pictures;
 	const struct matcher *matcher;
-	size_t thread_size;
+	size_t slot_size;
 	float step;
 	struct pyramid pyramids[WM_MAX_FRAMES];
 	struct vector *seeds[WM_MAX_FRAMES][2];
@@ -37,10 +37,11 @@ static void take_shared(struct work *work, struct arena *arena)
 	}
 }
 
-static struct residual *take_residual(const struct work *work, uint32_t thread)
+/* Each thread has one, or each frame if they are fewer. */
+static struct residual *take_residual(const struct work *work, uint32_t t, uint32_t thread)
 {
-	struct arena arena = { (uint8_t *)work->search->threads.data + thread * work->thread_size,
-			       0 };
+	const uint32_t slot = work->group->host->threads > work->group->frames ? t : thread;
+	struct arena arena = { (uint8_t *)work->search->slots.data + slot * work->slot_size, 0 };
 
 	return residual_take(&arena, work->group->format);
 }
@@ -48,7 +49,7 @@ static struct residual *take_residual(const struct work *work, uint32_t thread)
 static void shrink_task(void *context, uint32_t t, uint32_t thread)
 {
 	struct work *work = context;
-	const struct image *picture = &take_residual(work, thread)->picture;
+	const struct image *picture = &take_residual(work, t, thread)->picture;
 
 	image_load(picture, work->pictures, t);
 	pyramid_build(&work->pyramids[t], picture, work->group->host);
@@ -58,7 +59,7 @@ static void seed_task(void *context, uint32_t t, uint32_t thread)
 {
 	struct work *work = context;
 	const struct group *group = work->group;
-	const struct residual *residual = take_residual(work, thread);
+	const struct residual *residual = take_residual(work, t, thread);
 	const uint32_t *times = group->fields[t].reference;
 	struct census *census = &work->censuses[t];
 	struct image references[2];
@@ -124,7 +125,7 @@ static void decide_task(void *context, uint32_t t, uint32_t thread)
 {
 	const struct work *work = context;
 	const struct group *group = work->group;
-	struct residual *residual = take_residual(work, thread);
+	struct residual *residual = take_residual(work, t, thread);
 	const float knee = KNEE * work->step / group_norm(group, t);
 	struct tinter tinter = { work, &group->fields[t], t };
 
@@ -148,13 +149,14 @@ bool search_run(struct search *search, const struct group *group, const struct w
 			     .group = group,
 			     .pictures = pictures,
 			     .matcher = matcher_select(host->cpu) };
-	struct arena shared = { 0 }, thread = { 0 };
+	struct arena shared = { 0 }, slot = { 0 };
 
 	take_shared(&work, &shared);
-	residual_take(&thread, group->format);
-	work.thread_size = thread.used;
+	residual_take(&slot, group->format);
+	work.slot_size = slot.used;
 	shared = (struct arena){ scratch_reserve(&search->shared, shared.used, 1), 0 };
-	if (!shared.memory || !scratch_reserve(&search->threads, work.thread_size, host->threads))
+	if (!shared.memory ||
+	    !scratch_reserve(&search->slots, work.slot_size, MIN(host->threads, group->frames)))
 		return false;
 	take_shared(&work, &shared);
 
@@ -168,5 +170,5 @@ bool search_run(struct search *search, const struct group *group, const struct w
 void search_release(struct search *search)
 {
 	scratch_release(&search->shared);
-	scratch_release(&search->threads);
+	scratch_release(&search->slots);
 }

@@ -8,7 +8,7 @@
 struct search {
 	uint32_t passes;
 	struct scratch shared;
-	struct scratch threads;
+	struct scratch slots;
 };
 
 /* Fills the group's fields to suit a budget in bytes, which is 0 if unknown. False if memory ran
