@@ -1,4 +1,5 @@
 EXTRA_DIST += \
+	plugins/common/bypass.h \
 	plugins/common/coefficients.h \
 	plugins/common/common.h \
 	plugins/common/logistic.h \

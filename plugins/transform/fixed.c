@@ -30,10 +30,8 @@ struct factor {
 	int16_t limit; /* the largest sample whose product with `whole` fits */
 };
 
-static ALWAYS_INLINE struct factor factor_of(float value)
+static ALWAYS_INLINE struct factor factor_of(int32_t fixed)
 {
-	const int32_t fixed = (int32_t)(value * 32768 + copysignf(0.5f, value));
-
 	return (struct factor){ (int16_t)(fixed / 32768), (int16_t)(fixed % 32768),
 				(int16_t)(INT16_MAX / MAX(fixed / 32768, 1)) };
 }
@@ -102,17 +100,17 @@ static inline void to_pixels(void *pixels, const void *row, size_t count, UNUSED
 	static TARGET void NAME(lift_by_step)(void *row, const void *a, const void *b,             \
 					      size_t count, const struct lifting_step *step)       \
 	{                                                                                          \
-		NAME(lift)(row, a, b, count, factor_of(step->factor));                             \
+		NAME(lift)(row, a, b, count, factor_of(step->fixed));                              \
 	}                                                                                          \
 	static TARGET void NAME(to_coefficients)(void *out, const void *row, size_t count,         \
 						 struct weight weight)                             \
 	{                                                                                          \
-		NAME(scale)(out, row, count, factor_of(weight.scale));                             \
+		NAME(scale)(out, row, count, factor_of(factor_to_fixed(weight.scale)));            \
 	}                                                                                          \
 	static TARGET void NAME(from_coefficients)(void *row, const void *in, size_t count,        \
 						   struct weight weight)                           \
 	{                                                                                          \
-		NAME(scale)(row, in, count, factor_of(1 / weight.scale));                          \
+		NAME(scale)(row, in, count, factor_of(factor_to_fixed(1 / weight.scale)));         \
 	}                                                                                          \
 	static const struct kernels NAME(kernels) = {                                              \
 		sizeof(int16_t),       NAME(lift_by_step),	NAME(split),	   NAME(merge),    \

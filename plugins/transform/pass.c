@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "common/bypass.h"
 #include "common/coefficients.h"
 
 #define LINE 64 /* bytes in a cache line */
@@ -22,6 +23,7 @@ struct level {
 	struct weight weights[4]; /* of the low band and those right of, below and diagonal to it */
 	char *even;		  /* scratch for the halves of a row */
 	char *odd;
+	char *staging; /* if not NULL, a row is finished here and then written past the caches */
 };
 
 /* An odd number of cache lines, so that rows do not compete for the same cache sets. */
@@ -42,7 +44,7 @@ size_t pass_scratch_size(const struct wm_volume *coefficients)
 	const size_t quarter =
 		padded(coefficients, wm_low_size(luma->width, 1)) * wm_low_size(luma->height, 1);
 
-	return 2 * half_size(coefficients, luma->width) +
+	return 4 * half_size(coefficients, luma->width) +
 	       MAX(window * coefficients->frames, window + quarter);
 }
 
@@ -93,7 +95,7 @@ static void level_write(const struct level *level, uint32_t y, const void *row)
 	const struct kernels *kernels = level->pass->lifter.kernels;
 	const struct weight *weights = &level->weights[y & 1 ? 2 : 0];
 	const uint32_t evens = (level->width + 1) / 2;
-	char *out = band_row(level, y);
+	char *out = level->staging ? level->staging : band_row(level, y);
 
 	if (!level->split) {
 		kernels->to_coefficients(level->bands + y * level->stride, row, level->width,
@@ -108,6 +110,8 @@ static void level_write(const struct level *level, uint32_t y, const void *row)
 		memcpy(out, level->even, evens * kernels->size);
 	kernels->to_coefficients(out + evens * kernels->size, level->odd, level->width / 2,
 				 weights[1]);
+	if (level->staging)
+		bypass_write(band_row(level, y), out, level->stride);
 }
 
 static void level_read(const struct level *level, uint32_t y, void *row)
@@ -236,9 +240,10 @@ static void strip_advance(const struct strip *strip, uint32_t y)
 		const struct window *window = &strip->windows[t];
 
 		prefetch_pixels(strip, t, strip->first + (lifter->inverse ? done : y + 1));
-		if (takes && lifter->inverse)
+		if (takes && lifter->inverse) {
 			level_read(level, strip->first + y, window_row(lifter, window, y));
-		prefetch_bands(strip, t, strip->first + (lifter->inverse ? y : done) + 1);
+			prefetch_bands(strip, t, strip->first + y + 1);
+		}
 		if (level->split)
 			lift_down(lifter, window, y, level->width);
 		if (gives && !lifter->inverse)
@@ -254,7 +259,8 @@ void pass_fine(const struct pass *pass, uint32_t plane, uint32_t top, uint32_t b
 {
 	const struct wm_plane *pixels = pass->pictures->plane[plane];
 	const uint32_t margin = pass->lifter.step_count;
-	char *rows = (char *)scratch + 2 * half_size(pass->coefficients, pixels->width);
+	char *staging = (char *)scratch + 2 * half_size(pass->coefficients, pixels->width);
+	char *rows = staging + 2 * half_size(pass->coefficients, pixels->width);
 	struct strip strip = { .pass = pass,
 			       .pixels = pixels,
 			       .frames = pass->coefficients->frames,
@@ -266,6 +272,7 @@ void pass_fine(const struct pass *pass, uint32_t plane, uint32_t top, uint32_t b
 		const uint32_t frame = wavelet_frame_position(pass->coefficients, t);
 
 		strip.levels[t] = level_make(pass, plane, frame, 0, scratch);
+		strip.levels[t].staging = bypass_suits(pass->coefficients) ? staging : NULL;
 		strip.windows[t] =
 			(struct window){ rows + t * strip.spacing,
 					 strip.frames * strip.spacing / pass->lifter.kernels->size,
@@ -273,6 +280,7 @@ void pass_fine(const struct pass *pass, uint32_t plane, uint32_t top, uint32_t b
 	}
 	for (uint32_t y = 0; y < bottom + margin - strip.first; y++)
 		strip_advance(&strip, y);
+	bypass_finish();
 }
 
 /* A level's output would overwrite input that is still to be read, so it reads from a copy. */

@@ -18,7 +18,13 @@ struct lifting_step {
 	float factor;
 	uint32_t bias;
 	uint32_t shift;
+	int32_t fixed; /* the factor in units of 2^-15, which a lifter fills in */
 };
+
+static inline int32_t factor_to_fixed(float factor)
+{
+	return (int32_t)(factor * 32768 + (factor < 0 ? -0.5f : 0.5f));
+}
 
 /* Takes a band to or from the scale of its coefficients: `scale` for reals, else `shift`. */
 struct weight {

@@ -14,6 +14,7 @@ struct lifter lifter_make(const struct wavelet *wavelet, const struct kernels *k
 		lifter.steps[s] = wavelet->steps[inverse ? wavelet->step_count - 1 - s : s];
 		if (direction != LIFT_FORWARD)
 			lifter.steps[s].factor = -lifter.steps[s].factor;
+		lifter.steps[s].fixed = factor_to_fixed(lifter.steps[s].factor);
 	}
 	return lifter;
 }

@@ -1,5 +1,6 @@
 /* Decodes each substream as far as its bytes go, and scatters what it found over a clean volume. */
 #include "block.h"
+#include "common/bypass.h"
 #include "common/coefficients.h"
 
 #define SIGN (1u << 31)
@@ -188,9 +189,13 @@ static void clear_task(void *context, uint32_t index, UNUSED uint32_t thread)
 	const struct wm_volume *volume = ((const struct decoding *)context)->volume;
 	const struct wm_plane *plane = volume->plane[index / volume->frames];
 	const size_t size = coefficient_size(volume->sample);
+	char *frame = (char *)plane->data + index % volume->frames * plane->frame_stride * size;
 
-	memset((char *)plane->data + index % volume->frames * plane->frame_stride * size, 0,
-	       (size_t)plane->width * plane->height * size);
+	if (bypass_suits(volume))
+		bypass_write(frame, NULL, (size_t)plane->width * plane->height * size);
+	else
+		memset(frame, 0, (size_t)plane->width * plane->height * size);
+	bypass_finish();
 }
 
 int32_t block_decode(void *self, struct wm_received *const *substreams,

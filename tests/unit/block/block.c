@@ -111,6 +111,21 @@ Test(block, narrow_and_wide_volumes_give_the_same_bytes_and_values)
 	test_plugin_free(coder);
 }
 
+Test(block, a_volume_too_large_for_the_caches_is_cleared_whole)
+{
+	const struct shape shape = { 1027, 515, 1, 16, 4, { 4 }, 2, 1, 0 };
+	struct instance *coder = test_plugin(WM_KIND_ENTROPY, "block");
+	struct rig *rig = rig_new(&shape, 3);
+
+	memset(samples_of(&rig->source), 0, rig->samples * sizeof(int32_t));
+	samples_of(&rig->source)[rig->samples - 1] = -77;
+	rig_encode_all(rig, coder);
+	rig_decode(rig, coder);
+	cr_assert(rig_is_exact(rig));
+	rig_free(rig);
+	test_plugin_free(coder);
+}
+
 Test(block, points_follow_the_error_and_little_is_coded_past_the_demand)
 {
 	const struct wm_format format = test_format(160, 120, 3, 8);

@@ -222,6 +222,25 @@ Test(wavelets, fixed_point_gives_the_same_bits_at_every_cpu_level)
 	}
 }
 
+/* A group this large is written past the caches, from rows that start anywhere in a line. */
+Test(wavelets, a_large_group_comes_back_in_fixed_point)
+{
+	struct trial trial;
+	uint64_t seed = 1;
+	double error = 0;
+
+	trial_start(&trial, test_plugin_on(WM_KIND_TRANSFORM, "cdf97:fixed=true", test_cpu(), 2),
+		    test_format(1027, 515, 1, 8), 16);
+	AUTO_FREE uint8_t *video = random_video(&trial, &seed);
+
+	forward(&trial, video);
+	inverse(&trial);
+	for (size_t i = 0; i < trial.samples; i++)
+		error += pow(video[i] - trial.output[i], 2);
+	cr_assert_lt(error, 0.65 * trial.samples, "below 50 dB: %g", error / trial.samples);
+	trial_end(&trial);
+}
+
 /* Black and white at every scale and in every mix of axes, which is what could overflow. */
 Test(wavelets, fixed_point_follows_real_arithmetic_on_the_harshest_patterns)
 {
