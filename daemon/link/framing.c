@@ -174,11 +174,21 @@ static uint64_t bytes_for(const struct framing *framing, uint64_t payload)
 	return payload + lead + frames * (PREFIX_SIZE + common_share(framing));
 }
 
+/* Whether the budget, and not the source, ended a group whose last frame holds only header. */
+static bool ends_in_header(const struct framing *framing, uint64_t payload)
+{
+	return !framing_payload_size(framing, framing_frames(framing) - 1) &&
+	       payload + FRAME_MIN_SIZE >= framing_payload_total(framing);
+}
+
 void framing_shrink(struct framing *framing, uint64_t payload, const struct hazard *hazard)
 {
 	const uint64_t most = framing->bytes;
 	uint64_t bytes, step = 1;
 
+	/* What cutting that frame would save is of use to nothing but the header. */
+	if (ends_in_header(framing, payload))
+		return;
 	payload = MAX(payload, 1);
 	/* Fewer frames need larger shares, which in turn need a little more room. */
 	for (bytes = bytes_for(framing, payload); bytes < most;

@@ -117,6 +117,24 @@ Test(framing, shrinking_keeps_room_for_the_payload)
 	cr_assert_gt(shrunk, 100);
 }
 
+Test(framing, a_full_group_keeps_a_last_frame_that_holds_only_header)
+{
+	const struct hazard hazard = { .code_rate = 0.5 };
+	uint32_t found = 0;
+
+	for (uint32_t budget = 1100 + PREFIX_SIZE + 1; budget < 1400; budget++) {
+		struct framing framing;
+
+		cr_assert(framing_choose(&framing, 1100, 64, budget, &hazard));
+		if (framing_payload_size(&framing, 1))
+			continue;
+		found++;
+		framing_shrink(&framing, framing_payload_total(&framing) - 3, &hazard);
+		cr_assert_eq(framing.bytes, budget);
+	}
+	cr_assert_gt(found, 100);
+}
+
 Test(framing, a_group_has_no_more_frames_than_a_prefix_can_number)
 {
 	struct framing framing;
