@@ -10,12 +10,18 @@
 /* A rival is not measured unless saving this part of the best residual would pay for its bits. */
 #define LIKELY_SAVING 7
 
-/* A flat block is tried only where the residual costs more than this in each square. */
+/* What the residual may cost in each square. Below the first, a pair of vectors that gains nothing
+ * by moving together is not moved apart. Above the second, a flat block is tried. */
+#define GOOD_SQUARE (12 * BIT)
 #define POOR_SQUARE (30 * BIT)
 
 #define FINE_ROUNDS 2
 #define MAX_WALK    8
 #define MEMORY_BITS 6
+
+/* How much worse than the best a rival may look on half of the squares, and still be measured on
+ * the rest. For each size of block from the smallest: a half says more about a larger one. */
+static const int32_t benefit_of_doubt[] = { 16 * BIT, 8 * BIT, 2 * BIT, 0 };
 
 struct choice {
 	const struct field *field;
@@ -24,6 +30,7 @@ struct choice {
 	struct motion best;
 	int32_t bits; /* of the best */
 	int32_t left;
+	int32_t odd;			  /* the part of `left` that is in odd rows of squares */
 	uint64_t tried[1 << MEMORY_BITS]; /* a hash table that forgets when it must */
 };
 
@@ -70,19 +77,28 @@ static bool first_time(struct choice *choice, const struct motion *motion)
 /* Returns whether it is the best so far. */
 static bool try_motion(struct choice *choice, const struct motion *motion)
 {
-	int32_t bits, left;
+	struct prediction prediction;
+	int32_t bits, odd, left;
 
 	if (!first_time(choice, motion))
 		return false;
 	bits = motion_bits(choice, motion);
 	if (bits - choice->bits >= choice->left / LIKELY_SAVING)
 		return false;
-	left = residual_cost(choice->residual, motion);
+	prediction = residual_predict(choice->residual, motion);
+
+	/* Half the squares are enough to dismiss most rivals. */
+	odd = residual_cost(choice->residual, &prediction, 1);
+	if (2 * (odd - choice->odd) + bits - choice->bits >
+	    benefit_of_doubt[choice->residual->block.order - CELL_ORDER])
+		return false;
+	left = odd + residual_cost(choice->residual, &prediction, 0);
 	if (bits + left >= choice->bits + choice->left)
 		return false;
 	choice->best = *motion;
 	choice->bits = bits;
 	choice->left = left;
+	choice->odd = odd;
 	return true;
 }
 
@@ -110,6 +126,11 @@ static bool walk(struct choice *choice, enum mode sides, struct vector step)
 	return taken;
 }
 
+static int32_t left_per_square(const struct choice *choice)
+{
+	return choice->left / patch_squares(&choice->residual->patch);
+}
+
 /* `step` is in quarter samples. Returns whether it found something better. */
 static bool refine(struct choice *choice, int16_t step)
 {
@@ -119,6 +140,9 @@ static bool refine(struct choice *choice, int16_t step)
 	for (uint32_t i = 0; i < ARRAY_SIZE(turns); i++) {
 		if (turns[i] & ~choice->best.mode)
 			continue;
+		if (i && !moved && choice->best.mode == MODE_BOTH &&
+		    left_per_square(choice) < GOOD_SQUARE)
+			break;
 		moved |= walk(choice, turns[i], vector_make(step, 0)) ||
 			 walk(choice, turns[i], vector_make(-step, 0));
 		moved |= walk(choice, turns[i], vector_make(0, step)) ||
@@ -167,8 +191,11 @@ static void try_starts(struct choice *choice, const struct hints *hints)
 struct outcome choose_motion(const struct field *field, struct residual *residual,
 			     const struct hints *hints)
 {
-	const int32_t before = residual_cost(residual, &hints->current);
-	struct choice choice = { field, residual, .best = hints->current, .left = before };
+	const struct prediction now = residual_predict(residual, &hints->current);
+	const int32_t odd = residual_cost(residual, &now, 1),
+		      before = odd + residual_cost(residual, &now, 0);
+	struct choice choice = { field, residual, .best = hints->current, .left = before,
+				 .odd = odd };
 
 	field_neighbours(field, residual->block, &choice.neighbours);
 	choice.bits = motion_bits(&choice, &choice.best);
@@ -181,7 +208,7 @@ struct outcome choose_motion(const struct field *field, struct residual *residua
 	try_modes(&choice, choice.best);
 	for (uint32_t i = 0; i < FINE_ROUNDS && refine(&choice, 1); i++)
 		;
-	if (choice.left > POOR_SQUARE * patch_squares(&residual->patch))
+	if (left_per_square(&choice) > POOR_SQUARE)
 		try_flat(&choice);
 	return (struct outcome){ choice.best, choice.bits, choice.left, choice.left - before };
 }

@@ -24,9 +24,13 @@ struct decider {
 	struct snapshot snapshots[ROOT_ORDER - CELL_ORDER];
 };
 
-static struct motion seed_at(const struct decider *decider, int32_t x, int32_t y)
+/* The one in the middle. */
+static struct motion seed_of(const struct decider *decider, struct block block)
 {
-	const size_t index = (size_t)(y / SEED) * DIV_UP(decider->field->width, SEED) + x / SEED;
+	const struct field *field = decider->field;
+	const int32_t x = MIN(block.x + (1 << block.order) / 2, field->width - 1);
+	const int32_t y = MIN(block.y + (1 << block.order) / 2, field->height - 1);
+	const size_t index = (size_t)(y / SEED) * DIV_UP(field->width, SEED) + x / SEED;
 
 	return (struct motion){ .to = { decider->seeds[0][index], decider->seeds[1][index] },
 				.mode = MODE_BOTH };
@@ -41,7 +45,7 @@ static struct hints hints_for(const struct decider *decider, struct block block,
 	const int32_t x = MIN(block.x + size / 2, field->width - 1);
 	const int32_t y = MIN(block.y + size / 2, field->height - 1);
 	struct hints hints = { *current,
-			       seed_at(decider, x, y),
+			       seed_of(decider, block),
 			       1,
 			       { decider->earlier[y % ROOT / CELL][x % ROOT / CELL] } };
 
@@ -127,20 +131,19 @@ static void decide_root(struct decider *decider, struct block root)
 	decide(decider, root, &decider->earlier[0][0]);
 }
 
-/* Until a block's turn comes, its seed stands in for it under its neighbours' windows. */
+/* Until a root's turn comes, its seed stands in for it under its neighbours' windows. */
 static void plant_seeds(const struct decider *decider)
 {
 	static const struct motion still = { .mode = MODE_BOTH };
 	const struct field *field = decider->field;
 
-	for (int32_t y = 0; y < field->height; y += SEED)
-		for (int32_t x = 0; x < field->width; x += SEED) {
-			const struct block block = { x, y, SEED_ORDER };
-			const struct motion seed = seed_at(decider, x, y);
+	for (uint32_t i = 0; i < field_roots(field); i++) {
+		const struct block root = field_root(field, i);
+		const struct motion seed = seed_of(decider, root);
 
-			field_set(field, block, &seed);
-			change_motion(decider->residual, block, &still, &seed);
-		}
+		field_set(field, root, &seed);
+		change_motion(decider->residual, root, &still, &seed);
+	}
 }
 
 void decide_field(const struct field *field, struct residual *residual,

@@ -75,9 +75,9 @@ static inline uint32_t plane_shift_y(const struct group *group, uint32_t plane)
 /* energy.c: sets `energies`, and every block's `update`, from the fields alone. */
 void energy_follow(const struct group *group);
 
-/* temporal.c: lifts `samples` through time. */
-void temporal_forward(const struct group *group);
-void temporal_inverse(const struct group *group);
+/* temporal.c: between the pictures and `samples`, for a group of at least one level. */
+void temporal_forward(const struct group *group, const struct wm_volume *pictures);
+void temporal_inverse(const struct group *group, const struct wm_volume *pictures);
 
 /* spatial.c: between `samples` and the coefficients. False if memory ran out. */
 bool spatial_run(const struct group *group, enum direction direction, struct scratch *scratch);

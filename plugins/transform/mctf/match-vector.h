@@ -107,13 +107,13 @@ static KERNEL TARGET ALWAYS_INLINE void NAME(measure_squares)(words rows[SQUARE]
 }
 
 static KERNEL TARGET void NAME(measure)(const struct patch *given, const struct prediction *from,
-					uint32_t *sums)
+					int32_t part, uint32_t *sums)
 {
 	const struct patch patch = *given;
 	const struct prediction prediction = *from;
 	const words most = (words){ 0 } + MAX_TERM;
 
-	for (ptrdiff_t y = 0; y < patch.height; y += SQUARE)
+	for (ptrdiff_t y = part * SQUARE; y < patch.height; y += 2 * SQUARE)
 		for (ptrdiff_t x = 0; x < patch.width; x += LANES, sums += LANES / SQUARE) {
 			words rows[SQUARE];
 

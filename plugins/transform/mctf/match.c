@@ -82,9 +82,10 @@ static uint32_t measure_square(const struct patch *patch, const struct predictio
 	return sum / 2;
 }
 
-static void measure(const struct patch *patch, const struct prediction *prediction, uint32_t *sums)
+static void measure(const struct patch *patch, const struct prediction *prediction, int32_t part,
+		    uint32_t *sums)
 {
-	for (int32_t y = 0; y < patch->height; y += SQUARE)
+	for (int32_t y = part * SQUARE; y < patch->height; y += 2 * SQUARE)
 		for (int32_t x = 0; x < patch->width; x += SQUARE)
 			*sums++ = measure_square(patch, prediction, x, y);
 }

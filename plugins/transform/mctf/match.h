@@ -39,6 +39,11 @@ static inline int32_t patch_squares(const struct patch *patch)
 	return patch->width * patch->height / (SQUARE * SQUARE);
 }
 
+static inline int32_t part_squares(const struct patch *patch, int32_t part)
+{
+	return patch->width / SQUARE * ((patch->height / SQUARE + 1 - part) / 2);
+}
+
 struct matcher {
 	/* The sum of absolute differences over a square. */
 	uint32_t (*differ)(const uint8_t *a, const uint8_t *b, ptrdiff_t stride);
@@ -47,10 +52,10 @@ struct matcher {
 	void (*withdraw)(const struct patch *patch, const struct prediction *prediction);
 	void (*apply)(const struct patch *patch, const struct prediction *prediction);
 
-	/* For each square of the residual that a prediction would leave, the sum of the magnitudes
-	 * of its Hadamard transform. */
+	/* For each square in the even (`part` 0) or odd rows of squares of the residual that a
+	 * prediction would leave, the sum of the magnitudes of its Hadamard transform. */
 	void (*measure)(const struct patch *patch, const struct prediction *prediction,
-			uint32_t *sums);
+			int32_t part, uint32_t *sums);
 };
 
 /* The best that the WM_CPU_* levels allow. All give the same bits. */

@@ -36,39 +36,6 @@ struct mctf {
 	struct scratch side;
 };
 
-/* Takes a plane of a frame between the pictures and a group's samples. */
-struct transfer {
-	const struct group *group;
-	const struct wm_volume *pictures;
-	bool inverse;
-};
-
-static void transfer_task(void *context, uint32_t index, UNUSED uint32_t thread)
-{
-	const struct transfer *transfer = context;
-	const struct group *group = transfer->group;
-	const struct kernels *kernels = kernels_select(ARITHMETIC_REAL, group->host->cpu);
-	const uint32_t p = index / group->frames, t = index % group->frames;
-	const struct wm_plane *plane = transfer->pictures->plane[p];
-	const size_t size = transfer->pictures->sample == WM_SAMPLE_U16 ? 2 : 1;
-	const size_t count = (size_t)plane->width * plane->height;
-	void *pixels = (char *)plane->data + t * plane->frame_stride * size;
-	int32_t *samples = (int32_t *)group->samples[p][t];
-
-	if (transfer->inverse)
-		kernels->to_pixels(pixels, samples, count, group->format->depth);
-	else
-		kernels->from_pixels(samples, pixels, count, group->format->depth);
-}
-
-static void transfer_run(const struct group *group, const struct wm_volume *pictures, bool inverse)
-{
-	struct transfer transfer = { group, pictures, inverse };
-
-	group->host->parallel_for(group->host, transfer_task, &transfer,
-				  group->format->planes * group->frames);
-}
-
 static struct field field_make(const struct group *group, uint32_t t)
 {
 	const uint32_t distance = 1u << group_level(group, t);
@@ -137,8 +104,7 @@ static int64_t forward_moving(struct mctf *mctf, const struct wm_volume *picture
 	    !search_run(&mctf->search, &group, pictures, budget))
 		return -ENOMEM;
 	energy_follow(&group);
-	transfer_run(&group, pictures, false);
-	temporal_forward(&group);
+	temporal_forward(&group, pictures);
 	if (!spatial_run(&group, LIFT_FORWARD, &mctf->rows))
 		return -ENOMEM;
 	return side_write(&group, &mctf->side);
@@ -189,7 +155,7 @@ static int32_t inverse(void *self, struct wm_volume *coefficients, const struct 
 	struct mctf *mctf = self;
 	struct group group;
 
-	if (!side->size && !side->lost)
+	if (!coefficients->temporal_levels || (!side->size && !side->lost))
 		return dwt_ops.inverse(mctf->still, coefficients, side, pictures);
 	if (!group_make(&group, mctf, coefficients))
 		return out_of_memory(mctf->host);
@@ -197,8 +163,7 @@ static int32_t inverse(void *self, struct wm_volume *coefficients, const struct 
 	energy_follow(&group);
 	if (!spatial_run(&group, LIFT_INVERSE, &mctf->rows))
 		return out_of_memory(mctf->host);
-	temporal_inverse(&group);
-	transfer_run(&group, pictures, true);
+	temporal_inverse(&group, pictures);
 	return 0;
 }
 

@@ -61,14 +61,14 @@ void residual_start(struct residual *residual, const struct wm_volume *pictures,
 }
 
 /* The image that holds a position in half samples, and the place in it. */
-static const uint8_t *half_at(const struct reference *reference, int32_t x, int32_t y)
+static ALWAYS_INLINE const uint8_t *half_at(const struct reference *reference, int32_t x, int32_t y)
 {
 	return image_at(&reference->halves[(x & 1) + 2 * (y & 1)], x >> 1, y >> 1, WINDOW_SPAN);
 }
 
 /* A quarter position is taken as the mean of the two half positions on either side. Of two
  * diagonals, the one is used whose ends are interpolated once each. */
-static struct prediction predict(struct residual *residual, const struct motion *motion)
+struct prediction residual_predict(struct residual *residual, const struct motion *motion)
 {
 	const int32_t left = 4 * (residual->block.x - MARGIN),
 		      top = 4 * (residual->block.y - MARGIN);
@@ -141,26 +141,26 @@ void residual_open(struct residual *residual, struct block block, const struct m
 			for (int32_t i = 0; i < SQUARE; i++)
 				weights[i] = (int16_t)(down[y] * across[x + i]);
 		}
-	prediction = predict(residual, current);
+	prediction = residual_predict(residual, current);
 	residual->matcher->withdraw(patch, &prediction);
 }
 
 void residual_close(struct residual *residual, const struct motion *motion)
 {
-	const struct prediction prediction = predict(residual, motion);
+	const struct prediction prediction = residual_predict(residual, motion);
 
 	residual->matcher->apply(&residual->patch, &prediction);
 }
 
-int32_t residual_cost(struct residual *residual, const struct motion *motion)
+int32_t residual_cost(const struct residual *residual, const struct prediction *prediction,
+		      int32_t part)
 {
-	const struct prediction prediction = predict(residual, motion);
-	const int32_t count = patch_squares(&residual->patch);
+	const int32_t count = part_squares(&residual->patch, part);
 	const float scale = 1 / residual->knee, steepness = residual->steepness / 2;
 	uint32_t sums[MAX_SQUARES];
 	int32_t cost = 0;
 
-	residual->matcher->measure(&residual->patch, &prediction, sums);
+	residual->matcher->measure(&residual->patch, prediction, part, sums);
 	memset(sums + count, 0, (-count & 3) * sizeof(*sums));
 	for (int32_t i = 0; i < count; i += 4) {
 #pragma omp simd reduction(+ : cost)

@@ -48,8 +48,14 @@ void residual_start(struct residual *residual, const struct wm_volume *pictures,
 void residual_open(struct residual *residual, struct block block, const struct motion *current);
 void residual_close(struct residual *residual, const struct motion *motion);
 
-/* The cost of all that the open block's window touches, if it had this motion. */
-int32_t residual_cost(struct residual *residual, const struct motion *motion);
+/* The search's likeness of what a motion predicts for the open block. A flat one lasts until the
+ * next. */
+struct prediction residual_predict(struct residual *residual, const struct motion *motion);
+
+/* The cost that a prediction would give to the even (`part` 0) or odd rows of the squares that the
+ * open block's window touches. */
+int32_t residual_cost(const struct residual *residual, const struct prediction *prediction,
+		      int32_t part);
 
 void residual_save(const struct residual *residual, struct block block, struct snapshot *snapshot);
 void residual_restore(struct residual *residual, struct block block,

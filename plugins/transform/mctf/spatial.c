@@ -146,14 +146,30 @@ static void level_convert(const struct level *level, uint32_t side, int32_t *ban
 	}
 }
 
-/* Between the halves and the two bands that row `y` of the level is split into. */
+/* Where the two bands are that row `y` of the level is split into. The inverse parks a row only
+ * when its output, which lags a few rows behind, gets there. */
+static int32_t *level_bands(const struct level *level, uint32_t y)
+{
+	const struct lifter *lifter = &level->work->lifter;
+	const uint32_t high = y & 1;
+
+	if (lifter->inverse ? !high && y / 2 + lifter->step_count < y : high)
+		return level->parked + y / 2 * level->window.stride;
+	return level->frame + (y / 2 + high * ((level->height + 1) / 2)) * level->stride;
+}
+
+static ALWAYS_INLINE void fetch_row(const struct level *level, const int32_t *row)
+{
+	for (uint32_t x = 0; x < level->width; x += LINE)
+		__builtin_prefetch(row + x, 0, 2);
+}
+
+/* Between the halves and the bands. */
 static void level_exchange(struct level *level, uint32_t y)
 {
 	const uint32_t high = y & 1, evens = (level->width + 1) / 2;
-	int32_t *bands = level->frame + (y / 2 + high * ((level->height + 1) / 2)) * level->stride;
+	int32_t *bands = level_bands(level, y);
 
-	if (high != level->work->lifter.inverse)
-		bands = level->parked + y / 2 * level->window.stride;
 	level_weigh(level, y / 2);
 	level_convert(level, 2 * high, bands, evens);
 	level_convert(level, 2 * high + 1, bands + evens, level->width / 2);
@@ -183,27 +199,33 @@ static void level_forward(struct level *level)
 		       level->parked + y * level->window.stride, size);
 }
 
+static void level_give(const struct level *level, uint32_t y)
+{
+	const size_t size = level->width * sizeof(float);
+	int32_t *row = level->frame + y * level->stride;
+
+	if (y < (level->height + 1) / 2)
+		memcpy(level->parked + y * level->window.stride, row, size);
+	memcpy(row, window_row(&level->work->lifter, &level->window, y), size);
+}
+
 static void level_inverse(struct level *level)
 {
 	const struct lifter *lifter = &level->work->lifter;
-	const size_t size = level->width * sizeof(float);
 
-	for (uint32_t y = 0; y < (level->height + 1) / 2; y++)
-		memcpy(level->parked + y * level->window.stride, level->frame + y * level->stride,
-		       size);
 	for (uint32_t y = 0; y < level->height + lifter->step_count; y++) {
-		const uint32_t done = y - lifter->step_count;
-
 		if (y < level->height) {
 			level_exchange(level, y);
+			fetch_row(level, level->frame + y * level->stride);
 			lift_across(lifter, level->halves[0], level->halves[1], level->width);
 			lifter->kernels->merge(window_row(lifter, &level->window, y),
 					       level->halves[0], level->halves[1], level->width);
 		}
+		if (y + 1 < level->height)
+			fetch_row(level, level_bands(level, y + 1));
 		lift_down(lifter, &level->window, y, level->width);
 		if (y >= lifter->step_count)
-			memcpy(level->frame + done * level->stride,
-			       window_row(lifter, &level->window, done), size);
+			level_give(level, y - lifter->step_count);
 	}
 }
 

@@ -4,9 +4,10 @@
 /* A lifting step of one level. Each task owns a strip of one plane of a frame that it changes. */
 struct step {
 	const struct group *group;
+	const struct wm_volume *pictures;
 	uint32_t level;
 	uint32_t parity; /* of the frames that change: 1 to predict, 0 to update */
-	float sign;
+	float sign;	 /* -1 in the inverse */
 	uint32_t strips;
 };
 
@@ -70,56 +71,129 @@ static struct canvas canvas_make(const struct step *step, uint32_t p, uint32_t t
 	};
 }
 
-static void stroke_apply(struct stroke *stroke, uint32_t residual, block_fn *visit)
+/* Converts some rows of a frame between pixels and samples. */
+static void transfer(const struct step *step, uint32_t p, uint32_t t, int32_t top, int32_t bottom)
 {
-	stroke->residual = residual;
-	stroke->field = &stroke->step->group->fields[residual];
-	field_visit(stroke->field, visit, stroke);
+	const struct group *group = step->group;
+	const struct kernels *kernels = kernels_select(ARITHMETIC_REAL, group->host->cpu);
+	const struct wm_plane *plane = step->pictures->plane[p];
+	const size_t size = step->pictures->sample == WM_SAMPLE_U16 ? 2 : 1;
+	const size_t first = (size_t)top * plane->width,
+		     count = (size_t)(bottom - top) * plane->width;
+	void *pixels = (char *)plane->data + (t * plane->frame_stride + first) * size;
+
+	if (step->sign < 0)
+		kernels->to_pixels(pixels, group->samples[p][t] + first, count,
+				   group->format->depth);
+	else
+		kernels->from_pixels(group->samples[p][t] + first, pixels, count,
+				     group->format->depth);
+}
+
+/* The inverse's last step hands over each row while it is still in the cache: the predicted
+ * frame's, that of the frame before, and that of the frame after if no other will. */
+static void deliver(const struct stroke *stroke, int32_t top, int32_t bottom)
+{
+	const uint32_t last = stroke->t + (stroke->t + 2 == stroke->step->group->frames);
+
+	for (uint32_t t = stroke->t - 1; t <= last && top < bottom; t++)
+		transfer(stroke->step, stroke->plane, t, top, bottom);
+}
+
+static void predict_strip(struct stroke *stroke)
+{
+	const struct field *field = &stroke->step->group->fields[stroke->t];
+	const struct axis *rows = &stroke->canvas.y;
+	const bool delivers = stroke->step->sign < 0 && !stroke->step->level;
+	int32_t delivered = rows->first;
+
+	stroke->field = field;
+	for (uint32_t i = 0; i < field_roots(field); i++) {
+		const struct block root = field_root(field, i);
+		const int32_t finished = (root.y - OVERLAP / 2) >> rows->shift;
+
+		if (delivers && finished > delivered && finished < rows->end) {
+			deliver(stroke, delivered, finished);
+			delivered = finished;
+		}
+		field_visit_under(field, root, predict_block, stroke);
+	}
+	if (delivers)
+		deliver(stroke, delivered, rows->end);
+}
+
+/* The residuals on either side take turns root by root, so that the frame is fetched only once. */
+static void update_strip(struct stroke *stroke)
+{
+	const struct group *group = stroke->step->group;
+	const uint32_t t = stroke->t, distance = 1u << stroke->step->level;
+	const uint32_t first = t ? t - distance : distance;
+
+	for (uint32_t i = 0; i < field_roots(&group->fields[first]); i++)
+		for (uint32_t k = first; k <= t + distance && k < group->frames;
+		     k += 2 * distance) {
+			stroke->residual = k;
+			stroke->field = &group->fields[k];
+			field_visit_under(stroke->field, field_root(stroke->field, i), update_block,
+					  stroke);
+		}
 }
 
 static void step_task(void *context, uint32_t index, UNUSED uint32_t thread)
 {
 	const struct step *step = context;
-	const uint32_t planes = step->group->format->planes, distance = 1u << step->level;
-	const uint32_t p = index / step->strips % planes;
+	const uint32_t planes = step->group->format->planes, p = index / step->strips % planes;
 	const uint32_t t = level_time(step->level, step->parity, index / step->strips / planes);
 	struct stroke stroke = { .step = step,
 				 .canvas = canvas_make(step, p, t, index % step->strips),
 				 .plane = p,
 				 .t = t };
 
-	if (step->parity) {
-		stroke_apply(&stroke, t, predict_block);
-		return;
-	}
-	if (t)
-		stroke_apply(&stroke, t - distance, update_block);
-	if (t + distance < step->group->frames)
-		stroke_apply(&stroke, t + distance, update_block);
+	if (step->parity)
+		predict_strip(&stroke);
+	else
+		update_strip(&stroke);
 }
 
-static void step_run(const struct group *group, uint32_t level, uint32_t parity, float sign)
+static void step_run(struct step *step, uint32_t level, uint32_t parity)
 {
+	const struct group *group = step->group;
 	const struct wm_host *host = group->host;
 	const uint32_t frames = level_count(group, level, parity);
-	const uint32_t most = DIV_UP(group->format->height, ROOT);
-	struct step step = { group, level, parity, sign, MIN(DIV_UP(host->threads, frames), most) };
 
-	host->parallel_for(host, step_task, &step, frames * group->format->planes * step.strips);
+	step->level = level;
+	step->parity = parity;
+	step->strips = MIN(DIV_UP(host->threads, frames), DIV_UP(group->format->height, ROOT));
+	host->parallel_for(host, step_task, step, frames * group->format->planes * step->strips);
 }
 
-void temporal_forward(const struct group *group)
+static void load_task(void *context, uint32_t index, UNUSED uint32_t thread)
 {
+	const struct step *step = context;
+	const uint32_t p = index / step->group->frames;
+
+	transfer(step, p, index % step->group->frames, 0,
+		 (int32_t)step->pictures->plane[p]->height);
+}
+
+void temporal_forward(const struct group *group, const struct wm_volume *pictures)
+{
+	struct step step = { group, pictures, .sign = 1 };
+
+	group->host->parallel_for(group->host, load_task, &step,
+				  group->format->planes * group->frames);
 	for (uint32_t level = 0; level < group->levels; level++) {
-		step_run(group, level, 1, 1);
-		step_run(group, level, 0, 1);
+		step_run(&step, level, 1);
+		step_run(&step, level, 0);
 	}
 }
 
-void temporal_inverse(const struct group *group)
+void temporal_inverse(const struct group *group, const struct wm_volume *pictures)
 {
+	struct step step = { group, pictures, .sign = -1 };
+
 	for (uint32_t level = group->levels; level--;) {
-		step_run(group, level, 0, -1);
-		step_run(group, level, 1, -1);
+		step_run(&step, level, 0);
+		step_run(&step, level, 1);
 	}
 }

@@ -92,7 +92,8 @@ static void run_matcher(const struct matcher *matcher, uint64_t seed, struct res
 		results->residual[i] = (int16_t)((int16_t)test_random(&seed) / quieter);
 	}
 	matcher->withdraw(&patch, &old);
-	matcher->measure(&patch, &new, results->sums);
+	matcher->measure(&patch, &new, 0, results->sums);
+	matcher->measure(&patch, &new, 1, results->sums + part_squares(&patch, 0));
 	matcher->apply(&patch, &new);
 	results->difference = matcher->differ(images[0] + 1, images[1] + 6, WINDOW_SPAN);
 }
