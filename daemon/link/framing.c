@@ -184,15 +184,14 @@ static bool ends_in_header(const struct framing *framing, uint64_t payload)
 void framing_shrink(struct framing *framing, uint64_t payload, const struct hazard *hazard)
 {
 	const uint64_t most = framing->bytes;
-	uint64_t bytes, step = 1;
+	uint64_t bytes = bytes_for(framing, MAX(payload, 1)), step = 1;
 
 	/* What cutting that frame would save is of use to nothing but the header. */
 	if (ends_in_header(framing, payload))
 		return;
 	payload = MAX(payload, 1);
 	/* Fewer frames need larger shares, which in turn need a little more room. */
-	for (bytes = bytes_for(framing, payload); bytes < most;
-	     bytes += step, step = MIN(2 * step, 1 + bytes / 64)) {
+	for (; bytes < most; bytes += step, step = MIN(2 * step, 1 + bytes / 64)) {
 		struct framing smaller;
 
 		if (!framing_choose(&smaller, framing->frame_size, framing->header_size, bytes,
