@@ -3,6 +3,7 @@
 #define COMMON_SCRATCH_H
 
 #include <string.h>
+#include <sys/mman.h>
 
 #include "common/common.h"
 
@@ -20,6 +21,15 @@ static inline void scratch_release(struct scratch *scratch)
 	*scratch = (struct scratch){ 0 };
 }
 
+/* Large memory then takes far fewer faults to fill, and fewer TLB misses to jump about in. */
+static inline void prefer_huge_pages(uint8_t *data, size_t size)
+{
+	const size_t page = 2 << 20, skip = -(uintptr_t)data % page;
+
+	if (size >= 4 * page)
+		madvise(data + skip, (size - skip) & -page, MADV_HUGEPAGE);
+}
+
 /* Aligned room for `count` items, whose contents are unspecified. NULL if memory ran out. */
 static inline void *scratch_reserve(struct scratch *scratch, size_t count, size_t item_size)
 {
@@ -33,6 +43,7 @@ static inline void *scratch_reserve(struct scratch *scratch, size_t count, size_
 	size = (size / SCRATCH_ALIGNMENT + 1) * SCRATCH_ALIGNMENT;
 	scratch->data = aligned_alloc(SCRATCH_ALIGNMENT, size);
 	scratch->capacity = scratch->data ? size : 0;
+	prefer_huge_pages(scratch->data, scratch->capacity);
 	return scratch->data;
 }
 
