@@ -82,61 +82,69 @@ STEP VECTOR NAME(step_forward)(uint32_t memory, VECTOR *metrics, VECTOR input, V
 }
 
 /* For each row, the scratch memory gets the input values and then the backward metrics. */
-STEP void NAME(backward)(uint32_t memory, struct pass pass, size_t lane)
+STEP void NAME(back_row)(uint32_t memory, const struct pass *pass, size_t row, size_t lane,
+			 VECTOR *metrics)
 {
-	VECTOR metrics[MAX_STATES];
+	const size_t slot = row * WINDOWS + lane;
+	VECTOR input = NAME(gather)(pass->prior, pass->shuffle, slot);
+	VECTOR *kept = (VECTOR *)pass->scratch + row * ((1U << memory) + 1);
 
-	NAME(load_edge)(memory, pass.ends, lane, metrics);
-	for (size_t row = pass.rows; row-- > 0;) {
-		const size_t slot = row * WINDOWS + lane;
-		VECTOR input = NAME(gather)(pass.prior, pass.shuffle, slot);
-		VECTOR *kept = (VECTOR *)pass.scratch + row * ((1U << memory) + 1);
-
-		if (pass.systematic)
-			input += AT(pass.systematic, slot);
-		kept[0] = input;
-		NAME(step_back)(memory, metrics, input, AT(pass.parity, slot), kept + 1);
-		if (row % NORMAL_STEPS == 0)
-			NAME(normalise)(memory, metrics);
-	}
-	NAME(store_edge)(memory, pass.backward, lane, metrics);
+	if (pass->systematic)
+		input += AT(pass->systematic, slot);
+	kept[0] = input;
+	NAME(step_back)(memory, metrics, input, AT(pass->parity, slot), kept + 1);
 }
 
-STEP void NAME(forward)(uint32_t memory, struct pass pass, size_t lane)
+STEP void NAME(forward_row)(uint32_t memory, const struct pass *pass, size_t row, size_t lane,
+			    VECTOR *metrics)
 {
 	const VECTOR limit = (VECTOR){ 0 } + MAX_EXTRINSIC;
+	const size_t slot = row * WINDOWS + lane;
+	const VECTOR *kept = (VECTOR *)pass->scratch + row * ((1U << memory) + 1);
+	const VECTOR input = kept[0];
+	const VECTOR posterior =
+		NAME(step_forward)(memory, metrics, input, AT(pass->parity, slot), kept + 1);
+	const VECTOR gain = posterior - input;
+	VECTOR extrinsic = NAME(minimum)(NAME(maximum)(gain - (gain >> 2), -limit), limit);
+
+	if (pass->systematic) {
+		extrinsic += AT(pass->systematic, slot);
+		AT(pass->posterior, slot) = posterior;
+	}
+	AT(pass->extrinsic, slot) = extrinsic;
+}
+
+/* Unrolled, the steps between normalisations hand their metrics on without moving them. */
+STEP void NAME(sweep)(uint32_t memory, bool back, struct pass pass, size_t lane)
+{
 	VECTOR metrics[MAX_STATES];
 
-	NAME(load_edge)(memory, pass.starts, lane, metrics);
-	for (size_t row = 0; row < pass.rows; row++) {
-		const size_t slot = row * WINDOWS + lane;
-		const VECTOR *kept = (VECTOR *)pass.scratch + row * ((1U << memory) + 1);
-		const VECTOR input = kept[0];
-		const VECTOR posterior =
-			NAME(step_forward)(memory, metrics, input, AT(pass.parity, slot), kept + 1);
-		const VECTOR gain = posterior - input;
-		VECTOR extrinsic = NAME(minimum)(NAME(maximum)(gain - (gain >> 2), -limit), limit);
-
-		if (pass.systematic) {
-			extrinsic += AT(pass.systematic, slot);
-			AT(pass.posterior, slot) = posterior;
+	NAME(load_edge)(memory, back ? pass.ends : pass.starts, lane, metrics);
+	for (size_t done = 0; done < pass.rows; done += NORMAL_STEPS) {
+		UNROLLED
+		for (size_t step = 0; step < NORMAL_STEPS; step++) {
+			if (done + step == pass.rows)
+				break;
+			if (back)
+				NAME(back_row)
+				(memory, &pass, pass.rows - 1 - done - step, lane, metrics);
+			else
+				NAME(forward_row)(memory, &pass, done + step, lane, metrics);
 		}
-		AT(pass.extrinsic, slot) = extrinsic;
-		if (row % NORMAL_STEPS == 0)
-			NAME(normalise)(memory, metrics);
+		NAME(normalise)(memory, metrics);
 	}
-	NAME(store_edge)(memory, pass.forward, lane, metrics);
+	NAME(store_edge)(memory, back ? pass.backward : pass.forward, lane, metrics);
 }
 
 TARGET static void NAME(bcjr)(const struct pass *pass)
 {
 	for (size_t lane = 0; lane < WINDOWS; lane += WIDTH) {
 		if (pass->memory == MIN_MEMORY) {
-			NAME(backward)(MIN_MEMORY, *pass, lane);
-			NAME(forward)(MIN_MEMORY, *pass, lane);
+			NAME(sweep)(MIN_MEMORY, true, *pass, lane);
+			NAME(sweep)(MIN_MEMORY, false, *pass, lane);
 		} else {
-			NAME(backward)(MAX_MEMORY, *pass, lane);
-			NAME(forward)(MAX_MEMORY, *pass, lane);
+			NAME(sweep)(MAX_MEMORY, true, *pass, lane);
+			NAME(sweep)(MAX_MEMORY, false, *pass, lane);
 		}
 	}
 }

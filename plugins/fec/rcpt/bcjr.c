@@ -43,6 +43,16 @@ TARGET_AVX2 static ALWAYS_INLINE vector_avx2 gather_avx2(const int16_t *values,
 #define TARGET	   KERNEL TARGET_AVX2
 #define NAME(name) name##_avx2
 #include "bcjr-kernel.h"
+
+/* The same vectors, but twice the registers, so that no metric spills. */
+#define vector_avx512  vector_avx2
+#define gather_avx512  gather_avx2
+#define maximum_avx512 maximum_avx2
+#define minimum_avx512 minimum_avx2
+#define WIDTH	       16
+#define TARGET	       KERNEL TARGET_AVX512
+#define NAME(name)     name##_avx512
+#include "bcjr-kernel.h"
 #endif
 
 static int32_t systematic_value(const struct pass *pass, size_t slot)
@@ -135,6 +145,8 @@ static void bcjr_scalar(const struct pass *pass)
 bcjr_fn *bcjr_select(uint32_t cpu)
 {
 #if HAVE_X86
+	if (cpu & WM_CPU_AVX512)
+		return bcjr_avx512;
 	if (cpu & WM_CPU_AVX2)
 		return bcjr_avx2;
 #endif

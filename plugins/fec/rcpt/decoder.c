@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "common/packing.h"
-#include "mend.h"
 
 /* The value of a hard decision: fine enough for the scaling, and far below MAX_EXTRINSIC. */
 #define HARD_VALUE 32
@@ -156,6 +155,8 @@ static bool has_settled(const uint8_t *before, const uint8_t *after, size_t size
 {
 	uint32_t changes = 0;
 
+	if (memcmp(before, after, size) == 0)
+		return true;
 	for (size_t i = 0; i < size && changes <= SETTLED_BITS; i++)
 		if (before[i] != after[i])
 			changes += __builtin_popcount(before[i] ^ after[i]);
@@ -175,8 +176,8 @@ static bool iterate(struct decoder *decoder, const struct scheme *scheme, uint32
 		if (crc_verify(&scheme->crc, message, size))
 			return true;
 		if (i >= EARLY_ITERATIONS && has_settled(before, message, size + CHECK_SIZE) &&
-		    mend_message(&scheme->crc, &decoder->windows, decoder->posterior, message,
-				 size))
+		    mend_message(&decoder->mender, &scheme->crc, &decoder->windows,
+				 decoder->posterior, message, size))
 			return true;
 		memcpy(before, message, size + CHECK_SIZE);
 	}

@@ -7,6 +7,7 @@
 #include "bcjr.h"
 #include "code.h"
 #include "common/crc.h"
+#include "mend.h"
 
 /* What all threads share. */
 struct scheme {
@@ -27,6 +28,7 @@ struct constituent {
 /* One thread's memory. It needs no initialising beyond decoder_init(). */
 struct decoder {
 	struct windows windows;
+	struct mender mender;
 	struct constituent constituents[ENCODERS];
 	ROW_ALIGNED int16_t systematic[MAX_BLOCK];
 	ROW_ALIGNED int16_t posterior[MAX_BLOCK];

@@ -9,6 +9,7 @@ TestSuite(rcpt_kernels, .timeout = FEC_TIMEOUT);
 /* Each test runs in a process of its own. */
 static struct interleaver interleaver;
 static struct windows windows;
+static struct mender mender;
 
 static void prepare(uint32_t length)
 {
@@ -112,7 +113,8 @@ static void make_extreme(struct inputs *inputs, uint32_t memory, uint32_t period
 /* The reference sums in 32 bits, so this also shows that the kernels do not overflow. */
 Test(rcpt_kernels, the_vector_passes_match_the_reference_on_extreme_values)
 {
-	const uint32_t levels[] = { test_cpu() & CPU_VECTOR, test_cpu() };
+	const uint32_t levels[] = { test_cpu() & CPU_VECTOR, test_cpu() & ~WM_CPU_AVX512,
+				    test_cpu() };
 	const uint32_t periods[] = { 1, 2, 10, 1000 };
 	static struct outputs expected, got;
 	static struct inputs inputs;
@@ -173,11 +175,49 @@ Test(rcpt_kernels, the_posterior_is_the_lead_of_the_best_path_with_a_zero)
 	}
 }
 
+/* Whether mending finds the bit that has `rank` others less reliable than it. */
+static bool mends_at_rank(const struct crc *crc, uint32_t rank, uint64_t *random)
+{
+	static ROW_ALIGNED int16_t posterior[MAX_BLOCK];
+	const uint32_t bits = interleaver.length, size = bits / 8 - 4;
+	uint8_t message[MAX_BLOCK / 8];
+
+	test_random_bytes(random, message, size);
+	crc_append(crc, message, size);
+	for (uint32_t i = 0; i < bits; i++)
+		posterior[i] = (int16_t)((100 + test_random(random) % 2000) * (i % 3 ? 1 : -1));
+	for (uint32_t placed = 0; placed <= rank;) {
+		const uint32_t position = test_random(random) % bits;
+		int16_t *value = &posterior[windows.slots[position]];
+
+		if (abs(*value) < 100)
+			continue;
+		*value = (int16_t)(placed % 2 ? placed : -placed);
+		if (placed++ == rank)
+			packed_flip(message, position);
+	}
+	return mend_message(&mender, crc, &windows, posterior, message, size);
+}
+
+Test(rcpt_kernels, mending_suspects_exactly_the_fourteen_least_reliable_bits)
+{
+	uint64_t random = 5;
+	struct crc crc;
+
+	crc_init(&crc, 32, 0);
+	for (uint32_t length = 40; length < MAX_BLOCK;) {
+		length = interleaver_length(length + 1);
+		prepare(length);
+		cr_assert(mends_at_rank(&crc, 13, &random), "%u bits", length);
+		cr_assert_not(mends_at_rank(&crc, 14, &random), "%u bits", length);
+	}
+}
+
 Test(rcpt_kernels, mending_flips_unreliable_bits_and_no_others)
 {
 	const uint32_t size = 60, wrong[] = { 0, 77, 300, 511 }, sure = 200;
 	uint8_t sent[64], message[64];
-	int16_t posterior[512];
+	ROW_ALIGNED int16_t posterior[512];
 	uint64_t random = 4;
 	struct crc crc;
 
@@ -194,8 +234,8 @@ Test(rcpt_kernels, mending_flips_unreliable_bits_and_no_others)
 		posterior[windows.slots[wrong[i]]] = i % 2 ? 3 : -3;
 	}
 	packed_flip(message, sure);
-	cr_assert_not(mend_message(&crc, &windows, posterior, message, size));
+	cr_assert_not(mend_message(&mender, &crc, &windows, posterior, message, size));
 	packed_flip(message, sure);
-	cr_assert(mend_message(&crc, &windows, posterior, message, size));
+	cr_assert(mend_message(&mender, &crc, &windows, posterior, message, size));
 	cr_assert_arr_eq(message, sent, sizeof(sent));
 }
