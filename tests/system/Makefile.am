@@ -43,7 +43,8 @@ tests_system_test_results_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/broadcast.c \
 	tests/system/erc.c \
 	tests/system/fast.c \
-	tests/system/quality.c
+	tests/system/quality.c \
+	tests/system/zeroblock.c
 tests_system_test_results_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_stream_SOURCES = $(SYSTEM_SUPPORT) tests/system/stream.c

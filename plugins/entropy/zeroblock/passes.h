@@ -10,9 +10,8 @@
 #include "blocks.h"
 #include "zeroblock.h"
 
-/* The least heat of a coefficient that is tested in each of the first two passes. */
-#define HEAT_LIKELY   45
-#define HEAT_POSSIBLE 2
+/* Of a coefficient that is tested in each of the first passes. */
+static const uint8_t least_heat[] = { [PASS_LIKELY] = 45, [PASS_POSSIBLE] = 18, [PASS_FAINT] = 2 };
 
 #define PLANE_COUNT_BITS 5
 
@@ -138,8 +137,9 @@ static void run_pass(struct substream *stream, const struct band *band, enum pas
 		if (pass == PASS_REFINE)
 			refine_block(stream, band, node);
 		else if (substream_block(stream, node)->untested)
-			test_block(stream, band, walk.x, walk.y, OCCASION_LIKELY + pass,
-				   pass == PASS_LIKELY ? HEAT_LIKELY : HEAT_POSSIBLE);
+			test_block(stream, band, walk.x, walk.y,
+				   pass == PASS_LIKELY ? OCCASION_LIKELY : OCCASION_POSSIBLE,
+				   least_heat[pass]);
 	}
 	if (pass == PASS_REFINE)
 		substream_age(stream, band);

@@ -36,6 +36,7 @@ struct block {
 enum pass {
 	PASS_LIKELY,
 	PASS_POSSIBLE,
+	PASS_FAINT,
 	PASS_REST,
 	PASS_REFINE,
 	PASSES
