@@ -276,3 +276,21 @@ Test(rcpc, packets_and_settings_that_it_cannot_serve_are_refused)
 	test_plugin_free(all);
 	test_plugin_free(one);
 }
+
+/* The trellis reads the soft values, which here say nothing at all. */
+Test(rcpc, hard_decisions_that_are_a_codeword_skip_the_trellis)
+{
+	struct instance *fec = test_plugin(WM_KIND_FEC, "rcpc:rate=2/3,packet=200");
+	uint64_t random = 1;
+
+	for (uint32_t size = 5; size <= 25; size += 10) {
+		struct wm_packet *packet = packet_random(fec, 0, size, &random);
+
+		packet_soften(packet, 0);
+		cr_assert(packet_survives(fec, packet));
+		packet->bits[1] ^= 1;
+		cr_assert_not(packet_survives(fec, packet));
+		packet_free(packet);
+	}
+	test_plugin_free(fec);
+}
