@@ -17,12 +17,12 @@ Test(quality, without_protection_it_passes_x264_medium, .disabled = SANITIZED)
 
 Test(quality, one_stream_softens_as_loss_rises, .disabled = SANITIZED)
 {
-	static const double targets[][2] = { { 0.1, 33.2 }, { 0.3, 30.0 }, { 0.5, 25.5 } };
+	static const double targets[][2] = { { 0.3, 30.0 }, { 0.1, 33.2 }, { 0.5, 25.5 } };
 	const uint32_t seeds = test_effort(1, 20);
 
 	ctl_ok("encode", FOOTBALL, "a.wvm");
 	cr_assert_leq(file_size("a.wvm"), 352 * 240 * 48 / 8);
-	for (size_t i = 0; i < ARRAY_SIZE(targets); i++) {
+	for (size_t i = 0; i < test_effort(1, ARRAY_SIZE(targets)); i++) {
 		double sum = 0;
 
 		for (uint32_t seed = 1; seed <= seeds; seed++) {
@@ -39,8 +39,10 @@ Test(quality, one_stream_softens_as_loss_rises, .disabled = SANITIZED)
 
 Test(quality, a_design_for_bit_errors_holds_on_them, .disabled = SANITIZED)
 {
+	if (!test_effort(0, 1))
+		cr_skip_test("runs under make check-long");
 	assert_at_least(mean_psnr(ctl_json("simulate", FOOTBALL, "--channel", "bsc:ber=0.01",
-					   "--runs", test_effort(0, 1) ? "20" : "1")),
+					   "--runs", "20")),
 			34.0);
 }
 
