@@ -28,6 +28,7 @@ static int announce(struct job *job, struct encode *encode, struct error *error)
 
 /* One call of feed_read(), which may be on a thread of its own. */
 struct reading {
+	const struct settings *settings;
 	struct feed *feed;
 	struct batch *batch;
 	int result;
@@ -37,7 +38,7 @@ struct reading {
 static void *read_batch(void *argument)
 {
 	struct reading *reading = argument;
-	const struct settings *settings = &reading->feed->settings;
+	const struct settings *settings = reading->settings;
 
 	reading->result = feed_read(reading->feed, settings->gof, feed_rounds(settings),
 				    reading->batch, &reading->error);
@@ -68,8 +69,11 @@ static int encode_batch(struct job *job, struct encode *encode, const struct bat
 
 static int encode_all(struct job *job, struct encode *encode, struct error *error)
 {
-	struct reading next = { .feed = &encode->feed, .batch = encode->batches };
+	struct reading next = { .settings = &job->settings,
+				.feed = &encode->feed,
+				.batch = encode->batches };
 
+	feed_fit_gof(&encode->feed, job);
 	for (read_batch(&next); next.result > 0;) {
 		const uint64_t frames = feed_frames(next.feed);
 		const double progress = feed_progress(next.feed);
