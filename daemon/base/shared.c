@@ -27,15 +27,15 @@ int shared_reserve(struct shared *shared, uint64_t size, struct error *error)
 	if (shared->data && size <= shared->size)
 		return 0;
 	size = (size / GRAIN + 1) * GRAIN;
-	fd = shared->data ? shared->fd : (made = create());
+	made = shared->data ? -1 : create();
+	fd = shared->data ? shared->fd : made;
 	if (fd >= 0 && size <= SIZE_MAX / 2 && !ftruncate(fd, (off_t)size))
 		data = shared->data ? mremap(shared->data, shared->size, size, MREMAP_MAYMOVE)
 				    : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
 	if (data == MAP_FAILED)
 		return fail(error, -ENOMEM, "cannot get %" PRIu64 " bytes of shared memory: %m",
 			    size);
-	*shared = (struct shared){ data, size, fd };
-	made = -1;
+	*shared = (struct shared){ data, size, shared->data ? fd : TAKE(made, -1) };
 	return 0;
 }
 

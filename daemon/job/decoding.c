@@ -137,8 +137,8 @@ int follower_prepare(struct follower *follower, const struct settings *settings,
 int follower_follow(struct follower *follower, const struct settings *settings, json_t *data,
 		    struct error *error)
 {
-	AUTO_SETUP struct setup *before = NULL; /* keeps the modules that both use */
 	const struct header_algorithm *sent = follower->arrival.header.algorithms;
+	struct setup *before; /* keeps the modules that both use */
 	int r;
 
 	if (follower->setup && header_same_algorithms(follower->algorithms, sent))
@@ -146,6 +146,7 @@ int follower_follow(struct follower *follower, const struct settings *settings, 
 	before = TAKE(follower->setup, NULL);
 	memcpy(follower->algorithms, sent, sizeof(follower->algorithms));
 	r = follower_prepare(follower, settings, data, &follower->setup, error);
+	setup_free(&before);
 	return r < 0 ? r : 1;
 }
 

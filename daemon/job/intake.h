@@ -12,12 +12,12 @@
 /* Zero it and set `job`. */
 struct intake {
 	struct job *job;
-	bool datagrams;
 	double timeout; /* of silence, after which the input counts as ended; 0 for none */
 	struct link_reader reader; /* the thread's own, like the assembler */
 	struct assembler assembler;
 	uint32_t assembling; /* the source that the assembler has */
 	uint32_t sources_seen;
+	bool datagrams;
 
 	/* Under the job's lock. */
 	uint32_t source;	/* to follow, from 1 */

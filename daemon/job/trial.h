@@ -11,7 +11,7 @@
 struct bench {
 	struct job *job;
 	struct worker worker;
-	struct setup *channel; /* NULL for a clean one */
+	struct setup *channel;	/* NULL for a clean one */
 	struct settings wishes; /* for the decoder: the drivers that the encoder has */
 	struct follower follower;
 	struct shared damaged;

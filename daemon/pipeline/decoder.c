@@ -224,9 +224,10 @@ static int list_substreams(struct decoder *decoder, struct decode_task *task, st
 			memset(sound, 0, size);
 		}
 		gap = memchr(sound, 0, size);
-		received[i] =
-			(struct wm_received){ sizeof(*received), size,	gap ? (uint32_t)(gap - sound) : size,
-					      WM_STEP_UNKNOWN,	 bytes, sound };
+		received[i] = (struct wm_received){
+			sizeof(*received), size,  gap ? (uint32_t)(gap - sound) : size,
+			WM_STEP_UNKNOWN,   bytes, sound
+		};
 		decoder->received[i] = &received[i];
 		task->result.substreams_cut += gap != NULL;
 		task->result.bytes_usable += received[i].prefix;

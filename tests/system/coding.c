@@ -35,7 +35,7 @@ Test(coding, a_stream_is_at_most_its_budget_and_within_one_percent)
 
 	make_clip("in.y4m", 176, 144, 3, 21);
 	for (size_t i = 0; i < 2 * 3 * 2; i++) {
-		const double budget = atof(rates[i / 6]) * 176 * 144 * 21 / 8;
+		const double budget = strtod(rates[i / 6], NULL) * 176 * 144 * 21 / 8;
 
 		ctl_ok("encode", "in.y4m", "a.wvm", "--profile", profiles[i % 2], "--gof",
 		       gofs[i / 2 % 3], "--bpp", rates[i / 6]);

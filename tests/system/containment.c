@@ -22,9 +22,9 @@ static const struct fault {
 	{ "exec", "fec faulty made a system call that the sandbox forbids", true },
 };
 
-#define for_each_fault(fault)                                                                  \
-	for (const struct fault *fault = faults; fault < faults + ARRAY_SIZE(faults); fault++) \
-		if (!SANITIZED || !fault->needs_sandbox)
+#define for_each_fault(name)                                                                      \
+	for (const struct fault *(name) = faults; (name) < faults + ARRAY_SIZE(faults); (name)++) \
+		if (!SANITIZED || !(name)->needs_sandbox)
 
 static struct station start(const char *const *options)
 {

@@ -16,7 +16,7 @@ static double unprotected(const char *partitioner, int substreams)
 
 	snprintf(spec, sizeof(spec), "%s:substreams=%d", partitioner, substreams);
 	report = ctl_json("simulate", FOOTBALL, NO_PROTECTION, "--partitioner", spec);
-	cr_assert_leq(json_number_at(report, "bytes"), 352 * 240 * 48 / 8);
+	cr_assert_leq(json_number_at(report, "bytes"), 352 * 240 * 48 / 8.0);
 	return mean_psnr(report);
 }
 

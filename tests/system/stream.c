@@ -249,12 +249,13 @@ Test(stream, a_slow_reader_costs_frames_which_are_counted)
 
 	make_clip("in.y4m", 176, 144, 3, FRAMES);
 	snprintf(url, sizeof(url), "udp://127.0.0.1:%u", free_udp_port());
-	run = listening(run_start(ARGV("bash", "-c",
-				       "\"$0\" receive \"$1\" - --json --timeout $2 2>report | "
-				       "{ until [ -e sent ]; do sleep 0.05; done; cat >out.y4m; }",
-				       build_path("wavemendctl"), url, TIMEOUT),
-				  -1, -1),
-			url);
+	run = listening(
+		run_start(ARGV("bash", "-c",
+			       ("\"$0\" receive \"$1\" - --json --timeout $2 2>report | "
+				"{ until [ -e sent ]; do sleep 0.05; done; cat >out.y4m; }"),
+			       build_path("wavemendctl"), url, TIMEOUT),
+			  -1, -1),
+		url);
 	ctl_ok("send", "in.y4m", url, "--gof", "4");
 	file_write("sent", "", 0);
 	run_expect(run_wait(run), 0);
