@@ -1,5 +1,6 @@
 EXTRA_DIST += \
 	plugins/common/bypass.h \
+	plugins/common/clear.h \
 	plugins/common/coefficients.h \
 	plugins/common/common.h \
 	plugins/common/logistic.h \

@@ -8,11 +8,22 @@
 /* Every strip lifts a margin of up to eight rows again, so thinner ones would waste time. */
 #define MIN_STRIP_ROWS 32
 
+/* From here a group of 32-bit coefficients is far larger than any cache. */
+#define LARGE_PIXELS (1280 * 720)
+
 enum {
 	PARAM_LEVELS,
 	PARAM_TEMPORAL,
 	PARAM_FIXED
 };
+
+enum fixed_choice {
+	FIXED_NO,
+	FIXED_YES,
+	FIXED_LARGE
+};
+
+static const char *const fixed_choices[] = { "no", "yes", "large", NULL };
 
 const struct wm_param dwt_params[DWT_PARAM_COUNT] = {
 	[PARAM_LEVELS] =
@@ -21,9 +32,9 @@ const struct wm_param dwt_params[DWT_PARAM_COUNT] = {
 	[PARAM_TEMPORAL] = WM_INT_PARAM("temporal", WM_SCOPE_FORMAT, "-1", LEVELS_AUTOMATIC,
 					MAX_TEMPORAL_LEVELS,
 					"temporal levels, at most; -1 suits them to the group"),
-	[PARAM_FIXED] = WM_BOOL_PARAM("fixed", WM_SCOPE_FORMAT, "false",
-				      "work in 16 bits where they do: twice as fast in half the "
-				      "memory, up to about 50 dB"),
+	[PARAM_FIXED] = WM_CHOICE_PARAM(
+		"fixed", WM_SCOPE_FORMAT, "no", fixed_choices,
+		"16-bit arithmetic, for half the time and memory; large means from 1280x720"),
 };
 
 struct dwt {
@@ -31,7 +42,7 @@ struct dwt {
 	const struct wavelet *wavelet;
 	int32_t levels;
 	int32_t temporal_levels;
-	bool fixed;
+	enum fixed_choice fixed;
 	struct scratch scratch;
 };
 
@@ -101,9 +112,11 @@ static int32_t run(struct dwt *dwt, const struct wm_volume *pictures,
 static int32_t describe(void *self, struct wm_volume *coefficients)
 {
 	const struct dwt *dwt = self;
+	const struct wm_format *format = coefficients->format;
 
 	wavelet_describe(dwt->wavelet, dwt->levels, dwt->temporal_levels, coefficients);
-	if (dwt->fixed)
+	if (dwt->fixed == FIXED_YES ||
+	    (dwt->fixed == FIXED_LARGE && (uint64_t)format->width * format->height >= LARGE_PIXELS))
 		fixed_describe(coefficients);
 	return 0;
 }
@@ -138,8 +151,9 @@ int32_t dwt_create(const struct wavelet *wavelet, const struct wm_host *host,
 			     .wavelet = wavelet,
 			     .levels = (int32_t)values[PARAM_LEVELS].integer,
 			     .temporal_levels = (int32_t)values[PARAM_TEMPORAL].integer,
-			     .fixed = wavelet->arithmetic == ARITHMETIC_REAL &&
-				      values[PARAM_FIXED].integer };
+			     .fixed = wavelet->arithmetic == ARITHMETIC_REAL
+					      ? values[PARAM_FIXED].integer
+					      : FIXED_NO };
 	*self = dwt;
 	return 0;
 }

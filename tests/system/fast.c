@@ -28,7 +28,7 @@ static double mended(const char *entropy, const char *conceal)
 
 Test(fast, any_coder_and_concealer_can_be_swapped_in)
 {
-	static const char *const coders[] = { "block", "spiht" };
+	static const char *const coders[] = { "block", "spiht", "zeroblock" };
 
 	make_clip("a.y4m", 128, 96, 3, 8);
 	for (size_t i = 0; i < ARRAY_SIZE(coders); i++) {

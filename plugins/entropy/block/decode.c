@@ -1,7 +1,6 @@
 /* Decodes each substream as far as its bytes go, and scatters what it found over a clean volume. */
 #include "block.h"
-#include "common/bypass.h"
-#include "common/coefficients.h"
+#include "common/clear.h"
 
 #define SIGN (1u << 31)
 
@@ -15,7 +14,6 @@ struct coefficient {
 struct decoding {
 	struct block *block;
 	struct wm_received *const *substreams;
-	const struct wm_volume *volume;
 };
 
 /* Takes the symbols of up to RUN nodes, and lists the children that they find. Returns how many,
@@ -184,31 +182,17 @@ static inline void decode_task(void *context, uint32_t substream, uint32_t threa
 }
 SIMD_TASK(decode_task)
 
-static void clear_task(void *context, uint32_t index, UNUSED uint32_t thread)
-{
-	const struct wm_volume *volume = ((const struct decoding *)context)->volume;
-	const struct wm_plane *plane = volume->plane[index / volume->frames];
-	const size_t size = coefficient_size(volume->sample);
-	char *frame = (char *)plane->data + index % volume->frames * plane->frame_stride * size;
-
-	if (bypass_suits(volume))
-		bypass_write(frame, NULL, (size_t)plane->width * plane->height * size);
-	else
-		memset(frame, 0, (size_t)plane->width * plane->height * size);
-	bypass_finish();
-}
-
 int32_t block_decode(void *self, struct wm_received *const *substreams,
 		     const struct wm_partition *partition, struct wm_volume *volume)
 {
 	struct block *block = self;
 	const struct wm_host *host = block->host;
-	struct decoding decoding = { block, substreams, volume };
+	struct decoding decoding = { block, substreams };
 	const int32_t r = block_prepare(block, volume, partition, host->threads);
 
 	if (r < 0)
 		return r;
-	host->parallel_for(host, clear_task, &decoding, block->colours * volume->frames);
+	coefficients_clear(host, volume);
 	SIMD_RUN(host, decode_task, &decoding, partition->substreams);
 	return block_check(block);
 }

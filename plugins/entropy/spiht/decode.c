@@ -3,6 +3,7 @@
  * In its LSP, a value is the sign and twice the known bits of the magnitude, followed by a 1 that
  * marks where they end.
  */
+#include "common/clear.h"
 #include "passes.h"
 
 struct decoding {
@@ -76,7 +77,8 @@ static void write_coefficients(const struct forest *forest, const struct list *s
 
 		if (i + 2 * LOOKAHEAD < significant->count)
 			prefetch_coefficient(forest, significant->entries[i + 2 * LOOKAHEAD].place);
-		*site_coefficient(&site) = entry.value & VALUE_NEGATIVE ? -magnitude : magnitude;
+		coefficient_set(site_coefficient(&site), 0, forest->sample,
+				entry.value & VALUE_NEGATIVE ? -magnitude : magnitude);
 	}
 }
 
@@ -110,18 +112,6 @@ static void decode_substream(void *context, uint32_t index, uint32_t thread UNUS
 		write_coefficients(&spiht->forests[p], &stream->shares[p].list[LIST_SIGNIFICANT]);
 }
 
-static void clear_frame(void *context, uint32_t t, uint32_t thread UNUSED)
-{
-	const struct wm_volume *volume = context;
-
-	for (uint32_t p = 0; p < volume->format->planes; p++) {
-		const struct wm_plane *plane = volume->plane[p];
-
-		memset((int32_t *)plane->data + t * plane->frame_stride, 0,
-		       sizeof(int32_t) * plane->width * plane->height);
-	}
-}
-
 int32_t spiht_decode(void *self, struct wm_received *const *substreams,
 		     const struct wm_partition *partition, struct wm_volume *volume)
 {
@@ -132,7 +122,7 @@ int32_t spiht_decode(void *self, struct wm_received *const *substreams,
 
 	if (r < 0)
 		return r;
-	host->parallel_for(host, clear_frame, volume, volume->frames);
+	coefficients_clear(host, volume);
 	host->parallel_for(host, decode_substream, &decoding, spiht->count);
 	return spiht_check(spiht);
 }

@@ -35,7 +35,7 @@ static ALWAYS_INLINE bool code_bit(struct substream *stream, uint32_t probabilit
 
 static ALWAYS_INLINE uint32_t coefficient_value(const struct site *site)
 {
-	const int32_t coefficient = *site_coefficient(site);
+	const int32_t coefficient = coefficient_get(site_coefficient(site), 0, site->frame->sample);
 
 	return MIN(magnitude_of(coefficient), VALUE_MAGNITUDE) | (coefficient & VALUE_NEGATIVE);
 }

@@ -171,7 +171,10 @@ static void describe_frames(struct forest *forest, uint32_t temporal_levels)
 	}
 	forest->highest_floor = 0;
 	for (uint32_t t = forest->frames; t-- > 0;) {
-		forest->frame[t].coefficients = (int32_t *)plane->data + t * plane->frame_stride;
+		forest->frame[t].coefficients =
+			(char *)plane->data +
+			t * plane->frame_stride * coefficient_size(forest->sample);
+		forest->frame[t].sample = forest->sample;
 		find_floors(forest, t);
 	}
 }
@@ -238,6 +241,7 @@ int forest_plant(struct forest *forest, const struct wm_volume *volume,
 	int r;
 
 	forest->plane = volume->plane[p];
+	forest->sample = volume->sample;
 	forest->owner = partition->owner[p];
 	forest->frames = volume->frames;
 	for (uint32_t band = 0; band <= 3 * forest->plane->levels; band++)

@@ -13,6 +13,7 @@
 
 #include <wavemend/partitioner.h>
 
+#include "common/coefficients.h"
 #include "common/scratch.h"
 
 #define BIT_PLANES 30
@@ -79,7 +80,8 @@ struct node {
 };
 
 struct frame {
-	int32_t *coefficients;
+	char *coefficients;
+	uint32_t sample; /* enum wm_sample */
 
 	/* In places, to the frames before and after in the same temporal band, and to the parent
 	 * or else the first child. 0 where there is none. */
@@ -98,6 +100,7 @@ struct frame {
 
 struct forest {
 	const struct wm_plane *plane;
+	uint32_t sample;
 	const uint16_t *owner;
 	struct wm_band band[WM_MAX_BANDS];
 	struct frame frame[WM_MAX_FRAMES];
@@ -169,10 +172,11 @@ static inline struct site site_in_frame(const struct forest *forest, const struc
 }
 
 /* Only for a site that is in the picture. */
-static ALWAYS_INLINE int32_t *site_coefficient(const struct site *site)
+static ALWAYS_INLINE void *site_coefficient(const struct site *site)
 {
-	return site->frame->coefficients + (site->tree->offset << site->node->scale) +
-	       site->node->offset;
+	const size_t offset = (site->tree->offset << site->node->scale) + site->node->offset;
+
+	return site->frame->coefficients + offset * coefficient_size(site->frame->sample);
 }
 
 static ALWAYS_INLINE uint32_t site_floor(const struct site *site)

@@ -4,22 +4,24 @@
 #define LANES 8
 
 typedef int32_t ints __attribute__((vector_size(4 * LANES), aligned(4)));
+typedef int16_t shorts __attribute__((vector_size(2 * LANES), aligned(2)));
 typedef uint32_t words __attribute__((vector_size(4 * LANES)));
 typedef float floats __attribute__((vector_size(4 * LANES), aligned(4)));
 typedef uint8_t lane_bytes __attribute__((vector_size(LANES), aligned(1)));
 
 /* Two rows of a band, and the row of their parents. */
 struct rows {
-	const int32_t *upper;
-	const int32_t *lower; /* NULL past the end of the band */
+	uint32_t sample;
+	const void *upper;
+	const void *lower; /* NULL past the end of the band */
 	uint32_t width;
 	uint8_t *peaks; /* set to the bit length of each quad */
 	float *energy;	/* added to */
 };
 
-static float square_at(const int32_t *row, uint32_t x, uint32_t width, uint32_t *bits)
+static float square_at(const struct rows *rows, const void *row, uint32_t x, uint32_t *bits)
 {
-	const int32_t value = row && x < width ? row[x] : 0;
+	const int32_t value = row && x < rows->width ? coefficient_get(row, x, rows->sample) : 0;
 
 	*bits |= magnitude_of(value);
 	return (float)value * (float)value;
@@ -32,8 +34,8 @@ static void measure_quads_scalar(const struct rows *rows, uint32_t first)
 		float column[2];
 
 		for (uint32_t k = 0; k < 2; k++) {
-			column[k] = square_at(rows->upper, 2 * i + k, rows->width, &bits);
-			column[k] += square_at(rows->lower, 2 * i + k, rows->width, &bits);
+			column[k] = square_at(rows, rows->upper, 2 * i + k, &bits);
+			column[k] += square_at(rows, rows->lower, 2 * i + k, &bits);
 		}
 		rows->peaks[i] = bit_length(bits);
 		rows->energy[i] += column[0] + column[1];
@@ -43,13 +45,28 @@ static void measure_quads_scalar(const struct rows *rows, uint32_t first)
 #define EVEN(a, b) __builtin_shufflevector(a, b, 0, 2, 4, 6, 8, 10, 12, 14)
 #define ODD(a, b)  __builtin_shufflevector(a, b, 1, 3, 5, 7, 9, 11, 13, 15)
 
-static ALWAYS_INLINE void measure_columns(const int32_t *upper, const int32_t *lower, words *bits,
+static ALWAYS_INLINE void load_columns(const void *row, size_t x, uint32_t sample, ints *values)
+{
+	if (sample == WM_SAMPLE_I16)
+		*values =
+			__builtin_convertvector(*(const shorts *)((const int16_t *)row + x), ints);
+	else
+		*values = *(const ints *)((const int32_t *)row + x);
+}
+
+static ALWAYS_INLINE void measure_columns(const struct rows *rows, size_t first, words *bits,
 					  floats *energy)
 {
-	const ints a = *(const ints *)upper, b = *(const ints *)lower;
-	const words sign_a = (words)(a >> 31), sign_b = (words)(b >> 31);
-	const floats x = __builtin_convertvector(a, floats), y = __builtin_convertvector(b, floats);
+	words sign_a, sign_b;
+	floats x, y;
+	ints a, b;
 
+	load_columns(rows->upper, first, rows->sample, &a);
+	load_columns(rows->lower, first, rows->sample, &b);
+	sign_a = (words)(a >> 31);
+	sign_b = (words)(b >> 31);
+	x = __builtin_convertvector(a, floats);
+	y = __builtin_convertvector(b, floats);
 	*bits = (((words)a ^ sign_a) - sign_a) | (((words)b ^ sign_b) - sign_b);
 	*energy = x * x + y * y;
 }
@@ -64,9 +81,8 @@ static ALWAYS_INLINE uint32_t measure_quads_vector(const struct rows rows)
 		floats energy[2];
 		ints length;
 
-		measure_columns(rows.upper + 2 * i, rows.lower + 2 * i, &bits[0], &energy[0]);
-		measure_columns(rows.upper + 2 * i + LANES, rows.lower + 2 * i + LANES, &bits[1],
-				&energy[1]);
+		measure_columns(&rows, 2 * i, &bits[0], &energy[0]);
+		measure_columns(&rows, 2 * i + LANES, &bits[1], &energy[1]);
 		*(floats *)&rows.energy[i] +=
 			EVEN(energy[0], energy[1]) + ODD(energy[0], energy[1]);
 
@@ -117,14 +133,15 @@ static void inherit_peaks(const struct survey *survey, uint8_t *frame, uint32_t 
 	}
 }
 
-static const int32_t *band_row(const struct forest *forest, uint32_t t, uint32_t band, uint32_t y)
+static const void *band_row(const struct forest *forest, uint32_t t, uint32_t band, uint32_t y)
 {
 	const struct wm_band *area = &forest->band[band];
 
 	if (y >= area->height)
 		return NULL;
-	return forest->frame[t].coefficients + (size_t)(area->y + y) * forest->plane->width +
-	       area->x;
+	return forest->frame[t].coefficients +
+	       ((size_t)(area->y + y) * forest->plane->width + area->x) *
+		       coefficient_size(forest->sample);
 }
 
 /* Row `y` of a band's peaks, from the band of its children. */
@@ -134,10 +151,12 @@ static void survey_row(const struct survey *survey, uint32_t t, uint32_t band, u
 	const struct forest *forest = survey->forest;
 	const struct grid *grid = &survey->grid[band];
 	uint8_t *frame = survey->peaks + t * survey->frame_size;
-	const struct rows rows = { band_row(forest, t, band + 3, 2 * y),
+	const struct rows rows = { forest->sample,
+				   band_row(forest, t, band + 3, 2 * y),
 				   band_row(forest, t, band + 3, 2 * y + 1),
 				   forest->band[band + 3].width,
-				   frame + grid->start + (size_t)y * grid->width, columns };
+				   frame + grid->start + (size_t)y * grid->width,
+				   columns };
 
 	/* The grid may be a column wider than the quads below it. */
 	rows.peaks[grid->width - 1] = 0;
@@ -180,13 +199,15 @@ static void survey_roots(const struct survey *survey, uint32_t t, uint32_t row)
 
 	memset(peaks, 0, width);
 	for (uint32_t band = 0; band < (levels ? QUAD : 1); band++) {
-		const int32_t *values = band_row(forest, t, band, row);
+		const void *values = band_row(forest, t, band, row);
 		const uint32_t count = values ? forest->band[band].width : 0;
 
-		for (uint32_t x = 0; x < count; x++)
-			energy[owner[x]] += (double)values[x] * values[x];
-		for (uint32_t x = 0; band && x < count; x++)
-			peaks[x] = MAX(peaks[x], bit_length(magnitude_of(values[x])));
+		for (uint32_t x = 0; x < count; x++) {
+			const int32_t value = coefficient_get(values, x, forest->sample);
+
+			energy[owner[x]] += (double)value * value;
+			peaks[x] = MAX(peaks[x], band ? bit_length(magnitude_of(value)) : 0);
+		}
 		for (uint32_t x = 0; band && levels > 1 && x < width; x++)
 			peaks[x] = MAX(peaks[x], peaks[survey->grid[band].start + x]);
 	}
@@ -218,10 +239,11 @@ static void survey_time(void *context, uint32_t row, uint32_t thread UNUSED)
 		for (uint32_t i = 0; i < forest->frame[t].child_count; i++) {
 			const uint32_t child = forest->frame[t].first_child + i;
 			const uint8_t *peaks = first + child * survey->frame_size;
-			const int32_t *roots = band_row(forest, child, 0, row);
+			const void *roots = band_row(forest, child, 0, row);
 
 			for (uint32_t x = 0; x < width; x++) {
-				const uint8_t root = bit_length(magnitude_of(roots[x]));
+				const uint8_t root = bit_length(
+					magnitude_of(coefficient_get(roots, x, forest->sample)));
 				const uint8_t below =
 					MAX(peaks[x], peaks[survey->later_frames + x]);
 

@@ -79,9 +79,9 @@ static void narrow_in_place(struct volume *volume, size_t samples)
 	volume->abi.sample = WM_SAMPLE_I16;
 }
 
-Test(block, narrow_and_wide_volumes_give_the_same_bytes_and_values)
+static void assert_width_is_immaterial(const char *spec)
 {
-	struct instance *coder = test_plugin(WM_KIND_ENTROPY, "block");
+	struct instance *coder = test_plugin(WM_KIND_ENTROPY, spec);
 
 	for (uint64_t i = 0, seed = 2; i < test_effort(60, 3000); i++) {
 		struct shape shape = random_shape(&seed);
@@ -109,6 +109,12 @@ Test(block, narrow_and_wide_volumes_give_the_same_bytes_and_values)
 		rig_free(narrow);
 	}
 	test_plugin_free(coder);
+}
+
+Test(block, narrow_and_wide_volumes_give_the_same_bytes_and_values_as_in_spiht)
+{
+	assert_width_is_immaterial("block");
+	assert_width_is_immaterial("spiht");
 }
 
 Test(block, a_volume_too_large_for_the_caches_is_cleared_whole)

@@ -177,7 +177,7 @@ static void fixed_trial(struct trial *trial, uint64_t seed, uint32_t cpu, uint32
 	const uint32_t width = 1 + test_random(&seed) % 300, height = 1 + test_random(&seed) % 80;
 	char spec[64];
 
-	snprintf(spec, sizeof(spec), "cdf97:fixed=true,levels=%u", test_random(&seed) % 7);
+	snprintf(spec, sizeof(spec), "cdf97:fixed=yes,levels=%u", test_random(&seed) % 7);
 	trial_start(trial, test_plugin_on(WM_KIND_TRANSFORM, spec, cpu, threads),
 		    test_format(width, height, seed & 1 ? 3 : 1, 8), 1 + test_random(&seed) % 17);
 	cr_assert_eq(trial->volume.abi.sample, WM_SAMPLE_I16);
@@ -229,7 +229,7 @@ Test(wavelets, a_large_group_comes_back_in_fixed_point)
 	uint64_t seed = 1;
 	double error = 0;
 
-	trial_start(&trial, test_plugin_on(WM_KIND_TRANSFORM, "cdf97:fixed=true", test_cpu(), 2),
+	trial_start(&trial, test_plugin_on(WM_KIND_TRANSFORM, "cdf97:fixed=yes", test_cpu(), 2),
 		    test_format(1027, 515, 1, 8), 16);
 	AUTO_FREE uint8_t *video = random_video(&trial, &seed);
 
@@ -247,8 +247,7 @@ Test(wavelets, fixed_point_follows_real_arithmetic_on_the_harshest_patterns)
 	const struct wm_format format = test_format(96, 96, 1, 8);
 	struct trial fixed, real;
 
-	trial_start(&fixed, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=true,levels=5"), format,
-		    16);
+	trial_start(&fixed, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=yes,levels=5"), format, 16);
 	trial_start(&real, test_plugin(WM_KIND_TRANSFORM, "cdf97:levels=5"), format, 16);
 	AUTO_FREE uint8_t *video = malloc(fixed.bytes);
 
@@ -284,9 +283,9 @@ Test(wavelets, fixed_point_gives_way_where_16_bits_are_too_few)
 {
 	struct trial deep, tall;
 
-	trial_start(&deep, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=true"),
+	trial_start(&deep, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=yes"),
 		    test_format(64, 64, 1, 10), 2);
-	trial_start(&tall, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=true,levels=7"),
+	trial_start(&tall, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=yes,levels=7"),
 		    test_format(128, 128, 1, 8), 16);
 	cr_assert(deep.volume.abi.sample == WM_SAMPLE_I32 &&
 		  tall.volume.abi.sample == WM_SAMPLE_I32);
