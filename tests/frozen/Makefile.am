@@ -9,6 +9,7 @@ EXTRA_DIST += \
 
 if HAVE_CRITERION
 check_PROGRAMS += tests/frozen/test-frozen
+TESTS += tests/frozen/test-frozen
 tests_frozen_test_frozen_SOURCES = tests/frozen/frozen.c tests/frozen/manual.c
 tests_frozen_test_frozen_LDADD = $(SYSTEM_LIBS)
 endif
