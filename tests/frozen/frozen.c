@@ -1,7 +1,13 @@
 /* Plugins, bus clients and streams of the first release keep working. */
 #include "tests/support/bus.h"
 
-SCRATCH_SUITE(frozen, 600);
+static void set_up(void)
+{
+	scratch_enter();
+	test_plain_build_only();
+}
+
+TestSuite(frozen, .init = set_up, .fini = scratch_leave, .timeout = 600);
 
 #define FROZEN(file) source_path("tests/frozen/" file)
 

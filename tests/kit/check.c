@@ -38,13 +38,15 @@ static const json_t *finding(const json_t *report, const char *driver, const cha
 
 Test(check, every_shipped_plugin_passes)
 {
-	struct run *run =
-		run_shell("cd '%s' && wavemendctl check --json $(ls *.so | grep -Ev '%s')",
-			  build_path("plugins"), test_effort(1, 0) ? SLOW_MODULES : "^$");
-	const json_t *checks = json_at(run_json(run_expect(run, 0)), "checks");
+	const json_t *checks;
+	struct run *run;
 	json_t *check;
 	size_t i;
 
+	test_plain_build_only();
+	run = run_shell("cd '%s' && wavemendctl check --json $(ls *.so | grep -Ev '%s')",
+			build_path("plugins"), test_effort(1, 0) ? SLOW_MODULES : "^$");
+	checks = json_at(run_json(run_expect(run, 0)), "checks");
 	cr_assert_gt(json_array_size(checks), 100);
 	json_array_foreach (checks, i, check)
 		if (!field_is(check, "rule", "parameters") && !field_is(check, "rule", "agreement"))

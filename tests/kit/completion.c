@@ -44,6 +44,7 @@ Test(completion, offers_what_fits_the_place_on_the_line)
 	const struct wm_format format = test_format(16, 16, 1, 8);
 	struct run *daemon;
 
+	test_plain_build_only();
 	write_test_video("clip.y4m", &format, 2, 1);
 	run_expect(run_shell("mkdir more && cp '%s' more", build_path("tests/plugins/faulty.so")),
 		   0);

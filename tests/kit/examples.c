@@ -6,6 +6,7 @@ static void install_headers(void)
 	AUTO_FREE char *stage = NULL;
 
 	scratch_enter();
+	test_plain_build_only();
 	run_expect(
 		run_shell("MAKEFLAGS= make -s -C '%s' DESTDIR=$PWD/stage install-abiHEADERS "
 			  "install-pkgconfigDATA install-pkglibexecPROGRAMS && "

@@ -9,6 +9,7 @@ static void set_up(void)
 	const struct wm_format format = test_format(70, 46, 3, 8);
 
 	scratch_enter();
+	test_plain_build_only();
 	write_test_video("in.y4m", &format, 5, 1);
 	run_expect(run_shell("ln -s '%s'/*.sh .", source_path("examples/pipelines")), 0);
 }

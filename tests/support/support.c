@@ -46,6 +46,14 @@ uint32_t test_effort(uint32_t usual, uint32_t thorough)
 	return getenv("WAVEMEND_LONG") ? thorough : usual;
 }
 
+void test_plain_build_only(void)
+{
+#ifdef WM_SANITIZED
+	if (test_effort(true, false))
+		cr_skip_test("the plain build runs it");
+#endif
+}
+
 uint32_t test_random(uint64_t *state)
 {
 	uint64_t z = *state += 0x9e3779b97f4a7c15; /* SplitMix64 */

@@ -19,6 +19,9 @@ const char *footage_path(const char *name);
 /* `usual`, or `thorough` under `make check-long`. */
 uint32_t test_effort(uint32_t usual, uint32_t thorough);
 
+/* Skips a test that sanitizers add much time and little else to, except under `make check-long`. */
+void test_plain_build_only(void);
+
 uint32_t test_random(uint64_t *state);
 void test_random_bytes(uint64_t *state, void *data, size_t size);
 
