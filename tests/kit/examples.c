@@ -7,13 +7,12 @@ static void install_headers(void)
 
 	scratch_enter();
 	test_plain_build_only();
-	run_expect(
-		run_shell("MAKEFLAGS= make -s -C '%s' DESTDIR=$PWD/stage install-abiHEADERS "
-			  "install-pkgconfigDATA install-pkglibexecPROGRAMS && "
-			  "sed -E \"s,^([a-z_]+)=/,\\1=$PWD/stage/,\" $(find stage -name '*.pc') "
-			  ">stage/wavemend-1.pc",
-			  build_path(".")),
-		0);
+	run_expect(run_shell("MAKEFLAGS= make -s -C \"$WAVEMEND_BUILD\" DESTDIR=$PWD/stage "
+			     "install-abiHEADERS install-pkgconfigDATA && "
+			     "sed -E \"s,^([a-z_]+)=/,\\1=$PWD/stage/,; s,^worker=.*,worker=%s,\" "
+			     "$(find stage -name '*.pc') >stage/wavemend-1.pc",
+			     build_path("wavemend-worker")),
+		   0);
 	stage = realpath("stage", NULL);
 	cr_assert_not_null(stage);
 	setenv("PKG_CONFIG_LIBDIR", stage, 1);

@@ -35,4 +35,6 @@ run_demo_job prefix/bin/wavemendctl
 cp -r prefix/share/doc/wavemend/examples/plugins .
 PKG_CONFIG_PATH=$PWD/prefix/lib/pkgconfig make -C plugins --silent
 prefix/bin/wavemendctl check plugins/*.so >/dev/null
+"$(PKG_CONFIG_PATH=$PWD/prefix/lib/pkgconfig pkg-config --variable=worker wavemend-1)" \
+	--check plugins/fec-repeat.so >/dev/null
 echo "PASS: installed from $origin"
