@@ -69,8 +69,7 @@ struct wm_plan {
 	uint32_t run_capacity;
 	struct wm_layer *layers; /* room for WM_MAX_LAYERS */
 	uint32_t layer_count;
-	double distortion; /* expected on the design channel, as in wm_rd_point; negative if unknown
-			    */
+	double distortion; /* expected on the design channel, as in wm_rd_point; or negative */
 };
 
 /* One of several groups, of different sources or times, that share a budget. */

@@ -19,8 +19,7 @@ struct wm_substream {
 	uint32_t complete; /* 1 if there is no more to code */
 
 	/* From 0 bytes to `size`, with bytes rising and distortion never rising. Between points
-	 * the allocator draws a straight line, so a coder that gains in steps gives both corners.
-	 */
+	 * the allocator draws a straight line, so a coder that gains in steps gives both ends. */
 	uint32_t point_count;
 	const struct wm_rd_point *points;
 };
@@ -47,8 +46,7 @@ struct wm_demand {
 struct wm_received {
 	uint32_t struct_size;
 	uint32_t size;	 /* as sent */
-	uint32_t prefix; /* leading bytes that passed every check: all that an embedded coder reads
-			  */
+	uint32_t prefix; /* leading bytes that passed every check, where embedded coders stop */
 
 	/* Set by the decoder, for concealment: a coefficient that is still 0 is smaller than this
 	 * in magnitude, and the others are known about that closely. 0 if all is exact, and

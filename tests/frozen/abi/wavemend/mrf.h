@@ -26,15 +26,15 @@ struct wm_siso_packet {
 	uint32_t struct_size;
 	const struct wm_packet *packet; /* has `soft`; `data` and `bits` may be NULL */
 	const int16_t *prior;
-	int16_t *
-		extrinsic; /* to fill: the posterior less the prior, so with the bit's soft value */
+
+	/* To fill: the posterior less the prior, so with the bit's soft value. */
+	int16_t *extrinsic;
 };
 
 struct wm_siso_ops {
 	uint32_t struct_size;
 
-	/* `self` is the FEC's. It must succeed on any values. Use parallel_for() across the batch.
-	 */
+	/* `self` is the FEC's. It must succeed on any values. Use parallel_for() on the batch. */
 	int32_t (*decode)(void *self, struct wm_siso_packet *const *packets, uint32_t count);
 };
 

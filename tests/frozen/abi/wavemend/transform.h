@@ -15,6 +15,9 @@ struct wm_side {
 	/* The host's hint to forward(): about how many bytes of side information and coefficients
 	 * together a receiver can count on. 0 if unknown. */
 	uint64_t budget;
+
+	/* For inverse(): how many bytes were sent after the `size` that arrived. */
+	uint64_t lost;
 };
 
 /* A transform that offers WM_TRAIT_PIXELS leaves all three NULL: the entropy coder then works on

@@ -54,8 +54,7 @@ struct wm_volume {
 	const struct wm_format *format;
 	struct wm_plane *plane[WM_MAX_PLANES];
 
-	/* An error of 1 in any coefficient adds about unit * unit to the pictures' squared error.
-	 */
+	/* An error of 1 in a coefficient adds about unit * unit to the pictures' squared error. */
 	double unit;
 };
 
@@ -70,8 +69,7 @@ struct wm_band {
 	uint32_t y;
 	uint32_t width;
 	uint32_t height;
-	uint32_t scale; /* sample (x, y) of the band is in the tree of root (x >> scale, y >> scale)
-			 */
+	uint32_t scale; /* the root of its sample (x, y) is (x >> scale, y >> scale) */
 };
 
 /* Where band `index`, below 1 + 3 * levels, lies in a frame. */
