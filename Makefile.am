@@ -32,7 +32,7 @@ dist_doc_DATA = README.md docs/algorithms.md docs/plugins.md
 TESTS =
 CLEANFILES =
 EXTRA_DIST = .ci/run .clang-format .clang-tidy LICENSE docs quickstart \
-	tests/.clang-tidy $(srcdir)/tools/*.sh tools/latency.py tools/results-jscc.gp \
+	tests/.clang-tidy $(srcdir)/tools/*.sh $(srcdir)/tools/*.gp tools/bd-rate.awk tools/latency.py \
 	tools/results-jscc.jq
 
 # Targets that `make check-long` runs after `make check`.

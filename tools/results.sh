@@ -4,10 +4,10 @@
 # Usage: results.sh FOOTAGE_DIR [PART...]
 set -euo pipefail
 
-footage=${1:?usage: results.sh FOOTAGE_DIR [erc|jscc|live|mrf]...}
+footage=${1:?usage: results.sh FOOTAGE_DIR [erc|jscc|live|mrf|comparison|bd-rate]...}
 top=$(dirname "$0")/..
 parts=("${@:2}")
-((${#parts[@]})) || parts=(erc jscc live mrf)
+((${#parts[@]})) || parts=(erc jscc live mrf comparison bd-rate)
 tables=$(mktemp)
 trap 'rm "$tables"' EXIT
 
