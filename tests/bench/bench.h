@@ -39,6 +39,9 @@ char *text(const char *format, ...) __attribute__((format(printf, 1, 2)));
  * was given. Returns how many it got. */
 int use_cores(int count);
 
+/* Whether the plugins may use it, so that there is reason to measure again without. */
+bool has_avx512(void);
+
 double cpu_seconds(void);
 
 /* Both sort the values. */

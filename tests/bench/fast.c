@@ -1,8 +1,6 @@
 /* Profile `fast`: against x264 and FFmpeg, at each vector level, and as the work grows. */
 #include <string.h>
-#include <wavemend/host.h>
 
-#include "pipeline/cpu.h"
 #include "tests/bench/bench.h"
 #include "tests/bench/duel.h"
 
@@ -29,14 +27,11 @@ void bench_fast(void)
 	struct contender ours = contender_ours(&clip, "fast", "", 1);
 	struct contender peers[2] = { [ENCODE] = contender_x264(&clip, "ultrafast"),
 				      [DECODE] = contender_x264(&clip, "veryfast") };
-	struct error error;
-	uint32_t cpu;
 
-	MUST(cpu_detect(getenv("WAVEMEND_CPU"), &cpu, &error));
 	contender_check(&peers[ENCODE], &clip);
 	contender_check(&peers[DECODE], &clip);
 	fight(&clip, ours, peers);
-	if (cpu & WM_CPU_AVX512) {
+	if (has_avx512()) {
 		ours.name = "`fast` held to AVX2,";
 		ours.encode = text("env WAVEMEND_CPU=avx2 %s", ours.encode);
 		ours.decode = text("env WAVEMEND_CPU=avx2 %s", ours.decode);

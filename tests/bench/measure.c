@@ -1,7 +1,9 @@
 /* Clocks, medians and the table's rows. */
 #include <math.h>
 #include <stdio.h>
+#include <wavemend/host.h>
 
+#include "pipeline/cpu.h"
 #include "tests/bench/bench.h"
 
 #define SAMPLE_SECONDS 0.2
@@ -25,6 +27,15 @@ char *text(const char *format, ...)
 		errx(1, "out of memory");
 	va_end(arguments);
 	return result;
+}
+
+bool has_avx512(void)
+{
+	struct error error;
+	uint32_t cpu;
+
+	MUST(cpu_detect(getenv("WAVEMEND_CPU"), &cpu, &error));
+	return cpu & WM_CPU_AVX512;
 }
 
 double cpu_seconds(void)

@@ -34,7 +34,7 @@ static void spoil_checks(const struct traffic *traffic)
 	}
 }
 
-void bench_turbo(void)
+static void measure(const char *work)
 {
 	struct traffic traffic =
 		traffic_make(text("rcpt:rate=2/3,states=8,iterations=%d", ITERATIONS), BLOCKS,
@@ -53,6 +53,12 @@ void bench_turbo(void)
 	check_bits("rcpt", traffic.sent, traffic_decoded(&traffic), BLOCKS * (BITS - CRC_BITS),
 		   MOST_BER);
 	check_bits("IT++", traffic.sent, itpp_decoded(peer), PEER_BLOCKS * BITS, MOST_BER);
-	print_speeds("Turbo (`rcpt`), 8 states, K = 2624, 8 full iterations", ours.speed,
-		     "IT++ max-log", theirs.speed, "Mbit/s", 120);
+	print_speeds(work, ours.speed, "IT++ max-log", theirs.speed, "Mbit/s", 120);
+}
+
+void bench_turbo(void)
+{
+	measure("Turbo (`rcpt`), 8 states, K = 2624, 8 full iterations");
+	if (has_avx512() && !setenv("WAVEMEND_CPU", "avx2", 1))
+		measure("The same, held to AVX2");
 }

@@ -52,7 +52,7 @@ static void peer_decode(void *context)
 				 peer->decoded + i * BITS);
 }
 
-void bench_viterbi(void)
+static void measure(const char *work)
 {
 	struct traffic traffic = traffic_make("rcpc:rate=1/2,packet=200,list=1", BLOCKS, 0, ESN0);
 	struct peer *peer = allocate(1, sizeof(*peer));
@@ -65,6 +65,12 @@ void bench_viterbi(void)
 	check_bits("rcpc", traffic.sent, traffic_decoded(&traffic), BLOCKS * 8 * traffic.size,
 		   MOST_BER);
 	check_bits("libosmocore", sent, peer->decoded, BLOCKS * BITS, MOST_BER);
-	print_speeds("Viterbi (`rcpc`), 216 bits, rate 1/2, full trellis", ours.speed,
-		     "libosmocore", theirs.speed, "Mbit/s", 3);
+	print_speeds(work, ours.speed, "libosmocore", theirs.speed, "Mbit/s", 3);
+}
+
+void bench_viterbi(void)
+{
+	measure("Viterbi (`rcpc`), 216 bits, rate 1/2, full trellis");
+	if (has_avx512() && !setenv("WAVEMEND_CPU", "avx2", 1))
+		measure("The same, held to AVX2");
 }
