@@ -125,11 +125,12 @@ STEP void NAME(sweep)(uint32_t memory, bool back, struct pass pass, size_t lane)
 		for (size_t step = 0; step < NORMAL_STEPS; step++) {
 			if (done + step == pass.rows)
 				break;
-			if (back)
+			if (back) {
 				NAME(back_row)
 				(memory, &pass, pass.rows - 1 - done - step, lane, metrics);
-			else
+			} else {
 				NAME(forward_row)(memory, &pass, done + step, lane, metrics);
+			}
 		}
 		NAME(normalise)(memory, metrics);
 	}
