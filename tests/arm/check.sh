@@ -20,10 +20,10 @@ esac
 
 libraries=(libc6-dev libev-dev libinih-dev libisal-dev libjansson-dev libopenjp2-7-dev libpng-dev
 	libseccomp-dev libsystemd-dev)
-areas=(conceal erasure fec mctf mrf rcpt spiht transform zeroblock)
+areas=(erasure fec mctf spiht transform zeroblock)
 filter='*@(cpu|vector|every_level|same_bits|zeroblock_kernels)*'
 if [[ -n ${WAVEMEND_LONG-} ]]; then
-	areas+=(allocator assembler block channel link partitioner pipeline)
+	areas+=(allocator assembler block channel conceal link mrf partitioner pipeline rcpt)
 	filter='*'
 fi
 
