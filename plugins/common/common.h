@@ -12,7 +12,15 @@
 #define DIV_UP(n, d)	  (((n) + (d)-1) / (d))
 #define CLAMP(x, lo, hi)  MIN(MAX(x, lo), hi)
 #define UNUSED		  __attribute__((unused))
-#define ALWAYS_INLINE	  inline __attribute__((always_inline))
+
+/* A file that inlines very deeply says so, since instrumenting every copy would take minutes. */
+#if defined(WM_SANITIZED) && defined(INLINES_DEEPLY)
+#define ALWAYS_INLINE inline
+#define FLATTEN
+#else
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define FLATTEN	      __attribute__((flatten))
+#endif
 
 /* A driver name of its own keeps ours within reach when a namesake outranks it. */
 #define SHIPPED_DRIVER(name) name "-stock"

@@ -12,8 +12,7 @@
 #define SIMD _Pragma("omp simd")
 
 #define SIMD_BUILD(name, level, target)                                                           \
-	static target __attribute__((flatten)) void name##_##level(void *context, uint32_t index, \
-								   uint32_t thread)               \
+	static target FLATTEN void name##_##level(void *context, uint32_t index, uint32_t thread) \
 	{                                                                                         \
 		name(context, index, thread);                                                     \
 	}

@@ -98,7 +98,7 @@ static void check_decoders_agree(const char *maker, const char *options)
 /* A stream that another machine has made too, byte for byte, need not be decoded again. */
 static bool is_new(size_t index)
 {
-	char kept[16];
+	char kept[32];
 
 	for (size_t i = 0; i < index; i++) {
 		snprintf(kept, sizeof(kept), "%zu.wvm", i);

@@ -1,4 +1,6 @@
 /* The decoder: follows each substream as far as its bytes determine, then writes what it found. */
+#define INLINES_DEEPLY
+
 #include "access.h"
 #include "passes.h"
 

@@ -1,4 +1,6 @@
 /* The encoder's side of the passes, and its account of rate and distortion. */
+#define INLINES_DEEPLY
+
 #include "encode.h"
 
 #include "passes.h"
