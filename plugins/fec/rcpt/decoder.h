@@ -41,6 +41,7 @@ struct decoder {
 static inline void decoder_init(struct decoder *decoder)
 {
 	decoder->windows.rows = 0;
+	decoder->mender = (struct mender){ 0 };
 }
 
 /* Sets the packet's `data` and `intact`. `interleaver` is scratch. */
