@@ -27,6 +27,12 @@ void field_init(struct field *field, uint32_t cpu)
 	}
 }
 
+#if HAVE_X86
+/* ISA-L has it if its assembler could, but its header never says so. */
+extern __typeof__(ec_encode_data_base) ec_encode_data_avx512
+	__attribute__((weak, visibility("default")));
+#endif
+
 /* On x86 the kernel is named, since ISA-L's own choice knows nothing of the host's cap and, from
  * version 2.31, may want tables of another form. */
 static void run_kernel(uint32_t cpu, uint32_t size, uint32_t source_count, uint32_t target_count,
@@ -35,7 +41,9 @@ static void run_kernel(uint32_t cpu, uint32_t size, uint32_t source_count, uint3
 	__typeof__(ec_encode_data_base) *kernel = ec_encode_data_base;
 
 #if HAVE_X86
-	if (cpu & WM_CPU_AVX2)
+	if (cpu & WM_CPU_AVX512 && ec_encode_data_avx512)
+		kernel = ec_encode_data_avx512;
+	else if (cpu & WM_CPU_AVX2)
 		kernel = ec_encode_data_avx2;
 	else if (cpu & WM_CPU_SSE42)
 		kernel = ec_encode_data_sse;
