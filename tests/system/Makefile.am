@@ -65,3 +65,13 @@ tests_system_test_jscc_LDADD = $(SYSTEM_LIBS)
 tests_system_outsider_so_SOURCES = tests/system/outsider.c
 tests_system_outsider_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 endif
+
+# For a tree built with TSan, under which Criterion's runner crashes. The test program comes from
+# the build folder DRIVER, and drives this tree's daemon.
+SWAP_TESTS = swap/@(a_code_with*|overwriting*|swaps_and_reloads*|the_receiver_follows*)
+.PHONY: check-swaps
+check-swaps:
+	$(AM_V_at)$(MKDIR_P) tests/system
+	$(AM_V_at)$(TEST_ENVIRONMENT) $(DRIVER)/tests/system/test-swap --filter '$(SWAP_TESTS)' \
+		>tests/system/test-swap.log 2>&1 || { cat tests/system/test-swap.log; exit 1; }
+	@echo PASS: tests/system/test-swap

@@ -210,7 +210,7 @@ Test(swap, a_silence_shows_as_loss_only_while_it_lasts_if_nothing_was_lost)
 	struct station station = start_plain();
 	uint32_t repeated;
 
-	await_fresh_frames(50);
+	await_fresh_frames(100);
 	ctl_ok("stop", "tx");
 	while (job_number("rx", "loss") < 0.7)
 		usleep(100000);
