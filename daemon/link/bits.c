@@ -8,12 +8,17 @@
 
 void bits_put(struct bit_writer *writer, uint64_t value, unsigned int count)
 {
-	for (; count--; writer->position++) {
+	while (count) {
+		const unsigned int room = 8 - writer->position % 8,
+				   taken = count < room ? count : room;
+
+		count -= taken;
 		if (writer->position / 8 >= writer->size)
 			writer->overrun = true;
 		else
-			writer->data[writer->position / 8] |= (value >> count & 1)
-							      << (7 - writer->position % 8);
+			writer->data[writer->position / 8] |= (value >> count & ((1u << taken) - 1))
+							      << (room - taken);
+		writer->position += taken;
 	}
 }
 
