@@ -69,7 +69,6 @@ endif
 # For a tree built with TSan, under which Criterion's runner crashes. The test program comes from
 # the build folder DRIVER, and drives this tree's daemon.
 SWAP_TESTS = swap/@(a_code_with*|overwriting*|swaps_and_reloads*|the_receiver_follows*)
-.PHONY: check-swaps
 check-swaps:
 	$(AM_V_at)$(MKDIR_P) tests/system
 	$(AM_V_at)$(TEST_ENVIRONMENT) $(DRIVER)/tests/system/test-swap --filter '$(SWAP_TESTS)' \
