@@ -28,6 +28,8 @@ void field_init(struct field *field, uint32_t cpu)
 }
 
 #if HAVE_X86
+#define AVX512_BYTES 64 /* that kernel leaves anything shorter to plain C */
+
 /* ISA-L has it if its assembler could, but its header never says so. */
 extern __typeof__(ec_encode_data_base) ec_encode_data_avx512
 	__attribute__((weak, visibility("default")));
@@ -41,7 +43,7 @@ static void run_kernel(uint32_t cpu, uint32_t size, uint32_t source_count, uint3
 	__typeof__(ec_encode_data_base) *kernel = ec_encode_data_base;
 
 #if HAVE_X86
-	if (cpu & WM_CPU_AVX512 && ec_encode_data_avx512)
+	if (cpu & WM_CPU_AVX512 && size >= AVX512_BYTES && ec_encode_data_avx512)
 		kernel = ec_encode_data_avx512;
 	else if (cpu & WM_CPU_AVX2)
 		kernel = ec_encode_data_avx2;
