@@ -27,10 +27,8 @@ typedef uint8_t NAME(bytes) __attribute__((vector_size(LANES), aligned(1), may_a
 	f(k), f((k) + 1), f((k) + 2), f((k) + 3), f((k) + 4), f((k) + 5), f((k) + 6), f((k) + 7)
 #if LANES == 8
 #define EACH_LANE(f) EIGHT(f, 0)
-#elif LANES == 16
-#define EACH_LANE(f) EIGHT(f, 0), EIGHT(f, 8)
 #else
-#define EACH_LANE(f) EIGHT(f, 0), EIGHT(f, 8), EIGHT(f, 16), EIGHT(f, 24)
+#define EACH_LANE(f) EIGHT(f, 0), EIGHT(f, 8)
 #endif
 #define EVEN_LANE(k)  (2 * (k))
 #define ODD_LANE(k)   (2 * (k) + 1)

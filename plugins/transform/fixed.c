@@ -139,14 +139,6 @@ DEFINE_KERNELS();
 #define X86(op, a, b)  _mm256_##op##_epi16((__m256i)(a), (__m256i)(b))
 #define WIDEN(at)      _mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)(at)))
 #include "transform/fixed-vector.h"
-
-#define NAME(name)     name##_avx512
-#define NARROWER(name) name##_avx2
-#define LANES	       32
-#define TARGET	       TARGET_AVX512
-#define X86(op, a, b)  _mm512_##op##_epi16((__m512i)(a), (__m512i)(b))
-#define WIDEN(at)      _mm512_cvtepu8_epi16(_mm256_loadu_si256((const __m256i *)(at)))
-#include "transform/fixed-vector.h"
 #elif defined(__ARM_NEON)
 #define NAME(name)     name##_neon
 #define NARROWER(name) name
@@ -159,8 +151,7 @@ DEFINE_KERNELS();
 const struct kernels *fixed_kernels(UNUSED uint32_t cpu)
 {
 #if HAVE_X86
-	if (cpu & WM_CPU_AVX512)
-		return &kernels_avx512;
+	/* Memory sets the pace, and with 512-bit vectors whole jobs measure a tenth slower. */
 	if (cpu & WM_CPU_AVX2)
 		return &kernels_avx2;
 	if (cpu & WM_CPU_SSE42)
