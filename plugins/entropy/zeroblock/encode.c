@@ -168,9 +168,11 @@ void encoder_deliver(struct substream *stream, const struct wm_volume *volume,
 	else
 		curve_cut(curve, size);
 
-	/* Unlike plain indices, trellis-coded ones leave an error. */
+	/* Unlike plain indices, trellis-coded ones leave an error. It can be above the least that
+	 * the curve has seen, since the last bits are chosen for their rate too. */
 	for (uint32_t i = 0; substream->complete && stream->quantiser.step && i < curve->count; i++)
-		curve->points[i].distortion += remainder;
+		curve->points[i].distortion =
+			MAX(curve->points[i].distortion + remainder, stream->distortion);
 	for (uint32_t p = 0; p < volume->format->planes; p++)
 		samples += stream->mosaics[p].samples;
 	curve_to_pictures(curve, volume->unit, samples);
