@@ -11,6 +11,9 @@
 /* How many substreams a spare cell is offered to at each clearance. It bounds the time. */
 #define OFFERS 16
 
+/* How often a need may be passed on, before a substream has to take a cell that touches its own. */
+#define RELAYS 8
+
 enum {
 	PARAM_SUBSTREAMS,
 	PARAM_CELL
@@ -87,19 +90,52 @@ static bool owns_near(const struct map *map, uint32_t substream, size_t cell, ui
 	return false;
 }
 
+/* `taker` is an entry of the needy, and leaves that list once it has enough. */
+static void hand_over(struct map *map, size_t cell, uint16_t *taker)
+{
+	map->surplus[map->owner[cell]]--;
+	map->owner[cell] = *taker;
+	if (++map->surplus[*taker] == 0)
+		*taker = map->needy[--map->needy_count];
+}
+
 static void offer_cell(struct map *map, size_t cell, uint32_t clearance)
 {
 	for (uint32_t k = 0; k < MIN(map->needy_count, OFFERS); k++) {
 		uint16_t *taker = &map->needy[(cell + k) % map->needy_count];
 
-		if (owns_near(map, *taker, cell, clearance))
-			continue;
-		map->surplus[map->owner[cell]]--;
-		map->owner[cell] = *taker;
-		if (++map->surplus[*taker] == 0)
-			*taker = map->needy[--map->needy_count];
-		return;
+		if (!owns_near(map, *taker, cell, clearance)) {
+			hand_over(map, cell, taker);
+			return;
+		}
 	}
+}
+
+static void offer_surplus(struct map *map, uint32_t clearance)
+{
+	for (size_t cell = 0; cell < grid_size(map->grid) && map->needy_count; cell++)
+		if (map->surplus[map->owner[cell]] > 0)
+			offer_cell(map, cell, clearance);
+}
+
+/* With few substreams, one in need may touch every spare cell. It then takes a cell that is not
+ * spare, whose owner may have better luck. Returns whether it found one. */
+static bool pass_need_on(struct map *map, uint32_t turn)
+{
+	const size_t cells = grid_size(map->grid), first = cells * turn / RELAYS;
+	uint16_t *taker = &map->needy[turn % map->needy_count];
+
+	for (size_t i = 0; i < cells; i++) {
+		const size_t cell = (first + i) % cells;
+		const uint16_t giver = map->owner[cell];
+
+		if (!map->surplus[giver] && !owns_near(map, *taker, cell, 1)) {
+			hand_over(map, cell, taker);
+			map->needy[map->needy_count++] = giver;
+			return true;
+		}
+	}
+	return false;
 }
 
 /* The picture's edges cut the lattice unevenly. This moves cells until shares differ by at most
@@ -107,10 +143,12 @@ static void offer_cell(struct map *map, size_t cell, uint32_t clearance)
 static void balance(struct map *map)
 {
 	count_surplus(map);
-	for (uint32_t clearance = CLEARANCE + 1; clearance--;)
-		for (size_t cell = 0; cell < grid_size(map->grid) && map->needy_count; cell++)
-			if (map->surplus[map->owner[cell]] > 0)
-				offer_cell(map, cell, clearance);
+	for (uint32_t clearance = CLEARANCE; clearance; clearance--)
+		offer_surplus(map, clearance);
+	for (uint32_t turn = 0; turn < RELAYS && map->needy_count && pass_need_on(map, turn);
+	     turn++)
+		offer_surplus(map, 1);
+	offer_surplus(map, 0);
 }
 
 /* Turns a map of cells into one of trees. Going backwards lets both share their memory. */

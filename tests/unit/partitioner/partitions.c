@@ -106,9 +106,22 @@ Test(partitions, too_many_substreams_are_refused_with_the_limit)
 
 Test(partitions, erc_leaves_a_lost_tree_all_eight_neighbours)
 {
-	for (uint32_t substreams = 5; substreams <= 330; substreams += test_effort(5, 1)) {
+	for (uint32_t substreams = 5; substreams <= 330; substreams++) {
 		assert_ok(assign("erc", substreams, "", 352, 240));
 		cr_expect_geq(nearest(0), 4, "%u substreams", substreams);
+	}
+}
+
+Test(partitions, erc_leaves_those_neighbours_at_other_sizes_too)
+{
+	uint64_t seed = 1;
+
+	for (uint32_t i = 0; i < test_effort(200, 5000); i++) {
+		const uint32_t width = 176 + test_random(&seed) % 600;
+		const uint32_t height = 144 + test_random(&seed) % 400, substreams = 7 + i % 14;
+
+		assert_ok(assign("erc", substreams, "", width, height));
+		cr_expect_geq(nearest(0), 4, "%u substreams at %ux%u", substreams, width, height);
 	}
 }
 
