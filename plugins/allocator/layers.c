@@ -8,9 +8,10 @@
 
 #include <math.h>
 
-/* The trellis cuts the message into cells, fewer if there are few strengths to tell apart. */
+/* The trellis cuts the message into cells, fewer if there are few strengths to tell apart. The
+ * curve is straight within a cell, so layers tend to end where cells do: too few cost 0.01 dB. */
 #define CELLS		   64
-#define LEAST_CELLS	   16
+#define LEAST_CELLS	   32
 #define CELLS_PER_STRENGTH 3
 
 #define BISECTIONS 12 /* of the logarithm of a range of prices that is 2^40 wide */

@@ -65,7 +65,7 @@ Test(layers, a_small_table_does_as_well_as_exhaustive_search)
 		for (uint32_t l = 0; l < plan.abi.layer_count; l++)
 			rows[plan.layers[l].data_lanes] += plan.layers[l].rows;
 		score = score_decibels(rows);
-		score -= exhaust(rows, 1, 1297, 1297 / test_effort(8, 16));
+		score -= exhaust(rows, 1, 1297, 1297 / 16);
 		cr_expect_leq(score, 0.005, "case %u: %g dB", i, score);
 	}
 }
