@@ -33,15 +33,23 @@ struct clip clip_read(const char *path, const struct video_hints *hints)
 	return clip_read_fd(fd, path, hints);
 }
 
+/* ext4 writes a file that was truncated to the disk as it closes, which would take most of the time
+ * of a test that makes thousands. */
+static const char *afresh(const char *path)
+{
+	unlink(path);
+	return path;
+}
+
 struct clip clip_parse(const void *data, size_t size, const struct video_hints *hints)
 {
-	file_write("in", data, size);
+	file_write(afresh("in"), data, size);
 	return clip_read("in", hints);
 }
 
 void clip_write(const struct clip *clip, const char *path, enum container container)
 {
-	AUTO_CLOSE int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+	AUTO_CLOSE int fd = open(afresh(path), O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
 	struct video_writer *writer;
 	struct error error;
 
