@@ -85,6 +85,7 @@ include tests/unit/block/Makefile.am
 include tests/unit/channel/Makefile.am
 include tests/unit/conceal/Makefile.am
 include tests/unit/ctl/Makefile.am
+include tests/unit/embedded/Makefile.am
 include tests/unit/erasure/Makefile.am
 include tests/unit/fec/Makefile.am
 include tests/unit/jpeg2000/Makefile.am

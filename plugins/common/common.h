@@ -39,6 +39,11 @@
 #define HAVE_X86 0
 #endif
 
+static ALWAYS_INLINE uint32_t bit_length(uint32_t value)
+{
+	return value ? 32 - __builtin_clz(value) : 0;
+}
+
 static inline int32_t out_of_memory(const struct wm_host *host)
 {
 	host->fail(host, -ENOMEM, "ran out of memory");

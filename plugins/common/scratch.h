@@ -54,4 +54,18 @@ static inline void *scratch_zeroed(struct scratch *scratch, size_t count, size_t
 	return data ? memset(data, 0, count * item_size) : NULL;
 }
 
+/* Moves an array of `count` items to aligned memory for `wanted`, which is more, and zeroes the new
+ * ones. NULL if memory ran out, and then the old array stays. */
+static inline void *array_grow(void *items, size_t count, size_t wanted, size_t item_size)
+{
+	struct scratch grown = { 0 };
+
+	if (!scratch_zeroed(&grown, wanted, item_size))
+		return NULL;
+	if (items)
+		memcpy(grown.data, items, count * item_size);
+	free(items);
+	return grown.data;
+}
+
 #endif

@@ -20,10 +20,10 @@ esac
 
 libraries=(libc6-dev libev-dev libinih-dev libisal-dev libjansson-dev libopenjp2-7-dev libpng-dev
 	libseccomp-dev libsystemd-dev)
-areas=(erasure fec mctf spiht transform zeroblock)
+areas=(embedded erasure fec mctf transform zeroblock)
 filter='*@(cpu|vector|every_level|same_bits|zeroblock_kernels)*'
 if [[ -n ${WAVEMEND_LONG-} ]]; then
-	areas+=(allocator assembler block channel conceal link mrf partitioner pipeline rcpt)
+	areas+=(allocator assembler block channel conceal link mrf partitioner pipeline rcpt spiht)
 	filter='*'
 fi
 

@@ -7,13 +7,9 @@ static bool reserve_coders(struct block *block, uint32_t count)
 
 	if (count <= block->coder_count)
 		return true;
-	coders = aligned_alloc(_Alignof(struct coder), count * sizeof(*coders));
+	coders = array_grow(block->coders, block->coder_count, count, sizeof(*coders));
 	if (!coders)
 		return false;
-	memset(coders, 0, count * sizeof(*coders));
-	if (block->coders)
-		memcpy(coders, block->coders, block->coder_count * sizeof(*coders));
-	free(block->coders);
 	block->coders = coders;
 	block->coder_count = count;
 	return true;

@@ -24,7 +24,7 @@ struct strip {
 
 /* From a float's exponent, which vector units can get at. Clearing the second bit keeps the
  * conversion from rounding up to the next power of two. */
-static ALWAYS_INLINE uint32_t bit_length(uint32_t magnitude)
+static ALWAYS_INLINE uint32_t lane_bit_length(uint32_t magnitude)
 {
 	const union {
 		float real;
@@ -96,9 +96,10 @@ static ALWAYS_INLINE void gather_blocks(struct strip *strip, uint32_t frame, uin
 		if (sample == WM_SAMPLE_I16) {
 			const uint32_t both = columns.pairs[2 * i] | columns.pairs[2 * i + 1];
 
-			lengths[i] = bit_length((both | both >> 16) & UINT16_MAX);
+			lengths[i] = lane_bit_length((both | both >> 16) & UINT16_MAX);
 		} else {
-			lengths[i] = bit_length(columns.wide[4 * i] | columns.wide[4 * i + 1] |
+			lengths[i] =
+				lane_bit_length(columns.wide[4 * i] | columns.wide[4 * i + 1] |
 						columns.wide[4 * i + 2] | columns.wide[4 * i + 3]);
 		}
 	}
@@ -207,7 +208,8 @@ static inline double survey_coarse(const struct progress *progress)
 		const children_t quads = coarse_children(progress, LEVEL_BLOCK, block);
 		const int32_t *values = progress->coarse + 16 * block;
 
-		progress->lengths[block] = bit_length(quads[0] | quads[1] | quads[2] | quads[3]);
+		progress->lengths[block] =
+			lane_bit_length(quads[0] | quads[1] | quads[2] | quads[3]);
 		for (size_t quad = 0; quad < 4; quad++)
 			for (size_t i = 0; i < 4; i++)
 				energies[i] += (double)values[4 * quad + i] * values[4 * quad + i];

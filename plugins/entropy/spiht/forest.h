@@ -184,11 +184,6 @@ static ALWAYS_INLINE uint32_t site_floor(const struct site *site)
 	return site->frame->floor[site->node->band];
 }
 
-static inline uint32_t bit_length(uint32_t value)
-{
-	return value ? 32 - __builtin_clz(value) : 0;
-}
-
 static inline uint32_t magnitude_of(int32_t coefficient)
 {
 	return coefficient < 0 ? -(uint32_t)coefficient : (uint32_t)coefficient;

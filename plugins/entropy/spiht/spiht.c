@@ -17,13 +17,9 @@ static int32_t reserve_streams(struct spiht *spiht, uint32_t count)
 
 	if (count <= spiht->capacity)
 		return 0;
-	streams = aligned_alloc(_Alignof(struct substream), count * sizeof(*streams));
+	streams = array_grow(spiht->streams, spiht->capacity, count, sizeof(*streams));
 	if (!streams)
 		return out_of_memory(spiht->host);
-	memset(streams, 0, count * sizeof(*streams));
-	if (spiht->streams)
-		memcpy(streams, spiht->streams, spiht->capacity * sizeof(*streams));
-	free(spiht->streams);
 	spiht->streams = streams;
 	spiht->capacity = count;
 	return 0;

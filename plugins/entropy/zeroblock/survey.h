@@ -4,11 +4,6 @@
 
 #include "substream.h"
 
-static ALWAYS_INLINE uint32_t bit_length(uint32_t magnitude)
-{
-	return magnitude ? 32 - __builtin_clz(magnitude) : 0;
-}
-
 static ALWAYS_INLINE uint32_t grade_of(uint32_t magnitude)
 {
 	const uint32_t length = bit_length(magnitude);

@@ -18,15 +18,13 @@ static bool reserve_streams(struct zeroblock *coder, uint32_t count)
 
 	if (count <= coder->capacity)
 		return true;
-	streams = aligned_alloc(_Alignof(struct substream), count * sizeof(*streams));
+	streams = array_grow(coder->streams, coder->capacity, count, sizeof(*streams));
 	if (!streams)
 		return false;
-	for (uint32_t s = 0; s < count; s++)
-		streams[s] = s < coder->capacity ? coder->streams[s]
-						 : (struct substream){ .host = coder->host,
-								       .network = &coder->network,
-								       .tariff = &coder->tariff };
-	free(coder->streams);
+	for (uint32_t s = coder->capacity; s < count; s++)
+		streams[s] = (struct substream){ .host = coder->host,
+						 .network = &coder->network,
+						 .tariff = &coder->tariff };
 	coder->streams = streams;
 	coder->capacity = count;
 	return true;

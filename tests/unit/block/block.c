@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "entropy/block/model.h"
-#include "tests/unit/spiht/rig.h"
+#include "tests/unit/embedded/rig.h"
 
 TestSuite(block, .timeout = 300);
 

@@ -1,5 +1,5 @@
 /* The decisions that spiht takes, seen without arithmetic coding. */
-#include "tests/unit/spiht/rig.h"
+#include "tests/unit/embedded/rig.h"
 
 TestSuite(spiht_raw, .timeout = 60);
 

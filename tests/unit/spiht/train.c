@@ -9,7 +9,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "tests/unit/spiht/training.h"
+#include "tests/unit/embedded/training.h"
 
 #define WARM_UP_ROUNDS 6
 #define ROUNDS	       18

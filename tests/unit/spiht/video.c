@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "media/video.h"
-#include "tests/unit/spiht/rig.h"
+#include "tests/unit/embedded/rig.h"
 
 #define GROUP_FRAMES 16
 

@@ -1,8 +1,8 @@
 check_PROGRAMS += tests/unit/test-zeroblock
 TESTS += tests/unit/test-zeroblock
 tests_unit_test_zeroblock_SOURCES = \
-	tests/unit/spiht/rate.c \
-	tests/unit/spiht/rig.c \
+	tests/unit/embedded/rate.c \
+	tests/unit/embedded/rig.c \
 	tests/unit/zeroblock/kernels.c \
 	tests/unit/zeroblock/trellis.c
 tests_unit_test_zeroblock_LDADD = $(MEDIA_LIBS) $(TEST_LIBS)
@@ -10,7 +10,7 @@ tests_unit_test_zeroblock_LDADD = $(MEDIA_LIBS) $(TEST_LIBS)
 # Built only on request, because it compiles the whole plugin a second time.
 EXTRA_PROGRAMS += tests/unit/train-zeroblock
 tests_unit_train_zeroblock_SOURCES = \
-	tests/unit/spiht/training.c \
+	tests/unit/embedded/training.c \
 	tests/unit/zeroblock/fit.c \
 	tests/unit/zeroblock/fit.h \
 	tests/unit/zeroblock/train.c \

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "tests/unit/spiht/training.h"
+#include "tests/unit/embedded/training.h"
 #include "tests/unit/zeroblock/fit.h"
 
 #define SYMBOLS_KEPT	 110000

@@ -1,7 +1,7 @@
 /* The zeroblock plugin when it is given a target. */
 #include <math.h>
 
-#include "tests/unit/spiht/rig.h"
+#include "tests/unit/embedded/rig.h"
 
 #define FRAMES 8
 #define TARGET 9000

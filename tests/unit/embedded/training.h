@@ -1,6 +1,6 @@
 /* What the coders' trainers share. */
-#ifndef TESTS_SPIHT_TRAINING_H
-#define TESTS_SPIHT_TRAINING_H
+#ifndef TESTS_EMBEDDED_TRAINING_H
+#define TESTS_EMBEDDED_TRAINING_H
 
 #include "tests/support/support.h"
 

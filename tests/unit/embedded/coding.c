@@ -1,5 +1,5 @@
 /* What the embedded coders promise on volumes of any shape, whatever the rate. */
-#include "tests/unit/spiht/rig.h"
+#include "tests/unit/embedded/rig.h"
 
 TestSuite(embedded, .timeout = 600);
 

@@ -1,5 +1,5 @@
 /* Reads the clips that a coder is trained on. */
-#include "tests/unit/spiht/training.h"
+#include "tests/unit/embedded/training.h"
 
 #include <fcntl.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* A volume, its partition and its substreams, for putting an embedded coder through its paces. */
-#ifndef TESTS_SPIHT_RIG_H
-#define TESTS_SPIHT_RIG_H
+#ifndef TESTS_EMBEDDED_RIG_H
+#define TESTS_EMBEDDED_RIG_H
 
 #include "tests/support/support.h"
 

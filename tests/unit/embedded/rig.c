@@ -1,5 +1,5 @@
 /* Makes volumes of any shape, and calls the plugin on them. */
-#include "tests/unit/spiht/rig.h"
+#include "tests/unit/embedded/rig.h"
 
 #include <math.h>
 

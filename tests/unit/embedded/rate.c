@@ -1,7 +1,7 @@
 /* Rate-distortion points and the demand, on generated video. */
 #include <math.h>
 
-#include "tests/unit/spiht/rig.h"
+#include "tests/unit/embedded/rig.h"
 
 #define FRAMES 8
 
