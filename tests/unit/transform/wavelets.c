@@ -2,94 +2,11 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "tests/support/support.h"
+#include "tests/unit/transform/trial.h"
 
 TestSuite(wavelets, .timeout = 300);
 
 static const char *const names[] = { "cdf97", "legall53" };
-
-/* A group on its way through a transform. */
-struct trial {
-	struct instance *transform;
-	struct wm_format format;
-	uint32_t frames;
-	size_t samples;
-	size_t bytes;
-	struct volume volume;
-	int32_t *coefficients;
-	uint8_t *output;
-};
-
-static void trial_start(struct trial *trial, struct instance *transform, struct wm_format format,
-			uint32_t frames)
-{
-	struct error error;
-
-	*trial = (struct trial){ .transform = transform,
-				 .format = format,
-				 .frames = frames,
-				 .samples = format_frame_samples(&format) * frames,
-				 .bytes = format_frame_size(&format) * frames };
-	assert_ok(volume_describe(&trial->volume, transform, &format, frames, &error));
-	assert_ok(volume_allocate(&trial->volume, &error));
-	trial->coefficients = trial->volume.planes[0].data;
-	trial->output = malloc(trial->bytes);
-	cr_assert_not_null(trial->output);
-}
-
-static void trial_end(struct trial *trial)
-{
-	volume_release(&trial->volume);
-	free(trial->output);
-	test_plugin_free(trial->transform);
-}
-
-static void forward(struct trial *trial, const void *video)
-{
-	struct wm_side side = { .struct_size = sizeof(side) };
-	struct volume pictures = { 0 };
-	struct error error;
-
-	volume_wrap(&pictures, &trial->format, trial->frames, video);
-	assert_ok(CALL(&error, transform, trial->transform, forward, &pictures.abi,
-		       &trial->volume.abi, &side));
-}
-
-static void inverse(struct trial *trial)
-{
-	const struct wm_side side = { .struct_size = sizeof(side) };
-	struct volume pictures = { 0 };
-	struct error error;
-
-	volume_wrap(&pictures, &trial->format, trial->frames, trial->output);
-	assert_ok(CALL(&error, transform, trial->transform, inverse, &trial->volume.abi, &side,
-		       &pictures.abi));
-}
-
-static int32_t sample(const struct trial *trial, const void *video, size_t i)
-{
-	return trial->format.depth > 8 ? ((const uint16_t *)video)[i] : ((const uint8_t *)video)[i];
-}
-
-/* Noise, or only the darkest and brightest values, which make the largest coefficients. */
-static void *random_video(const struct trial *trial, uint64_t *seed)
-{
-	const uint32_t peak = (1u << trial->format.depth) - 1;
-	const bool extreme = test_random(seed) & 1;
-	void *video = malloc(trial->bytes);
-
-	cr_assert_not_null(video);
-	for (size_t i = 0; i < trial->samples; i++) {
-		const uint32_t bits = test_random(seed);
-		const uint32_t value = extreme ? (bits & 1) * peak : bits & peak;
-
-		if (trial->format.depth > 8)
-			((uint16_t *)video)[i] = value;
-		else
-			((uint8_t *)video)[i] = value;
-	}
-	return video;
-}
 
 /* The same `seed` gives the same settings and shape. Small and thin pictures are common. */
 static void random_trial(struct trial *trial, const char *name, uint64_t seed, uint32_t cpu,
@@ -118,10 +35,10 @@ Test(wavelets, any_shape_comes_back_exactly)
 		struct trial trial;
 
 		random_trial(&trial, names[i & 1], i, test_cpu(), 2);
-		AUTO_FREE void *video = random_video(&trial, &seed);
+		AUTO_FREE void *video = trial_random_video(&trial, &seed);
 
-		forward(&trial, video);
-		inverse(&trial);
+		trial_forward(&trial, video);
+		trial_inverse(&trial);
 		cr_assert(!memcmp(video, trial.output, trial.bytes), "trial %d", (int)i);
 		trial_end(&trial);
 	}
@@ -130,18 +47,18 @@ Test(wavelets, any_shape_comes_back_exactly)
 /* Forwards on noise, then backwards on any bits at all. */
 static void run_both_ways(struct trial *trial, uint64_t seed, int32_t **coefficients)
 {
-	AUTO_FREE void *video = random_video(trial, &seed);
+	AUTO_FREE void *video = trial_random_video(trial, &seed);
 	const size_t size = trial->samples * sizeof(int32_t);
 	const uint32_t shift = test_random(&seed) & 1 ? 0 : 29 - trial->format.depth;
 
-	forward(trial, video);
+	trial_forward(trial, video);
 	*coefficients = malloc(size);
 	cr_assert_not_null(*coefficients);
 	memcpy(*coefficients, trial->coefficients, size);
 	for (size_t k = 0; k < trial->samples; k++)
 		trial->coefficients[k] = (int32_t)test_random(&seed) >> shift;
 	trial->coefficients[0] = shift ? 0 : INT32_MIN;
-	inverse(trial);
+	trial_inverse(trial);
 }
 
 Test(wavelets, every_cpu_level_and_thread_count_gives_the_same_bits)
@@ -156,7 +73,7 @@ Test(wavelets, every_cpu_level_and_thread_count_gives_the_same_bits)
 		random_trial(&reference, names[i & 1], i, 0, 1);
 		run_both_ways(&reference, i, &expected);
 		for (size_t k = 0; k < reference.samples; k++)
-			brightest |= sample(&reference, reference.output, k);
+			brightest |= trial_sample(&reference, reference.output, k);
 		cr_assert_lt(brightest, 1 << reference.format.depth);
 
 		for (uint32_t k = 0; k < ARRAY_SIZE(levels); k++) {
@@ -170,127 +87,6 @@ Test(wavelets, every_cpu_level_and_thread_count_gives_the_same_bits)
 		}
 		trial_end(&reference);
 	}
-}
-
-static void fixed_trial(struct trial *trial, uint64_t seed, uint32_t cpu, uint32_t threads)
-{
-	const uint32_t width = 1 + test_random(&seed) % 300, height = 1 + test_random(&seed) % 80;
-	char spec[64];
-
-	snprintf(spec, sizeof(spec), "cdf97:fixed=yes,levels=%u", test_random(&seed) % 7);
-	trial_start(trial, test_plugin_on(WM_KIND_TRANSFORM, spec, cpu, threads),
-		    test_format(width, height, seed & 1 ? 3 : 1, 8), 1 + test_random(&seed) % 17);
-	cr_assert_eq(trial->volume.abi.sample, WM_SAMPLE_I16);
-}
-
-/* Forwards on noise, then backwards on any bits at all. Returns the first's coefficients. */
-static void *run_fixed(struct trial *trial, uint64_t seed)
-{
-	AUTO_FREE void *video = random_video(trial, &seed);
-	void *coefficients = malloc(2 * trial->samples);
-
-	cr_assert_not_null(coefficients);
-	forward(trial, video);
-	memcpy(coefficients, trial->coefficients, 2 * trial->samples);
-	if (seed & 2)
-		test_random_bytes(&seed, trial->coefficients, 2 * trial->samples);
-	inverse(trial);
-	return coefficients;
-}
-
-Test(wavelets, fixed_point_gives_the_same_bits_at_every_cpu_level)
-{
-	const uint32_t sse = WM_CPU_SSE2 | WM_CPU_SSE42;
-	const uint32_t caps[] = { sse | WM_CPU_NEON, sse | WM_CPU_AVX2, UINT32_MAX };
-
-	for (uint64_t i = 0; i < test_effort(20, 1000); i++) {
-		struct trial reference, trial;
-
-		fixed_trial(&reference, i, 0, 1);
-		AUTO_FREE void *expected = run_fixed(&reference, i);
-
-		for (uint32_t k = 0; k < ARRAY_SIZE(caps); k++) {
-			fixed_trial(&trial, i, test_cpu() & caps[k], 1 + k);
-			AUTO_FREE void *actual = run_fixed(&trial, i);
-
-			cr_assert(!memcmp(expected, actual, 2 * trial.samples), "trial %d", (int)i);
-			cr_assert(!memcmp(reference.output, trial.output, trial.bytes), "trial %d",
-				  (int)i);
-			trial_end(&trial);
-		}
-		trial_end(&reference);
-	}
-}
-
-/* A group this large is written past the caches, from rows that start anywhere in a line. */
-Test(wavelets, a_large_group_comes_back_in_fixed_point)
-{
-	struct trial trial;
-	uint64_t seed = 1;
-	double error = 0;
-
-	trial_start(&trial, test_plugin_on(WM_KIND_TRANSFORM, "cdf97:fixed=yes", test_cpu(), 2),
-		    test_format(1027, 515, 1, 8), 16);
-	AUTO_FREE uint8_t *video = random_video(&trial, &seed);
-
-	forward(&trial, video);
-	inverse(&trial);
-	for (size_t i = 0; i < trial.samples; i++)
-		error += pow(video[i] - trial.output[i], 2);
-	cr_assert_lt(error, 0.65 * trial.samples, "below 50 dB: %g", error / trial.samples);
-	trial_end(&trial);
-}
-
-/* Black and white at every scale and in every mix of axes, which is what could overflow. */
-Test(wavelets, fixed_point_follows_real_arithmetic_on_the_harshest_patterns)
-{
-	const struct wm_format format = test_format(96, 96, 1, 8);
-	struct trial fixed, real;
-
-	trial_start(&fixed, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=yes,levels=5"), format, 16);
-	trial_start(&real, test_plugin(WM_KIND_TRANSFORM, "cdf97:levels=5"), format, 16);
-	AUTO_FREE uint8_t *video = malloc(fixed.bytes);
-
-	cr_assert_not_null(video);
-	for (uint32_t pattern = 0; pattern < 6 * 5 * 2; pattern++) {
-		const uint32_t space = pattern % 6, time = pattern / 6 % 5, both = pattern / 30;
-		double drift = 0, error = 0;
-
-		for (size_t i = 0; i < fixed.samples; i++)
-			video[i] =
-				((i % 96 ^ i / 96 % 96 * both) >> space ^ i / 96 / 96 >> time) & 1
-					? 0
-					: 255;
-		forward(&fixed, video);
-		forward(&real, video);
-		for (size_t i = 0; i < fixed.samples; i++)
-			drift += pow(((int16_t *)fixed.volume.planes[0].data)[i] *
-						     fixed.volume.abi.unit -
-					     real.coefficients[i] * real.volume.abi.unit,
-				     2);
-		inverse(&fixed);
-		for (size_t i = 0; i < fixed.samples; i++)
-			error += pow(video[i] - fixed.output[i], 2);
-		cr_assert(drift < 0.65 * fixed.samples && error < 0.65 * fixed.samples,
-			  "pattern %u is below 50 dB: %g, %g", pattern, drift / fixed.samples,
-			  error / fixed.samples);
-	}
-	trial_end(&fixed);
-	trial_end(&real);
-}
-
-Test(wavelets, fixed_point_gives_way_where_16_bits_are_too_few)
-{
-	struct trial deep, tall;
-
-	trial_start(&deep, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=yes"),
-		    test_format(64, 64, 1, 10), 2);
-	trial_start(&tall, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=yes,levels=7"),
-		    test_format(128, 128, 1, 8), 16);
-	cr_assert(deep.volume.abi.sample == WM_SAMPLE_I32 &&
-		  tall.volume.abi.sample == WM_SAMPLE_I32);
-	trial_end(&deep);
-	trial_end(&tall);
 }
 
 /* The analysis filters from their centres outwards, as ITU-T T.800 tabulates them. */
@@ -342,9 +138,9 @@ Test(wavelets, one_level_is_the_standard_filters_on_a_mirrored_signal)
 		snprintf(spec, sizeof(spec), "%s:levels=1", names[w]);
 		trial_start(&trial, test_plugin(WM_KIND_TRANSFORM, spec),
 			    i & 2 ? test_format(count, 1, 1, 16) : test_format(1, count, 1, 16), 1);
-		AUTO_FREE uint16_t *signal = random_video(&trial, &seed);
+		AUTO_FREE uint16_t *signal = trial_random_video(&trial, &seed);
 
-		forward(&trial, signal);
+		trial_forward(&trial, signal);
 		check_band(taps[w][0], signal, (int32_t)count, 0, trial.coefficients);
 		check_band(taps[w][1], signal, (int32_t)count, 1,
 			   trial.coefficients + (count + 1) / 2);
@@ -365,7 +161,7 @@ Test(wavelets, a_still_scene_has_only_temporal_low_frames)
 
 		trial_start(&trial, test_plugin(WM_KIND_TRANSFORM, names[i & 1]), format,
 			    1 + i / 2);
-		forward(&trial, video);
+		trial_forward(&trial, video);
 		for (uint32_t t = 0; t < trial.frames; t++) {
 			int32_t any = 0;
 
@@ -395,9 +191,9 @@ static double band_gain(struct trial *trial, uint32_t index, uint64_t *seed)
 					trial->coefficients[t * plane->frame_stride +
 							    y * plane->width + x] =
 						test_random(seed) & 1 ? error : -error;
-		inverse(trial);
+		trial_inverse(trial);
 		for (size_t i = 0; i < trial->samples; i++)
-			actual += pow(sample(trial, trial->output, i) - 32768, 2);
+			actual += pow(trial_sample(trial, trial->output, i) - 32768, 2);
 	}
 	return errors ? actual / errors / pow(error * trial->volume.abi.unit, 2) : 1;
 }
@@ -435,7 +231,7 @@ Test(wavelets, legall53_ignores_a_midpoint_in_its_zero_bits)
 	const struct wm_plane *plane = &trial.volume.planes[0];
 
 	trial_start(&trial, test_plugin(WM_KIND_TRANSFORM, "legall53"), format, 7);
-	forward(&trial, video);
+	trial_forward(&trial, video);
 	cr_assert_gt(plane->zero_bits[0][0], 1);
 	for (uint32_t i = 0; i < trial.frames * (1 + 3 * plane->levels); i++) {
 		const uint32_t t = i % trial.frames, index = i / trial.frames;
@@ -450,7 +246,7 @@ Test(wavelets, legall53_ignores_a_midpoint_in_its_zero_bits)
 			*value += *value < 0 ? -step / 2 : step / 2;
 		}
 	}
-	inverse(&trial);
+	trial_inverse(&trial);
 	cr_assert(!memcmp(video, trial.output, trial.bytes));
 	trial_end(&trial);
 }
@@ -468,7 +264,7 @@ Test(wavelets, the_deepest_pyramid_of_the_deepest_samples_stays_in_range)
 		AUTO_FREE void *black = calloc(1, trial.bytes);
 
 		/* No picture makes a coefficient four times as large as a flat one does. */
-		forward(&trial, black);
+		trial_forward(&trial, black);
 		cr_assert_lt(trial.coefficients[0], 0);
 		cr_assert_gt(trial.coefficients[0], -(1 << 28));
 		trial_end(&trial);
