@@ -103,7 +103,7 @@ Test(jscc, turbo_codes_and_uep_give_erc_what_its_paper_needed_retransmission_for
 
 #define OUTSIDER                                                                                \
 	"simulate", "in.y4m", "--profile", "jscc", "--plugin-dir", "more", "--fec", "outsider", \
-		"--bpp", "4", "--channel", "bsc:ber=0.002", "--runs", "2000"
+		"--bpp", "4", "--channel", "bsc:ber=0.002"
 
 /* Sent once, a packet of this code fails 64 times in 100; three times, 6 in 1000; five, hardly
  * ever. */
@@ -115,15 +115,15 @@ Test(jscc, a_third_partys_code_is_measured_and_then_spent_unequally)
 	make_clip("in.y4m", 128, 96, 1, 1);
 	run_expect(run_shell("mkdir more && cp '%s' more", build_path("tests/system/outsider.so")),
 		   0);
-	run = ctl_ok("--json", OUTSIDER);
+	/* Among 2000 runs, a single one that loses its first packet moves the mean by 0.3 dB. */
+	run = ctl_ok("--json", OUTSIDER, "--runs", "20000");
 	assert_contains(run->err, "measuring how often packets of outsider fail");
 	unequal = run_json(run);
-	equal = ctl_json(OUTSIDER, "--allocator", "equal", "--joint", "none");
+	equal = ctl_json(OUTSIDER, "--runs", "2000", "--allocator", "equal", "--joint", "none");
 
 	cr_assert_gt(json_number_at(unequal, "packets_failed"), 0);
 	cr_assert_gt(json_number_at(unequal, "sources.0.c2"), 1 / 5.0);
 	cr_assert_lt(json_number_at(unequal, "sources.0.c2"), 1 / 3.0);
 	cr_assert_lt(json_number_at(unequal, "mse"), json_number_at(equal, "mse"));
-	/* A single run that loses its first packet would move the mean by 0.3 dB. */
-	assert_predicted(unequal, 0, 1, 2 * CLOSE);
+	assert_predicted(unequal, 0, 1, CLOSE);
 }
