@@ -26,8 +26,17 @@ _wavemendctl_files() {
 	_wavemendctl_offer "$1" < <(compgen "${2:--f}" -- "${word#"$1"}")
 }
 
+# Readline quotes what it takes for file names, and a job's name needs the same.
 _wavemendctl_jobs() {
-	_wavemendctl_offer '' < <(_wavemendctl_ask jobs --json | awk -F '"' '/^    "name":/ { print $4 }')
+	compopt -o filenames 2>/dev/null
+	_wavemendctl_offer '' < <(_wavemendctl_ask jobs --json |
+		sed -nE '/^    "name":/ { s/^[^:]*: "(.*)",?$/\1/; s/\\(.)/\1/g; p; }')
+}
+
+# The names of the algorithms of kind $1, or of any. Their drivers' too, once $2 has a dash.
+_wavemendctl_algorithms() {
+	_wavemendctl_ask plugins | awk -v kind="$1" -v typed="$2" '
+		$4 ~ /^-?[0-9]+$/ && (kind == "" || $1 == kind) { print $2; if (typed ~ /-/) print $3 }'
 }
 
 # The parameters of algorithm $1 as "key=", or the values of its parameter $2.
@@ -46,8 +55,7 @@ _wavemendctl_spec() {
 
 	[[ $kind != channel ]] || spec=${spec##*+}
 	if [[ $spec != *:* ]]; then
-		_wavemendctl_offer "${word%"$spec"}" < <(_wavemendctl_ask plugins |
-			awk -v kind="$kind" '$1 == kind { print $2 }')
+		_wavemendctl_offer "${word%"$spec"}" < <(_wavemendctl_algorithms "$kind" "$spec")
 		return
 	fi
 	last=${spec##*[:,]}
@@ -74,6 +82,8 @@ _wavemendctl_value() {
 	profile) _wavemendctl_offer "$2" < <(_wavemendctl_ask profiles | awk -F '[ :]' '/^[^ ]/ { print $1 }') ;;
 	joint) _wavemendctl_offer "$2" < <(printf '%s\n' none sources time both) ;;
 	container) _wavemendctl_offer "$2" < <(printf '%s\n' y4m pgm raw same) ;;
+	format) _wavemendctl_offer "$2" < <(printf '%s\n' gray yuv4{20,22,44,11,10,40}p \
+		{gray,yuv420p,yuv422p,yuv444p}{10,12,16}le) ;;
 	plugin-dir) _wavemendctl_files "$2" -d ;;
 	output | picture | plot) _wavemendctl_files "$2" ;;
 	esac
@@ -88,12 +98,18 @@ _wavemendctl_swap() {
 		transform partitioner entropy allocator erasure fec noisy-fec conceal mrf channel source)
 }
 
+_wavemendctl_inspect() {
+	local prefix=${word%"${word##*/}"}
+
+	_wavemendctl_offer "$prefix" < <(_wavemendctl_algorithms "${prefix%/}" "$word")
+}
+
 _wavemendctl_operand() {
 	case $command:$operands in
 	:*) _wavemendctl_offer '' < <(_wavemendctl_help '' '^  [a-z].*  [a-z]') ;;
 	swap:0 | status:0 | monitor:0 | stop:0) _wavemendctl_jobs ;;
 	swap:*) _wavemendctl_swap ;;
-	inspect:0) _wavemendctl_offer '' < <(_wavemendctl_ask plugins | awk '$4 ~ /^-?[0-9]+$/ { print $2 }') ;;
+	inspect:0) _wavemendctl_inspect ;;
 	load:0 | unload:0 | reload:0)
 		_wavemendctl_offer '' < <(_wavemendctl_ask plugins --json |
 			awk -F '"' '/^  "/ { list = $2 } list == "modules" && $2 == "name" { print $4 }')
@@ -103,8 +119,35 @@ _wavemendctl_operand() {
 	esac
 }
 
-# Reads the words before the last into command, operands and daemon. If the last is the value of an
-# option, `option` names it.
+# Splits a line into `words` as the shell would, with an empty one after a last space. Sets `open`
+# to the quote that is still open, and `unquoted` to the part of its word before it. Readline's own
+# words break at ":" and "=", which are inside ours.
+_wavemendctl_split() {
+	local i character current='' started=''
+
+	for ((i = 0; i < ${#1}; i++)); do
+		character=${1:i:1}
+		if [[ $character == "$open" ]]; then
+			open=
+		elif [[ $character == \\ && $open != "'" ]]; then
+			i=$((i + 1))
+			current+=${1:i:1}
+		elif [[ $open || $character != [[:space:]\"\'] ]]; then
+			current+=$character
+		elif [[ $character == [\"\'] ]]; then
+			open=$character unquoted=$current
+		else
+			[[ -z $started ]] || words+=("$current")
+			current='' started=''
+			continue
+		fi
+		started=yes
+	done
+	words+=("$current")
+}
+
+# Reads the words before the last into command, operands, dashes and daemon. If the last is the
+# value of an option, `option` names it.
 _wavemendctl_read() {
 	local each
 
@@ -112,6 +155,10 @@ _wavemendctl_read() {
 		if [[ $option ]]; then
 			[[ $option != plugin-dir ]] || daemon+=(--plugin-dir "${each/#\~/$HOME}")
 			option=
+		elif [[ $each == -- && -z $dashes ]]; then
+			dashes=yes
+		elif [[ $dashes ]]; then
+			operands=$((operands + 1))
 		elif [[ $each =~ ^--(system|user|private|plugin-dir=.*)$ ]]; then
 			daemon+=("$each")
 		elif [[ $each == --?* ]]; then
@@ -125,17 +172,17 @@ _wavemendctl_read() {
 }
 
 _wavemendctl() {
-	local line=${COMP_LINE:0:COMP_POINT} command='' option='' operands=0 program word name
-	local -a words daemon=() offers=()
+	local command='' option='' dashes='' open='' operands=0 program word unquoted name
+	local -a words=() daemon=() offers=()
 
-	# Readline's own words break at ":" and "=", which are inside ours.
-	# shellcheck disable=SC2162 # a backslash keeps a space in a file's name
-	read -a words <<<"$line."
-	program=${words[0]/#\~/$HOME} word=${words[-1]%.}
+	_wavemendctl_split "${COMP_LINE:0:COMP_POINT}"
+	program=${words[0]/#\~/$HOME} word=${words[-1]}
 	_wavemendctl_read "${words[@]:1:${#words[@]}-2}"
 
 	if [[ $option ]]; then
 		_wavemendctl_value "$option" ''
+	elif [[ $dashes ]]; then
+		_wavemendctl_operand
 	elif [[ $word == --*=* ]]; then
 		name=${word%%=*}
 		_wavemendctl_value "${name#--}" "$name="
@@ -145,8 +192,9 @@ _wavemendctl() {
 		_wavemendctl_operand
 	fi
 
-	# Readline replaces only what follows its last break.
+	# Readline replaces only what follows its last break, or an open quote.
 	name=${word%"${word##*[:=]}"}
+	[[ -z $open ]] || name=$unquoted
 	COMPREPLY=("${offers[@]#"$name"}")
 	[[ ${COMPREPLY[0]-} != *= ]] || compopt -o nospace 2>/dev/null
 	return 0

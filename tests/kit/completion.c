@@ -9,8 +9,8 @@ static const char *offers(const char *line)
 	return run_expect(
 		       run_shell(
 			       ". '%s'; COMP_LINE='wavemendctl %s' COMP_POINT=9999; _wavemendctl; "
-			       "printf '%%s\\n' \"${COMPREPLY[@]}\" | LC_ALL=C sort -u | xargs "
-			       "echo -n",
+			       "printf '%%s\\n' \"${COMPREPLY[@]}\" | LC_ALL=C sort -u | paste -sd "
+			       "' ' | tr -d '\\n'",
 			       source_path("ctl/completion.bash"), line),
 		       0)
 		->out;
@@ -33,6 +33,13 @@ Test(completion, offers_what_fits_the_place_on_the_line)
 		{ "encode --design bsc+gi", "bsc+gilbert" },
 		{ "simulate --channel trace:file=cl", "clip.y4m" },
 		{ "encode --profile b", "broadcast" },
+		{ "encode \"sp", "sp ace.y4m" },
+		{ "encode sp\\ a", "sp ace.y4m" },
+		{ "encode -- -d", "-d.y4m" },
+		{ "encode --format yuv422p1", "yuv422p10le yuv422p12le yuv422p16le" },
+		{ "encode --fec rcpc-", "rcpc-stock" },
+		{ "inspect fec/rc", "fec/rcpc fec/rcpt" },
+		{ "stop my", "my \"box\"" },
 		{ "inspect dir", "directional" },
 		{ "reload fec-rc", "fec-rcpc fec-rcpt" },
 		{ "swap t", "test tv" },
@@ -46,12 +53,15 @@ Test(completion, offers_what_fits_the_place_on_the_line)
 
 	test_plain_build_only();
 	write_test_video("clip.y4m", &format, 2, 1);
-	run_expect(run_shell("mkdir more && cp '%s' more", build_path("tests/plugins/faulty.so")),
+	run_expect(run_shell("touch 'sp ace.y4m' ./-d.y4m && mkdir more && cp '%s' more",
+			     build_path("tests/plugins/faulty.so")),
 		   0);
 	bus_start();
 	daemon = bus_start_daemon("--user", "");
 	ctl_ok("send", "clip.y4m", "/dev/null", "--bpp=8", "--loop", "--detach", "--name=tv");
 	ctl_ok("send", "clip.y4m", "/dev/null", "--bpp=8", "--loop", "--detach", "--name=test");
+	ctl_ok("send", "clip.y4m", "/dev/null", "--bpp=8", "--loop", "--detach",
+	       "--name=my \"box\"");
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		const char *offered = offers(cases[i][0]);
 
