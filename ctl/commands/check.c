@@ -1,4 +1,7 @@
 /* wavemendctl check: puts a plugin through its contract. */
+#include <limits.h>
+
+#include "base/text.h"
 #include "ctl/job.h"
 #include "ctl/options.h"
 #include "ctl/table.h"
@@ -12,6 +15,21 @@ static void print_checks(FILE *stream, const json_t *report, UNUSED const struct
 	};
 
 	table_print(stream, fields, json_object_get(report, "checks"));
+}
+
+/* It must not keep the other files from being checked. */
+static int add_unloadable(json_t *checks, const char *path, struct error *error)
+{
+	char file[PATH_MAX];
+
+	snprintf(file, sizeof(file), "%s", path);
+	text_make_plain(file);
+	text_make_plain(error->message);
+	if (json_array_append_new(checks,
+				  json_pack("{ss ss ss ss}", "file", file, "rule", "loading",
+					    "result", "failed", "message", error->message)) < 0)
+		return fail_memory(error);
+	return 0;
 }
 
 /* Adds a module's findings to `checks`. */
@@ -30,8 +48,10 @@ static int check_module(const struct invocation *call, struct client *client, co
 	json_t *check;
 	size_t i;
 
-	if (r < 0)
+	if (r == ERROR_INTERRUPTED || error_is_usage(r))
 		return r;
+	if (r < 0)
+		return add_unloadable(checks, path, error);
 	json_array_foreach (json_object_get(report, "checks"), i, check) {
 		tried |= strcmp(json_get_string(check, "result"), "skipped") != 0;
 		json_array_append(checks, check);
@@ -55,8 +75,11 @@ static int judge(const json_t *checks, struct error *error)
 			continue;
 		if (r < 0)
 			print_message("%s", error->message);
-		r = fail(error, ERROR_PLUGIN, "%s: %s: %s", json_get_string(check, "file"),
-			 json_get_string(check, "rule"), json_get_string(check, "message"));
+		if (json_object_get(check, "driver"))
+			r = fail(error, ERROR_PLUGIN, "%s: %s: %s", json_get_string(check, "file"),
+				 json_get_string(check, "rule"), json_get_string(check, "message"));
+		else
+			r = fail(error, ERROR_PLUGIN, "%s", json_get_string(check, "message"));
 	}
 	return r;
 }

@@ -4,6 +4,8 @@
 
 #include "base/error.h"
 
+#define MODULE_SUFFIX ".so"
+
 /* Returns a sealed memfd with the contents of an open file. */
 int module_file_copy(int fd, struct error *error);
 

@@ -1,5 +1,6 @@
 /* The check job: has a worker audit every algorithm of a module, one rule at a time, so that even a
  * crash is put down to a rule. */
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -127,10 +128,28 @@ static int compare_with_peers(struct check *check, struct error *error)
 	return 0;
 }
 
+/* A daemon takes the same file name for a new build of the module, and any other for a rival. */
+static void warn_if_driver_is_taken(const struct check *check)
+{
+	const struct binding *subject = check->pair;
+	char file[NAME_MAX + 1];
+	struct binding other;
+	struct error ignored;
+
+	if (registry_resolve(subject->kind, subject->driver, 0, &other, &ignored) < 0)
+		return;
+	snprintf(file, sizeof(file), "%s" MODULE_SUFFIX, other.module->name);
+	if (!strcmp(other.driver, subject->driver) && strcmp(file, basename(check->name)) != 0)
+		job_warn("%s: a daemon will reject it, since %s already has the %s driver '%s'",
+			 check->name, file, kind_names[subject->kind], subject->driver);
+	binding_release(&other);
+}
+
 /* The later rules build on the earlier ones, so they would only repeat a failure. */
 static int audit(struct check *check, const json_t *algorithm, struct error *error)
 {
 	check->pair[0] = bind_listed(check, algorithm);
+	warn_if_driver_is_taken(check);
 	for (enum rule rule = 0; rule < RULE_AGREEMENT; rule++)
 		if (!apply(check, rule, NULL))
 			return 0;

@@ -74,8 +74,12 @@ int instance_result(struct instance *instance, int32_t result, struct error *err
 {
 	const bool has_name = result == ERROR_OPTION || result == ERROR_BUDGET;
 
-	if (result >= 0)
-		return result;
+	if (result > 0)
+		return instance_fail(instance, error,
+				     "returned %d, but a callback must give 0 or a negative errno",
+				     result);
+	if (!result)
+		return 0;
 	if (instance->complaint.code)
 		*error = instance->complaint;
 	else if (result == -ENOMEM)
@@ -86,6 +90,13 @@ int instance_result(struct instance *instance, int32_t result, struct error *err
 	instance->runtime->blamed = instance->tag;
 	error->code = has_name ? result : ERROR_PLUGIN;
 	return name_in(instance, error);
+}
+
+int instance_count(struct instance *entropy, const struct wm_volume *volume, struct error *error)
+{
+	const int32_t count = INSIDE(entropy, OPS(entropy, entropy)->count(entropy->self, volume));
+
+	return count > 0 ? count : instance_result(entropy, count, error);
 }
 
 void instance_blame(const struct instance *instance, struct error *error, const char *format, ...)

@@ -3,6 +3,7 @@
 #define PIPELINE_INSTANCE_H
 
 #include <pthread.h>
+#include <wavemend/entropy.h>
 
 #include "base/protocol.h"
 #include "pipeline/params.h"
@@ -41,6 +42,9 @@ uint32_t runtime_show(struct runtime *runtime, uint32_t tag);
 
 /* Passes on a callback's result, with the plugin's message if it is an error. */
 int instance_result(struct instance *instance, int32_t result, struct error *error);
+
+/* Runs an entropy coder's count(), the one callback whose result may be positive. */
+int instance_count(struct instance *entropy, const struct wm_volume *volume, struct error *error);
 
 /* Says that the plugin broke its contract. */
 void instance_blame(const struct instance *instance, struct error *error, const char *format, ...)

@@ -91,7 +91,7 @@ static int divide(struct shape *shape, const struct pipeline *pipeline, struct e
 		return r;
 	}
 	if (OPS(entropy, entropy)->count)
-		r = CALL(error, entropy, entropy, count, &shape->coded->abi);
+		r = instance_count(entropy, &shape->coded->abi, error);
 	if (r < 0)
 		return r;
 	if (r < 1 || r > WM_MAX_SUBSTREAMS)

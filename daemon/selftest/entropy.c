@@ -35,7 +35,8 @@ static int count_substreams(struct trial *trial, struct coding *coding)
 		coding->partition = sample_partition(trial, &coding->source);
 		count = SAMPLE_SUBSTREAMS;
 	} else if (OPS(entropy, trial->instance)->count) {
-		count = TRY(trial, entropy, count, &coding->source.abi);
+		trial->callback = "count";
+		count = instance_count(trial->instance, &coding->source.abi, trial->error);
 	}
 	if (count < 0)
 		return count;

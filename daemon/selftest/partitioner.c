@@ -24,7 +24,8 @@ static int check_assigned_again(struct trial *trial, const struct volume *volume
 		trial_record(trial, again.owner[p], sizes[p]);
 	}
 	if (!same || again.substreams != first->substreams)
-		return broke(trial, "assign() must fill the maps from the volume's shape alone");
+		return broke(trial, "the receiver's maps differ from the sender's; assign() must "
+				    "fill every plane's, from the volume's shape alone");
 	return 0;
 }
 

@@ -6,9 +6,9 @@
 #include <sys/queue.h>
 
 #include "base/message.h"
+#include "base/module-file.h"
 
-#define MODULE_SUFFIX ".so"
-#define AUTO_MODULE   CLEANUP(module_freep)
+#define AUTO_MODULE CLEANUP(module_freep)
 
 struct module {
 	TAILQ_ENTRY(module) link;

@@ -112,6 +112,16 @@ static bool find_driver(const struct supervisor *supervisor, const char *kind, c
 	       find_best(supervisor, kind, "Driver", name, revision, driver);
 }
 
+/* A rejected module has no list of algorithms, but a failed self-test names its own. */
+static bool was_meant(const struct module *rejected, const char *kind, const char *name)
+{
+	char subject[128];
+
+	snprintf(subject, sizeof(subject), "%.32s %.64s:", kind, name);
+	return module_offers(rejected, kind, name) || !strcasecmp(rejected->name, name) ||
+	       strstr(rejected->reason, subject);
+}
+
 static int explain_unknown(const struct supervisor *supervisor, const char *kind, const char *name,
 			   struct error *error)
 {
@@ -122,8 +132,7 @@ static int explain_unknown(const struct supervisor *supervisor, const char *kind
 	error_format(error, ERROR_ALGORITHM, "no %.32s plugin is called '%.64s'; %s%s", kind, name,
 		     valid[0] ? "choose from " : "none is loaded", valid);
 	TAILQ_FOREACH (module, &supervisor->modules, link) {
-		if (module->reason &&
-		    (module_offers(module, kind, name) || !strcasecmp(module->name, name)))
+		if (module->reason && was_meant(module, kind, name))
 			return fail(error, ERROR_ALGORITHM, "%s; the module %s was rejected: %s",
 				    error->message, module->name, module->reason);
 	}

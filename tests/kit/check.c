@@ -87,6 +87,7 @@ Test(check, flaws_that_the_self_test_misses_are_named)
 		  "touched memory 1 byte past the end of a buffer of 100" },
 		{ "before", "contract", "", "2 bytes before the start" },
 		{ "mangling", "contract", "", "give an undamaged packet back" },
+		{ "counting", "contract", "", "a callback must give 0 or a negative errno" },
 		{ "aborting", "parameters", "", "fec aborting crashed (Aborted)" },
 		{ "secretive", "parameters", "", "back intact (with key=0)" },
 		{ "remembering", "determinism", "", "must not depend on earlier calls" },
@@ -128,6 +129,36 @@ Test(check, what_is_no_module_is_refused_with_the_reason)
 		run_expect(ctl("check", "--hang-timeout", "0.2", specimen("constructor-loop")), 1)
 			->err,
 		"it hung (no result after 0.2 s) while being loaded");
+}
+
+Test(check, a_file_that_is_no_module_does_not_keep_the_others_from_being_checked)
+{
+	const json_t *report = run_json(run_expect(
+		ctl("check", "--json", "missing.so", build_path("plugins/conceal-none.so")), 1));
+
+	cr_assert(field_is(finding(report, "", "loading", ""), "result", "failed"));
+	cr_assert(field_is(finding(report, "none-stock", "contract", ""), "result", "passed"));
+}
+
+Test(check, a_driver_that_another_module_has_gets_a_warning)
+{
+	const char *stock = build_path("plugins/conceal-none.so");
+
+	run_expect(run_program("cp", stock, "mine.so"), 0);
+	assert_contains(ctl_ok("check", "mine.so")->err,
+			"conceal-none.so already has the conceal driver 'none-stock'");
+	cr_assert_str_empty(ctl_ok("check", stock)->err);
+}
+
+Test(check, a_name_that_is_not_found_points_to_a_rejected_module)
+{
+	run_expect(run_shell("mkdir more && cp '%s' more/mine.so", specimen("wrong-fec")), 0);
+	file_write("in.pgm", "P5 1 1 255\n ", 12);
+	assert_contains(run_expect(ctl("encode", "in.pgm", "a.wvm", "--plugin-dir", "more", "--fec",
+				       "wrong"),
+				   2)
+				->err,
+			"the module mine was rejected: ");
 }
 
 Test(check, a_shared_daemon_runs_no_code_of_a_callers)

@@ -1,4 +1,4 @@
-/* Algorithms that pass the quick self-test, each with one flaw that only `wavemendctl check` finds.
+/* Algorithms with one flaw each, most of which only `wavemendctl check` finds.
  * The FECs add a key to every byte. */
 #include <string.h>
 
@@ -9,6 +9,7 @@ enum flaw {
 	READS_PAST,
 	READS_BEFORE,
 	MANGLES_LONG_PACKETS,
+	RETURNS_A_COUNT,
 	ABORTS_ON_KEY_0,
 	USES_UNSET_MEMORY,
 	REMEMBERS,
@@ -80,7 +81,7 @@ static int32_t encode(void *self, struct wm_packet *const *packets, uint32_t cou
 {
 	for (uint32_t i = 0; i < count; i++)
 		encode_packet(self, packets[i]);
-	return 0;
+	return ((struct coder *)self)->flaw == RETURNS_A_COUNT ? (int32_t)count : 0;
 }
 
 static int32_t decode(void *self, struct wm_packet *const *packets, uint32_t count)
@@ -127,6 +128,7 @@ static const struct wm_param staying[] = {
 FEC(past, "past", READS_PAST, travelling);
 FEC(before, "before", READS_BEFORE, travelling);
 FEC(mangling, "mangling", MANGLES_LONG_PACKETS, travelling);
+FEC(counting, "counting", RETURNS_A_COUNT, travelling);
 FEC(aborting, "aborting", ABORTS_ON_KEY_0, travelling);
 FEC(secretive, "secretive", NO_FLAW, staying);
 FEC(unset, "unset", USES_UNSET_MEMORY, travelling);
@@ -163,5 +165,5 @@ static const struct wm_algorithm dirty = { .struct_size = sizeof(dirty),
 					   .revision = 1,
 					   .ops = &channel_ops };
 
-WM_MODULE(&past, &before, &mangling, &aborting, &secretive, &unset, &remembering, &threaded,
-	  &vectored, &sharing, &impostor, &sound, &twin, &cousin, &dirty);
+WM_MODULE(&past, &before, &mangling, &counting, &aborting, &secretive, &unset, &remembering,
+	  &threaded, &vectored, &sharing, &impostor, &sound, &twin, &cousin, &dirty);

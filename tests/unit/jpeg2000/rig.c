@@ -50,7 +50,7 @@ uint64_t rig_encode(struct rig *rig, uint32_t each, uint64_t total)
 		list[i] = &rig->substreams[i];
 	}
 	volume_wrap(&volume, &rig->format, rig->frames, rig->source);
-	cr_assert_eq(CALL(&error, entropy, rig->encoder, count, &volume.abi), (int)rig->frames);
+	cr_assert_eq(instance_count(rig->encoder, &volume.abi, &error), (int)rig->frames);
 	assert_ok(CALL(&error, entropy, rig->encoder, encode, &volume.abi, NULL, &demand, list));
 	for (uint32_t i = 0; i < rig->frames; i++)
 		bytes += rig->substreams[i].size;

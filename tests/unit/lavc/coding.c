@@ -219,7 +219,7 @@ Test(lavc, a_layout_that_the_codec_lacks_is_refused_with_those_it_has)
 	struct error error;
 
 	volume_wrap(&volume, &rig.format, 1, NULL);
-	cr_assert_eq(CALL(&error, entropy, rig.coder, count, &volume.abi), ERROR_OPTION);
+	cr_assert_eq(instance_count(rig.coder, &volume.abi, &error), ERROR_OPTION);
 	assert_contains(error.message, "mpeg2video codes only grey, 4:2:0 or 4:2:2 of 8 bits");
 }
 
