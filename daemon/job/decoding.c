@@ -73,6 +73,26 @@ static bool is_receivers_choice(enum wm_kind kind)
 	return kind == WM_KIND_CONCEAL || kind == WM_KIND_MRF;
 }
 
+int follower_check_wish(const struct follower *follower, enum wm_kind kind, const char *wish,
+			struct error *error)
+{
+	const struct header_algorithm *sent = &follower->algorithms[kind];
+	struct binding binding;
+	int r;
+
+	if (!follower->setup || is_receivers_choice(kind))
+		return 0;
+	r = registry_resolve(kind, wish, 0, &binding, error);
+	if (r < 0)
+		return r;
+	if (strcmp(binding.name, sent->name) != 0)
+		r = fail(error, ERROR_OPTION,
+			 "the stream's %s is %s, so %s does not apply; swap the sender",
+			 kind_names[kind], sent->name[0] ? sent->name : "none", wish);
+	binding_release(&binding);
+	return r;
+}
+
 /* Returns 1 if the wish takes the stage. */
 static int grant_wish(struct follower *follower, struct setup *setup, enum wm_kind kind,
 		      const char *wish, struct error *error)

@@ -42,6 +42,10 @@ int follower_load(struct follower *follower, const void *frames, size_t size, st
 int follower_prepare(struct follower *follower, const struct settings *settings, json_t *data,
 		     struct setup **setup, struct error *error);
 
+/* Fails if the stream that is being followed leaves no room for this wish. */
+int follower_check_wish(const struct follower *follower, enum wm_kind kind, const char *wish,
+			struct error *error);
+
 /* Makes follower->setup fit the header. Returns 1 if it had to change. */
 int follower_follow(struct follower *follower, const struct settings *settings, json_t *data,
 		    struct error *error);

@@ -1,6 +1,8 @@
 /* Changes a receiver's pipeline, all or nothing. */
 #include "job/tuner.h"
 
+#include <string.h>
+
 #include "job/damage.h"
 
 static int arrange(struct tuner *tuner, struct arrangement *next, struct error *error)
@@ -53,13 +55,30 @@ static int try_out(struct tuner *tuner, struct arrangement *next, struct error *
 	return r;
 }
 
+/* An older wish may lie dormant while the sender does without, but a new one must have an effect.
+ */
+static int check_new_wishes(const struct tuner *tuner, const struct settings *wanted,
+			    struct error *error)
+{
+	const struct settings *present = &tuner->live->job->settings;
+	int r = 0;
+
+	for (int kind = 0; r >= 0 && kind < KIND_COUNT; kind++)
+		if (kind != WM_KIND_CHANNEL && wanted->specs[kind][0] &&
+		    strcmp(wanted->specs[kind], present->specs[kind]) != 0)
+			r = follower_check_wish(&tuner->follower, kind, wanted->specs[kind], error);
+	return r;
+}
+
 int tuner_adopt(struct tuner *tuner, struct proposal *proposal, struct error *error)
 {
 	AUTO_ARRANGEMENT struct arrangement next = { .proposal = *proposal };
 	int r;
 
 	json_incref(next.proposal.data);
-	r = arrange(tuner, &next, error);
+	r = check_new_wishes(tuner, &proposal->settings, error);
+	if (r >= 0)
+		r = arrange(tuner, &next, error);
 	if (r >= 0)
 		r = try_out(tuner, &next, error);
 	follower_announce(&tuner->follower, tuner->channel);

@@ -107,6 +107,8 @@ Test(swap, a_refused_swap_changes_nothing)
 		cr_assert(json_equal(before, json_at(ctl_json("status", "tx"), "pipeline")));
 	}
 	await_fresh_frames(24);
+	assert_contains(run_expect(ctl("swap", "rx", "conceal=mean", "entropy=block"), 2)->err,
+			"the stream's entropy is spiht, so block does not apply");
 	cr_assert_str_eq(job_text("rx", "pipeline.conceal"), "directional");
 	cr_assert_eq(station_close(&station, &repeated), 0);
 }
