@@ -20,6 +20,8 @@ libctl_a_SOURCES = \
 	ctl/job.h \
 	ctl/options.c \
 	ctl/options.h \
+	ctl/output-name.c \
+	ctl/output-name.h \
 	ctl/plot.c \
 	ctl/plot.h \
 	ctl/print.c \

@@ -154,8 +154,8 @@ static int refuse_overlap(const struct file *file, const struct file *other, str
 		    other->name, file->name);
 }
 
-int file_open_output(struct file *file, const char *path, enum output_mode mode,
-		     const struct file *others, size_t other_count, struct error *error)
+int file_open_output(struct file *file, const char *path, const struct file *others,
+		     size_t other_count, struct error *error)
 {
 	const bool dash = !strcmp(path, "-");
 	struct stat old;
@@ -173,8 +173,8 @@ int file_open_output(struct file *file, const char *path, enum output_mode mode,
 	if (dash || (exclusive && is_open_as(STDOUT_FILENO, &old)))
 		return open_standard_output(file, error);
 
-	if (mode == OUTPUT_DIRECT || (exists && (!S_ISREG(old.st_mode) || !old.st_nlink))) {
-		file->fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | OPEN_FLAGS, 0666);
+	if (exists && (!S_ISREG(old.st_mode) || !old.st_nlink)) {
+		file->fd = open(path, O_WRONLY | O_TRUNC | OPEN_FLAGS);
 		return file->fd < 0 ? fail_file(file, error) : 0;
 	}
 	r = open_replacement(file, exists ? &old : NULL, error);

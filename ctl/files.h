@@ -15,16 +15,11 @@ struct file {
 	char *temporary; /* the path that it has until then, or NULL for none */
 };
 
-enum output_mode {
-	OUTPUT_WHOLE, /* a regular file appears only with file_commit() */
-	OUTPUT_DIRECT,
-};
-
 int file_open_input(struct file *file, const char *path, struct error *error);
 
-/* Refuses to write over any of the files in `others`. */
-int file_open_output(struct file *file, const char *path, enum output_mode mode,
-		     const struct file *others, size_t other_count, struct error *error);
+/* A regular file appears only with file_commit(). Refuses to write over any of `others`. */
+int file_open_output(struct file *file, const char *path, const struct file *others,
+		     size_t other_count, struct error *error);
 int file_commit(struct file *file, struct error *error);
 
 /* Discards an output that was not committed. */

@@ -4,6 +4,7 @@
 #include "base/protocol.h"
 #include "ctl/files.h"
 #include "ctl/job-options.h"
+#include "ctl/output-name.h"
 #include "ctl/report.h"
 #include "ctl/udp.h"
 
@@ -61,38 +62,30 @@ static int add_output(struct job_files *set, const struct job_request *request, 
 
 	if (udp_is_url(path))
 		return open_socket(file, path, request->link == LINK_OUTPUT, UDP_SENDER, error);
-	return file_open_output(file, path, request->link ? OUTPUT_DIRECT : OUTPUT_WHOLE,
-				set->files, set->count - 1, error);
+	return file_open_output(file, path, set->files, set->count - 1, error);
 }
 
-/* Y4M under such a name would look like a broken file. */
-static int check_video_name(const char *path, struct error *error)
+static int check_output_name(const struct job_request *request, struct error *error)
 {
-	static const char *const foreign[] = { ".avi", ".gif", ".jpeg", ".jpg", ".mkv", ".mov",
-					       ".mp4", ".png", ".ppm",	".ts",	".webm" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(foreign); i++)
-		if (path_has_extension(path, foreign[i]))
-			return fail(
-				error, ERROR_OPTION,
-				"%s: video comes out as .y4m, .pgm or .yuv; write video.y4m, and "
-				"convert it with: ffmpeg -i video.y4m video%s",
-				path, foreign[i]);
-	return 0;
+	if (!request->output || udp_is_url(request->output))
+		return 0;
+	if (!request->output_is_video)
+		return output_check_stream(request->output, error);
+	if (json_object_get(request->options, "container"))
+		return 0;
+	return output_check_video(request->output, error);
 }
 
 static int open_files(struct job_files *set, const struct client *client,
 		      const struct job_request *request, struct error *error)
 {
 	const size_t most = client->choice == BUS_PRIVATE ? JOB_MAX_FILES : BROKER_MAX_FILES;
-	int r = 0;
+	int r;
 
 	if (request->input_count + !!request->output + !!request->picture > most)
 		return fail(error, ERROR_LIMIT, "a job on the %s daemon can have at most %zu files",
 			    bus_names[client->choice], most);
-	if (request->output && request->output_is_video &&
-	    !json_object_get(request->options, "container"))
-		r = check_video_name(request->output, error);
+	r = check_output_name(request, error);
 	for (size_t i = 0; r >= 0 && i < request->input_count; i++)
 		r = add_input(set, request, request->inputs[i], error);
 	if (r >= 0 && request->output)
@@ -122,23 +115,14 @@ static int append_files(sd_bus_message *call, const struct job_files *set)
 	return r < 0 ? r : sd_bus_message_close_container(call);
 }
 
-/* NULL leaves the choice to the job. */
-static const char *container_for(const char *path)
-{
-	if (!strcmp(path, "-"))
-		return NULL;
-	if (path_has_extension(path, ".pgm"))
-		return "pgm";
-	return path_has_extension(path, ".yuv") ? "raw" : "y4m";
-}
-
 static int start(struct client *client, const struct job_request *request,
 		 const struct job_files *set, json_t **path, struct error *error)
 {
 	AUTO_BUS_MESSAGE sd_bus_message *call = NULL;
 	AUTO_JSON json_t *options = json_copy((json_t *)request->options);
-	const char *container =
-		request->output && request->output_is_video ? container_for(request->output) : NULL;
+	const char *container = request->output && request->output_is_video
+					? output_container(request->output)
+					: NULL;
 	int r = client_new_call(client, DAEMON_PATH, DAEMON_INTERFACE, "StartJob", &call, error);
 
 	if (r < 0)
@@ -174,6 +158,15 @@ static int see_through(struct client *client, const struct job_request *request,
 	return request->link ? r : fail(error, ERROR_INTERRUPTED, "interrupted");
 }
 
+static int commit_files(struct job_files *set, struct error *error)
+{
+	int r = 0;
+
+	for (size_t i = 0; r >= 0 && i < set->count; i++)
+		r = file_commit(&set->files[i], error);
+	return r;
+}
+
 static int run(struct client *client, const struct job_request *request, struct job_files *set,
 	       json_t **report, struct error *error)
 {
@@ -186,6 +179,8 @@ static int run(struct client *client, const struct job_request *request, struct 
 		r = open_files(set, client, request, error);
 	if (r >= 0)
 		r = start(client, request, set, &reply, error);
+	if (r >= 0 && request->link)
+		r = commit_files(set, error);
 	if (r < 0)
 		return r;
 	path = json_is_string(reply) ? json_string_value(reply) : "/";
@@ -199,9 +194,7 @@ static int run(struct client *client, const struct job_request *request, struct 
 			      "it; start 'wavemendd --user' first for that",
 			      name);
 	r = see_through(client, request, path, report, error);
-	for (size_t i = 0; r >= 0 && i < set->count; i++)
-		r = file_commit(&set->files[i], error);
-	return r;
+	return r < 0 || request->link ? r : commit_files(set, error);
 }
 
 int job_run(struct client *client, const struct job_request *request, json_t **report,

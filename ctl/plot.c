@@ -76,7 +76,7 @@ static int open_file(struct plot *plot, const char *path, const char *const *inp
 		if (paths_are_one_file(path, inputs[i]))
 			return fail(error, ERROR_OPTION, "%s is an input; choose another plot file",
 				    path);
-	return file_open_output(&plot->file, path, OUTPUT_WHOLE, NULL, 0, error);
+	return file_open_output(&plot->file, path, NULL, 0, error);
 }
 
 int plot_open(struct plot *plot, const char *path, const char *const *inputs, size_t input_count,

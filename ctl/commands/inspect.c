@@ -71,7 +71,7 @@ static bool is_wanted(const json_t *algorithm, const char *wanted)
 static int refuse_name(const json_t *algorithms, const char *wanted, struct error *error)
 {
 	char names[sizeof(error->message)] = "";
-	const char *kind = "";
+	const char *kind = "", *name = "";
 	json_t *algorithm;
 	size_t i;
 
@@ -79,8 +79,12 @@ static int refuse_name(const json_t *algorithms, const char *wanted, struct erro
 		if (!json_field_is(algorithm, "kind", kind)) {
 			kind = json_get_string(algorithm, "kind");
 			text_append(names, sizeof(names), "; %s:", kind);
+			name = "";
 		}
-		text_append(names, sizeof(names), " %s", json_get_string(algorithm, "driver"));
+		if (!json_field_is(algorithm, "name", name)) {
+			name = json_get_string(algorithm, "name");
+			text_append(names, sizeof(names), " %s", name);
+		}
 	}
 	return fail(error, ERROR_ALGORITHM, "no algorithm is called '%.80s'%s", wanted, names);
 }

@@ -176,9 +176,11 @@ static int settle(const struct batch *batch, uint64_t total, struct ledger *ledg
 		task->result = result;
 		if (!result.source_bytes && result.bytes == ENCODER_SKIPPED_SIZE)
 			job_warn("the budget of the last %u frames is too small for a header, so "
-				 "the "
-				 "picture before stands in for them",
+				 "the picture before stands in for them",
 				 task->prefix.pictures);
+		if (result.starved && !TAKE(ledger->has_starved, true))
+			job_warn("headers and checks take a group's whole budget, so it is plain "
+				 "grey; raise --bpp, --bitrate or --gof");
 		coded->size += result.bytes;
 		ledger->pixels += pixels_of(task);
 		ledger->link_frames += result.link_frames;

@@ -24,6 +24,7 @@ struct ledger {
 	uint64_t link_frames;
 	uint64_t source_frames[LINK_MAX_SOURCES];
 	uint64_t source_bytes[LINK_MAX_SOURCES];
+	bool has_starved;
 };
 
 /* Resolves the settings' algorithms and has the worker try them. The settings' specs are then

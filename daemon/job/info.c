@@ -25,6 +25,7 @@ struct survey {
 	struct follower follower;
 	struct programme programmes[LINK_MAX_SOURCES];
 	bool soft;
+	bool has_warned;
 };
 
 /* Parameters travel as numbers, which only the plugin can put names to. */
@@ -80,10 +81,12 @@ static void note_group(struct survey *survey)
 	const struct assembly *group = survey->groups.current;
 	const struct arrival *arrival = &survey->follower.arrival;
 	struct programme *programme = &survey->programmes[group->prefix.source];
-	struct error ignored;
-	const bool readable =
-		follower_open(&survey->follower, group->frames.data, group->size, &ignored) >= 0;
+	struct error error;
+	const int r = follower_open(&survey->follower, group->frames.data, group->size, &error);
+	const bool readable = r >= 0;
 
+	if (r == ERROR_LIMIT && !TAKE(survey->has_warned, true))
+		job_warn("a group counts as lost: %s", error.message);
 	survey->soft |= arrival->soft;
 	programme->bytes += arrival->hard_size;
 	programme->frames += survey->groups.gap;
@@ -111,6 +114,8 @@ static json_t *describe_programme(const struct programme *programme, int number)
 		report_count(source, "height", format->height);
 		json_object_set_new(source, "format", json_string(name));
 		report_real(source, "fps", 1 / format_frame_seconds(format));
+		json_object_set_new(source, "frame_rate",
+				    json_sprintf("%u/%u", format->rate_num, format->rate_den));
 		report_real(source, "bpp", bits_a_frame / format->width / format->height);
 		report_real(source, "bitrate", bits_a_frame / format_frame_seconds(format));
 	}

@@ -9,6 +9,7 @@
 #include "base/protocol.h"
 #include "base/text.h"
 #include "link/frame.h"
+#include "media/video.h"
 
 #define ANY_JOB	       (~0u)
 #define JOBS_CODING    (JOBS_ENCODING | JOBS_DECODING)
@@ -69,8 +70,9 @@ static int parse_integer(const struct option *option, const char *text, struct s
 {
 	int64_t value;
 
-	if (!text_to_integer(text, &value) || (double)value < option->min ||
-	    (double)value > option->max)
+	if (!text_to_integer(text, &value))
+		return fail(error, ERROR_OPTION, "%s=%s is not a whole number", option->key, text);
+	if ((double)value < option->min || (double)value > option->max)
 		return fail(error, ERROR_OPTION,
 			    "%s=%s is out of range; use a whole number from %.0f to %.0f",
 			    option->key, text, option->min, option->max);
@@ -86,8 +88,10 @@ static int parse_real(const struct option *option, const char *text, struct sett
 {
 	double *value = field_of(option, settings);
 
-	if ((!text_to_real(text, value) && !text_to_quantity(text, value)) ||
-	    *value < option->min || *value > option->max)
+	if (!text_to_real(text, value) && !text_to_quantity(text, value))
+		return fail(error, ERROR_OPTION, "%s=%s is not a number such as 0.5 or 2M",
+			    option->key, text);
+	if (*value < option->min || *value > option->max)
 		return fail(error, ERROR_OPTION,
 			    "%s=%s is out of range; use a number from %g to %g", option->key, text,
 			    option->min, option->max);
@@ -292,6 +296,7 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 				       .frame_size = FRAME_DEFAULT_SIZE,
 				       .window = DEFAULT_WINDOW,
 				       .source = 1,
+				       .container = CONTAINER_Y4M,
 				       .threads = usable_processors(),
 				       .runs = 1,
 				       .seed = 1 };
@@ -317,8 +322,7 @@ int settings_swap(struct settings *settings, enum job_kind kind, const char *kin
 		settings->design[0] = settings->noisy_fec[0] = '\0';
 		settings->joint = 0;
 		r = apply_profile(settings, kind, swap, error);
-		/* The link's capacity is not a profile's to change, unless it cannot keep to one.
-		 */
+		/* The link's capacity stays, unless either profile cannot keep to one. */
 		if (isfinite(settings->bpp) && isfinite(before.bpp)) {
 			settings->bpp = before.bpp;
 			settings->bitrate = before.bitrate;

@@ -100,7 +100,7 @@ static const char *identify(struct input *input, bool said_raw)
 
 int foreign_refuse(struct input *input, const char *name, bool said_raw, struct error *error)
 {
-	const char *what = identify(input, said_raw);
+	const char *what = identify(input, said_raw), *extension = strrchr(name, '.');
 	char problem[128];
 
 	if (what) {
@@ -112,6 +112,10 @@ int foreign_refuse(struct input *input, const char *name, bool said_raw, struct 
 	if (input_matches(input, "WM", 2))
 		return fail(error, ERROR_INPUT,
 			    "is a wavemend stream, not video; use `wavemendctl decode` on it");
+	if (extension && !strcasecmp(extension, ".yuv"))
+		return fail(error, ERROR_INPUT,
+			    "is raw video, so give its --size, and its --format and --fps unless "
+			    "they are yuv420p and 25");
 	return foreign_advise("is not Y4M or PGM video (raw YUV needs --size, --format and --fps)",
 			      name, error);
 }

@@ -217,7 +217,11 @@ static void write_skipped(struct encode_task *task, uint8_t *out)
 	prefix.length = ENCODER_SKIPPED_SIZE - PREFIX_SIZE;
 	prefix_write(&prefix, out);
 	out[PREFIX_SIZE] = 0;
-	task->result = (struct encode_result){ ENCODER_SKIPPED_SIZE, 0, 1, true, 1, -1 };
+	task->result = (struct encode_result){ .bytes = ENCODER_SKIPPED_SIZE,
+					       .link_frames = 1,
+					       .skipped = true,
+					       .code_rate = 1,
+					       .distortion = -1 };
 }
 
 int encoder_encode(struct encoder *encoder, struct encode_task *tasks, uint32_t count,

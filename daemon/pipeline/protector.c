@@ -240,6 +240,7 @@ int protector_write(struct protector *protector, struct encode_task *task,
 	result->bytes = framing.bytes;
 	result->link_frames = framing_frames(&framing);
 	result->source_bytes = schedule_source_bytes(&protector->header.schedule);
+	result->starved = !result->source_bytes && (source->size || !source->complete);
 	result->code_rate = schedule_code_rate(&protector->header.schedule, &framing);
 	return 0;
 }

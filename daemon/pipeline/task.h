@@ -24,6 +24,7 @@ struct encode_task {
 		uint64_t source_bytes;
 		uint32_t link_frames;
 		bool skipped;
+		bool starved; /* there was something to send, and no room for any of it */
 		double code_rate;
 		double distortion; /* predicted; negative if unknown */
 	} result;

@@ -74,11 +74,12 @@ static int reserve(struct job *job, const json_t *question, struct answer *answe
 	}
 	/* The limit may have been lowered, but a job can always keep or cut what it has. */
 	if (wanted > job->memory && wanted > limit - MIN(taken, limit))
-		return fail(error, ERROR_LIMIT,
-			    "the job needs %.0f MB, but user %u may have %.0f MB and has %.0f MB "
-			    "in other "
-			    "jobs; use a smaller gof, or raise memory-per-user in wavemend.conf",
-			    wanted / 1e6, job->owner, limit / 1e6, taken / 1e6);
+		return fail(
+			error, ERROR_LIMIT,
+			"the job needs %.0f MB, but user %u may have %.0f MB and has %.0f MB in "
+			"other jobs; raise memory-per-user in wavemend.conf, or encode with a "
+			"smaller gof",
+			wanted / 1e6, job->owner, limit / 1e6, taken / 1e6);
 	job->memory = wanted;
 	answer->body = json_object();
 	return 0;

@@ -91,10 +91,14 @@ Test(input, files_from_other_tools_keep_their_pictures_and_tags, .disabled = SAN
 Test(input, a_picture_of_8k_in_full_colour_needs_no_option)
 {
 	const bool whole = test_effort(false, !SANITIZED);
+	struct wm_format format = test_format(7680, 4320, 3, 8);
 	const struct run *run;
 
-	write_video("in.y4m", "YUV4MPEG2 W7680 H4320 F60:1 C444\n", "FRAME\n",
-		    whole ? 3 * 7680 * 4320 : 1, 1);
+	format.chroma_shift_x = format.chroma_shift_y = 0;
+	if (whole)
+		write_test_video("in.y4m", &format, 1, 1);
+	else
+		write_video("in.y4m", "YUV4MPEG2 W7680 H4320 F60:1 C444\n", "FRAME\n", 1, 1);
 	run = ctl("encode", "in.y4m", "a.wvm");
 	assert_contains(run->err, "a group has only 8");
 	if (!whole) {
@@ -103,6 +107,15 @@ Test(input, a_picture_of_8k_in_full_colour_needs_no_option)
 	}
 	ctl_ok("decode", "a.wvm", "out.y4m");
 	assert_at_least(files_psnr("in.y4m", "out.y4m"), 30);
+}
+
+Test(input, standard_output_gets_y4m_whatever_the_sender_read)
+{
+	file_write("in.yuv", "abcdef", 6);
+	round_trip("in.yuv", "--size 2x2 " LOSSLESS, "- >out");
+	assert_contains(run_program("cat", "out")->out, "YUV4MPEG2 W2 H2");
+	round_trip("in.yuv", "--size 2x2 " LOSSLESS, "- --container same >out");
+	cr_assert(files_equal("in.yuv", "out"));
 }
 
 Test(input, a_fifo_may_trickle_and_a_cut_last_frame_is_left_out)

@@ -25,6 +25,8 @@ Test(refusals, bad_options_are_bad_usage)
 		{ "--partitioner erc:substreams=331", "330" },
 		{ "--gof 33", "gof=33 is out of range" },
 		{ "--bpp -1", "bpp=-1 is out of range" },
+		{ "--bpp 0,5", "bpp=0,5 is not a number" },
+		{ "--gof 1.5", "gof=1.5 is not a whole number" },
 		{ "--bpp 1 --bitrate 1M", "not both" },
 		{ "--profile nonesuch", "broadcast" },
 		{ "--transform none",
@@ -49,9 +51,11 @@ Test(refusals, bad_files_and_budgets_are_failures)
 {
 	make_clip("in.y4m", 96, 64, 1, 16);
 	file_write("text", "Dear diary,\n", 12);
+	file_write("raw.yuv", "Dear diary,\n", 12);
 	file_write("empty", "", 0);
 	ctl_ok("encode", "in.y4m", "a.wvm");
 	refuse("encode text out", 1, "text: ");
+	refuse("encode raw.yuv out", 1, "raw.yuv: is raw video, so give its --size");
 	refuse("decode text out", 1, "text: not a wavemend stream");
 	refuse("decode empty out", 1, "empty: it is empty");
 	refuse("decode in.y4m out", 1, "uncompressed video");
@@ -61,6 +65,46 @@ Test(refusals, bad_files_and_budgets_are_failures)
 	refuse("channel a.wvm /dev/full --channel clean", 1, "No space left on device");
 	refuse("encode $(printf 'in.y4m %.0s' {1..19}) out", 1,
 	       "private daemon can have at most 19");
+}
+
+Test(refusals, a_live_job_that_is_refused_leaves_its_output_alone)
+{
+	make_clip("in.y4m", 64, 48, 1, 2);
+	ctl_ok("encode", "in.y4m", "a.wvm");
+	refuse("send in.y4m out --fec bogus", 2, "bogus");
+	refuse("receive a.wvm out --conceal bogus", 2, "bogus");
+}
+
+Test(refusals, a_forgotten_output_costs_no_input)
+{
+	make_clip("a.y4m", 64, 48, 1, 2);
+	run_expect(run_shell("cp a.y4m b.y4m && cp a.y4m b && wavemendctl encode a.y4m a.wvm && "
+			     "cp a.wvm b.wvm"),
+		   0);
+	refuse("encode a.y4m b.y4m", 2, "b.y4m: that is a video");
+	refuse("encode a.y4m b", 2, "b: that is a video");
+	refuse("send a.y4m b.y4m", 2, "b.y4m: that is a video");
+	refuse("encode a.y4m new.mp4", 2, "add one such as out.wvm");
+	refuse("decode a.wvm b.wvm", 2, "b.wvm: that names a stream");
+	refuse("send a.y4m 127.0.0.1:5004", 2, "udp://127.0.0.1:5004");
+	cr_assert(files_equal("a.y4m", "b.y4m") && files_equal("a.y4m", "b"));
+	cr_assert(files_equal("a.wvm", "b.wvm"));
+}
+
+Test(refusals, a_budget_with_room_for_nothing_but_the_header_gets_a_warning)
+{
+	const struct run *run;
+	char bpp[16];
+	int bits = 8;
+
+	file_write("in.pgm", "P5 1 1 255\n\x20", 12);
+	do {
+		cr_assert_lt(bits += 64, 8000);
+		snprintf(bpp, sizeof(bpp), "%d", bits);
+		run = ctl("encode", "in.pgm", "a.wvm", "--bpp", bpp);
+	} while (run->status);
+	assert_contains(run->err, "plain grey");
+	cr_assert_str_empty(ctl_ok("encode", "in.pgm", "a.wvm", "--bpp", "8000")->err);
 }
 
 Test(refusals, a_last_group_too_poor_for_a_header_still_counts_its_frames)

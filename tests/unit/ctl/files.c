@@ -15,7 +15,7 @@ static void write_output(const char *path, bool commit)
 {
 	AUTO_FILE struct file file = FILE_CLOSED;
 
-	assert_ok(file_open_output(&file, path, OUTPUT_WHOLE, NULL, 0, &error));
+	assert_ok(file_open_output(&file, path, NULL, 0, &error));
 	cr_assert_eq(io_write(file.fd, "new", 3), 0);
 	if (commit)
 		assert_ok(file_commit(&file, &error));
@@ -88,11 +88,10 @@ Test(files, an_input_is_never_an_output_under_any_name)
 
 	run_expect(run_shell("printf video >in && ln in hard && ln -s in soft"), 0);
 	assert_ok(file_open_input(&input, "in", &error));
-	for (size_t i = 0; i < 2 * ARRAY_SIZE(names); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
 		AUTO_FILE struct file output = FILE_CLOSED;
 
-		cr_assert_eq(file_open_output(&output, names[i / 2], i % 2, &input, 1, &error),
-			     ERROR_OPTION);
+		cr_assert_eq(file_open_output(&output, names[i], &input, 1, &error), ERROR_OPTION);
 	}
 	assert_holds("in", "video");
 }
@@ -101,9 +100,8 @@ Test(files, two_outputs_cannot_share_a_name)
 {
 	AUTO_FILE struct file first = FILE_CLOSED, second = FILE_CLOSED;
 
-	assert_ok(file_open_output(&first, "out", OUTPUT_WHOLE, NULL, 0, &error));
-	cr_assert_eq(file_open_output(&second, "./out", OUTPUT_WHOLE, &first, 1, &error),
-		     ERROR_OPTION);
+	assert_ok(file_open_output(&first, "out", NULL, 0, &error));
+	cr_assert_eq(file_open_output(&second, "./out", &first, 1, &error), ERROR_OPTION);
 }
 
 Test(files, a_path_that_cannot_be_an_output_gives_the_cause)
@@ -120,8 +118,7 @@ Test(files, a_path_that_cannot_be_an_output_gives_the_cause)
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		AUTO_FILE struct file file = FILE_CLOSED;
 
-		cr_assert_eq(file_open_output(&file, cases[i][0], OUTPUT_WHOLE, NULL, 0, &error),
-			     ERROR_IO);
+		cr_assert_eq(file_open_output(&file, cases[i][0], NULL, 0, &error), ERROR_IO);
 		assert_contains(error.message, cases[i][1]);
 	}
 }

@@ -1,0 +1,89 @@
+/* Chooses a container by an output's name, and refuses names that would mislead or lose a file. */
+#include "ctl/output-name.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include "ctl/files.h"
+
+#define STREAM_EXTENSION ".wvm"
+
+static const struct video_type {
+	const char *extension;
+	const char *container; /* NULL if it takes FFmpeg to write one */
+} video_types[] = {
+	{ ".y4m", "y4m" }, { ".pgm", "pgm" }, { ".yuv", "raw" }, { ".avi", NULL },
+	{ ".gif", NULL },  { ".jpeg", NULL }, { ".jpg", NULL },	 { ".mkv", NULL },
+	{ ".mov", NULL },  { ".mp4", NULL },  { ".png", NULL },	 { ".ppm", NULL },
+	{ ".ts", NULL },   { ".webm", NULL },
+};
+
+static const struct video_type *video_type_of(const char *path)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(video_types); i++)
+		if (path_has_extension(path, video_types[i].extension))
+			return &video_types[i];
+	return NULL;
+}
+
+const char *output_container(const char *path)
+{
+	const struct video_type *type = video_type_of(path);
+
+	return type && type->container ? type->container : "y4m";
+}
+
+int output_check_video(const char *path, struct error *error)
+{
+	const struct video_type *type = video_type_of(path);
+
+	if (path_has_extension(path, STREAM_EXTENSION))
+		return fail(error, ERROR_OPTION,
+			    "%s: that names a stream, and video comes out as .y4m, .pgm or .yuv",
+			    path);
+	if (type && !type->container)
+		return fail(error, ERROR_OPTION,
+			    "%s: video comes out as .y4m, .pgm or .yuv; write video.y4m, and "
+			    "convert it with: ffmpeg -i video.y4m video%s",
+			    path, type->extension);
+	return 0;
+}
+
+/* Only a regular file is looked into: opening a FIFO or a device has effects of its own. */
+static bool holds_video(const char *path)
+{
+	char start[sizeof("YUV4MPEG2")] = "";
+	AUTO_CLOSE int fd = -1;
+	struct stat status;
+
+	if (stat(path, &status) < 0 || !S_ISREG(status.st_mode))
+		return false;
+	fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	if (fd < 0 || read(fd, start, sizeof(start) - 1) < 0)
+		return false;
+	return !strcmp(start, "YUV4MPEG2") || !strncmp(start, "P5", 2) || !strncmp(start, "P2", 2);
+}
+
+static bool is_host_and_port(const char *path)
+{
+	const char *colon = strrchr(path, ':');
+
+	return colon && colon[1] && !colon[1 + strspn(colon + 1, "0123456789")] &&
+	       !strchr(path, '/');
+}
+
+int output_check_stream(const char *path, struct error *error)
+{
+	if (!strcmp(path, "-") || path_has_extension(path, STREAM_EXTENSION))
+		return 0;
+	if (is_host_and_port(path))
+		return fail(error, ERROR_OPTION,
+			    "%s: send takes an address as udp://%s; for a file, write ./%s", path,
+			    path, path);
+	if (video_type_of(path) || holds_video(path))
+		return fail(error, ERROR_OPTION,
+			    "%s: that is a video, and the last operand names the stream to write; "
+			    "add one such as out" STREAM_EXTENSION,
+			    path);
+	return 0;
+}
