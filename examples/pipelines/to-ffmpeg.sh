@@ -10,5 +10,5 @@ shift
 command=(decode)
 [[ $in != udp://* ]] || command=(receive --timeout 5)
 
-wavemendctl "${command[@]}" --container y4m -- "$in" - |
+wavemendctl "${command[@]}" -- "$in" - |
 	ffmpeg -loglevel error -f yuv4mpegpipe -i - "$@"

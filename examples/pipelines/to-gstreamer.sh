@@ -3,14 +3,14 @@
 #
 #   to-gstreamer.sh IN.wvm ['vp8enc ! webmmux ! filesink location=out.webm']
 #
-# This needs only GStreamer's base plugins. With y4mdec from the "bad" set any stream will do, and
-# a live one too: wavemendctl receive udp://:5004 - | gst-launch-1.0 fdsrc ! y4mdec ! autovideosink
+# This needs only GStreamer's base plugins. With y4mdec from the "bad" set a live stream will do
+# too: wavemendctl receive udp://:5004 - | gst-launch-1.0 fdsrc ! y4mdec ! autovideosink
 set -euo pipefail
 
 in=${1:?usage: $0 IN.wvm [ELEMENTS]} sink=${2:-autovideosink}
 
 facts=$(wavemendctl info --json -- "$in" |
-	jq -r '.sources[0] | "\(.format) \(.width) \(.height) \(.fps * 1001 | round)/1001"')
+	jq -r '.sources[0] | "\(.format) \(.width) \(.height) \(.frame_rate)"')
 read -r format width height rate <<<"$facts"
 if [[ $format != yuv420p ]]; then
 	echo "$0: $in holds $format, not yuv420p" >&2
