@@ -28,10 +28,9 @@ noinst_LIBRARIES =
 check_PROGRAMS =
 check_LIBRARIES =
 dist_man_MANS =
-dist_doc_DATA = README.md docs/algorithms.md docs/plugins.md
 TESTS =
 CLEANFILES =
-EXTRA_DIST = .ci/run .clang-format .clang-tidy LICENSE docs quickstart \
+EXTRA_DIST = .ci/run .clang-format .clang-tidy quickstart \
 	tests/.clang-tidy $(srcdir)/tools/*.sh $(srcdir)/tools/*.gp tools/bd-rate.awk tools/latency.py \
 	tools/results-jscc.jq
 
@@ -68,6 +67,7 @@ include plugins/channel/Makefile.am
 include plugins/conceal/Makefile.am
 include plugins/mrf/Makefile.am
 include data/Makefile.am
+include docs/Makefile.am
 include man/Makefile.am
 include examples/Makefile.am
 include tools/Makefile.am
