@@ -168,3 +168,27 @@ Test(partitions, sttp_regions_are_compact)
 		cr_expect_lt(border, 2 * sqrt(44.0 * 30 * substreams), "%u", substreams);
 	}
 }
+
+static uint64_t digest_maps(const char *name)
+{
+	uint64_t digest = 0;
+
+	for (uint32_t i = 0; i < 400; i++) {
+		assert_ok(assign(name, 1 + i % 40, "", 176 + 37 * i % 600, 144 + 23 * i % 401));
+		for (uint32_t p = 0; p < volume.format.planes; p++) {
+			const struct wm_band root = wm_plane_band(&volume.planes[p], 0);
+
+			for (uint32_t k = 0; k < root.width * root.height; k++)
+				digest = (digest ^ partition.abi.owner[p][k]) * 0x100000001b3 + 1;
+		}
+	}
+	return digest;
+}
+
+/* A receiver works the maps out for itself, so they are part of the stream's format. The frozen
+ * streams have too few sizes and counts to reach every step of the balancing. */
+Test(partitions, the_maps_of_revision_1_never_change)
+{
+	cr_expect_eq(digest_maps("erc"), 0xe765a56d3b29bfb6u);
+	cr_expect_eq(digest_maps("sttp"), 0xd039a30c6c5f02a8u);
+}
