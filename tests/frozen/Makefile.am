@@ -4,13 +4,14 @@ EXTRA_DIST += \
 	tests/frozen/abi \
 	tests/frozen/interface.sh \
 	tests/frozen/interface.txt \
+	tests/frozen/profiles \
 	tests/frozen/streams \
 	tests/frozen/streams.sh
 
 if HAVE_CRITERION
 check_PROGRAMS += tests/frozen/test-frozen
 TESTS += tests/frozen/test-frozen
-tests_frozen_test_frozen_SOURCES = tests/frozen/frozen.c tests/frozen/manual.c
+tests_frozen_test_frozen_SOURCES = tests/frozen/frozen.c tests/frozen/manual.c tests/system/clip.c
 tests_frozen_test_frozen_LDADD = $(SYSTEM_LIBS)
 endif
 

@@ -1,5 +1,6 @@
 /* Plugins, bus clients and streams of the first release keep working. */
 #include "tests/support/bus.h"
+#include "tests/system/clip.h"
 
 static void set_up(void)
 {
@@ -83,6 +84,27 @@ Test(frozen, every_stream_decodes_as_well_as_it_did)
 	daemon = bus_start_daemon("--user", "");
 	assert_silent(run_shell("'%s' verify '%s'", FROZEN("streams.sh"), FROZEN("streams")));
 	bus_stop_daemon(daemon);
+}
+
+/* The streams above are too small for whole groups, deep pyramids, several tiles or real motion.
+ * These are the profiles at 0.25 bit/pixel (jscc at 0.4), with the luma PSNR of their day. */
+Test(frozen, a_larger_stream_of_each_profile_decodes_as_well_as_it_did)
+{
+	static const struct {
+		const char *file;
+		double psnr;
+	} streams[] = {
+		{ "broadcast.wvm", 29.00 }, { "erc.wvm", 28.96 },  { "fast.wvm", 28.22 },
+		{ "quality.wvm", 29.79 },   { "jscc.wvm", 26.63 },
+	};
+	const struct wm_format format = test_format(202, 150, 3, 8);
+
+	write_test_video("in.y4m", &format, 19, 1);
+	for (size_t i = 0; i < ARRAY_SIZE(streams); i++) {
+		assert_silent(run_shell("wavemendctl decode '%s/%s' out.y4m >/dev/null",
+					FROZEN("profiles"), streams[i].file));
+		assert_at_least(files_psnr("in.y4m", "out.y4m"), streams[i].psnr);
+	}
 }
 
 Test(frozen, a_missing_stream_and_one_that_decodes_worse_are_noticed)
