@@ -79,7 +79,8 @@ static double race_one_pass(void)
 /* Returns its speed in Mbit/s, and describes it in `work`. */
 static double time_model(const struct clip *clip, const char *model, const char **work)
 {
-	const char *decode = text("wavemendctl decode noisy.wvm - --threads 1 --mrf %s", model);
+	const char *decode =
+		text("wavemendctl decode noisy.wvm - --container raw --threads 1 --mrf %s", model);
 	const double psnr = clip_check(clip, FRAMES, decode, LEAST_PSNR);
 	const struct usage usage = command_measure(decode);
 

@@ -28,7 +28,8 @@ struct contender contender_ours(const struct clip *clip, const char *profile, co
 		.name = text("`%s`", profile),
 		.encode = text("wavemendctl encode %s %s --profile %s --bitrate %d --threads %u %s",
 			       clip->operand, stream, profile, DUEL_BITRATE, threads, options),
-		.decode = text("wavemendctl decode %s - --threads %u", stream, threads),
+		.decode = text("wavemendctl decode %s - --container raw --threads %u", stream,
+			       threads),
 		.stream = stream,
 		.frames = clip->frames,
 	};
@@ -40,10 +41,11 @@ struct contender contender_x264(const struct clip *clip, const char *preset)
 
 	return (struct contender){
 		.name = text("x264 %s", preset),
-		.encode = text("x264 --quiet --threads 1 --preset %s --bitrate %d --fps %d "
-			       "--input-res %ux%u -o %s %s",
-			       preset, DUEL_BITRATE / 1000, CLIP_FPS, clip->format.width,
-			       clip->format.height, stream, clip->path),
+		.encode = text(
+			"x264 --quiet --no-progress --threads 1 --preset %s --bitrate %d --fps %d "
+			"--input-res %ux%u -o %s %s",
+			preset, DUEL_BITRATE / 1000, CLIP_FPS, clip->format.width,
+			clip->format.height, stream, clip->path),
 		.decode = text("ffmpeg -v error -threads 1 -i %s -threads 1 -f rawvideo -", stream),
 		.stream = stream,
 		.frames = clip->frames,
