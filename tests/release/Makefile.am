@@ -4,9 +4,11 @@ EXTRA_DIST += \
 	tests/release/common.sh \
 	tests/release/from-source.sh \
 	tests/release/packages.sh \
-	tests/release/readme.sh
+	tests/release/readme.sh \
+	tests/release/service-guest.sh \
+	tests/release/service.sh
 
-RELEASE_CHECKS = check-tarball check-clone check-packages check-debootstrap
+RELEASE_CHECKS = check-tarball check-clone check-packages check-service check-debootstrap
 LONG_CHECKS += distcheck $(RELEASE_CHECKS)
 .PHONY: $(RELEASE_CHECKS) clean-release
 
@@ -20,6 +22,9 @@ check-clone:
 
 check-packages: dist release/minimal
 	$(srcdir)/tests/release/packages.sh release/packages $(distdir).tar.gz release/minimal
+
+check-service: check-packages
+	$(srcdir)/tests/release/service.sh release/service release/packages release/minimal
 
 check-debootstrap: release/minimal
 	$(srcdir)/tests/release/readme.sh release/readme release/minimal $(README_COMMANDS)
