@@ -122,13 +122,21 @@ Test(rsc, interleavers_alternate_and_differ_by_lane_and_seed)
 	test_plugin_free(other);
 }
 
+/* log(exp(a) + exp(b)): a long block's likelihoods are themselves out of a double's range. */
+static double log_sum(double a, double b)
+{
+	return MAX(a, b) + log1p(exp(-fabs(a - b)));
+}
+
 /* The posterior, in nats, of a strand's FREE_BITS inputs from step `first`, the others known. */
 static void brute_force(const struct deal *deal, const struct wm_packet *packet,
 			const int16_t *prior, uint32_t strand, uint32_t first, double *posterior)
 {
 	uint8_t u[MAX_STEPS + 2] = { 0 }, p[MAX_STEPS + 2] = { 0 };
-	long double sums[FREE_BITS][2] = { { 0 } };
+	double sums[FREE_BITS][2];
 
+	for (uint32_t k = 0; k < FREE_BITS; k++)
+		sums[k][0] = sums[k][1] = -INFINITY;
 	strand_inputs(deal, packet->data, strand, u);
 	for (uint32_t word = 0; word < 1u << FREE_BITS; word++) {
 		int cost = 0;
@@ -141,11 +149,14 @@ static void brute_force(const struct deal *deal, const struct wm_packet *packet,
 		for (uint32_t t = first; t < deal->steps + 2; t++)
 			cost += u[t] * packet->soft[coded_at(t, strand, 0)] +
 				p[t] * packet->soft[coded_at(t, strand, 1)];
-		for (uint32_t k = 0; k < FREE_BITS; k++)
-			sums[k][word >> k & 1] += expl(-(long double)cost / WM_SOFT_ONE);
+		for (uint32_t k = 0; k < FREE_BITS; k++) {
+			double *sum = &sums[k][word >> k & 1];
+
+			*sum = log_sum(*sum, -(double)cost / WM_SOFT_ONE);
+		}
 	}
 	for (uint32_t k = 0; k < FREE_BITS; k++)
-		posterior[k] = (double)logl(sums[k][0] / sums[k][1]);
+		posterior[k] = sums[k][0] - sums[k][1];
 }
 
 static void compare_with_map(uint32_t steps, uint32_t first, uint64_t state)
