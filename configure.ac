@@ -39,11 +39,13 @@ AC_SUBST([WARN_CFLAGS])
 
 dnl NEON is part of aarch64, but GCC uses it on 32-bit ARM only when told to. For floats it wants
 dnl "unsafe" arithmetic too, as NEON flushes denormals; we take back the other liberties of that flag,
-dnl and keep it from the linker, which would make the whole process flush them.
+dnl and keep it from the linker, which would make the whole process flush them. Predictive
+dnl commoning, which clang lacks, would reorder sums in spite of -fno-associative-math.
 AC_ARG_ENABLE([neon], [AS_HELP_STRING([--disable-neon], [build for a 32-bit ARM without NEON])])
 AS_CASE([$enable_neon:$host], [no:*], [], [*:arm*eabihf], [
   NEON_CPPFLAGS="-mfpu=neon -funsafe-math-optimizations -fno-associative-math"
-  NEON_CPPFLAGS="$NEON_CPPFLAGS -fno-reciprocal-math -fsigned-zeros -ftrapping-math"])
+  NEON_CPPFLAGS="$NEON_CPPFLAGS -fno-reciprocal-math -fsigned-zeros -ftrapping-math"
+  AC_CHECK_DECL([__clang__], [], [NEON_CPPFLAGS="$NEON_CPPFLAGS -fno-predictive-commoning"])])
 AC_SUBST([NEON_CPPFLAGS])
 
 AC_ARG_WITH([sanitizers],
