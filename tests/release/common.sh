@@ -45,6 +45,23 @@ in_root() {
 	' "$(realpath "$1")" "${@:2}"
 }
 
+# make_root MINIMAL-ROOT PACKAGE...: a copy in root/, with packages given by name or as .deb files.
+make_root() {
+	local package wanted=()
+
+	cp -a "$1" root
+	for package in "${@:2}"; do
+		if [[ $package == *.deb ]]; then
+			cp "$package" root/tmp
+			package=/tmp/${package##*/}
+		fi
+		wanted+=("$package")
+	done
+	in_root root sh -ec 'apt-get update; apt-get install --yes --no-install-recommends "$@"' \
+		sh "${wanted[@]}" >install.log 2>&1 ||
+		fail "the packages do not install; see $PWD/install.log"
+}
+
 # run_demo_job COMMAND...: the demo's job on generated video, through a command that ends in an
 # installed wavemendctl.
 run_demo_job() {

@@ -15,10 +15,7 @@ env --chdir=source dpkg-buildpackage --no-sign >build.log 2>&1 ||
 rm -rf source
 lintian --allow-root --fail-on error ./*.changes
 
-cp -a "$minimal" root
-cp wavemend_*.deb wavemend-plugins_*.deb wavemend-dev_*.deb root/tmp
-in_root root sh -ec 'apt-get update; apt-get install --yes --no-install-recommends /tmp/*.deb' \
-	>install.log 2>&1 || fail "the packages do not install; see $PWD/install.log"
+make_root "$minimal" wavemend_*.deb wavemend-plugins_*.deb wavemend-dev_*.deb
 run_demo_job in_root root wavemendctl
 in_root root pkg-config --exists wavemend-1
 in_root root id wavemend >/dev/null

@@ -9,11 +9,8 @@ packages=$(realpath "$2") minimal=$(realpath "$3")
 need ffmpeg mkfs.ext4 qemu-system-x86_64
 start_in "$1"
 
-cp -a "$minimal" root
-cp "$packages"/wavemend_*.deb "$packages"/wavemend-plugins_*.deb root/tmp
-in_root root sh -ec 'apt-get update; apt-get install --yes --no-install-recommends /tmp/*.deb \
-	dbus jq libavcodec59 linux-image-cloud-amd64 systemd-sysv udev' >install.log 2>&1 ||
-	fail "the packages do not install; see $PWD/install.log"
+make_root "$minimal" "$packages"/wavemend_*.deb "$packages"/wavemend-plugins_*.deb \
+	dbus jq libavcodec59 linux-image-cloud-amd64 systemd-sysv udev
 cp "$source_dir/tests/release/service-guest.sh" root/srv/test.sh
 ffmpeg -nostdin -loglevel error -f lavfi -i testsrc2=size=64x48:rate=10 -frames:v 16 \
 	-pix_fmt yuv420p root/srv/clip.y4m
