@@ -11,8 +11,8 @@
 #include "base/text.h"
 #include "base/util.h"
 #include "common/failure.h"
-#include "pipeline/cpu.h"
-#include "pipeline/fec-trial.h"
+#include "pipeline/analysis/fec-trial.h"
+#include "pipeline/host/cpu.h"
 
 #define USAGE                                                                                   \
 	"Usage: fec-table [-m MEGABITS] PLUGIN_DIR ARRAY_NAME NAME[:key=value,...]...\n"        \

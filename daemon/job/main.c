@@ -7,7 +7,7 @@
 #include "base/protocol.h"
 #include "base/text.h"
 #include "job/job.h"
-#include "job/origin.h"
+#include "job/worker/origin.h"
 #include "link/reader.h"
 
 #define EXIT_USAGE 2

@@ -10,8 +10,8 @@ liblink_a_SOURCES = \
 	daemon/link/frame.h \
 	daemon/link/framing.c \
 	daemon/link/framing.h \
-	daemon/link/guard.c \
-	daemon/link/guard.h \
+	daemon/link/header-code.c \
+	daemon/link/header-code.h \
 	daemon/link/header.c \
 	daemon/link/header.h \
 	daemon/link/reader.c \

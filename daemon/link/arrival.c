@@ -6,7 +6,7 @@
 
 #include "base/util.h"
 #include "link/bits.h"
-#include "link/guard.h"
+#include "link/header-code.h"
 
 /* What a hard decision weighs beside soft values. */
 #define HARD_EVIDENCE (3 * WM_SOFT_ONE)
@@ -32,8 +32,8 @@ static uint32_t locate_share(const struct framing *framing, const struct frame *
 {
 	const uint32_t index = frame->prefix.index;
 
-	*position =
-		framing_share_offset(framing, index) % guard_ring_size(framing->header_size) * 8;
+	*position = framing_share_offset(framing, index) %
+		    header_code_ring_size(framing->header_size) * 8;
 	return 8 * MIN(frame->prefix.length, framing_share(framing, index));
 }
 
@@ -91,7 +91,7 @@ bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size)
 		return false;
 	arrival->prefix = first.prefix;
 	header_size = first.prefix.header_size;
-	ring_size = guard_ring_size(header_size);
+	ring_size = header_code_ring_size(header_size);
 	*framing = (struct framing){ 0, 0, header_size, first.prefix.strength, first.prefix.lead };
 
 	evidence = buffer_zeroed(&arrival->evidence, 8 * ring_size, sizeof(*evidence));
@@ -100,7 +100,7 @@ bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size)
 		return false;
 	collect_evidence(arrival, evidence, 8 * ring_size);
 	if (arrival->header_bits < 8 * header_size ||
-	    !guard_decode(evidence, header_size, packed) ||
+	    !header_code_decode(evidence, header_size, packed) ||
 	    !header_unpack(packed, header_size, &arrival->header))
 		return false;
 
@@ -109,7 +109,7 @@ bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size)
 	if (!framing_is_sound(framing))
 		return false;
 	arrival->frames_sent = MAX(framing_frames(framing), arrival->frames);
-	guard_encode(packed, header_size, packed + header_size);
+	header_code_encode(packed, header_size, packed + header_size);
 	count_errors(arrival, packed + header_size, 8 * ring_size);
 	return true;
 }

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/util.h"
-#include "link/guard.h"
+#include "link/header-code.h"
 
 /* Strands that leave a header under about 1e-4 likely to fail at each bit error rate. */
 static const struct {
@@ -23,7 +23,7 @@ static const struct {
 
 static uint32_t strand_size(const struct framing *framing)
 {
-	return guard_strand_size(framing->header_size);
+	return header_code_strand_size(framing->header_size);
 }
 
 /* Strengths rise by half octaves from 1/256 of a strand in each frame. */
@@ -104,7 +104,7 @@ static double strands_wanted(const struct framing *framing, const struct hazard 
 	if (hazard->loss && hazard->ber > 0)
 		strands = MAX(strands * MIN(frames, 3), MIN(2 * frames, LOSS_STRANDS));
 	else if (hazard->loss)
-		strands = frames > LOSS_STRANDS ? LOSS_STRANDS : MAX(frames, GUARD_STRANDS);
+		strands = frames > LOSS_STRANDS ? LOSS_STRANDS : MAX(frames, HEADER_CODE_STRANDS);
 	return MAX(strands, MIN(spare, SPARE_STRANDS));
 }
 
@@ -209,7 +209,7 @@ void framing_shrink(struct framing *framing, uint64_t payload, const struct haza
 bool framing_write(const struct framing *framing, const struct prefix *prefix,
 		   const uint8_t *header, const uint8_t *payload, uint8_t *out)
 {
-	const uint32_t ring_size = guard_ring_size(framing->header_size);
+	const uint32_t ring_size = header_code_ring_size(framing->header_size);
 	const uint32_t frames = framing_frames(framing);
 	AUTO_FREE uint8_t *ring = malloc(ring_size);
 	struct prefix own = *prefix;
@@ -217,7 +217,7 @@ bool framing_write(const struct framing *framing, const struct prefix *prefix,
 
 	if (!ring)
 		return false;
-	guard_encode(header, framing->header_size, ring);
+	header_code_encode(header, framing->header_size, ring);
 	own.header_size = framing->header_size;
 	own.strength = framing->strength;
 	own.lead = framing->lead;

@@ -1,43 +1,43 @@
 noinst_LIBRARIES += libpipeline.a
 libpipeline_a_SOURCES = \
-	daemon/pipeline/arq.c \
-	daemon/pipeline/arq.h \
-	daemon/pipeline/beliefs.c \
-	daemon/pipeline/beliefs.h \
-	daemon/pipeline/calibrate.c \
-	daemon/pipeline/calibrate.h \
-	daemon/pipeline/chain.c \
-	daemon/pipeline/chain.h \
-	daemon/pipeline/chart.c \
-	daemon/pipeline/chart.h \
-	daemon/pipeline/cpu.c \
-	daemon/pipeline/cpu.h \
 	daemon/pipeline/decoder.c \
 	daemon/pipeline/decoder.h \
 	daemon/pipeline/encoder.c \
 	daemon/pipeline/encoder.h \
-	daemon/pipeline/fec-trial.c \
-	daemon/pipeline/fec-trial.h \
-	daemon/pipeline/instance.c \
-	daemon/pipeline/instance.h \
-	daemon/pipeline/iterate.c \
-	daemon/pipeline/iterate.h \
-	daemon/pipeline/packets.c \
-	daemon/pipeline/packets.h \
-	daemon/pipeline/params.c \
-	daemon/pipeline/params.h \
 	daemon/pipeline/pipeline.c \
 	daemon/pipeline/pipeline.h \
-	daemon/pipeline/plan.c \
-	daemon/pipeline/plan.h \
-	daemon/pipeline/pool.c \
-	daemon/pipeline/pool.h \
-	daemon/pipeline/protector.c \
-	daemon/pipeline/protector.h \
 	daemon/pipeline/source.c \
 	daemon/pipeline/source.h \
-	daemon/pipeline/table.c \
-	daemon/pipeline/table.h \
 	daemon/pipeline/task.h \
-	daemon/pipeline/volume.c \
-	daemon/pipeline/volume.h
+	daemon/pipeline/analysis/arq.c \
+	daemon/pipeline/analysis/arq.h \
+	daemon/pipeline/analysis/calibrate.c \
+	daemon/pipeline/analysis/calibrate.h \
+	daemon/pipeline/analysis/chart.c \
+	daemon/pipeline/analysis/chart.h \
+	daemon/pipeline/analysis/fec-trial.c \
+	daemon/pipeline/analysis/fec-trial.h \
+	daemon/pipeline/host/chain.c \
+	daemon/pipeline/host/chain.h \
+	daemon/pipeline/host/cpu.c \
+	daemon/pipeline/host/cpu.h \
+	daemon/pipeline/host/instance.c \
+	daemon/pipeline/host/instance.h \
+	daemon/pipeline/host/params.c \
+	daemon/pipeline/host/params.h \
+	daemon/pipeline/host/pool.c \
+	daemon/pipeline/host/pool.h \
+	daemon/pipeline/protect/packets.c \
+	daemon/pipeline/protect/packets.h \
+	daemon/pipeline/protect/plan.c \
+	daemon/pipeline/protect/plan.h \
+	daemon/pipeline/protect/protector.c \
+	daemon/pipeline/protect/protector.h \
+	daemon/pipeline/protect/table.c \
+	daemon/pipeline/protect/table.h \
+	daemon/pipeline/video/beliefs.c \
+	daemon/pipeline/video/beliefs.h \
+	daemon/pipeline/video/iterate.c \
+	daemon/pipeline/video/iterate.h \
+	daemon/pipeline/video/volume.c \
+	daemon/pipeline/video/volume.h

@@ -7,9 +7,9 @@
 
 #include "base/util.h"
 #include "link/bits.h"
-#include "pipeline/arq.h"
-#include "pipeline/iterate.h"
-#include "pipeline/table.h"
+#include "pipeline/analysis/arq.h"
+#include "pipeline/protect/table.h"
+#include "pipeline/video/iterate.h"
 
 struct decoder {
 	const struct pipeline *pipeline;

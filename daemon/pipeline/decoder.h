@@ -2,8 +2,8 @@
 #ifndef PIPELINE_DECODER_H
 #define PIPELINE_DECODER_H
 
-#include "pipeline/chain.h"
-#include "pipeline/chart.h"
+#include "pipeline/analysis/chart.h"
+#include "pipeline/host/chain.h"
 #include "pipeline/pipeline.h"
 
 struct decoder;

@@ -2,7 +2,7 @@
 #include "pipeline/encoder.h"
 
 #include "base/util.h"
-#include "pipeline/protector.h"
+#include "pipeline/protect/protector.h"
 
 /* A group that is coded jointly is first coded this far past its own budget, and again further
  * if it then wins nearly all of that. */

@@ -2,7 +2,7 @@
 #ifndef PIPELINE_ENCODER_H
 #define PIPELINE_ENCODER_H
 
-#include "pipeline/chain.h"
+#include "pipeline/host/chain.h"
 #include "pipeline/pipeline.h"
 
 struct encoder;

@@ -2,8 +2,8 @@
 #ifndef PIPELINE_PIPELINE_H
 #define PIPELINE_PIPELINE_H
 
-#include "pipeline/plan.h"
-#include "pipeline/volume.h"
+#include "pipeline/protect/plan.h"
+#include "pipeline/video/volume.h"
 
 struct pipeline {
 	struct instance *stages[KIND_COUNT]; /* NULL where there is none; never a channel */

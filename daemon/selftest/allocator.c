@@ -1,5 +1,5 @@
 /* An allocator keeps to its budget and uses it, with and without an erasure code. */
-#include "pipeline/plan.h"
+#include "pipeline/protect/plan.h"
 #include "selftest/stand-in.h"
 #include "selftest/trial.h"
 

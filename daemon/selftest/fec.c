@@ -1,7 +1,7 @@
 /* An FEC states its costs, gives clean packets back, and decodes any bits. */
 #include <string.h>
 
-#include "pipeline/plan.h"
+#include "pipeline/protect/plan.h"
 #include "selftest/trial.h"
 
 /* The self-test has a long and a short packet for each of the weakest and the strongest code. An

@@ -1,7 +1,7 @@
 /* Checks a source model: repeatable, safe on any beliefs and memory, and exact when bits are. */
 #include <string.h>
 
-#include "pipeline/iterate.h"
+#include "pipeline/video/iterate.h"
 #include "selftest/sample.h"
 
 #define FRAMES 2 /* the second has one before it */

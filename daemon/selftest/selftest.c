@@ -1,7 +1,7 @@
 /* The one quick round that an algorithm must pass before it can be selected. */
 #include "selftest/selftest.h"
 
-#include "pipeline/cpu.h"
+#include "pipeline/host/cpu.h"
 #include "selftest/round.h"
 
 static bool takes_a_file(const struct wm_algorithm *algorithm)

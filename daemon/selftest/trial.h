@@ -6,7 +6,7 @@
 
 #include "base/format.h"
 #include "base/util.h"
-#include "pipeline/volume.h"
+#include "pipeline/video/volume.h"
 #include "selftest/fence.h"
 
 /* The group to try. Kinds that see no pictures let `frames` scale their own inputs. */

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/spec.h"
-#include "pipeline/calibrate.h"
+#include "pipeline/analysis/calibrate.h"
 #include "selftest/selftest.h"
 
 static void cast_release(struct cast *cast)

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "pipeline/cpu.h"
+#include "pipeline/host/cpu.h"
 #include "selftest/audit.h"
 #include "worker/module.h"
 

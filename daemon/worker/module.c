@@ -10,7 +10,7 @@
 
 #include "base/kind.h"
 #include "base/util.h"
-#include "pipeline/params.h"
+#include "pipeline/host/params.h"
 
 #define MAX_CHOICES 256
 

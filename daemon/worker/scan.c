@@ -7,7 +7,7 @@
 #include "base/kind.h"
 #include "base/message.h"
 #include "base/text.h"
-#include "pipeline/params.h"
+#include "pipeline/host/params.h"
 #include "selftest/selftest.h"
 #include "worker/module.h"
 #include "worker/sandbox.h"

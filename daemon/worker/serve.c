@@ -6,9 +6,9 @@
 #include <string.h>
 #include <sys/resource.h>
 
-#include "pipeline/calibrate.h"
-#include "pipeline/cpu.h"
+#include "pipeline/analysis/calibrate.h"
 #include "pipeline/decoder.h"
+#include "pipeline/host/cpu.h"
 #include "worker/cast.h"
 #include "worker/examine.h"
 #include "worker/module.h"

@@ -2,7 +2,7 @@
 #include <isa-l/erasure_code.h>
 #include <string.h>
 
-#include "pipeline/protector.h"
+#include "pipeline/protect/protector.h"
 #include "tests/bench/bench.h"
 #include "tests/bench/clip.h"
 #include "tests/bench/rig.h"

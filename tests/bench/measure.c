@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <wavemend/host.h>
 
-#include "pipeline/cpu.h"
+#include "pipeline/host/cpu.h"
 #include "tests/bench/bench.h"
 
 #define SAMPLE_SECONDS 0.2

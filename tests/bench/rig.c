@@ -7,8 +7,8 @@
 
 #include "base/kind.h"
 #include "base/spec.h"
-#include "pipeline/calibrate.h"
-#include "pipeline/cpu.h"
+#include "pipeline/analysis/calibrate.h"
+#include "pipeline/host/cpu.h"
 #include "tests/bench/bench.h"
 
 struct instance *rig_plugin(enum wm_kind kind, const char *spec)

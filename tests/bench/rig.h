@@ -2,7 +2,7 @@
 #ifndef BENCH_RIG_H
 #define BENCH_RIG_H
 
-#include "pipeline/chain.h"
+#include "pipeline/host/chain.h"
 #include "pipeline/pipeline.h"
 
 struct instance *rig_plugin(enum wm_kind kind, const char *spec);

@@ -4,7 +4,7 @@
 
 #include <wavemend/fec.h>
 
-#include "pipeline/instance.h"
+#include "pipeline/host/instance.h"
 
 /* A byte for each bit. */
 uint8_t *random_bits(size_t count);

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/format.h"
-#include "pipeline/iterate.h"
+#include "pipeline/video/iterate.h"
 #include "tests/fuzz/scene.h"
 
 #define MAX_PIXELS 2048

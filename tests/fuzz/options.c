@@ -6,7 +6,7 @@
 #include "ctl/grid.h"
 #include "ctl/invocation.h"
 #include "job/settings.h"
-#include "pipeline/chain.h"
+#include "pipeline/host/chain.h"
 #include "supervisor/config.h"
 #include "supervisor/log.h"
 #include "supervisor/profile.h"

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "common/random.h"
-#include "pipeline/cpu.h"
+#include "pipeline/host/cpu.h"
 #include "tests/fuzz/library.h"
 
 #define MAX_ATTEMPTS 20000

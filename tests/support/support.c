@@ -8,7 +8,7 @@
 
 #include "base/kind.h"
 #include "base/spec.h"
-#include "pipeline/cpu.h"
+#include "pipeline/host/cpu.h"
 
 static const char *path_under(const char *variable, const char *relative)
 {

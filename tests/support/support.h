@@ -7,7 +7,7 @@
 
 #include "base/format.h"
 #include "base/util.h"
-#include "pipeline/volume.h"
+#include "pipeline/video/volume.h"
 
 /* A path in the build or source tree. The last eight results stay valid. */
 const char *build_path(const char *relative);

@@ -2,7 +2,7 @@
 #ifndef TESTS_FEC_SETTING_H
 #define TESTS_FEC_SETTING_H
 
-#include "pipeline/fec-trial.h"
+#include "pipeline/analysis/fec-trial.h"
 
 struct setting {
 	const char *fec;

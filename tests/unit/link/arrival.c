@@ -1,7 +1,7 @@
 /* The header code, and what is made of the link frames that came. */
 #include "link/arrival.h"
 
-#include "link/guard.h"
+#include "link/header-code.h"
 #include "tests/unit/link/sample.h"
 
 LINK_SUITE(arrival);
@@ -25,16 +25,17 @@ Test(arrival, any_one_strand_gives_the_header)
 	uint8_t sent[1040], came[1040], ring[3 * 1041];
 	uint64_t seed = 1;
 
-	for (size_t i = 0; i < GUARD_STRANDS * ARRAY_SIZE(sizes); i++) {
-		const uint32_t size = sizes[i / GUARD_STRANDS], bits = 8 * guard_strand_size(size);
-		AUTO_FREE int32_t *evidence = calloc(GUARD_STRANDS * bits, sizeof(*evidence));
-		const uint32_t first = i % GUARD_STRANDS * bits;
+	for (size_t i = 0; i < HEADER_CODE_STRANDS * ARRAY_SIZE(sizes); i++) {
+		const uint32_t size = sizes[i / HEADER_CODE_STRANDS],
+			       bits = 8 * header_code_strand_size(size);
+		AUTO_FREE int32_t *evidence = calloc(HEADER_CODE_STRANDS * bits, sizeof(*evidence));
+		const uint32_t first = i % HEADER_CODE_STRANDS * bits;
 
 		test_random_bytes(&seed, sent, size);
-		guard_encode(sent, size, ring);
+		header_code_encode(sent, size, ring);
 		for (uint32_t bit = first; bit < first + bits; bit++)
 			evidence[bit] = bit_at(ring, bit) ? -1 : 1;
-		cr_assert(guard_decode(evidence, size, came));
+		cr_assert(header_code_decode(evidence, size, came));
 		cr_assert_arr_eq(came, sent, size);
 	}
 }

@@ -1,5 +1,5 @@
 /* How a budget is laid out in link frames. */
-#include "link/guard.h"
+#include "link/header-code.h"
 #include "tests/unit/link/sample.h"
 
 LINK_SUITE(framing);
@@ -58,7 +58,7 @@ static void assert_tiles(const struct framing *framing, const struct hazard *haz
 	cr_assert(sound);
 	cr_assert_eq(frames * PREFIX_SIZE + shares + payload, framing->bytes);
 	cr_assert_eq(framing_payload_total(framing), payload);
-	cr_assert(payload > 0 && shares >= guard_strand_size(framing->header_size));
+	cr_assert(payload > 0 && shares >= header_code_strand_size(framing->header_size));
 }
 
 Test(framing, prefixes_shares_and_payload_tile_the_budget)

@@ -2,7 +2,7 @@
 #ifndef TESTS_MRF_RIG_H
 #define TESTS_MRF_RIG_H
 
-#include "pipeline/iterate.h"
+#include "pipeline/video/iterate.h"
 #include "tests/support/support.h"
 
 #define LOSSLESS 100.0 /* dB */

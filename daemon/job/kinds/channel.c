@@ -1,0 +1,136 @@
+/* The channel job: a stream through channel models. */
+#include <inttypes.h>
+
+#include "job/worker/damage.h"
+#include "job/worker/registry.h"
+#include "link/arrival.h"
+#include "link/reader.h"
+
+#define MAX_RUN_SIZE (1u << 30)
+
+struct passage {
+	struct worker worker;
+	struct setup *setup;
+	struct link_reader reader;
+	struct shared run; /* link frames of one group that follow each other in the input */
+	size_t run_size;
+	struct prefix group; /* that the run belongs to */
+	struct arrival arrival;
+	struct channel_task task;
+	struct shared out;
+	double code_rate; /* of the last group whose header could be read */
+	struct channel_result sum;
+};
+
+static int announce(struct job *job, struct passage *passage, struct error *error)
+{
+	AUTO_SETUP struct setup *before = TAKE(passage->setup, NULL);
+	const int r =
+		damage_prepare(&passage->worker, &job->settings, job->data, &passage->setup, error);
+	json_t *pipeline;
+
+	if (r < 0)
+		return r;
+	if (!passage->setup)
+		return fail(error, ERROR_OPTION,
+			    "channel needs a model, as in --channel bsc:ber=0.01");
+	setups_announce(passage->setup, NULL);
+	setup_describe(passage->setup, "channel", pipeline = json_object());
+	job_set_property("Pipeline", pipeline);
+	return 0;
+}
+
+static int pass_run(struct job *job, struct passage *passage, struct error *error)
+{
+	const struct channel_result *result = &passage->task.result;
+	const size_t size = TAKE(passage->run_size, 0);
+	int r = job_take_modules_changed(job) ? announce(job, passage, error) : 0;
+
+	if (arrival_open(&passage->arrival, passage->run.data, size))
+		passage->code_rate = schedule_code_rate(&passage->arrival.header.schedule,
+							&passage->arrival.framing);
+	if (r >= 0)
+		r = damage_run(&passage->worker, passage->setup, &passage->task, &passage->run, 0,
+			       size, passage->code_rate, &passage->out, error);
+	if (r < 0)
+		return r;
+	passage->sum.frames += result->frames;
+	passage->sum.frames_lost += result->frames_lost;
+	passage->sum.bits += result->bits;
+	passage->sum.bits_flipped += result->bits_flipped;
+	job_set_progress(job, 0, link_reader_progress(&passage->reader));
+	return job_write(job, passage->out.data, result->size, error);
+}
+
+static int append(struct passage *passage, const struct frame *frame, struct error *error)
+{
+	const size_t size = passage->run_size + frame_size(&frame->prefix);
+	int r = 0;
+
+	if (size > passage->run.size) {
+		r = registry_reserve(2 * (uint64_t)size, error);
+		if (r >= 0)
+			r = shared_reserve(&passage->run, 2 * (uint64_t)size, error);
+	}
+	if (r < 0)
+		return r;
+	frame_write(frame, passage->run.data + TAKE(passage->run_size, size));
+	passage->group = frame->prefix;
+	return 0;
+}
+
+/* Frames keep their order, as on a link. They go a group at a time because a model may need the
+ * code rate, which only the header tells. */
+static int pass_all(struct job *job, struct passage *passage, struct error *error)
+{
+	struct frame frame;
+	int r;
+
+	while ((r = link_reader_read(&passage->reader, &frame, error)) > 0) {
+		if (passage->run_size && !frame_same_group(&passage->group, &frame.prefix))
+			r = pass_run(job, passage, error);
+		if (r >= 0)
+			r = append(passage, &frame, error);
+		if (r >= 0 && (frame.prefix.final || passage->run_size >= MAX_RUN_SIZE))
+			r = pass_run(job, passage, error);
+		if (r < 0)
+			return r;
+	}
+	return r < 0 || !passage->run_size ? r : pass_run(job, passage, error);
+}
+
+static json_t *make_report(const struct job *job, const struct passage *passage)
+{
+	json_t *report = json_object();
+
+	if (passage->reader.skipped)
+		job_warn("%s: left out %" PRIu64 " bytes that are not link frames",
+			 job->inputs[0].name, passage->reader.skipped);
+	setup_describe(passage->setup, "channel", report);
+	report_count(report, "seed", job->settings.seed);
+	report_count(report, "link_frames", passage->sum.frames);
+	report_count(report, "link_frames_lost", passage->sum.frames_lost);
+	report_count(report, "bits", passage->sum.bits);
+	report_count(report, "bits_flipped", passage->sum.bits_flipped);
+	return report;
+}
+
+int channel_run(struct job *job, json_t **report, struct error *error)
+{
+	static struct passage passage;
+	int r;
+
+	passage.code_rate = 1;
+	worker_init(&passage.worker, job);
+	link_reader_init(&passage.reader, job->inputs[0].fd, job->inputs[0].name);
+	channel_states_init(passage.task.states, job->settings.seed, 1);
+	r = announce(job, &passage, error);
+	if (r >= 0) {
+		job_started(job);
+		r = pass_all(job, &passage, error);
+	}
+	if (r >= 0)
+		*report = make_report(job, &passage);
+	worker_release(&passage.worker);
+	return r;
+}

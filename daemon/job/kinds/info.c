@@ -1,0 +1,169 @@
+/* The info job: what a stream holds, from its prefixes and headers alone. */
+#include <string.h>
+
+#include "job/io/group-reader.h"
+#include "job/worker/decoding.h"
+
+#define MAX_SEGMENTS 1000 /* listed for each source */
+
+struct programme {
+	bool ended;
+	struct wm_format format; /* width 0 until a header is read */
+	struct header_algorithm algorithms[KIND_COUNT];
+	uint32_t substreams;
+	uint64_t frames;
+	uint64_t bytes;
+	uint64_t source_bytes;
+	uint64_t header_bytes; /* prefixes and header code, as sent */
+	struct tally tally;
+	json_t *segments;
+};
+
+struct survey {
+	struct worker worker;
+	struct groups groups;
+	struct follower follower;
+	struct programme programmes[LINK_MAX_SOURCES];
+	bool soft;
+	bool has_warned;
+};
+
+/* Parameters travel as numbers, which only the plugin can put names to. */
+static json_t *describe_algorithm(struct worker *worker, enum wm_kind kind,
+				  const struct header_algorithm *sent)
+{
+	AUTO_SETUP struct setup *trial = NULL;
+	struct binding binding;
+	struct error error;
+	char spec[SPEC_MAX];
+
+	if (setup_new(ROLE_TRIAL, NULL, &trial, &error) < 0 ||
+	    registry_resolve(kind, sent->name, sent->revision, &binding, &error) < 0 ||
+	    setup_add_binding(trial, &binding, NULL, sent, &error) < 0 ||
+	    worker_configure(worker, trial, &error) < 0)
+		return json_sprintf("%s (revision %u, not available here)", sent->name,
+				    sent->revision);
+	setup_spec(trial, kind, spec, sizeof(spec));
+	return json_string(spec);
+}
+
+static void note_header(struct survey *survey, struct programme *programme, uint64_t first_frame)
+{
+	const struct arrival *arrival = &survey->follower.arrival;
+	const struct group_header *header = &arrival->header;
+	const uint32_t substreams = header->schedule.count - header->schedule.leading;
+	json_t *pipeline;
+
+	programme->source_bytes += schedule_source_bytes(&header->schedule);
+	programme->header_bytes += header->bytes - framing_payload_total(&arrival->framing);
+	if (!programme->format.width)
+		programme->format = header->format;
+	if ((header_same_algorithms(programme->algorithms, header->algorithms) &&
+	     programme->substreams == substreams) ||
+	    json_array_size(programme->segments) == MAX_SEGMENTS)
+		return;
+	memcpy(programme->algorithms, header->algorithms, sizeof(header->algorithms));
+	programme->substreams = substreams;
+	pipeline = json_object();
+	for (int kind = 0; kind < KIND_COUNT; kind++)
+		if (header->algorithms[kind].name[0])
+			json_object_set_new(pipeline, kind_names[kind],
+					    describe_algorithm(&survey->worker, kind,
+							       &header->algorithms[kind]));
+	json_array_append_new(programme->segments,
+			      json_pack("{sI si so}", "first_frame", (json_int_t)first_frame,
+					"substreams", (int)substreams, "pipeline", pipeline));
+	setups_announce(NULL, NULL);
+}
+
+static void note_group(struct survey *survey)
+{
+	const struct assembly *group = survey->groups.current;
+	const struct arrival *arrival = &survey->follower.arrival;
+	struct programme *programme = &survey->programmes[group->prefix.source];
+	struct error error;
+	const int r = follower_open(&survey->follower, group->frames.data, group->size, &error);
+	const bool readable = r >= 0;
+
+	if (r == ERROR_LIMIT && !TAKE(survey->has_warned, true))
+		job_warn("a group counts as lost: %s", error.message);
+	survey->soft |= arrival->soft;
+	programme->bytes += arrival->hard_size;
+	programme->frames += survey->groups.gap;
+	programme->ended = group->prefix.last;
+	if (frame_is_end(&group->prefix))
+		return;
+	if (!programme->segments)
+		programme->segments = json_array();
+	if (readable)
+		note_header(survey, programme, programme->frames);
+	tally_add(&programme->tally, arrival, readable ? &(struct decode_result){ 0 } : NULL);
+	programme->frames += group->prefix.pictures;
+}
+
+static json_t *describe_programme(const struct programme *programme, int number)
+{
+	const struct wm_format *format = &programme->format;
+	const double bits_a_frame = 8 * (double)programme->bytes / (double)programme->frames;
+	json_t *source = json_pack("{si}", "source", number);
+	char name[32];
+
+	if (format->width) {
+		video_format_name(format, name, sizeof(name));
+		report_count(source, "width", format->width);
+		report_count(source, "height", format->height);
+		json_object_set_new(source, "format", json_string(name));
+		report_real(source, "fps", 1 / format_frame_seconds(format));
+		json_object_set_new(source, "frame_rate",
+				    json_sprintf("%u/%u", format->rate_num, format->rate_den));
+		report_real(source, "bpp", bits_a_frame / format->width / format->height);
+		report_real(source, "bitrate", bits_a_frame / format_frame_seconds(format));
+	}
+	report_count(source, "frames", programme->frames);
+	report_count(source, "groups", programme->tally.groups);
+	report_count(source, "groups_lost", programme->tally.groups_lost);
+	report_count(source, "link_frames_lost", programme->tally.link_frames_lost);
+	report_count(source, "bytes", programme->bytes);
+	report_count(source, "header_bytes", programme->header_bytes);
+	report_count(source, "source_bytes", programme->source_bytes);
+	json_object_set(source, "segments", programme->segments);
+	return source;
+}
+
+static json_t *make_report(const struct survey *survey)
+{
+	const struct link_reader *reader = &survey->groups.reader;
+	json_t *report, *sources = json_array();
+	bool truncated = reader->cut;
+
+	for (int i = 0; i < LINK_MAX_SOURCES; i++) {
+		if (!survey->programmes[i].tally.groups)
+			continue;
+		json_array_append_new(sources, describe_programme(&survey->programmes[i], i + 1));
+		truncated |= !survey->programmes[i].ended;
+	}
+	report = json_pack("{si sb sb so}", "version", LINK_VERSION, "soft", survey->soft,
+			   "truncated", truncated, "sources", sources);
+	report_count(report, "bytes", reader->bytes);
+	report_count(report, "bytes_skipped", reader->skipped);
+	report_count(report, "link_frames", reader->frames);
+	return report;
+}
+
+int info_run(struct job *job, json_t **report, struct error *error)
+{
+	static struct survey survey;
+	int r;
+
+	worker_init(&survey.worker, job);
+	groups_init(&survey.groups, &job->inputs[0], UINT32_MAX, survey.worker.memory_cap / 4);
+	job_started(job);
+	while ((r = groups_read(&survey.groups, error)) > 0) {
+		note_group(&survey);
+		job_set_progress(job, 0, link_reader_progress(&survey.groups.reader));
+	}
+	if (r >= 0)
+		*report = make_report(&survey);
+	worker_release(&survey.worker);
+	return r;
+}

@@ -1,0 +1,226 @@
+/* Runs one group through the same channel and decoder as the separate commands do. */
+#include "job/measure/trial.h"
+
+#include <string.h>
+
+#include "job/worker/damage.h"
+#include "media/quality.h"
+
+/* What one run's decoder has shown of one source. */
+struct viewer {
+	struct buffer last; /* empty until there is a picture */
+	bool in_step;
+};
+
+/* One run of one group. */
+struct attempt {
+	const struct encode_task *coded;
+	const uint8_t *source;
+	uint64_t first_frame;
+	uint64_t offset;
+	uint32_t run;
+	struct viewer *viewer;
+	const struct shared *frames;
+	struct decode_task task;
+	bool has_pictures; /* bench->pictures are of this group */
+};
+
+int trial_init(struct trial *trial, uint32_t number, const struct settings *settings,
+	       const struct feed *feed, struct error *error)
+{
+	uint64_t kept = 0;
+
+	trial->sources = feed->count;
+	trial->first_history = number * settings->runs * feed->count;
+	trial->channels = calloc(settings->runs, sizeof(*trial->channels));
+	trial->viewers = calloc((size_t)settings->runs * feed->count, sizeof(*trial->viewers));
+	if (!trial->channels || !trial->viewers)
+		return fail_memory(error);
+	for (uint32_t run = 0; run < settings->runs; run++)
+		channel_states_init(trial->channels[run].states, settings->seed + run, 1);
+	for (uint32_t i = 0; i < feed->count; i++) {
+		trial->scores[i] =
+			(struct score){ .format = feed->sources[i].format, .runs = settings->runs };
+		kept += format_frame_size(&feed->sources[i].format);
+	}
+	trial->kept_bytes = (number + 1) * kept * settings->runs;
+	return 0;
+}
+
+static int transmit(struct trial *trial, struct bench *bench, struct attempt *attempt,
+		    struct error *error)
+{
+	const struct settings *settings = &bench->wishes;
+	const struct encode_result *sent = &attempt->coded->result;
+	struct channel_task *channel = &trial->channels[attempt->run];
+	uint64_t offset = attempt->offset, size = sent->bytes;
+	int r = 0;
+
+	attempt->frames = &trial->coded.frames;
+	if (bench->channel) {
+		r = damage_run(&bench->worker, bench->channel, channel, attempt->frames, offset,
+			       size, sent->code_rate, &bench->damaged, error);
+		attempt->frames = &bench->damaged;
+		offset = 0;
+		size = channel->result.size;
+	}
+	if (r >= 0)
+		r = follower_open(&bench->follower, attempt->frames->data + offset, size, error);
+	if (r >= 0 &&
+	    !format_same_layout(&bench->follower.arrival.header.format, &attempt->coded->format))
+		r = fail(error, ERROR_INPUT, "a header changed on its way");
+	if (r >= 0)
+		r = follower_follow(&bench->follower, settings, bench->job->data, error);
+	attempt->task = follower_task(&bench->follower, settings);
+	attempt->task.offset = offset;
+	return r;
+}
+
+static int decode(struct trial *trial, struct bench *bench, struct attempt *attempt,
+		  struct decode_task *task, struct shared *out, struct error *error)
+{
+	const bool arq = bench->job->settings.arq && bench->channel;
+
+	task->history = trial->first_history + (attempt->viewer - trial->viewers);
+	task->fresh = !attempt->viewer->in_step;
+	task->arq = arq;
+	task->resend = trial->channels[attempt->run];
+	task->resend.offset = attempt->offset;
+	task->resend.size = attempt->coded->result.bytes;
+	return follower_decode(&bench->follower, &bench->worker, task, attempt->frames, out,
+			       arq ? bench->channel : NULL, arq ? &trial->coded.frames : NULL,
+			       error);
+}
+
+static int show_off(struct trial *trial, struct bench *bench, struct attempt *attempt,
+		    struct error *error)
+{
+	const struct encode_task *coded = attempt->coded;
+	const size_t size = format_frame_size(&coded->format);
+	const bool damaged = attempt->task.result.substreams_cut;
+	struct showcase *showcase = trial->showcase;
+	struct decode_task task = attempt->task;
+	uint32_t worst = 0;
+	int r;
+
+	for (uint32_t i = 1; i < coded->prefix.pictures; i++)
+		worst = bench->mse[i][0] > bench->mse[worst][0] ? i : worst;
+	if (!showcase_wants(showcase, damaged, bench->mse[worst][0]))
+		return 0;
+	task.unconcealed = true;
+	task.memo = MEMO_NONE;
+	r = decode(trial, bench, attempt, &task, &bench->unconcealed, error);
+	for (int i = 0; r >= 0 && i < SHOWN_COUNT; i++) {
+		const uint8_t *const frames[SHOWN_COUNT] = { attempt->source,
+							     bench->unconcealed.data,
+							     bench->pictures.data };
+
+		r = still_set(&showcase->stills[i], &coded->format, &coded->tags, worst,
+			      frames[i] + worst * size, error);
+	}
+	showcase->filled = true;
+	showcase->damaged = damaged;
+	showcase->mse = bench->mse[worst][0];
+	showcase->frame = attempt->first_frame + worst;
+	return r;
+}
+
+/* As a decoder does when a header is lost. */
+static int repeat_last(struct bench *bench, struct attempt *attempt, struct error *error)
+{
+	const struct encode_task *coded = attempt->coded;
+	const size_t size = format_frame_size(&coded->format);
+	const int r = shared_reserve(&bench->pictures, size * coded->prefix.pictures, error);
+
+	for (uint32_t i = 0; r >= 0 && i < coded->prefix.pictures; i++) {
+		if (attempt->viewer->last.data)
+			memcpy(bench->pictures.data + i * size, attempt->viewer->last.data, size);
+		else
+			format_fill_grey(&coded->format, bench->pictures.data + i * size);
+	}
+	attempt->task.result = (struct decode_result){ 0 };
+	attempt->has_pictures = false;
+	return r;
+}
+
+static int keep_last(const struct trial *trial, const struct bench *bench,
+		     const struct attempt *attempt, struct error *error)
+{
+	const size_t size = format_frame_size(&attempt->coded->format);
+	const int r = registry_reserve(trial->kept_bytes, error);
+	void *last = r < 0 ? NULL : buffer_reserve(&attempt->viewer->last, size, 1);
+
+	if (!last)
+		return r < 0 ? r : fail_memory(error);
+	memcpy(last, bench->pictures.data + (attempt->coded->prefix.pictures - 1) * size, size);
+	return 0;
+}
+
+static void measure(struct trial *trial, struct bench *bench, const struct attempt *attempt)
+{
+	const struct encode_task *coded = attempt->coded;
+	const size_t size = format_frame_size(&coded->format);
+	struct score *score = &trial->scores[coded->prefix.source];
+
+	for (uint32_t i = 0; i < coded->prefix.pictures; i++) {
+		if (!attempt->task.result.reused)
+			quality_mse(&coded->format, attempt->source + i * size,
+				    bench->pictures.data + i * size, bench->mse[i]);
+		score_add(score, attempt->run, attempt->first_frame + i, bench->mse[i]);
+	}
+	score->usable_bytes += attempt->task.result.bytes_usable;
+}
+
+static int make_attempt(struct trial *trial, struct bench *bench, struct attempt *attempt,
+			struct error *error)
+{
+	const struct encode_task *coded = attempt->coded;
+	const bool chosen = coded->prefix.source + 1u == bench->job->settings.source;
+	struct arrival *arrival = &bench->follower.arrival;
+	int r = transmit(trial, bench, attempt, error);
+	bool decoded;
+
+	attempt->task.memo = attempt->has_pictures ? MEMO_REUSE : MEMO_KEEP;
+	if (r >= 0)
+		r = decode(trial, bench, attempt, &attempt->task, &bench->pictures, error);
+	decoded = attempt->has_pictures = r >= 0;
+	if (r == ERROR_INPUT)
+		r = repeat_last(bench, attempt, error);
+	if (r < 0)
+		return r;
+
+	arrival->frames_sent = coded->result.link_frames;
+	tally_add(&trial->tally, arrival, decoded ? &attempt->task.result : NULL);
+	measure(trial, bench, attempt);
+	if (decoded && chosen && trial->showcase)
+		r = show_off(trial, bench, attempt, error);
+	if (r >= 0 && chosen && trial->screen && !attempt->run)
+		r = screen_show(trial->screen, &coded->format, &coded->tags, bench->pictures.data,
+				coded->prefix.pictures, error);
+	attempt->viewer->in_step = decoded;
+	return r < 0 || coded->prefix.last ? r : keep_last(trial, bench, attempt, error);
+}
+
+int trial_run(struct trial *trial, struct bench *bench, const struct batch *batch, uint32_t index,
+	      uint64_t offset, struct error *error)
+{
+	const struct encode_task *coded = &trial->coded.tasks[index];
+	struct score *score = &trial->scores[coded->prefix.source];
+	struct attempt attempt = { .coded = coded,
+				   .source = batch->pictures.data + coded->offset,
+				   .first_frame = batch->groups[index].first_frame,
+				   .offset = offset };
+	int r = score_extend(score, coded->prefix.pictures, error);
+
+	score->source_bytes += coded->result.source_bytes;
+	if (score->predicted >= 0)
+		score->predicted = coded->result.distortion >= 0
+					   ? score->predicted + coded->result.distortion
+					   : -1;
+	for (; r >= 0 && attempt.run < score->runs; attempt.run++) {
+		attempt.viewer =
+			&trial->viewers[attempt.run * trial->sources + coded->prefix.source];
+		r = make_attempt(trial, bench, &attempt, error);
+	}
+	return r;
+}

@@ -1,0 +1,46 @@
+/* One coded stream, sent through the channel and decoded again for each of a simulation's runs. */
+#ifndef JOB_MEASURE_TRIAL_H
+#define JOB_MEASURE_TRIAL_H
+
+#include "job/measure/score.h"
+#include "job/measure/worst-frame.h"
+#include "job/worker/decoding.h"
+#include "job/worker/encoding.h"
+
+/* What a simulation's trials share. */
+struct bench {
+	struct job *job;
+	struct worker worker;
+	struct setup *channel;	/* NULL for a clean one */
+	struct settings wishes; /* for the decoder: the drivers that the encoder has */
+	struct follower follower;
+	struct shared damaged;
+	struct shared pictures;
+	struct shared unconcealed;
+	double mse[WM_MAX_FRAMES][WM_MAX_PLANES]; /* of `pictures` */
+};
+
+/* Starts zeroed. */
+struct trial {
+	struct ledger ledger;
+	struct coded coded;
+	struct tally tally;
+	struct score scores[LINK_MAX_SOURCES];
+	struct channel_task *channels; /* for each run */
+	struct viewer *viewers;	       /* for each run and source */
+	uint32_t sources;
+	uint32_t first_history;
+	uint64_t kept_bytes;	   /* of the viewers' last pictures, with those of earlier trials */
+	struct screen *screen;	   /* gets the first run; may be NULL */
+	struct showcase *showcase; /* may be NULL */
+};
+
+/* `number` tells a simulation's trials apart. */
+int trial_init(struct trial *trial, uint32_t number, const struct settings *settings,
+	       const struct feed *feed, struct error *error);
+
+/* Makes every run of the batch's group `index`, whose link frames start at `offset`. */
+int trial_run(struct trial *trial, struct bench *bench, const struct batch *batch, uint32_t index,
+	      uint64_t offset, struct error *error);
+
+#endif

@@ -1,0 +1,17 @@
+/* Packet failure rates that had to be measured, and the supervisor's cache of them. */
+#ifndef JOB_WORKER_CALIBRATION_H
+#define JOB_WORKER_CALIBRATION_H
+
+#include "job/worker/worker.h"
+
+/* Whether a configured encoder still lacks rates after a look in the cache. */
+bool calibration_is_pending(struct setup *setup);
+
+/* Measures them, which can take a minute. It touches no other setup, so any thread may. */
+int calibration_measure(struct worker *worker, struct setup *setup, json_t **measured,
+			struct error *error);
+
+/* Gives them to the setup and to the cache. */
+void calibration_adopt(struct setup *setup, json_t *measured);
+
+#endif

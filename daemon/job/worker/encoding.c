@@ -1,0 +1,289 @@
+/* Sets an encoder up, and gives each group its budget. */
+#include "job/worker/encoding.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "job/worker/calibration.h"
+#include "pipeline/encoder.h"
+
+/* What a group leaves unspent goes to the next, up to what rounding to whole packets explains.
+ * More would come out as a burst after an easy scene. */
+#define MAX_SPARE 64
+
+/* For each byte on the link: packets, their bits, and a coder's lists. */
+#define LINK_COPIES 12
+
+static int build(const struct settings *settings, const char *fec, json_t *data,
+		 struct setup **setup, struct error *error)
+{
+	int r = setup_new(ROLE_ENCODER, data, setup, error);
+
+	for (int kind = 0; r >= 0 && kind < KIND_COUNT; kind++) {
+		const char *spec = kind == WM_KIND_FEC ? fec : settings->specs[kind];
+
+		if (kind != WM_KIND_CHANNEL && spec[0])
+			r = setup_add(*setup, kind, spec, error);
+	}
+	if (r >= 0)
+		r = setup_add_chain(*setup, settings->design, error);
+	if (r >= 0) {
+		setup_set(*setup, "frame_size", json_integer(settings->frame_size));
+		setup_set(*setup, "joint", json_integer(settings->joint));
+	}
+	return r;
+}
+
+int encoding_prepare(struct worker *worker, struct settings *settings, json_t *data,
+		     struct setup **setup, struct error *error)
+{
+	AUTO_SETUP struct setup *made = NULL;
+	int r = build(settings, settings->specs[WM_KIND_FEC], data, &made, error);
+
+	if (r >= 0)
+		r = worker_configure(worker, made, error);
+	if (r < 0)
+		return r;
+	for (int kind = 0; kind < KIND_COUNT; kind++)
+		if (kind != WM_KIND_CHANNEL)
+			setup_spec(made, kind, settings->specs[kind], SPEC_MAX);
+	if (settings->noisy_fec[0] && setup_is(made, "noisy")) {
+		setup_free(&made);
+		r = build(settings, settings->noisy_fec, data, &made, error);
+		if (r >= 0)
+			r = worker_configure(worker, made, error);
+	}
+	if (r >= 0)
+		*setup = TAKE(made, NULL);
+	return r;
+}
+
+int encoding_start(struct job *job, struct worker *worker, struct setup **setup,
+		   struct error *error)
+{
+	AUTO_JSON json_t *measured = NULL;
+	int r = encoding_prepare(worker, &job->settings, job->data, setup, error);
+
+	if (r < 0 || !calibration_is_pending(*setup))
+		return r;
+	r = calibration_measure(worker, *setup, &measured, error);
+	if (r >= 0)
+		calibration_adopt(*setup, measured);
+	return r;
+}
+
+static double pixels_of(const struct encode_task *task)
+{
+	return (double)task->format.width * task->format.height * task->prefix.pictures;
+}
+
+static double allowance(const struct settings *settings, const struct encode_task *task,
+			double airtime)
+{
+	return (settings->bitrate > 0 ? settings->bitrate * airtime
+				      : settings->bpp * pixels_of(task)) /
+	       8;
+}
+
+static uint64_t capped(const struct encode_task *task, double bytes)
+{
+	return (uint64_t)MIN(bytes, (double)group_max_bytes(&task->format, task->prefix.pictures));
+}
+
+static uint64_t picture_bytes(const struct encode_task *task)
+{
+	return (uint64_t)format_frame_size(&task->format) * task->prefix.pictures;
+}
+
+/* However large the budget, coded pictures are not much larger than plain ones. */
+static uint64_t link_memory(const struct encode_task *task)
+{
+	return LINK_COPIES * MIN(task->budget, picture_bytes(task));
+}
+
+int encoding_check(struct worker *worker, struct setup *setup, const struct settings *settings,
+		   const struct feed *feed, struct error *error)
+{
+	double pixel_rate = 0;
+	int r = 0;
+
+	for (const struct feed_source *s = feed->sources; s < feed->sources + feed->count; s++)
+		pixel_rate += s->format.width * s->format.height / format_frame_seconds(&s->format);
+	for (const struct feed_source *s = feed->sources; r >= 0 && s < feed->sources + feed->count;
+	     s++) {
+		struct encode_task task = { .format = s->format, .prefix.pictures = settings->gof };
+		const struct errand errand = { .type = "check",
+					       .setups = { setup },
+					       .tasks = &task,
+					       .task_size = sizeof(task),
+					       .count = 1 };
+
+		task.budget =
+			capped(&task, allowance(settings, &task, pixels_of(&task) / pixel_rate));
+		r = format_check(&s->format, settings->gof, error);
+		if (r >= 0)
+			r = worker_expect(worker, picture_bytes(&task), link_memory(&task), error);
+		if (r >= 0)
+			r = worker_run(worker, &errand, error);
+	}
+	return r;
+}
+
+static uint32_t set_of(uint32_t joint, const struct batch_group *group, uint32_t index)
+{
+	if (joint == (JOINT_SOURCES | JOINT_TIME))
+		return 0;
+	if (joint == JOINT_SOURCES)
+		return group->round;
+	return joint == JOINT_TIME ? group->task.prefix.source : index;
+}
+
+/* Returns the budgets' sum. */
+static uint64_t plan_tasks(const struct settings *settings, const struct batch *batch,
+			   struct ledger *ledger, struct encode_task *tasks)
+{
+	uint64_t total = 0;
+
+	for (uint32_t i = 0; i < batch->count; i++) {
+		const struct batch_group *group = &batch->groups[i];
+		const double own = allowance(settings, &group->task, group->airtime);
+
+		tasks[i] = group->task;
+		tasks[i].set = set_of(settings->joint, group, i);
+		tasks[i].budget = capped(&tasks[i], own + ledger->spare);
+		ledger->budget += own;
+		ledger->spare = MIN(own + ledger->spare - (double)tasks[i].budget, MAX_SPARE);
+		total += tasks[i].budget;
+	}
+	return total;
+}
+
+/* Keeps only the results from what the worker handed back, and only if they add up. */
+static int settle(const struct batch *batch, uint64_t total, struct ledger *ledger,
+		  struct coded *coded, struct error *error)
+{
+	coded->size = 0;
+	for (uint32_t i = 0; i < batch->count; i++) {
+		struct encode_task *task = &coded->tasks[i];
+		const struct encode_result result = task->result;
+		const uint32_t source = batch->groups[i].task.prefix.source;
+
+		if (result.bytes > total + (uint64_t)(i + 1) * ENCODER_SKIPPED_SIZE - coded->size)
+			return fail(error, ERROR_PLUGIN, "the worker overspent its budget");
+		*task = batch->groups[i].task;
+		task->result = result;
+		if (!result.source_bytes && result.bytes == ENCODER_SKIPPED_SIZE)
+			job_warn("the budget of the last %u frames is too small for a header, so "
+				 "the picture before stands in for them",
+				 task->prefix.pictures);
+		if (result.starved && !TAKE(ledger->has_starved, true))
+			job_warn("headers and checks take a group's whole budget, so it is plain "
+				 "grey; raise --bpp, --bitrate or --gof");
+		coded->size += result.bytes;
+		ledger->pixels += pixels_of(task);
+		ledger->link_frames += result.link_frames;
+		ledger->source_frames[source] += task->prefix.pictures;
+		ledger->source_bytes[source] += result.bytes;
+	}
+	ledger->spare += MIN((double)total - (double)coded->size, (double)MAX_SPARE * batch->count);
+	ledger->spare = MAX(ledger->spare, 0);
+	ledger->bytes += coded->size;
+	ledger->groups += batch->count;
+	ledger->seconds += batch->seconds;
+	return 0;
+}
+
+static int expect(struct worker *worker, const struct batch *batch, const struct encode_task *tasks,
+		  struct error *error)
+{
+	uint64_t largest = 0, other = batch->size;
+
+	for (uint32_t i = 0; i < batch->count; i++) {
+		largest = MAX(largest, picture_bytes(&tasks[i]));
+		other += link_memory(&tasks[i]);
+	}
+	return worker_expect(worker, largest, other, error);
+}
+
+int encoding_run(struct worker *worker, struct setup *setup, const struct settings *settings,
+		 const struct batch *batch, struct ledger *ledger, struct coded *coded,
+		 struct error *error)
+{
+	struct errand errand = { .type = "encode",
+				 .setups = { setup },
+				 .task_size = sizeof(*coded->tasks),
+				 .count = batch->count,
+				 .buffers = { &batch->pictures, &coded->frames } };
+	struct ledger after = *ledger;
+	uint64_t total;
+	int r;
+
+	errand.tasks = coded->tasks =
+		buffer_reserve(&coded->memory, batch->count, sizeof(*coded->tasks));
+	if (!coded->tasks)
+		return fail_memory(error);
+	total = plan_tasks(settings, batch, &after, coded->tasks);
+	r = expect(worker, batch, coded->tasks, error);
+	if (r >= 0)
+		r = shared_reserve(&coded->frames,
+				   total + (uint64_t)batch->count * ENCODER_SKIPPED_SIZE, error);
+	if (r >= 0)
+		r = worker_run(worker, &errand, error);
+	if (r >= 0)
+		r = settle(batch, total, &after, coded, error);
+	if (r >= 0)
+		*ledger = after;
+	return r;
+}
+
+json_t *encoding_describe(const struct setup *setup, const struct setup *channel,
+			  const struct settings *settings)
+{
+	json_t *pipeline = json_object();
+
+	setup_describe(setup, "design", pipeline);
+	setup_describe(channel, "channel", pipeline);
+	json_object_set_new(pipeline, "gof", json_sprintf("%u", settings->gof));
+	if (settings->bitrate > 0)
+		json_object_set_new(pipeline, "bitrate", json_sprintf("%.15g", settings->bitrate));
+	else
+		json_object_set_new(pipeline, "bpp",
+				    isfinite(settings->bpp) ? json_sprintf("%.15g", settings->bpp)
+							    : json_string("unlimited"));
+	if (settings->joint)
+		json_object_set_new(pipeline, "joint", json_string(joint_names[settings->joint]));
+	return pipeline;
+}
+
+json_t *encoding_report(const struct feed *feed, const struct ledger *ledger, json_t *pipeline)
+{
+	json_t *report = json_object(), *sources = json_array();
+	uint64_t frames = 0;
+
+	for (uint32_t i = 0; i < feed->count; i++) {
+		const struct wm_format *format = &feed->sources[i].format;
+		json_t *source = json_pack("{ss si si}", "name", feed->sources[i].name, "width",
+					   (int)format->width, "height", (int)format->height);
+		const double pixels =
+			(double)ledger->source_frames[i] * format->width * format->height;
+
+		frames += ledger->source_frames[i];
+		report_count(source, "frames", ledger->source_frames[i]);
+		report_count(source, "bytes", ledger->source_bytes[i]);
+		report_real(source, "bpp", 8 * (double)ledger->source_bytes[i] / pixels);
+		json_array_append_new(sources, source);
+	}
+	report_count(report, "frames", frames);
+	report_count(report, "groups", ledger->groups);
+	report_count(report, "bytes", ledger->bytes);
+	if (isfinite(ledger->budget))
+		report_count(report, "budget", (uint64_t)(ledger->budget + 1e-6));
+	report_real(report, "bpp", 8 * (double)ledger->bytes / ledger->pixels);
+	report_real(report, "bitrate", 8 * (double)ledger->bytes / ledger->seconds);
+	report_count(report, "link_frames", ledger->link_frames);
+	json_object_set_new(report, "pipeline", pipeline);
+	json_object_set_new(report, "sources", sources);
+	return report;
+}

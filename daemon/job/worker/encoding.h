@@ -1,0 +1,55 @@
+/* What encode, simulate and send have in common: the encoder's setup, budgets, and the report. */
+#ifndef JOB_WORKER_ENCODING_H
+#define JOB_WORKER_ENCODING_H
+
+#include "job/io/feed.h"
+#include "job/worker/worker.h"
+
+/* A batch's link frames, group after group. Starts zeroed, and is reused. */
+struct coded {
+	struct shared frames;
+	uint64_t size;
+	struct encode_task *tasks; /* with results that have been checked */
+	struct buffer memory;
+};
+
+/* Running totals of one encoded stream. */
+struct ledger {
+	double budget; /* in bytes; infinite if there was no limit */
+	double spare;  /* allowed so far but not spent, which the next group may have */
+	double pixels;
+	double seconds;
+	uint64_t bytes;
+	uint64_t groups;
+	uint64_t link_frames;
+	uint64_t source_frames[LINK_MAX_SOURCES];
+	uint64_t source_bytes[LINK_MAX_SOURCES];
+	bool has_starved;
+};
+
+/* Resolves the settings' algorithms and has the worker try them. The settings' specs are then
+ * rewritten as the worker understood them. The setup may still need calibrating. */
+int encoding_prepare(struct worker *worker, struct settings *settings, json_t *data,
+		     struct setup **setup, struct error *error);
+
+/* The same for a job that is starting, which can wait for a calibration. */
+int encoding_start(struct job *job, struct worker *worker, struct setup **setup,
+		   struct error *error);
+
+/* Whether the setup and the budget suit every source. */
+int encoding_check(struct worker *worker, struct setup *setup, const struct settings *settings,
+		   const struct feed *feed, struct error *error);
+
+/* The ledger changes only on success. */
+int encoding_run(struct worker *worker, struct setup *setup, const struct settings *settings,
+		 const struct batch *batch, struct ledger *ledger, struct coded *coded,
+		 struct error *error);
+
+/* The pipeline and the rate, in the words that `swap` takes. `channel` may be NULL. */
+json_t *encoding_describe(const struct setup *setup, const struct setup *channel,
+			  const struct settings *settings);
+
+/* Takes over `pipeline`. */
+json_t *encoding_report(const struct feed *feed, const struct ledger *ledger, json_t *pipeline);
+
+#endif

@@ -1,0 +1,42 @@
+/* What a job asks of the supervisor's registry. */
+#ifndef JOB_WORKER_REGISTRY_H
+#define JOB_WORKER_REGISTRY_H
+
+#include "base/kind.h"
+#include "base/message.h"
+
+/* A sealed copy of a module, which stays the same whatever happens to its file. */
+struct module {
+	struct module *next;
+	unsigned int references;
+	int64_t generation;
+	int fd;
+	char name[];
+};
+
+/* One driver in one copy of a module. */
+struct binding {
+	enum wm_kind kind;
+	struct module *module;
+	uint32_t revision;
+	char name[WM_MAX_NAME + 1];
+	char driver[WM_MAX_NAME + 1];
+};
+
+/* These two are for the main thread. `name` ends at a colon; a revision of 0 takes any. */
+int registry_resolve(enum wm_kind kind, const char *name, uint32_t revision,
+		     struct binding *binding, struct error *error);
+void binding_release(struct binding *binding);
+
+/* The names of all drivers of the binding's algorithm and revision, as a new array or NULL. */
+json_t *registry_drivers(const struct binding *binding);
+
+/* Claims memory from the user's allowance, if that is more than the job has claimed so far. */
+int registry_reserve(uint64_t bytes, struct error *error);
+
+/* The supervisor's cache, which outlives jobs. registry_recall() returns NULL or a new reference.
+ */
+json_t *registry_recall(const char *key);
+void registry_remember(const char *key, json_t *value);
+
+#endif

@@ -1,0 +1,354 @@
+/* Starts workers, sends them work, and explains their deaths. */
+#include "job/worker/worker.h"
+
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+
+#define TICK_MS	       50
+#define MAX_LOG_LINES  8   /* for one request */
+#define IDLE_SECONDS   0.3 /* without using the processor, for a plugin to count as blocked */
+#define BASE_PATIENCE  5.0
+#define SECONDS_A_BYTE 4e-6
+
+/* Addresses for libraries and stacks; then, of what the work is expected to need, how much a plugin
+ * may take before it counts as running away. */
+#define BASE_ADDRESSES (512u << 20)
+#define LEEWAY	       4
+#define BASE_WORKING   (16u << 20)
+
+/* For each byte of pictures: itself, its coefficient, and a coder's state. */
+#define PICTURE_COPIES 10
+
+void worker_init(struct worker *worker, const struct job *job)
+{
+	*worker = (struct worker){
+		.path = json_get_string(job->start, "worker"),
+		.sandbox = json_is_true(json_object_get(job->start, "sandbox")),
+		.threads = job->settings.threads,
+		.memory_cap = json_get_integer(job->start, "memory"),
+		.fixed_patience = job->settings.hang_timeout,
+		.patience = BASE_PATIENCE,
+		.socket = -1,
+	};
+}
+
+/* Returns the process's wait status. */
+static int dismiss(struct worker *worker)
+{
+	int status = 0;
+
+	if (worker->pid) {
+		kill(worker->pid, SIGKILL);
+		TEMP_FAILURE_RETRY(waitpid(TAKE(worker->pid, 0), &status, 0));
+	}
+	close_fd(&worker->socket);
+	memset(worker->configured, 0, sizeof(worker->configured));
+	while (worker->module_count)
+		free(worker->modules[--worker->module_count].name);
+	return status;
+}
+
+void worker_release(struct worker *worker)
+{
+	dismiss(worker);
+	shared_release(&worker->whereabouts);
+	shared_release(&worker->tasks);
+}
+
+static struct whereabouts *whereabouts_of(const struct worker *worker)
+{
+	return (struct whereabouts *)worker->whereabouts.data;
+}
+
+/* The sandbox keeps the worker from changing its own limit. Beside the buffers of this request, the
+ * worker may still have those of the last few. */
+static void limit_memory(struct worker *worker, uint64_t mapped)
+{
+	const uint64_t wanted = MIN(LEEWAY * worker->working_set, worker->memory_cap);
+	struct rlimit limit;
+
+	memmove(worker->mapped + 1, worker->mapped, VIEWS_KEPT * sizeof(*worker->mapped));
+	worker->mapped[0] = mapped;
+	for (size_t i = 1; i <= VIEWS_KEPT; i++)
+		mapped += worker->mapped[i];
+	if (!worker->sandbox || prlimit(worker->pid, RLIMIT_AS, NULL, &limit) < 0)
+		return;
+	limit.rlim_cur = MIN(BASE_ADDRESSES + wanted + mapped, limit.rlim_max);
+	prlimit(worker->pid, RLIMIT_AS, &limit, NULL);
+}
+
+static int hire(struct worker *worker, struct error *error)
+{
+	char threads[16];
+	const char *const argv[] = { worker->path, "--threads", threads,
+				     worker->sandbox ? NULL : "--no-sandbox", NULL };
+	int ends[2];
+	pid_t pid;
+	int r = shared_reserve(&worker->whereabouts, sizeof(struct whereabouts), error);
+
+	if (r < 0)
+		return r;
+	whereabouts_of(worker)->tag = 0;
+	snprintf(threads, sizeof(threads), "%u", worker->threads);
+	pid = message_socket_pair(ends);
+	if (!pid) {
+		pid = spawn_bare(argv, (const int[]){ ends[1], worker->whereabouts.fd }, 2);
+		close(ends[1]);
+		worker->socket = ends[0];
+	}
+	if (pid < 0) {
+		close_fd(&worker->socket);
+		return fail(error, ERROR_FAILED, "cannot start %s: %s", worker->path,
+			    strerror(-pid));
+	}
+	worker->pid = pid;
+	clock_getcpuclockid(pid, &worker->clock);
+	limit_memory(worker, 0);
+	return 0;
+}
+
+static void accuse(struct worker *worker, uint64_t tag)
+{
+	worker->culprit = worker->suspects[tag < ARRAY_SIZE(worker->suspects) ? tag : 0];
+}
+
+/* Ends the worker and says why. With no `reason`, it has died by itself. */
+static int explain(struct worker *worker, const char *reason, struct error *error)
+{
+	const uint32_t tag = whereabouts_of(worker)->tag;
+	const int status = dismiss(worker);
+	char death[128];
+
+	spawn_describe_status(status, death, sizeof(death));
+	accuse(worker, tag);
+	worker->hung = reason;
+	worker->killed = !reason && WIFSIGNALED(status) &&
+			 (WTERMSIG(status) == SIGKILL || WTERMSIG(status) == SIGTERM);
+	if (!worker->culprit.generation)
+		return fail(error, ERROR_PLUGIN, "the worker %s outside any plugin",
+			    reason ?: death);
+	if (!worker->culprit.driver[0])
+		return fail(error, ERROR_PLUGIN, "it %s while being loaded", reason ?: death);
+	return fail(error, ERROR_PLUGIN, "%s %s %s", kind_names[worker->culprit.kind],
+		    worker->culprit.driver, reason ?: death);
+}
+
+struct vigil {
+	uint32_t calls;
+	double call_began;
+	double cpu_then;
+	double cpu_last;
+	double last_busy;
+};
+
+/* A worker that a busy machine starves is slow, not hung: it has neither used its time nor stood
+ * still. */
+static bool has_hung(const struct worker *worker, struct vigil *vigil, double patience)
+{
+	const uint32_t calls = whereabouts_of(worker)->calls;
+	const double time = now(), cpu = clock_seconds(worker->clock);
+
+	if (!vigil->call_began || calls != vigil->calls)
+		*vigil = (struct vigil){ calls, time, cpu, cpu, time };
+	if (cpu > vigil->cpu_last)
+		vigil->last_busy = time;
+	vigil->cpu_last = cpu;
+	return time - vigil->call_began > patience &&
+	       (cpu - vigil->cpu_then > patience || time - vigil->last_busy > IDLE_SECONDS);
+}
+
+static void pass_on(const struct message *log)
+{
+	if (json_get_integer(log->body, "level") <= WM_LOG_WARNING)
+		job_warn("%s", json_get_string(log->body, "message"));
+	else
+		job_inform("%s", json_get_string(log->body, "message"));
+}
+
+static int await(struct worker *worker, struct message *reply, struct error *error)
+{
+	const double patience =
+		worker->fixed_patience > 0 ? worker->fixed_patience : worker->patience;
+	struct vigil vigil = { 0 };
+	char reason[64];
+
+	for (int lines = 0; !has_hung(worker, &vigil, patience);) {
+		if (poll(&(struct pollfd){ .fd = worker->socket, .events = POLLIN }, 1, TICK_MS) <=
+		    0)
+			continue;
+		if (message_receive(worker->socket, reply) <= 0)
+			return explain(worker, NULL, error);
+		if (!strcmp(reply->type, "done"))
+			return 0;
+		if (lines++ < MAX_LOG_LINES)
+			pass_on(reply);
+		message_release(reply);
+	}
+	snprintf(reason, sizeof(reason), "hung (no result after %.1f s)", patience);
+	return explain(worker, reason, error);
+}
+
+static int call(struct worker *worker, const char *type, json_t *body, const int *fds,
+		size_t fd_count, json_t **answer, struct error *error)
+{
+	AUTO_MESSAGE struct message reply = { .type = "" };
+	int r = message_send(worker->socket, type, body, fds, fd_count);
+
+	if (r < 0 && r != -EPIPE && r != -ECONNRESET)
+		return fail(error, ERROR_FAILED, "cannot reach the worker: %s", strerror(-r));
+	r = await(worker, &reply, error);
+	if (r < 0)
+		return r;
+	r = json_get_error(reply.body, error);
+	accuse(worker, json_get_integer(reply.body, "tag"));
+	/* A plugin that has failed may have left the process in any state. */
+	if (r == ERROR_PLUGIN || r == -ENOMEM)
+		dismiss(worker);
+	if (r >= 0 && answer) {
+		json_decref(*answer);
+		*answer = json_incref(reply.body);
+	}
+	return r;
+}
+
+static bool has_loaded(const struct worker *worker, const struct module *module)
+{
+	for (size_t i = 0; i < worker->module_count; i++)
+		if (worker->modules[i].generation == module->generation)
+			return true;
+	return false;
+}
+
+/* Nothing is ever unloaded, so the way to be rid of old code is a new process. */
+static bool needs_replacing(const struct worker *worker, const struct setup *setup)
+{
+	for (size_t s = 0; setup && s < setup->count; s++) {
+		const struct module *module = setup->bindings[s].module;
+
+		if (has_loaded(worker, module))
+			continue;
+		for (size_t i = 0; i < worker->module_count; i++)
+			if (worker->modules[i].generation < module->generation &&
+			    !strcmp(worker->modules[i].name, module->name))
+				return true;
+	}
+	return worker->module_count + 2 * ROLE_MAX_STAGES > WORKER_MAX_MODULES;
+}
+
+static int load(struct worker *worker, const struct binding *binding, int tag, struct error *error)
+{
+	const struct module *module = binding->module;
+	struct suspect *suspect = &worker->suspects[tag];
+	char *name;
+	int r;
+
+	*suspect = (struct suspect){ .kind = binding->kind, .generation = module->generation };
+	memcpy(suspect->driver, binding->driver, sizeof(suspect->driver));
+	if (has_loaded(worker, module))
+		return 0;
+	r = call(worker, "load",
+		 json_pack("{sI si}", "generation", (json_int_t)module->generation, "tag", tag),
+		 &module->fd, 1, NULL, error);
+	if (r < 0)
+		return r;
+	name = strdup(module->name);
+	if (!name)
+		return fail_memory(error);
+	worker->modules[worker->module_count].name = name;
+	worker->modules[worker->module_count++].generation = module->generation;
+	return 0;
+}
+
+static int configure(struct worker *worker, struct setup *setup, struct error *error)
+{
+	int r = worker->pid ? 0 : hire(worker, error);
+
+	if (r < 0 || !setup || worker->configured[setup->role] == setup->id)
+		return r;
+	worker->configured[setup->role] = 0;
+	for (size_t i = 0; r >= 0 && i < setup->count; i++)
+		r = load(worker, &setup->bindings[i], (int)(setup->role * ROLE_MAX_STAGES + i + 1),
+			 error);
+	if (r >= 0)
+		r = call(worker, "configure", json_incref(setup->request), NULL, 0, &setup->reply,
+			 error);
+	if (r >= 0)
+		worker->configured[setup->role] = setup->id;
+	return r;
+}
+
+static int prepare(struct worker *worker, struct setup *first, struct setup *second,
+		   struct error *error)
+{
+	struct pollfd hangup = { .fd = worker->socket };
+	int r;
+
+	accuse(worker, 0);
+	worker->hung = worker->killed = false;
+	/* One that was killed between tasks has cost nothing. */
+	if (needs_replacing(worker, first) || needs_replacing(worker, second) ||
+	    poll(&hangup, 1, 0) > 0)
+		dismiss(worker);
+	r = configure(worker, first, error);
+	return r < 0 ? r : configure(worker, second, error);
+}
+
+int worker_configure(struct worker *worker, struct setup *setup, struct error *error)
+{
+	return prepare(worker, setup, NULL, error);
+}
+
+int worker_ask(struct worker *worker, const struct binding *bindings, size_t count,
+	       const char *type, json_t *body, json_t **reply, struct error *error)
+{
+	AUTO_JSON json_t *request = body;
+	int r = prepare(worker, NULL, NULL, error);
+
+	for (size_t i = 0; r >= 0 && i < count; i++)
+		r = load(worker, &bindings[i], (int)i + 1, error);
+	return r < 0 ? r : call(worker, type, TAKE(request, NULL), NULL, 0, reply, error);
+}
+
+int worker_expect(struct worker *worker, uint64_t picture_bytes, uint64_t other_bytes,
+		  struct error *error)
+{
+	const uint64_t working = BASE_WORKING + PICTURE_COPIES * picture_bytes + other_bytes;
+	const int r = registry_reserve(working, error);
+
+	if (r < 0)
+		return r;
+	worker->working_set = MAX(worker->working_set, working);
+	worker->patience = BASE_PATIENCE + SECONDS_A_BYTE * (double)picture_bytes;
+	return 0;
+}
+
+int worker_run(struct worker *worker, const struct errand *errand, struct error *error)
+{
+	const size_t size = errand->task_size * errand->count;
+	int fds[1 + ARRAY_SIZE(errand->buffers)];
+	size_t fd_count = 1;
+	uint64_t mapped = 0;
+	int r = prepare(worker, errand->setups[0], errand->setups[1], error);
+
+	if (r >= 0)
+		r = shared_reserve(&worker->tasks, size, error);
+	if (r < 0)
+		return r;
+	fds[0] = worker->tasks.fd;
+	for (; fd_count < ARRAY_SIZE(fds) && errand->buffers[fd_count - 1]; fd_count++) {
+		fds[fd_count] = errand->buffers[fd_count - 1]->fd;
+		mapped += errand->buffers[fd_count - 1]->size;
+	}
+	limit_memory(worker, mapped);
+	if (size)
+		memcpy(worker->tasks.data, errand->tasks, size);
+	r = call(worker, errand->type, json_pack("{sI}", "count", (json_int_t)errand->count), fds,
+		 fd_count, errand->reply, error);
+	if (size)
+		memcpy(errand->tasks, worker->tasks.data, size);
+	return r;
+}

@@ -1,0 +1,246 @@
+/* Plans a group's protection, and applies it. */
+#include "pipeline/protect/protector.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/util.h"
+#include "link/bits.h"
+#include "pipeline/protect/table.h"
+
+/* What the simplest schedule adds to a header that has an empty one. */
+#define SCHEDULE_GUESS 6
+
+/* A source that is not embedded is made to fit its room exactly, so that must not shrink. */
+#define SCHEDULE_RESERVE 24
+
+static void describe_algorithm(struct header_algorithm *entry, const struct instance *instance)
+{
+	const struct wm_algorithm *algorithm = instance->algorithm;
+
+	snprintf(entry->name, sizeof(entry->name), "%s", algorithm->name);
+	entry->revision = algorithm->revision;
+	for (uint32_t i = 0; i < algorithm->param_count; i++) {
+		const struct wm_param *param = param_at(algorithm, i);
+		const struct wm_value *value = &instance->params.values[i];
+
+		if (param->scope == WM_SCOPE_ENCODER || param->type == WM_PARAM_FILE ||
+		    params_is_default(algorithm, &instance->params, i))
+			continue;
+		entry->params[entry->param_count++] =
+			(struct header_param){ i, param->type == WM_PARAM_REAL, value->integer,
+					       value->real };
+	}
+}
+
+int protector_init(struct protector *protector, const struct pipeline *pipeline,
+		   const struct chain *design, uint32_t frame_size, struct error *error)
+{
+	const struct protection *protection = &pipeline->protection;
+	struct wm_conditions conditions;
+	int r;
+
+	if (!pipeline->stages[WM_KIND_ALLOCATOR])
+		return fail(error, ERROR_INCOMPATIBLE, "the pipeline has no allocator stage");
+	protector->pipeline = pipeline;
+	protector->design = design;
+	protector->header.frame_size = frame_size;
+	for (int kind = 0; kind < KIND_COUNT; kind++)
+		if (pipeline->stages[kind])
+			describe_algorithm(&protector->header.algorithms[kind],
+					   pipeline->stages[kind]);
+
+	protector->hazard.code_rate = protection_design_rate(protection);
+	protector->hazard.loss = protection->info.max_layers;
+	r = chain_describe(design, 1, protector->hazard.code_rate, &conditions, error);
+	protector->hazard.ber = conditions.ber;
+	return r;
+}
+
+void protector_release(struct protector *protector)
+{
+	packets_release(&protector->packets);
+	buffer_release(&protector->substreams);
+	buffer_release(&protector->message);
+	buffer_release(&protector->payload);
+	buffer_release(&protector->packed);
+}
+
+/* Starts the group's header, and returns its size with an empty schedule. */
+static uint32_t begin_header(struct protector *protector, const struct encode_task *task,
+			     uint64_t budget)
+{
+	struct group_header *header = &protector->header;
+
+	header->format = task->format;
+	header->tags = task->tags;
+	header->bytes = budget;
+	header->schedule.count = 1;
+	header->schedule.sizes[0] = header->schedule.code = 0;
+	header->schedule.run_count = header->schedule.layer_count = 0;
+	return header_measure(header);
+}
+
+static int refuse_budget(const struct protector *protector, const struct encode_task *task,
+			 uint64_t budget, uint32_t header_size, struct error *error)
+{
+	const uint32_t least = framing_least_budget(protector->header.frame_size, header_size);
+	const double pixels =
+		(double)task->format.width * task->format.height * task->prefix.pictures;
+
+	return fail(
+		error, ERROR_BUDGET,
+		"a budget of %" PRIu64 " bytes for a group of %u frame%s is too small for its "
+		"header, which alone needs %u (%.3g bit/pixel); raise --bpp, --bitrate or --gof",
+		budget, task->prefix.pictures, task->prefix.pictures > 1 ? "s" : "", least,
+		8 * least / pixels);
+}
+
+static int make_room(struct protector *protector, const struct encode_task *task, uint64_t budget,
+		     uint32_t header_size, struct framing *framing, struct room *room,
+		     struct error *error)
+{
+	struct wm_conditions conditions;
+	int r;
+
+	if (header_size > HEADER_MAX_SIZE)
+		return fail(error, ERROR_LIMIT,
+			    "the header needs over %u bytes; use fewer substreams",
+			    HEADER_MAX_SIZE);
+	header_size = header_size_round(header_size);
+	if (!framing_choose(framing, protector->header.frame_size, header_size, budget,
+			    &protector->hazard))
+		return refuse_budget(protector, task, budget, header_size, error);
+	r = chain_describe(protector->design, framing_frames(framing), protector->hazard.code_rate,
+			   &conditions, error);
+	room_init(room, &protector->pipeline->protection, framing, &conditions);
+	return r;
+}
+
+int protector_room(struct protector *protector, const struct encode_task *task, uint64_t budget,
+		   struct room *room, struct error *error)
+{
+	const bool embedded = pipeline_offers(protector->pipeline, WM_TRAIT_EMBEDDED);
+	const uint32_t size = begin_header(protector, task, budget) +
+			      (embedded ? SCHEDULE_GUESS : SCHEDULE_RESERVE);
+	struct framing framing;
+
+	return make_room(protector, task, budget, size, &framing, room, error);
+}
+
+/* A source that has run out is worth its strongest code and two thirds parity, and no more. */
+static uint64_t useful_budget(const struct protector *protector, const struct source *source,
+			      uint32_t header_size)
+{
+	const struct protection *protection = &protector->pipeline->protection;
+	const uint32_t strongest = protection->code_count - 1;
+	const uint64_t bits = protection_cost(protection, strongest, source->size) +
+			      source->abi.count * protection_cost(protection, strongest, 1);
+	const uint64_t payload = bits / 8 * (protector->hazard.loss ? 3 : 1);
+
+	if (!source->complete)
+		return UINT64_MAX;
+	return payload * (protector->header.frame_size < 256 ? 16 : 9) / 8 + 64 * header_size +
+	       3 * protector->header.frame_size;
+}
+
+/* The header holds the schedule and the schedule fills what the header leaves, so go round until
+ * the header fits. Each round that fails makes it larger. */
+static int plan_group(struct protector *protector, struct encode_task *task,
+		      const struct source *source, uint64_t budget, struct framing *framing,
+		      struct error *error)
+{
+	const struct protection *protection = &protector->pipeline->protection;
+	struct group_header *header = &protector->header;
+	uint32_t size = begin_header(protector, task, budget) + SCHEDULE_GUESS;
+
+	budget = MIN(budget, useful_budget(protector, source, size + 2 * source->abi.count));
+	for (uint32_t slack = 0;; slack += 2) {
+		struct room room;
+		uint64_t used;
+		int r = make_room(protector, task, budget, size, framing, &room, error);
+
+		if (r >= 0)
+			r = schedule_plan(&header->schedule,
+					  protector->pipeline->stages[WM_KIND_ALLOCATOR], &room,
+					  framing, &source->abi, &task->result.distortion, error);
+		if (r < 0)
+			return r;
+		schedule_check(&header->schedule, protection, framing, &used);
+		if (!protector->hazard.loss)
+			framing_shrink(framing, DIV_UP(used, 8), &protector->hazard);
+		header->bytes = framing->bytes;
+		size = header_measure(header);
+		if (size <= framing->header_size)
+			return 0;
+		size += slack;
+	}
+}
+
+static int fill_cells(struct protector *protector, const struct source *source, uint32_t lanes,
+		      struct error *error)
+{
+	const struct schedule *schedule = &protector->header.schedule;
+	uint8_t *substreams;
+
+	if (!protector->hazard.loss) {
+		source_gather(source, schedule, protector->packets.cells);
+		return 0;
+	}
+	substreams = buffer_reserve(&protector->substreams, schedule_source_bytes(schedule), 1);
+	if (!substreams)
+		return fail_memory(error);
+	source_gather(source, schedule, substreams);
+	return table_encode(protector->pipeline->stages[WM_KIND_ERASURE], schedule, lanes,
+			    substreams, &protector->packets, &protector->message, error);
+}
+
+static int make_payload(struct protector *protector, const struct encode_task *task,
+			const struct source *source, const struct framing *framing,
+			struct error *error)
+{
+	const struct protection *protection = &protector->pipeline->protection;
+	struct packets *packets = &protector->packets;
+	uint8_t *payload = buffer_zeroed(&protector->payload, framing_payload_total(framing), 1);
+	int r = payload ? 0 : fail_memory(error);
+
+	if (r >= 0)
+		r = packets_layout(packets, &protector->header.schedule, protection, framing,
+				   task->prefix.picture, error);
+	if (r >= 0)
+		r = fill_cells(protector, source, framing_frames(framing), error);
+	if (r >= 0 && packets->count)
+		r = CALL(error, fec, protection->fec, encode, packets->list, packets->count);
+	for (uint32_t i = 0; r >= 0 && i < packets->count; i++)
+		bits_insert(payload, packets->items[i].position, packets->items[i].abi.bits,
+			    packets->items[i].abi.coded_bits);
+	return r;
+}
+
+int protector_write(struct protector *protector, struct encode_task *task,
+		    const struct source *source, uint64_t budget, uint8_t *out, struct error *error)
+{
+	struct encode_result *result = &task->result;
+	struct framing framing;
+	uint8_t *packed;
+	int r = plan_group(protector, task, source, budget, &framing, error);
+
+	if (r >= 0)
+		r = make_payload(protector, task, source, &framing, error);
+	if (r < 0)
+		return r;
+	packed = buffer_reserve(&protector->packed, framing.header_size, 1);
+	if (!packed)
+		return fail_memory(error);
+	header_pack(&protector->header, packed, framing.header_size);
+	if (!framing_write(&framing, &task->prefix, packed, protector->payload.data, out))
+		return fail_memory(error);
+
+	result->bytes = framing.bytes;
+	result->link_frames = framing_frames(&framing);
+	result->source_bytes = schedule_source_bytes(&protector->header.schedule);
+	result->starved = !result->source_bytes && (source->size || !source->complete);
+	result->code_rate = schedule_code_rate(&protector->header.schedule, &framing);
+	return 0;
+}

@@ -1,0 +1,32 @@
+/* Channel coding: one group's substreams to link frames, within a budget. */
+#ifndef PIPELINE_PROTECT_PROTECTOR_H
+#define PIPELINE_PROTECT_PROTECTOR_H
+
+#include "pipeline/host/chain.h"
+#include "pipeline/protect/packets.h"
+#include "pipeline/source.h"
+
+/* Zero it, then call protector_init(). */
+struct protector {
+	const struct pipeline *pipeline;
+	const struct chain *design;
+	struct group_header header;
+	struct hazard hazard;
+	struct packets packets;
+	struct buffer substreams, message, payload, packed;
+};
+
+int protector_init(struct protector *protector, const struct pipeline *pipeline,
+		   const struct chain *design, uint32_t frame_size, struct error *error);
+void protector_release(struct protector *protector);
+
+/* About the room that a group would have within `budget` bytes. ERROR_BUDGET if it has none. */
+int protector_room(struct protector *protector, const struct encode_task *task, uint64_t budget,
+		   struct room *room, struct error *error);
+
+/* Writes at most `budget` bytes, and fills the task's result. */
+int protector_write(struct protector *protector, struct encode_task *task,
+		    const struct source *source, uint64_t budget, uint8_t *out,
+		    struct error *error);
+
+#endif
