@@ -1,4 +1,4 @@
-/* Names for the ABI's enumerations. */
+/* The table of kinds, and names for the ABI's other enumerations. */
 #include "base/kind.h"
 
 #include <string.h>
@@ -15,6 +15,21 @@ const char *const kind_names[KIND_COUNT] = {
 	[WM_KIND_MRF] = "mrf",
 };
 
+static const struct {
+	const char *name;
+	unsigned int flags;
+} kinds[KIND_COUNT] = {
+	[WM_KIND_TRANSFORM] = { "transform", KIND_STAGE | KIND_DECODES | KIND_ESSENTIAL },
+	[WM_KIND_PARTITIONER] = { "partitioner", KIND_STAGE | KIND_DECODES },
+	[WM_KIND_ENTROPY] = { "entropy", KIND_STAGE | KIND_DECODES | KIND_ESSENTIAL },
+	[WM_KIND_ALLOCATOR] = { "allocator", KIND_STAGE },
+	[WM_KIND_ERASURE] = { "erasure", KIND_STAGE | KIND_DECODES },
+	[WM_KIND_FEC] = { "fec", KIND_STAGE | KIND_DECODES | KIND_ESSENTIAL },
+	[WM_KIND_CHANNEL] = { "channel", KIND_CHAINED },
+	[WM_KIND_CONCEAL] = { "conceal", KIND_STAGE | KIND_DECODES | KIND_RECEIVERS_CHOICE },
+	[WM_KIND_MRF] = { "mrf", KIND_STAGE | KIND_DECODES | KIND_RECEIVERS_CHOICE },
+};
+
 const char *const trait_names[TRAIT_COUNT] = {
 	"pixels",     "coefficients", "embedded",    "partitioned",
 	"bit-planes", "soft-output",  "soft-values", "narrow",
@@ -24,10 +39,20 @@ const char *const rule_names[RULE_COUNT] = {
 	"contract", "parameters", "determinism", "concurrency", "agreement",
 };
 
+const char *kind_name(enum wm_kind kind)
+{
+	return kinds[kind].name;
+}
+
+bool kind_is(enum wm_kind kind, unsigned int flags)
+{
+	return (kinds[kind].flags & flags) == flags;
+}
+
 int kind_from_name(const char *name)
 {
 	for (int kind = 0; kind < KIND_COUNT; kind++)
-		if (!strcmp(kind_names[kind], name))
+		if (!strcmp(kinds[kind].name, name))
 			return kind;
 	return -1;
 }

@@ -1,4 +1,4 @@
-/* The names of the kinds of algorithm, of their traits, and of the rules that they must keep. */
+/* The kinds of algorithm and their places in a job, their traits, and the rules that they keep. */
 #ifndef BASE_KIND_H
 #define BASE_KIND_H
 
@@ -9,6 +9,23 @@
 #define TRAIT_COUNT 8
 
 extern const char *const kind_names[KIND_COUNT];
+
+enum kind_flag {
+	KIND_STAGE = 1 << 0,		/* a pipeline has one at most, and its header names it */
+	KIND_ESSENTIAL = 1 << 1,	/* a stage that no pipeline does without */
+	KIND_DECODES = 1 << 2,		/* a stage that a receiver runs too */
+	KIND_RECEIVERS_CHOICE = 1 << 3, /* leaves no trace in the stream, so any will do */
+	KIND_CHAINED = 1 << 4,		/* several act in turn on the link, outside the pipeline */
+};
+
+const char *kind_name(enum wm_kind kind);
+
+/* Whether the kind has all of these flags. */
+bool kind_is(enum wm_kind kind, unsigned int flags);
+
+#define for_each_kind(kind, flags)                                 \
+	for (enum wm_kind kind = 0; (kind) < KIND_COUNT; (kind)++) \
+		if (kind_is(kind, flags))
 
 /* By bit number. */
 extern const char *const trait_names[TRAIT_COUNT];

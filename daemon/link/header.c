@@ -12,6 +12,12 @@
 #define MAX_BYTES     ((uint64_t)GROUP_MAX_FRAMES * FRAME_MAX_SIZE)
 #define EXPLICIT_RATE 7
 
+/* What a header of format 1 names, in order. Released streams fix it, whatever kinds are added. */
+static const enum wm_kind format_1_stages[] = {
+	WM_KIND_TRANSFORM, WM_KIND_PARTITIONER, WM_KIND_ENTROPY, WM_KIND_ALLOCATOR,
+	WM_KIND_ERASURE,   WM_KIND_FEC,		WM_KIND_CONCEAL, WM_KIND_MRF,
+};
+
 /* A name's characters by their 6-bit codes, from 1. */
 static const char alphabet[] = "abcdefghijklmnopqrstuvwxyz0123456789-_";
 
@@ -100,7 +106,6 @@ static void get_algorithm(struct bit_reader *in, struct header_algorithm *algori
 {
 	const size_t length = bits_get_number(in, WM_MAX_NAME);
 
-	memset(algorithm, 0, sizeof(*algorithm));
 	if (!length)
 		return;
 	for (size_t i = 0; i < length; i++) {
@@ -201,9 +206,8 @@ static void put_header(struct bit_writer *out, const struct group_header *header
 	bits_put_number(out, header->tags.size);
 	for (uint32_t i = 0; i < header->tags.size; i++)
 		bits_put(out, header->tags.data[i], 8);
-	for (int kind = 0; kind < KIND_COUNT; kind++)
-		if (kind != WM_KIND_CHANNEL)
-			put_algorithm(out, &header->algorithms[kind]);
+	for (size_t i = 0; i < ARRAY_SIZE(format_1_stages); i++)
+		put_algorithm(out, &header->algorithms[format_1_stages[i]]);
 	bits_put_signed(out, (int64_t)header->frame_size - FRAME_DEFAULT_SIZE);
 	bits_put_number(out, header->bytes);
 	put_schedule(out, &header->schedule);
@@ -237,10 +241,9 @@ bool header_unpack(const uint8_t *data, size_t size, struct group_header *header
 	header->tags.size = bits_get_number(&in, VIDEO_MAX_TAGS);
 	for (uint32_t i = 0; i < header->tags.size; i++)
 		header->tags.data[i] = bits_get(&in, 8);
-	memset(&header->algorithms[WM_KIND_CHANNEL], 0, sizeof(header->algorithms[0]));
-	for (int kind = 0; kind < KIND_COUNT; kind++)
-		if (kind != WM_KIND_CHANNEL)
-			get_algorithm(&in, &header->algorithms[kind]);
+	memset(header->algorithms, 0, sizeof(header->algorithms));
+	for (size_t i = 0; i < ARRAY_SIZE(format_1_stages); i++)
+		get_algorithm(&in, &header->algorithms[format_1_stages[i]]);
 	header->frame_size = get_step(&in, FRAME_DEFAULT_SIZE, FRAME_MAX_SIZE);
 	header->bytes = bits_get_number(&in, (uint64_t)GROUP_MAX_FRAMES * header->frame_size);
 	get_schedule(&in, &header->schedule);

@@ -41,7 +41,7 @@ struct schedule {
 struct group_header {
 	struct wm_format format;
 	struct video_tags tags;
-	struct header_algorithm algorithms[KIND_COUNT]; /* never a channel */
+	struct header_algorithm algorithms[KIND_COUNT]; /* by kind; only those that are stages */
 	uint32_t frame_size;
 	uint32_t bytes; /* of the whole group on the link */
 	struct schedule schedule;
