@@ -27,7 +27,7 @@ struct command {
 	const char *details; /* whole lines, for --help */
 	size_t min_operands;
 	size_t max_operands;
-	uint32_t options;  /* OPTIONS_* of options.h */
+	uint32_t options;  /* its kind of job, and OPTIONS_* of options.h */
 	bool needs_daemon; /* makes no sense on a private one */
 	int (*run)(const struct invocation *call, struct client *client, struct error *error);
 };

@@ -15,8 +15,10 @@ static int check_option(const struct command *command, const char *name, struct 
 {
 	char names[sizeof(error->message)] = "";
 
-	for (const struct option_info *option = option_table; option->name; option++) {
-		if (!option_is_for_job(option) || !option_applies(option, command))
+	for (size_t i = 0; i < job_option_count; i++) {
+		const struct option_info *option = &job_options[i];
+
+		if (!option_applies(option, command))
 			continue;
 		if (!strcmp(option->name, name))
 			return 0;

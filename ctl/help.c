@@ -14,11 +14,21 @@ static void print_entry(const char *dashes, const char *name, const char *value,
 
 static void print_options(const char *heading, uint32_t sets)
 {
+	const struct option_info *option;
+
 	if (sets)
 		printf("\n%s:\n", heading);
-	for (const struct option_info *option = option_table; option->name; option++)
-		if (option->set & sets)
-			print_entry("--", option->name, option->value, option->help);
+	for (size_t i = 0; (option = option_at(i)); i++)
+		if (option_is_in(option, sets))
+			print_entry("--", option->name, option->placeholder, option->help);
+}
+
+static bool takes_algorithm(const struct command *command)
+{
+	for (size_t i = 0; i < job_option_count; i++)
+		if (job_options[i].algorithm && option_applies(&job_options[i], command))
+			return true;
+	return false;
 }
 
 static void print_overview(void)
@@ -44,7 +54,7 @@ void help_print(const struct command *command)
 	       command->operands[0] ? " " : "", command->operands, command->details);
 	print_options("Options", command->options);
 	print_options("General options", OPTIONS_GENERAL);
-	if (command->options & (OPTIONS_ALGORITHMS | OPTIONS_CHANNEL))
+	if (takes_algorithm(command))
 		puts("\nA SPEC is NAME[:key=value,...]. '" PROGRAM
 		     " plugins' lists the names, and\n"
 		     "'" PROGRAM " inspect NAME' the keys.");

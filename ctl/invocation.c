@@ -11,21 +11,21 @@
 #define OPERAND	     1
 #define FIRST_OPTION 256
 
-static int store(json_t *object, const char *name, enum option_use use, const char *text,
+static int store(json_t *object, const char *name, enum option_repeat repeat, const char *text,
 		 struct error *error)
 {
 	json_t *old = json_object_get(object, name), *value;
 	AUTO_FREE char *joined = NULL;
 
-	if (json_is_string(old) && (use == FOR_JOB_CHAIN || use == FOR_JOB_LIST)) {
+	if (json_is_string(old) && (repeat == REPEAT_CHAINS || repeat == REPEAT_LISTS)) {
 		if (asprintf(&joined, "%s%c%s", json_string_value(old),
-			     use == FOR_JOB_CHAIN ? '+' : ',', text) < 0)
+			     repeat == REPEAT_CHAINS ? '+' : ',', text) < 0)
 			return fail_memory(error);
 		text = joined;
 	}
 	/* Unchecked, because a file's name need not be UTF-8. */
 	value = text ? json_string_nocheck(text) : json_true();
-	if (use == FOR_CLIENT_LIST) {
+	if (repeat == REPEAT_COLLECTS) {
 		json_t *list = old ? json_incref(old) : json_array();
 
 		json_array_append_new(list, value);
@@ -48,8 +48,8 @@ int options_add_words(json_t *options, const char *const *words, size_t count, s
 		if (!length || !words[i][length])
 			return fail(error, ERROR_OPTION, "'%s' is not KEY=VALUE, as in bitrate=4M",
 				    words[i]);
-		option = option_find(key);
-		r = store(options, key, option && option_is_for_job(option) ? option->use : FOR_JOB,
+		option = job_option_find(key);
+		r = store(options, key, option ? option->repeat : REPEAT_REPLACES,
 			  words[i] + length + 1, error);
 	}
 	return r;
@@ -64,7 +64,7 @@ static int add_operand(struct invocation *call, const char *word, struct error *
 		return 0;
 	}
 	if (!strcmp(word, "help"))
-		return store(call->settings, word, FOR_CLIENT, NULL, error);
+		return store(call->settings, word, REPEAT_REPLACES, NULL, error);
 	for (const struct command *const *command = commands; *command; command++) {
 		if (!strcmp((*command)->name, word)) {
 			call->command = *command;
@@ -79,8 +79,9 @@ static int refuse_option(const struct command *command, const char *dashes, cons
 			 struct error *error)
 {
 	char names[sizeof(error->message)] = "";
+	const struct option_info *option;
 
-	for (const struct option_info *option = option_table; option->name; option++)
+	for (size_t i = 0; (option = option_at(i)); i++)
 		if (option_applies(option, command))
 			text_append(names, sizeof(names), " --%s", option->name);
 	return fail(error, ERROR_OPTION, "%s has no option %s%.*s; it takes%s",
@@ -96,24 +97,25 @@ static int add_word(struct invocation *call, int code, const char *word, struct 
 	if (code == OPERAND)
 		return add_operand(call, word, error);
 	if (code == 'h')
-		return store(call->settings, "help", FOR_CLIENT, NULL, error);
+		return store(call->settings, "help", REPEAT_REPLACES, NULL, error);
 	if (code >= FIRST_OPTION) {
-		option = &option_table[code - FIRST_OPTION];
+		option = option_at(code - FIRST_OPTION);
 		/* An abbreviation would stop working when an option is added. */
 		if (strcspn(word + 2, "=") != strlen(option->name))
 			return refuse_option(call->command, "", word, error);
 		return store(option_is_for_job(option) ? call->options : call->settings,
-			     option->name, option->use, option->value ? optarg : NULL, error);
+			     option->name, option->repeat, option->placeholder ? optarg : NULL,
+			     error);
 	}
 	if (optopt < FIRST_OPTION && call->command && !access(word, F_OK))
 		return fail(error, ERROR_OPTION, "%s reads as an option; call the file ./%s", word,
 			    word);
 	if (optopt < FIRST_OPTION)
 		return refuse_option(call->command, "", word, error);
-	option = &option_table[optopt - FIRST_OPTION];
-	if (option->value)
+	option = option_at(optopt - FIRST_OPTION);
+	if (option->placeholder)
 		return fail(error, ERROR_OPTION, "--%s needs a value: --%s %s", option->name,
-			    option->name, option->value);
+			    option->name, option->placeholder);
 	return fail(error, ERROR_OPTION, "--%s takes no value", option->name);
 }
 
@@ -122,13 +124,13 @@ static struct option *long_options(void)
 	struct option *options;
 	size_t count = 0;
 
-	while (option_table[count].name)
+	while (option_at(count))
 		count++;
 	options = calloc(count + 1, sizeof(*options));
 	for (size_t i = 0; options && i < count; i++)
 		options[i] = (struct option){
-			.name = option_table[i].name,
-			.has_arg = option_table[i].value ? required_argument : no_argument,
+			.name = option_at(i)->name,
+			.has_arg = option_at(i)->placeholder ? required_argument : no_argument,
 			.val = FIRST_OPTION + i,
 		};
 	return options;
@@ -137,9 +139,11 @@ static struct option *long_options(void)
 /* Afterwards, because options may come before the command. */
 static int check_options_apply(const struct invocation *call, struct error *error)
 {
+	const struct option_info *option;
+
 	if (!call->command)
 		return 0;
-	for (const struct option_info *option = option_table; option->name; option++) {
+	for (size_t i = 0; (option = option_at(i)); i++) {
 		const json_t *given = option_is_for_job(option) ? call->options : call->settings;
 
 		if (json_object_get(given, option->name) && !option_applies(option, call->command))

@@ -6,6 +6,7 @@
 #include "base/io.h"
 #include "base/spec.h"
 #include "base/text.h"
+#include "ctl/options.h"
 #include "ctl/query.h"
 
 #define FILE_MAX_MIB 4

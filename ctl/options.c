@@ -1,84 +1,93 @@
-/* The table of options. The job checks the values of those that are its own. */
+/* The options that stay with this program, and their place among those of jobs. */
 #include "ctl/options.h"
 
-const struct option_info option_table[] = {
-	{ "profile", "NAME", OPTIONS_ALGORITHMS, FOR_JOB, "start from this set of options" },
-	{ "bpp", "BITS", OPTIONS_CODING, FOR_JOB, "budget in bits a luma pixel, or unlimited" },
-	{ "bitrate", "RATE", OPTIONS_CODING, FOR_JOB, "budget in bits a second, such as 4M" },
-	{ "gof", "FRAMES", OPTIONS_CODING, FOR_JOB, "frames in a group" },
-	{ "frame-size", "BYTES", OPTIONS_CODING, FOR_JOB, "size of a link frame" },
-	{ "design", "SPEC", OPTIONS_CODING, FOR_JOB_CHAIN, "channel to protect for; repeatable" },
-	{ "joint", "MODE", OPTIONS_CODING, FOR_JOB, "share bits over: none, sources, time, both" },
-	{ "window", "GROUPS", OPTIONS_CODING, FOR_JOB, "look-ahead for sharing over time" },
-	{ "size", "WxH", OPTIONS_CODING, FOR_JOB, "picture size of raw input" },
-	{ "format", "NAME", OPTIONS_CODING, FOR_JOB, "pixel format of raw input" },
-	{ "fps", "RATE", OPTIONS_CODING, FOR_JOB, "frame rate of raw input" },
-
-	{ "transform", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "frames to coefficients" },
-	{ "partitioner", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "coefficients to substreams" },
-	{ "entropy", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "substreams to bytes" },
-	{ "allocator", "SPEC", OPTIONS_CODING, FOR_JOB, "how the budget is spent" },
-	{ "erasure", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "repair across link frames" },
-	{ "fec", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "repair inside a packet" },
-	{ "noisy-fec", "SPEC", OPTIONS_CODING, FOR_JOB, "the fec if the design flips bits" },
-	{ "conceal", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "estimate of what was lost" },
-	{ "mrf", "SPEC", OPTIONS_ALGORITHMS, FOR_JOB, "picture model for iterative decoding" },
-	{ "channel", "SPEC", OPTIONS_CHANNEL, FOR_JOB_CHAIN, "damage to do; repeatable" },
-
-	{ "source", "N", OPTIONS_SELECTION, FOR_JOB, "programme to decode, from 1" },
-	{ "drop-substream", "N", OPTIONS_SELECTION, FOR_JOB_LIST,
-	  "discard it, from 1; repeatable" },
-	{ "container", "NAME", OPTIONS_SELECTION, FOR_JOB,
-	  "y4m, pgm, raw, or the same as the source" },
-	{ "runs", "N", OPTIONS_TRIALS, FOR_JOB, "trials, each with the next seed" },
-	{ "arq", NULL, OPTIONS_TRIALS, FOR_JOB, "resend failed packets out of the same budget" },
-	{ "output", "FILE", OPTIONS_SIMULATE, FOR_CLIENT, "keep the decoded video" },
-	{ "picture", "FILE.png", OPTIONS_SIMULATE, FOR_CLIENT,
-	  "draw source, unconcealed and concealed" },
-	{ "per-frame", NULL, OPTIONS_SIMULATE, FOR_CLIENT, "add a row for each frame" },
-	{ "vary", "KEY=VALUES", OPTIONS_SWEEP, FOR_CLIENT_LIST,
-	  "what to step through; repeatable" },
-	{ "compare", "'LABEL: OPTIONS'", OPTIONS_SWEEP, FOR_CLIENT_LIST,
-	  "a pipeline to measure; repeatable" },
-	{ "csv", NULL, OPTIONS_PLOT, FOR_CLIENT, "report as comma-separated values" },
-	{ "plot", "FILE", OPTIONS_PLOT, FOR_CLIENT, "draw a .svg or .png with gnuplot" },
-
-	{ "loop", NULL, OPTIONS_SEND, FOR_JOB, "start the input again when it ends" },
-	{ "timeout", "SECONDS", OPTIONS_RECEIVE, FOR_JOB, "end after this long a silence" },
-	{ "detach", NULL, OPTIONS_LIVE, FOR_JOB, "leave the job with the daemon; print its id" },
-	{ "name", "JOB", OPTIONS_JOB, FOR_JOB, "what to call the job" },
-	{ "seed", "N", OPTIONS_JOB, FOR_JOB, "seed of everything random" },
-	{ "threads", "N", OPTIONS_JOB, FOR_JOB, "threads to work with" },
-	{ "hang-timeout", "SECONDS", OPTIONS_JOB | OPTIONS_CHECK, FOR_JOB,
-	  "when a silent plugin counts as hung" },
-
-	{ "json", NULL, OPTIONS_GENERAL, FOR_CLIENT, "report as JSON" },
-	{ "system", NULL, OPTIONS_GENERAL, FOR_CLIENT, "use the daemon on the system bus" },
-	{ "user", NULL, OPTIONS_GENERAL, FOR_CLIENT, "use the daemon on the user bus" },
-	{ "private", NULL, OPTIONS_GENERAL, FOR_CLIENT, "start a daemon for this command alone" },
-	{ "plugin-dir", "DIR", OPTIONS_GENERAL, FOR_CLIENT_LIST,
-	  "more plugins; repeatable, implies --private" },
-	{ "no-sandbox", NULL, OPTIONS_GENERAL, FOR_CLIENT,
-	  "leave plugins unconfined; implies --private" },
-	{ "help", NULL, OPTIONS_GENERAL, FOR_CLIENT, "show this help" },
-	{ "version", NULL, OPTIONS_GENERAL, FOR_CLIENT, "show the version" },
-	{ 0 },
+static const struct option_info command_options[] = {
+	{ .name = "output",
+	  .placeholder = "FILE",
+	  .help = "keep the decoded video",
+	  .takers = OPTIONS_SIMULATE },
+	{ .name = "picture",
+	  .placeholder = "FILE.png",
+	  .help = "draw source, unconcealed and concealed",
+	  .takers = OPTIONS_SIMULATE },
+	{ .name = "per-frame", .help = "add a row for each frame", .takers = OPTIONS_SIMULATE },
+	{ .name = "vary",
+	  .placeholder = "KEY=VALUES",
+	  .help = "what to step through; repeatable",
+	  .takers = OPTIONS_SWEEP,
+	  .repeat = REPEAT_COLLECTS },
+	{ .name = "compare",
+	  .placeholder = "'LABEL: OPTIONS'",
+	  .help = "a pipeline to measure; repeatable",
+	  .takers = OPTIONS_SWEEP,
+	  .repeat = REPEAT_COLLECTS },
+	{ .name = "csv", .help = "report as comma-separated values", .takers = OPTIONS_PLOT },
+	{ .name = "plot",
+	  .placeholder = "FILE",
+	  .help = "draw a .svg or .png with gnuplot",
+	  .takers = OPTIONS_PLOT },
 };
 
-const struct option_info *option_find(const char *name)
+static const struct option_info general_options[] = {
+	{ .name = "json", .help = "report as JSON", .takers = OPTIONS_GENERAL },
+	{ .name = "system", .help = "use the daemon on the system bus", .takers = OPTIONS_GENERAL },
+	{ .name = "user", .help = "use the daemon on the user bus", .takers = OPTIONS_GENERAL },
+	{ .name = "private",
+	  .help = "start a daemon for this command alone",
+	  .takers = OPTIONS_GENERAL },
+	{ .name = "plugin-dir",
+	  .placeholder = "DIR",
+	  .help = "more plugins; repeatable, implies --private",
+	  .takers = OPTIONS_GENERAL,
+	  .repeat = REPEAT_COLLECTS },
+	{ .name = "no-sandbox",
+	  .help = "leave plugins unconfined; implies --private",
+	  .takers = OPTIONS_GENERAL },
+	{ .name = "help", .help = "show this help", .takers = OPTIONS_GENERAL },
+	{ .name = "version", .help = "show the version", .takers = OPTIONS_GENERAL },
+};
+
+/* A command's own options come before those that say how its job runs, of which this is the
+ * first. */
+#define FIRST_RUNNING_OPTION "loop"
+
+const struct option_info *option_at(size_t index)
 {
-	for (const struct option_info *option = option_table; option->name; option++)
-		if (!strcmp(option->name, name))
-			return option;
+	const size_t split = job_option_find(FIRST_RUNNING_OPTION) - job_options;
+	const struct {
+		const struct option_info *options;
+		size_t count;
+	} parts[] = {
+		{ job_options, split },
+		{ command_options, ARRAY_SIZE(command_options) },
+		{ job_options + split, job_option_count - split },
+		{ general_options, ARRAY_SIZE(general_options) },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(parts); index -= parts[i++].count)
+		if (index < parts[i].count)
+			return &parts[i].options[index];
 	return NULL;
+}
+
+bool option_is_in(const struct option_info *option, uint32_t sets)
+{
+	return option->takers & ~option->bus_only & sets;
 }
 
 bool option_applies(const struct option_info *option, const struct command *command)
 {
-	return option->set & (OPTIONS_GENERAL | (command ? command->options : 0));
+	return option_is_in(option, OPTIONS_GENERAL | (command ? command->options : 0));
 }
 
 bool option_is_for_job(const struct option_info *option)
 {
-	return option->use != FOR_CLIENT && option->use != FOR_CLIENT_LIST;
+	return option->takers & JOBS_ALL;
+}
+
+const char *option_kind(const char *name)
+{
+	const struct option_info *option = job_option_find(name);
+
+	return option ? option->algorithm : NULL;
 }

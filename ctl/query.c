@@ -189,16 +189,6 @@ bool algorithm_is_called(const json_t *algorithm, const char *name, size_t lengt
 	return false;
 }
 
-const char *option_kind(const char *option)
-{
-	static const char *const aliases[][2] = { { "design", "channel" }, { "noisy-fec", "fec" } };
-
-	for (size_t i = 0; i < ARRAY_SIZE(aliases); i++)
-		if (!strcmp(option, aliases[i][0]))
-			return aliases[i][1];
-	return kind_from_name(option) < 0 ? NULL : option;
-}
-
 json_t *parameter_find(const json_t *algorithms, const char *kind, const char *spec,
 		       const char *name)
 {

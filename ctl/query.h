@@ -30,9 +30,6 @@ json_t *profile_options(const json_t *profiles, const char *name);
 /* Whether the first `length` characters of `name` are the algorithm's name or its driver's. */
 bool algorithm_is_called(const json_t *algorithm, const char *name, size_t length);
 
-/* The kind of algorithm that an option names, or NULL. */
-const char *option_kind(const char *option);
-
 /* The declaration of a parameter of the algorithm that `spec` starts with, or NULL. */
 json_t *parameter_find(const json_t *algorithms, const char *kind, const char *spec,
 		       const char *name);

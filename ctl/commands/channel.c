@@ -38,6 +38,6 @@ const struct command command_channel = {
 		   "  wavemendctl channel clip.wvm noisy.wvm --channel bsc:ber=0.01 --seed 7\n",
 	.min_operands = 2,
 	.max_operands = 2,
-	.options = OPTIONS_JOB | OPTIONS_CHANNEL,
+	.options = JOB_CHANNEL,
 	.run = run_channel,
 };

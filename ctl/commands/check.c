@@ -112,6 +112,6 @@ const struct command command_check = {
 		   "  agreement    it can stand in for every other driver of its name\n",
 	.min_operands = 1,
 	.max_operands = SIZE_MAX,
-	.options = OPTIONS_CHECK,
+	.options = JOB_CHECK,
 	.run = run_check,
 };

@@ -29,6 +29,6 @@ const struct command command_decode = {
 		"  wavemendctl decode noisy.wvm out.y4m --conceal directional\n",
 	.min_operands = 2,
 	.max_operands = 2,
-	.options = OPTIONS_DECODER,
+	.options = JOB_DECODE,
 	.run = run_decode,
 };

@@ -27,6 +27,6 @@ const struct command command_encode = {
 		"  wavemendctl encode clip.y4m clip.wvm --bitrate 2M --design erasure:loss=0.1\n",
 	.min_operands = 2,
 	.max_operands = SIZE_MAX,
-	.options = OPTIONS_ENCODER,
+	.options = JOB_ENCODE,
 	.run = run_encode,
 };

@@ -145,6 +145,6 @@ const struct command command_exit_chart = {
 		"  wavemendctl exit-chart clip.y4m --mrf pixel --plot exit.svg\n",
 	.min_operands = 1,
 	.max_operands = 1,
-	.options = OPTIONS_ENCODER | OPTIONS_CHANNEL | OPTIONS_PLOT,
+	.options = JOB_EXIT_CHART | OPTIONS_PLOT,
 	.run = run_exit_chart,
 };

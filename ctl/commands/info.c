@@ -78,6 +78,6 @@ const struct command command_info = {
 		"where the pipeline changes.\n",
 	.min_operands = 1,
 	.max_operands = 1,
-	.options = OPTIONS_JOB,
+	.options = JOB_INFO,
 	.run = run_info,
 };

@@ -30,6 +30,6 @@ const struct command command_receive = {
 		"  wavemendctl receive udp://127.0.0.1:5000 - | ffplay -\n",
 	.min_operands = 2,
 	.max_operands = 2,
-	.options = OPTIONS_DECODER | OPTIONS_CHANNEL | OPTIONS_LIVE | OPTIONS_RECEIVE,
+	.options = JOB_RECEIVE,
 	.run = run_receive,
 };

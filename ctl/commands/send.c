@@ -29,6 +29,6 @@ const struct command command_send = {
 		"  wavemendctl send clip.y4m udp://127.0.0.1:5000 --loop --name tv\n",
 	.min_operands = 2,
 	.max_operands = SIZE_MAX,
-	.options = OPTIONS_ENCODER | OPTIONS_CHANNEL | OPTIONS_LIVE | OPTIONS_SEND,
+	.options = JOB_SEND,
 	.run = run_send,
 };

@@ -142,6 +142,6 @@ const struct command command_simulate = {
 		"  wavemendctl simulate clip.y4m --profile erc --channel bsc:ber=0.01 --runs 10\n",
 	.min_operands = 1,
 	.max_operands = SIZE_MAX,
-	.options = OPTIONS_SIMULATOR | OPTIONS_SIMULATE,
+	.options = JOB_SIMULATE | OPTIONS_SIMULATE,
 	.run = run_simulate,
 };

@@ -109,6 +109,6 @@ const struct command command_sweep = {
 		"      --runs 20 --plot loss.svg\n",
 	.min_operands = 1,
 	.max_operands = SIZE_MAX,
-	.options = OPTIONS_SIMULATOR | OPTIONS_SWEEP | OPTIONS_PLOT,
+	.options = JOB_SIMULATE | OPTIONS_SWEEP | OPTIONS_PLOT,
 	.run = run_sweep,
 };

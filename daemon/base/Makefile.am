@@ -15,6 +15,9 @@ libbase_a_SOURCES = \
 	daemon/base/protocol.h \
 	daemon/base/module-file.c \
 	daemon/base/module-file.h \
+	daemon/base/option-table.inc \
+	daemon/base/option.c \
+	daemon/base/option.h \
 	daemon/base/shared.c \
 	daemon/base/shared.h \
 	daemon/base/spawn.c \

@@ -1,4 +1,4 @@
-/* The table of a job's options, and how a profile and the user's words combine. */
+/* Parses a job's options, and combines a profile with the user's words. */
 #include "job/settings.h"
 
 #include <math.h>
@@ -11,219 +11,204 @@
 #include "link/frame.h"
 #include "media/video.h"
 
-#define ANY_JOB	       (~0u)
-#define JOBS_CODING    (JOBS_ENCODING | JOBS_DECODING)
-#define FIELD(member)  offsetof(struct settings, member), sizeof(((struct settings *)0)->member)
-#define MAX_RUNS       100000
-#define MAX_WINDOW     1024
 #define DEFAULT_WINDOW 8
 
 const char *const joint_names[5] = { "none", "sources", "time", "both", NULL };
 static const char *const container_names[] = { "same", "y4m", "pgm", "raw", NULL };
 
-struct option {
+/* How an option's value is read, and where in the settings it goes. */
+struct option_parser {
 	const char *key;
-	int (*parse)(const struct option *option, const char *text, struct settings *settings,
-		     struct error *error);
+	int (*parse)(const struct option_parser *parser, const char *text,
+		     struct settings *settings, struct error *error);
 	size_t offset;
 	size_t size;
-	uint32_t jobs;
-	bool swappable;
 	double min;
 	double max;
 	const char *const *choices;
 };
 
-static void *field_of(const struct option *option, struct settings *settings)
+static void *field_of(const struct option_parser *parser, struct settings *settings)
 {
-	return (char *)settings + option->offset;
+	return (char *)settings + parser->offset;
 }
 
-static int parse_text(const struct option *option, const char *text, struct settings *settings,
-		      struct error *error)
+static int parse_text(const struct option_parser *parser, const char *text,
+		      struct settings *settings, struct error *error)
 {
 	if (!text[0])
-		return fail(error, ERROR_OPTION, "%s is empty", option->key);
-	if (snprintf(field_of(option, settings), option->size, "%s", text) >= (int)option->size)
-		return fail(error, ERROR_OPTION, "%s is too long", option->key);
+		return fail(error, ERROR_OPTION, "%s is empty", parser->key);
+	if (snprintf(field_of(parser, settings), parser->size, "%s", text) >= (int)parser->size)
+		return fail(error, ERROR_OPTION, "%s is too long", parser->key);
 	return 0;
 }
 
 /* Naming the algorithm that is already there changes only the parameters that are given. */
-static int parse_stage(const struct option *option, const char *text, struct settings *settings,
-		       struct error *error)
+static int parse_stage(const struct option_parser *parser, const char *text,
+		       struct settings *settings, struct error *error)
 {
-	const char *before = field_of(option, settings);
+	const char *before = field_of(parser, settings);
 	const size_t length = spec_name_length(text);
 	char merged[2 * SPEC_MAX];
 
 	if (!spec_params(before)[0] || spec_name_length(before) != length ||
 	    strncmp(before, text, length) != 0)
-		return parse_text(option, text, settings, error);
+		return parse_text(parser, text, settings, error);
 	snprintf(merged, sizeof(merged), "%s%s%s", before, spec_params(text)[0] ? "," : "",
 		 spec_params(text));
-	return parse_text(option, merged, settings, error);
+	return parse_text(parser, merged, settings, error);
 }
 
-static int parse_integer(const struct option *option, const char *text, struct settings *settings,
-			 struct error *error)
+static int parse_integer(const struct option_parser *parser, const char *text,
+			 struct settings *settings, struct error *error)
 {
 	int64_t value;
 
 	if (!text_to_integer(text, &value))
-		return fail(error, ERROR_OPTION, "%s=%s is not a whole number", option->key, text);
-	if ((double)value < option->min || (double)value > option->max)
+		return fail(error, ERROR_OPTION, "%s=%s is not a whole number", parser->key, text);
+	if ((double)value < parser->min || (double)value > parser->max)
 		return fail(error, ERROR_OPTION,
 			    "%s=%s is out of range; use a whole number from %.0f to %.0f",
-			    option->key, text, option->min, option->max);
-	if (option->size == sizeof(uint64_t))
-		*(uint64_t *)field_of(option, settings) = value;
+			    parser->key, text, parser->min, parser->max);
+	if (parser->size == sizeof(uint64_t))
+		*(uint64_t *)field_of(parser, settings) = value;
 	else
-		*(uint32_t *)field_of(option, settings) = value;
+		*(uint32_t *)field_of(parser, settings) = value;
 	return 0;
 }
 
-static int parse_real(const struct option *option, const char *text, struct settings *settings,
-		      struct error *error)
+static int parse_real(const struct option_parser *parser, const char *text,
+		      struct settings *settings, struct error *error)
 {
-	double *value = field_of(option, settings);
+	double *value = field_of(parser, settings);
 
 	if (!text_to_real(text, value) && !text_to_quantity(text, value))
 		return fail(error, ERROR_OPTION, "%s=%s is not a number such as 0.5 or 2M",
-			    option->key, text);
-	if (*value < option->min || *value > option->max)
+			    parser->key, text);
+	if (*value < parser->min || *value > parser->max)
 		return fail(error, ERROR_OPTION,
-			    "%s=%s is out of range; use a number from %g to %g", option->key, text,
-			    option->min, option->max);
+			    "%s=%s is out of range; use a number from %g to %g", parser->key, text,
+			    parser->min, parser->max);
 	return 0;
 }
 
-static int parse_budget(const struct option *option, const char *text, struct settings *settings,
-			struct error *error)
+static int parse_budget(const struct option_parser *parser, const char *text,
+			struct settings *settings, struct error *error)
 {
 	settings->bpp = settings->bitrate = 0;
 	if (strcasecmp(text, "unlimited") != 0)
-		return parse_real(option, text, settings, error);
+		return parse_real(parser, text, settings, error);
 	settings->bpp = INFINITY;
 	return 0;
 }
 
-static int parse_flag(const struct option *option, const char *text, struct settings *settings,
-		      struct error *error)
+static int parse_flag(const struct option_parser *parser, const char *text,
+		      struct settings *settings, struct error *error)
 {
-	if (!text_to_bool(text, field_of(option, settings)))
-		return fail(error, ERROR_OPTION, "%s=%s is not yes or no", option->key, text);
+	if (!text_to_bool(text, field_of(parser, settings)))
+		return fail(error, ERROR_OPTION, "%s=%s is not yes or no", parser->key, text);
 	return 0;
 }
 
-static int parse_choice(const struct option *option, const char *text, struct settings *settings,
-			struct error *error)
+static int parse_choice(const struct option_parser *parser, const char *text,
+			struct settings *settings, struct error *error)
 {
 	char valid[128] = "";
 
-	for (uint32_t i = 0; option->choices[i]; i++) {
-		if (!strcasecmp(text, option->choices[i])) {
-			*(uint32_t *)field_of(option, settings) = i;
+	for (uint32_t i = 0; parser->choices[i]; i++) {
+		if (!strcasecmp(text, parser->choices[i])) {
+			*(uint32_t *)field_of(parser, settings) = i;
 			return 0;
 		}
-		text_append_item(valid, sizeof(valid), option->choices[i]);
+		text_append_item(valid, sizeof(valid), parser->choices[i]);
 	}
-	return fail(error, ERROR_OPTION, "%s=%s is not one of %s", option->key, text, valid);
+	return fail(error, ERROR_OPTION, "%s=%s is not one of %s", parser->key, text, valid);
 }
 
-static int parse_dropped(const struct option *option, const char *text, struct settings *settings,
-			 struct error *error)
+static int parse_dropped(const struct option_parser *parser, const char *text,
+			 struct settings *settings, struct error *error)
 {
 	for (char *end = NULL; !end || *end; text = end + 1) {
 		const unsigned long index = strtoul(text, &end, 10) - 1;
 
 		if (index >= WM_MAX_SUBSTREAMS || (*end && *end != ','))
 			return fail(error, ERROR_OPTION, "%s takes numbers from 1 to %d, not '%s'",
-				    option->key, WM_MAX_SUBSTREAMS, text);
+				    parser->key, WM_MAX_SUBSTREAMS, text);
 		settings->dropped[index / 8] |= 1 << index % 8;
 	}
 	return 0;
 }
 
-#define STAGE(name, kind, jobs)                                               \
-	{                                                                     \
-		name, parse_stage, FIELD(specs[kind]), jobs, true, 0, 0, NULL \
-	}
-#define TEXT(key, member, jobs, swappable)                                  \
-	{                                                                   \
-		key, parse_text, FIELD(member), jobs, swappable, 0, 0, NULL \
-	}
-#define NUMBER(key, parse, member, jobs, swappable, min, max)              \
-	{                                                                  \
-		key, parse, FIELD(member), jobs, swappable, min, max, NULL \
-	}
-#define CHOICE(key, member, jobs, swappable, names)                            \
-	{                                                                      \
-		key, parse_choice, FIELD(member), jobs, swappable, 0, 0, names \
-	}
-#define FLAG(key, member, jobs)                                         \
-	{                                                               \
-		key, parse_flag, FIELD(member), jobs, false, 0, 0, NULL \
-	}
+/* The types of option-table.inc. */
+#define FIELD(function, member)                                           \
+	.parse = (function), .offset = offsetof(struct settings, member), \
+	.size = sizeof(((struct settings *)0)->member)
+#define RANGE(low, high)	   .min = (low), .max = (high)
+#define TEXT(member)		   FIELD(parse_text, member)
+#define STAGE(member)		   FIELD(parse_stage, member)
+#define FLAG(member)		   FIELD(parse_flag, member)
+#define SUBSTREAMS(member)	   FIELD(parse_dropped, member)
+#define CHOICE(member, names)	   FIELD(parse_choice, member), .choices = (names)
+#define INTEGER(member, low, high) FIELD(parse_integer, member), RANGE(low, high)
+#define REAL(member, low, high)	   FIELD(parse_real, member), RANGE(low, high)
+#define BUDGET(member, low, high)  FIELD(parse_budget, member), RANGE(low, high)
+#define BY_SUPERVISOR		   .parse = NULL /* it acts on the option before the job sees it */
 
-static const struct option options[] = {
-	STAGE("transform", WM_KIND_TRANSFORM, JOBS_CODING),
-	STAGE("partitioner", WM_KIND_PARTITIONER, JOBS_CODING),
-	STAGE("entropy", WM_KIND_ENTROPY, JOBS_CODING),
-	STAGE("allocator", WM_KIND_ALLOCATOR, JOBS_ENCODING),
-	STAGE("erasure", WM_KIND_ERASURE, JOBS_CODING),
-	STAGE("fec", WM_KIND_FEC, JOBS_CODING),
-	STAGE("conceal", WM_KIND_CONCEAL, JOBS_CODING),
-	STAGE("mrf", WM_KIND_MRF, JOBS_CODING),
-	TEXT("channel", specs[WM_KIND_CHANNEL], JOB_CHANNEL | JOBS_MEASURING | JOBS_LIVE, true),
-	TEXT("design", design, JOBS_ENCODING, true),
-	TEXT("noisy-fec", noisy_fec, JOBS_ENCODING, true),
-	NUMBER("bpp", parse_budget, bpp, JOBS_ENCODING, true, 1e-6, 1e6),
-	NUMBER("bitrate", parse_budget, bitrate, JOBS_ENCODING, true, 1, 1e12),
-	NUMBER("gof", parse_integer, gof, JOBS_ENCODING, true, 1, WM_MAX_FRAMES),
-	NUMBER("frame-size", parse_integer, frame_size, JOBS_ENCODING, true, FRAME_MIN_SIZE,
-	       FRAME_MAX_SIZE),
-	CHOICE("joint", joint, JOBS_ENCODING, true, joint_names),
-	NUMBER("window", parse_integer, window, JOBS_ENCODING, true, 1, MAX_WINDOW),
-	NUMBER("source", parse_integer, source, JOBS_DECODING | JOB_SIMULATE, true, 1,
-	       LINK_MAX_SOURCES),
-	NUMBER("seed", parse_integer, seed, ANY_JOB, false, 0, 0x1p53),
-	NUMBER("threads", parse_integer, threads, ANY_JOB, false, 1, MAX_THREADS),
-	NUMBER("runs", parse_integer, runs, JOB_SIMULATE, false, 1, MAX_RUNS),
-	NUMBER("timeout", parse_real, timeout, JOB_RECEIVE, false, 0, 1e9),
-	NUMBER("hang-timeout", parse_real, hang_timeout, ANY_JOB, false, 0, 1e9),
-	NUMBER("drop-substream", parse_dropped, dropped, JOBS_DECODING | JOB_SIMULATE, false, 0, 0),
-	CHOICE("container", container, JOBS_DECODING | JOB_SIMULATE, false, container_names),
-	FLAG("arq", arq, JOB_SIMULATE),
-	FLAG("loop", loop, JOB_SEND),
-	TEXT("size", size, JOBS_ENCODING, false),
-	TEXT("format", format, JOBS_ENCODING, false),
-	TEXT("fps", fps, JOBS_ENCODING, false),
+#define OPTION(name, placeholder, help, type, ...) { .key = (name), type },
+
+/* Row for row with job_options[]. */
+static const struct option_parser parsers[] = {
+#include "base/option-table.inc"
 };
 
-/* Lists, on failure, the options of these jobs. */
-static const struct option *find_option(const char *key, uint32_t jobs, bool swapping,
-					struct error *error)
+static const struct option_parser *parser_of(const struct option_info *option)
 {
+	return &parsers[option - job_options];
+}
+
+static int parse_option(const struct option_info *option, const json_t *value,
+			struct settings *settings, struct error *error)
+{
+	const struct option_parser *parser = parser_of(option);
+
+	return parser->parse(parser, json_string_value(value) ?: "", settings, error);
+}
+
+static void list_options(uint32_t jobs, bool swapping, char *list, size_t size)
+{
+	for (size_t rank = 1; rank <= job_option_count; rank++) {
+		for (size_t i = 0; i < job_option_count; i++) {
+			const struct option_info *option = &job_options[i];
+
+			if ((option->rank ?: job_option_count) == rank &&
+			    parser_of(option)->parse && (option->takers & jobs) &&
+			    (option->swappable || !swapping))
+				text_append_item(list, size, option->name);
+		}
+	}
+}
+
+/* Lists, on failure, the options of these jobs. */
+static const struct option_info *find_option(const char *key, uint32_t jobs, bool swapping,
+					     struct error *error)
+{
+	const struct option_info *option = job_option_find(key);
 	char valid[512] = "profile";
 
-	for (size_t i = 0; i < ARRAY_SIZE(options); i++) {
-		if (!strcmp(options[i].key, key))
-			return &options[i];
-		if ((options[i].jobs & jobs) && (options[i].swappable || !swapping))
-			text_append_item(valid, sizeof(valid), options[i].key);
-	}
+	if (option && parser_of(option)->parse)
+		return option;
+	list_options(jobs, swapping, valid, sizeof(valid));
 	error_format(error, ERROR_OPTION, "there is no option '%s'; there are %s", key, valid);
 	return NULL;
 }
 
 /* A decoder takes its pipeline from the stream. Only a profile that the user named has a say, and
  * only in how to recover. */
-static bool profile_applies(const struct option *option, enum job_kind kind, bool named)
+static bool profile_applies(const struct option_info *option, enum job_kind kind, bool named)
 {
 	if (kind & JOBS_DECODING)
-		return named && (!strcmp(option->key, "conceal") || !strcmp(option->key, "mrf"));
-	return option->jobs & kind;
+		return named && (!strcmp(option->name, "conceal") || !strcmp(option->name, "mrf"));
+	return option->takers & kind;
 }
 
 static int apply_profile(struct settings *settings, enum job_kind kind, const json_t *message,
@@ -234,11 +219,10 @@ static int apply_profile(struct settings *settings, enum job_kind kind, const js
 	json_t *value;
 
 	json_object_foreach (json_object_get(message, "profile"), key, value) {
-		const struct option *option = find_option(key, ANY_JOB, false, error);
+		const struct option_info *option = find_option(key, JOBS_ALL, false, error);
 
-		if (!option ||
-		    (profile_applies(option, kind, named) &&
-		     option->parse(option, json_string_value(value) ?: "", settings, error) < 0))
+		if (!option || (profile_applies(option, kind, named) &&
+				parse_option(option, value, settings, error) < 0))
 			return error_prefix(
 				error, "%s",
 				json_get_string(json_object_get(message, "origins"), key));
@@ -257,14 +241,14 @@ static int apply_options(struct settings *settings, enum job_kind kind, const ch
 	if (json_object_get(given, "fec"))
 		settings->noisy_fec[0] = '\0';
 	json_object_foreach (given, key, value) {
-		const struct option *option;
+		const struct option_info *option;
 
 		if (!strcmp(key, "profile"))
 			continue;
 		option = find_option(key, kind, swapping, error);
 		if (!option)
 			return ERROR_OPTION;
-		if (!(option->jobs & kind))
+		if (!(option->takers & kind))
 			return fail(error, ERROR_OPTION, "%s does not apply to %s%s", key,
 				    kind_name,
 				    kind == JOB_ENCODE && !strcmp(key, "channel")
@@ -272,7 +256,7 @@ static int apply_options(struct settings *settings, enum job_kind kind, const ch
 					    : "");
 		if (swapping && !option->swappable)
 			return fail(error, ERROR_OPTION, "%s cannot change while a job runs", key);
-		if (option->parse(option, json_string_value(value) ?: "", settings, error) < 0)
+		if (parse_option(option, value, settings, error) < 0)
 			return ERROR_OPTION;
 	}
 	return 0;

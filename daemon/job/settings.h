@@ -4,25 +4,9 @@
 
 #include "base/kind.h"
 #include "base/message.h"
+#include "base/option.h"
 #include "base/spec.h"
 #include "media/video.h"
-
-enum job_kind {
-	JOB_ENCODE = 1 << 0,
-	JOB_CHANNEL = 1 << 1,
-	JOB_DECODE = 1 << 2,
-	JOB_INFO = 1 << 3,
-	JOB_SIMULATE = 1 << 4,
-	JOB_SEND = 1 << 5,
-	JOB_RECEIVE = 1 << 6,
-	JOB_EXIT_CHART = 1 << 7,
-	JOB_CHECK = 1 << 8,
-};
-
-#define JOBS_MEASURING (JOB_SIMULATE | JOB_EXIT_CHART)
-#define JOBS_ENCODING  (JOB_ENCODE | JOBS_MEASURING | JOB_SEND)
-#define JOBS_DECODING  (JOB_DECODE | JOB_RECEIVE)
-#define JOBS_LIVE      (JOB_SEND | JOB_RECEIVE)
 
 /* Which groups pool their budgets. */
 enum joint {

@@ -47,7 +47,8 @@ Test(usage, the_manual_has_every_option)
 {
 	AUTO_FREE char *manual = file_read(source_path("man/wavemendctl.1"), NULL);
 
-	for (const struct option_info *option = option_table; option->name; option++) {
+	for (size_t i = 0; option_at(i); i++) {
+		const struct option_info *option = option_at(i);
 		char entry[64];
 
 		snprintf(entry, sizeof(entry), "\n.It Fl %s-%s",
