@@ -12,12 +12,12 @@ libbase_a_SOURCES = \
 	daemon/base/kind.h \
 	daemon/base/message.c \
 	daemon/base/message.h \
-	daemon/base/protocol.h \
 	daemon/base/module-file.c \
 	daemon/base/module-file.h \
 	daemon/base/option-table.inc \
 	daemon/base/option.c \
 	daemon/base/option.h \
+	daemon/base/protocol.h \
 	daemon/base/shared.c \
 	daemon/base/shared.h \
 	daemon/base/spawn.c \
@@ -26,6 +26,9 @@ libbase_a_SOURCES = \
 	daemon/base/spec.h \
 	daemon/base/text.c \
 	daemon/base/text.h \
+	daemon/base/thread.c \
+	daemon/base/thread.h \
+	daemon/base/timing.h \
 	daemon/base/util.h
 BASE_LIBS = libbase.a $(JANSSON_LIBS) -lm
 

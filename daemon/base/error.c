@@ -36,6 +36,7 @@ void error_vformat(struct error *error, int code, const char *format, va_list ar
 	text_make_plain(message);
 	memcpy(error->message, message, strlen(message) + 1);
 	error->code = code;
+	error->stage = (struct error_stage){ .is_known = false };
 }
 
 void error_format(struct error *error, int code, const char *format, ...)
@@ -47,15 +48,32 @@ void error_format(struct error *error, int code, const char *format, ...)
 	va_end(arguments);
 }
 
+int error_set_stage(struct error *error, enum wm_kind kind, const char *driver)
+{
+	error->stage = (struct error_stage){ .is_known = true, .kind = kind };
+	snprintf(error->stage.driver, sizeof(error->stage.driver), "%s", driver);
+	text_make_plain(error->stage.driver);
+	return error->code;
+}
+
+bool error_same_stage(const struct error *a, const struct error *b)
+{
+	return a->stage.is_known && b->stage.is_known && a->stage.kind == b->stage.kind &&
+	       !strcmp(a->stage.driver, b->stage.driver);
+}
+
 int error_prefix(struct error *error, const char *format, ...)
 {
+	const struct error_stage stage = error->stage;
 	struct error context;
 	va_list arguments;
 
 	va_start(arguments, format);
 	error_vformat(&context, error->code, format, arguments);
 	va_end(arguments);
-	return fail(error, error->code, "%s: %s", context.message, error->message);
+	error_format(error, error->code, "%s: %s", context.message, error->message);
+	error->stage = stage;
+	return error->code;
 }
 
 const char *error_name(int code)

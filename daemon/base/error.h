@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdbool.h>
+#include <wavemend/module.h>
 
 /* The codes that have a name on the bus. Any other is plain "Failed". */
 #define ERROR_OPTION	   (-EINVAL)	/* bad usage */
@@ -26,11 +27,20 @@ static inline bool error_is_usage(int code)
 	return code == ERROR_OPTION || code == ERROR_ALGORITHM || code == ERROR_INCOMPATIBLE;
 }
 
+/* The algorithm that an error comes from, or is about. */
+struct error_stage {
+	bool is_known;
+	enum wm_kind kind;
+	char driver[WM_MAX_NAME + 1]; /* or the name that was asked for, if there is no such driver */
+};
+
 struct error {
 	int code;
+	struct error_stage stage;
 	char message[1024]; /* valid UTF-8 on one line, with no full stop */
 };
 
+/* Both start a new error, which has no stage. */
 void error_format(struct error *error, int code, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));
 void error_vformat(struct error *error, int code, const char *format, va_list arguments)
@@ -40,7 +50,12 @@ void error_vformat(struct error *error, int code, const char *format, va_list ar
 #define fail(error, code, ...) (error_format(error, code, __VA_ARGS__), code)
 #define fail_memory(error)     fail(error, -ENOMEM, "out of memory")
 
-/* Puts "context: " before the message, and returns the code. */
+/* Returns the code. */
+int error_set_stage(struct error *error, enum wm_kind kind, const char *driver);
+
+bool error_same_stage(const struct error *a, const struct error *b);
+
+/* Puts "context: " before the message, keeps the stage, and returns the code. */
 int error_prefix(struct error *error, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 #include "base/io.h"
+#include "base/kind.h"
 
 #define MAX_DATAGRAM (96 << 10)
 #define MAX_SPILLED  (48 << 20)
@@ -154,16 +155,27 @@ double json_get_real(const json_t *object, const char *key)
 
 json_t *json_from_error(const struct error *error)
 {
-	return json_pack("{ss ss}", "error", error_name(error->code), "message", error->message);
+	const struct error_stage *stage = &error->stage;
+
+	return json_pack("{ss ss so*}", "error", error_name(error->code), "message", error->message,
+			 "stage",
+			 stage->is_known ? json_pack("{ss ss}", "kind", kind_name(stage->kind),
+						     "driver", stage->driver)
+					 : NULL);
 }
 
 int json_get_error(const json_t *object, struct error *error)
 {
 	const char *name = json_get_string(object, "error");
+	const json_t *stage = json_object_get(object, "stage");
+	const int kind = kind_from_name(json_get_string(stage, "kind"));
 
 	if (!name[0])
 		return 0;
-	return fail(error, error_from_name(name), "%s", json_get_string(object, "message"));
+	error_format(error, error_from_name(name), "%s", json_get_string(object, "message"));
+	if (kind >= 0)
+		error_set_stage(error, kind, json_get_string(stage, "driver"));
+	return error->code;
 }
 
 static const char digits[] = "0123456789abcdef";

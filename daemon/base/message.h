@@ -35,8 +35,8 @@ const char *json_get_string(const json_t *object, const char *key);
 int64_t json_get_integer(const json_t *object, const char *key);
 double json_get_real(const json_t *object, const char *key);
 
-/* An error as the fields "error" (its bus name) and "message". json_get_error() returns the
- * code, or 0 if the object has none. */
+/* An error as the fields "error" (its bus name), "message" and, if it is known, "stage": {kind,
+ * driver}. json_get_error() returns the code, or 0 if the object has none. */
 json_t *json_from_error(const struct error *error);
 int json_get_error(const json_t *object, struct error *error);
 

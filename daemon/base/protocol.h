@@ -37,8 +37,8 @@
  * self-tests of algorithms with WM_EXTENSION_SLOW_START to the workers that use them.
  *
  * `wavemend-worker [--no-sandbox] --threads N` serves a job on WORKER_SOCKET_FD, and keeps a struct
- * whereabouts in WORKER_SHARED_FD. It answers each request with "done", which may be an error with
- * the `tag` of the algorithm to blame, and may send log {level, message} at any time.
+ * whereabouts in WORKER_SHARED_FD. It answers each request with "done", which may be an error,
+ * and may send log {level, message} at any time. A tag stands for a stage in the whereabouts.
  *   load       {generation, tag}, with a module.
  *   configure  {role, stages: [{kind, generation, driver, tag, params: text, values: [[index,
  *              value]] from a header}], data, frame_size, joint, measured: [rate]} gives
@@ -75,7 +75,7 @@ enum role {
 	ROLE_ENCODER,
 	ROLE_DECODER,
 	ROLE_CHANNEL,
-	ROLE_TRIAL, /* algorithms that are only created, to check or print their parameters */
+	ROLE_PARAMETERS, /* algorithms that are only created, to check or print their parameters */
 	ROLE_COUNT,
 };
 

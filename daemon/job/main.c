@@ -6,9 +6,9 @@
 
 #include "base/protocol.h"
 #include "base/text.h"
-#include "job/job.h"
+#include "job/kinds/kinds.h"
 #include "job/worker/origin.h"
-#include "link/reader.h"
+#include "link/transport/transport.h"
 
 #define EXIT_USAGE 2
 
@@ -18,7 +18,7 @@ enum presence {
 	ALWAYS
 };
 
-static const struct kind {
+static const struct job_type {
 	const char *name;
 	int (*run)(struct job *job, json_t **report, struct error *error);
 	enum job_kind kind;
@@ -37,7 +37,7 @@ static const struct kind {
 	{ "receive", receive_run, JOB_RECEIVE, 1, ALWAYS, NEVER },
 };
 
-static const struct kind *find_kind(const char *name, struct error *error)
+static const struct job_type *find_kind(const char *name, struct error *error)
 {
 	char valid[128] = "";
 
@@ -51,7 +51,7 @@ static const struct kind *find_kind(const char *name, struct error *error)
 	return NULL;
 }
 
-static struct job_file *place_for(struct job *job, const struct kind *kind, const char *role)
+static struct job_file *place_for(struct job *job, const struct job_type *kind, const char *role)
 {
 	if (!strcmp(role, "input") && job->input_count < kind->max_inputs)
 		return &job->inputs[job->input_count++];
@@ -62,7 +62,12 @@ static struct job_file *place_for(struct job *job, const struct kind *kind, cons
 	return NULL;
 }
 
-static int take_files(struct job *job, const struct kind *kind, const struct message *start,
+static bool has_datagrams(const struct job_file *file)
+{
+	return transport_of(file->fd, file->name).ops->has_datagrams;
+}
+
+static int take_files(struct job *job, const struct job_type *kind, const struct message *start,
 		      struct error *error)
 {
 	job->output.fd = job->picture.fd = -1;
@@ -82,7 +87,7 @@ static int take_files(struct job *job, const struct kind *kind, const struct mes
 		if ((fcntl(file->fd, F_GETFL) & O_ACCMODE) == (is_input ? O_WRONLY : O_RDONLY))
 			return fail(error, ERROR_OPTION, "%s: it is not open for %s", file->name,
 				    is_input ? "reading" : "writing");
-		if (fd_has_datagrams(file->fd) && kind->kind != (is_input ? JOB_RECEIVE : JOB_SEND))
+		if (has_datagrams(file) && kind->kind != (is_input ? JOB_RECEIVE : JOB_SEND))
 			return fail(error, ERROR_OPTION,
 				    "%s: only link frames can go in datagrams, by "
 				    "send and receive",
@@ -94,9 +99,17 @@ static int take_files(struct job *job, const struct kind *kind, const struct mes
 	return 0;
 }
 
+static void trace_error(const struct job *job, struct error *error)
+{
+	AUTO_CONFIGURATION struct configuration first;
+
+	configuration_from_job(&first, job);
+	origin_trace(job, job->start, &first, error);
+}
+
 static int run(struct job *job, const struct message *start, json_t **report, struct error *error)
 {
-	const struct kind *kind = find_kind(json_get_string(start->body, "kind"), error);
+	const struct job_type *kind = find_kind(json_get_string(start->body, "kind"), error);
 	int r;
 
 	if (!kind)
@@ -104,17 +117,17 @@ static int run(struct job *job, const struct message *start, json_t **report, st
 	job->kind = kind->kind;
 	job->kind_name = kind->name;
 	job->start = start->body;
-	job->data = json_incref(json_object_get(start->body, "data"));
+	control_init(&job->control, kind->name, job->kind & JOBS_LIVE);
 	r = take_files(job, kind, start, error);
 	if (r >= 0)
 		r = settings_init(&job->settings, job->kind, kind->name, start->body, error);
 	if (r >= 0)
-		r = job_listen(job, error);
+		r = control_listen(&job->control, error);
 	if (r < 0)
 		return r;
 	r = kind->run(job, report, error);
 	if (r < 0)
-		origin_trace(job, job->start, error);
+		trace_error(job, error);
 	return r;
 }
 

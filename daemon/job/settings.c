@@ -206,8 +206,10 @@ static const struct option_info *find_option(const char *key, uint32_t jobs, boo
  * only in how to recover. */
 static bool profile_applies(const struct option_info *option, enum job_kind kind, bool named)
 {
+	const int stage = kind_from_name(option->name);
+
 	if (kind & JOBS_DECODING)
-		return named && (!strcmp(option->name, "conceal") || !strcmp(option->name, "mrf"));
+		return named && stage >= 0 && kind_is(stage, KIND_RECEIVERS_CHOICE);
 	return option->takers & kind;
 }
 
@@ -300,9 +302,8 @@ int settings_swap(struct settings *settings, enum job_kind kind, const char *kin
 	int r = 0;
 
 	if (json_object_get(swap, "profile")) {
-		for (int stage = 0; stage < KIND_COUNT; stage++)
-			if (stage != WM_KIND_CHANNEL)
-				settings->specs[stage][0] = '\0';
+		for_each_kind (stage, KIND_STAGE)
+			settings->specs[stage][0] = '\0';
 		settings->design[0] = settings->noisy_fec[0] = '\0';
 		settings->joint = 0;
 		r = apply_profile(settings, kind, swap, error);
@@ -315,4 +316,9 @@ int settings_swap(struct settings *settings, enum job_kind kind, const char *kin
 	return r < 0 ? r
 		     : apply_options(settings, kind, kind_name, json_object_get(swap, "options"),
 				     true, error);
+}
+
+const char *settings_text(const struct settings *settings, const char *key)
+{
+	return (const char *)settings + parser_of(job_option_find(key))->offset;
 }

@@ -18,7 +18,7 @@ extern const char *const joint_names[5];
 
 /* Plain data. An empty text is an option that was not set. */
 struct settings {
-	char specs[KIND_COUNT][SPEC_MAX]; /* in a decoder, wishes that are laid over the stream's */
+	char specs[KIND_COUNT][SPEC_MAX]; /* in a decoder, overrides of the stream's */
 	char design[SPEC_MAX];
 	char noisy_fec[SPEC_MAX]; /* stands in for the FEC when the design has bit errors */
 	double bpp;		  /* one of the two is 0; infinite for no limit */
@@ -49,5 +49,8 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 /* From a "swap" message. On failure the settings are half changed, so pass a copy. */
 int settings_swap(struct settings *settings, enum job_kind kind, const char *kind_name,
 		  const json_t *swap, struct error *error);
+
+/* What an option that names an algorithm is set to. */
+const char *settings_text(const struct settings *settings, const char *key);
 
 #endif

@@ -6,6 +6,8 @@ liblink_a_SOURCES = \
 	daemon/link/assembler.h \
 	daemon/link/bits.c \
 	daemon/link/bits.h \
+	daemon/link/content.c \
+	daemon/link/content.h \
 	daemon/link/frame.c \
 	daemon/link/frame.h \
 	daemon/link/framing.c \
@@ -14,5 +16,11 @@ liblink_a_SOURCES = \
 	daemon/link/header-code.h \
 	daemon/link/header.c \
 	daemon/link/header.h \
+	daemon/link/parser.c \
+	daemon/link/parser.h \
 	daemon/link/reader.c \
-	daemon/link/reader.h
+	daemon/link/reader.h \
+	daemon/link/transport/bytes.c \
+	daemon/link/transport/datagram.c \
+	daemon/link/transport/transport.c \
+	daemon/link/transport/transport.h

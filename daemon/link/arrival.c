@@ -37,6 +37,31 @@ static uint32_t locate_share(const struct framing *framing, const struct frame *
 	return 8 * MIN(frame->prefix.length, framing_share(framing, index));
 }
 
+/* All that the prefixes tell. False if there is no frame. */
+static bool count_frames(struct arrival *arrival, const uint8_t *data, size_t size)
+{
+	struct frame frame;
+	size_t start = 0;
+
+	arrival->data = data;
+	arrival->size = size;
+	arrival->soft = false;
+	arrival->hard_size = 0;
+	arrival->frames = arrival->frames_sent = arrival->header_bits = arrival->header_errors = 0;
+	if (!frame_next(data, size, &start, &frame))
+		return false;
+	arrival->prefix = frame.prefix;
+	arrival->framing = (struct framing){ 0, 0, frame.prefix.header_size, frame.prefix.strength,
+					     frame.prefix.lead };
+	for_each_frame (arrival, frame, offset) {
+		arrival->frames++;
+		arrival->frames_sent = MAX(arrival->frames_sent, frame.prefix.index + 1);
+		arrival->hard_size += PREFIX_SIZE + frame.prefix.length;
+		arrival->soft |= frame.prefix.soft;
+	}
+	return true;
+}
+
 static void collect_evidence(struct arrival *arrival, int32_t *evidence, uint32_t ring_bits)
 {
 	struct frame frame;
@@ -44,12 +69,8 @@ static void collect_evidence(struct arrival *arrival, int32_t *evidence, uint32_
 	for_each_frame (arrival, frame, offset) {
 		uint32_t at, count = locate_share(&arrival->framing, &frame, &at);
 
-		arrival->frames++;
-		arrival->frames_sent = MAX(arrival->frames_sent, frame.prefix.index + 1);
-		arrival->hard_size += PREFIX_SIZE + frame.prefix.length;
-		arrival->soft |= frame.prefix.soft;
 		if (arrival->header_bits > MAX_TURNS * ring_bits)
-			continue;
+			return;
 		arrival->header_bits += count;
 		for (uint32_t bit = 0; bit < count; bit++, at = at + 1 < ring_bits ? at + 1 : 0)
 			evidence[at] += evidence_at(&frame, bit);
@@ -73,45 +94,50 @@ static void count_errors(struct arrival *arrival, const uint8_t *ring, uint32_t 
 	}
 }
 
-bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size)
+static bool decode_header(struct arrival *arrival)
 {
+	const uint32_t size = arrival->prefix.header_size;
+	const uint32_t ring_bits = 8 * header_code_ring_size(size);
+	int32_t *evidence = buffer_zeroed(&arrival->evidence, ring_bits, sizeof(*evidence));
+
+	if (!evidence)
+		return false;
+	collect_evidence(arrival, evidence, ring_bits);
+	arrival->packed.size = size;
+	return arrival->header_bits >= 8 * size &&
+	       header_code_decode(evidence, size, arrival->packed.data);
+}
+
+static bool adopt_header(struct arrival *arrival, const struct packed_header *packed)
+{
+	const uint32_t ring_size = header_code_ring_size(packed->size);
+	uint8_t *ring = buffer_reserve(&arrival->ring, ring_size, 1);
 	struct framing *framing = &arrival->framing;
-	uint32_t header_size, ring_size;
-	struct frame first;
-	size_t offset = 0;
-	int32_t *evidence;
-	uint8_t *packed;
 
-	arrival->data = data;
-	arrival->size = size;
-	arrival->soft = false;
-	arrival->hard_size = 0;
-	arrival->frames = arrival->frames_sent = arrival->header_bits = arrival->header_errors = 0;
-	if (!frame_next(data, size, &offset, &first))
+	if (!ring || !header_unpack(packed->data, packed->size, &arrival->header))
 		return false;
-	arrival->prefix = first.prefix;
-	header_size = first.prefix.header_size;
-	ring_size = header_code_ring_size(header_size);
-	*framing = (struct framing){ 0, 0, header_size, first.prefix.strength, first.prefix.lead };
-
-	evidence = buffer_zeroed(&arrival->evidence, 8 * ring_size, sizeof(*evidence));
-	packed = buffer_reserve(&arrival->scratch, header_size + ring_size, 1);
-	if (!evidence || !packed)
-		return false;
-	collect_evidence(arrival, evidence, 8 * ring_size);
-	if (arrival->header_bits < 8 * header_size ||
-	    !header_code_decode(evidence, header_size, packed) ||
-	    !header_unpack(packed, header_size, &arrival->header))
-		return false;
-
 	framing->frame_size = arrival->header.frame_size;
 	framing->bytes = arrival->header.bytes;
 	if (!framing_is_sound(framing))
 		return false;
+	arrival->content = header_content(&arrival->header);
 	arrival->frames_sent = MAX(framing_frames(framing), arrival->frames);
-	header_code_encode(packed, header_size, packed + header_size);
-	count_errors(arrival, packed + header_size, 8 * ring_size);
+	header_code_encode(packed->data, packed->size, ring);
+	count_errors(arrival, ring, 8 * ring_size);
 	return true;
+}
+
+bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size)
+{
+	return count_frames(arrival, data, size) && decode_header(arrival) &&
+	       adopt_header(arrival, &arrival->packed);
+}
+
+bool arrival_reopen(struct arrival *arrival, const uint8_t *data, size_t size,
+		    const struct packed_header *packed)
+{
+	return count_frames(arrival, data, size) && packed->size == arrival->prefix.header_size &&
+	       adopt_header(arrival, packed);
 }
 
 /* Returns how many bytes of payload the frame has, and where in its body they start. */
@@ -214,7 +240,7 @@ uint64_t arrival_coverage(const struct arrival *arrival, uint64_t position, uint
 void arrival_release(struct arrival *arrival)
 {
 	buffer_release(&arrival->evidence);
-	buffer_release(&arrival->scratch);
+	buffer_release(&arrival->ring);
 	buffer_release(&arrival->payload_memory);
 	buffer_release(&arrival->soft_memory);
 	buffer_release(&arrival->length_memory);

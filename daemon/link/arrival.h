@@ -17,7 +17,9 @@ struct arrival {
 	uint32_t frames_sent; /* as far as can be told */
 
 	/* The rest is set only if the header was recovered. */
+	struct packed_header packed; /* by arrival_open() only */
 	struct group_header header;
+	struct content content; /* not yet checked */
 	struct framing framing;
 	uint32_t header_bits; /* of the header code that came, and of those the wrong ones */
 	uint32_t header_errors;
@@ -27,11 +29,15 @@ struct arrival {
 	int8_t *payload_soft; /* after arrival_soften() */
 	uint16_t *lengths;    /* payload bytes that came of each frame */
 
-	struct buffer evidence, scratch, payload_memory, soft_memory, length_memory;
+	struct buffer evidence, ring, payload_memory, soft_memory, length_memory;
 };
 
 /* Looks through the frames of one group, laid end to end. True if the header was recovered. */
 bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size);
+
+/* The same without decoding the header, for frames that arrival_open() has found it in before. */
+bool arrival_reopen(struct arrival *arrival, const uint8_t *data, size_t size,
+		    const struct packed_header *packed);
 
 /* Both return false if memory ran out. Hard decisions become soft values as sure as the errors in
  * the header code suggest. */

@@ -4,13 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/timing.h"
 #include "base/util.h"
-
-#define REORDER_SECONDS 0.08 /* that a frame may trail the next group's */
-#define STALL_SECONDS	0.25 /* that a sender may pause within a group */
-#define RIVAL_SECONDS	0.3  /* of silence, beyond a group's length, before another takes over */
-#define FORGET_SECONDS	1.0  /* of silence before old picture numbers are a restart */
-#define UNKNOWN_SECONDS 2.0  /* for a group, until the frame rate is known */
 
 /* Without a clock: groups that may overlap, and how far back a frame is merely late. */
 #define OVERLAP	      2
@@ -130,7 +125,7 @@ static bool starts_over(const struct assembler *assembler, const struct prefix *
 	if (!is_behind(assembler, prefix))
 		return false;
 	return assembler->timed
-		       ? time >= assembler->last_heard + FORGET_SECONDS
+		       ? time >= assembler->last_heard + ASSEMBLER_FORGET
 		       : picture_distance(prefix->picture, assembler->next_picture) > LATE_PICTURES;
 }
 
@@ -240,24 +235,24 @@ static double expiry(const struct assembler *assembler, uint32_t index)
 {
 	const struct assembly *own = assembler->open[index];
 	const double span = own->prefix.pictures * assembler->picture_seconds;
-	double time = own->last_heard + REORDER_SECONDS;
+	double time = own->last_heard + ASSEMBLER_REORDER;
 
 	if (own->count != own->total)
-		time = MAX(own->last_heard + STALL_SECONDS,
+		time = MAX(own->last_heard + ASSEMBLER_STALL,
 			   own->first_heard +
-				   (span > 0 ? span + REORDER_SECONDS : UNKNOWN_SECONDS));
+				   (span > 0 ? span + ASSEMBLER_REORDER : ASSEMBLER_UNKNOWN));
 	for (uint32_t i = index + 1; i < assembler->open_count; i++)
 		if (assembler->open[i]->prefix.stream == own->prefix.stream)
 			time = MIN(time, MAX(assembler->open[i]->first_heard, own->first_heard) +
-						 REORDER_SECONDS);
+						 ASSEMBLER_REORDER);
 	return time;
 }
 
 /* A sender with several sources leaves each of them silent for most of a group. */
 static double takeover_time(const struct assembler *assembler)
 {
-	return assembler->last_heard + RIVAL_SECONDS +
-	       MIN(assembler->span * assembler->picture_seconds, UNKNOWN_SECONDS);
+	return assembler->last_heard + ASSEMBLER_RIVAL +
+	       MIN(assembler->span * assembler->picture_seconds, ASSEMBLER_UNKNOWN);
 }
 
 /* For a group that is the next of its stream. */

@@ -111,3 +111,10 @@ int32_t picture_distance(uint32_t from, uint32_t to)
 
 	return (int32_t)((to - from + half) & PICTURE_MASK) - half;
 }
+
+uint32_t picture_gap(uint32_t expected, uint32_t picture)
+{
+	const int32_t gap = picture_distance(expected, picture);
+
+	return gap > 0 && gap <= PICTURE_MAX_GAP ? gap : 0;
+}

@@ -19,6 +19,9 @@
 #define HEADER_MAX_SIZE	   9200
 #define PICTURE_MASK	   0xffffffu
 
+/* A longer jump in picture numbers is a break in the stream, not a loss to be filled. */
+#define PICTURE_MAX_GAP 2048
+
 struct prefix {
 	bool soft;  /* the body has a soft value for each of its bits */
 	bool last;  /* the source ends with this group */
@@ -66,5 +69,8 @@ bool frame_next(const uint8_t *data, size_t size, size_t *offset, struct frame *
 
 /* How far picture number `to` is ahead of `from`, which is negative if it is behind. */
 int32_t picture_distance(uint32_t from, uint32_t to);
+
+/* How many pictures are missing between the one expected and the one that came. */
+uint32_t picture_gap(uint32_t expected, uint32_t picture);
 
 #endif

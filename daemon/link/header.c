@@ -213,6 +213,17 @@ static void put_header(struct bit_writer *out, const struct group_header *header
 	put_schedule(out, &header->schedule);
 }
 
+void header_set_content(struct group_header *header, const struct content *content)
+{
+	header->format = content->format;
+	header->tags = content->tags;
+}
+
+struct content header_content(const struct group_header *header)
+{
+	return content_of_video(&header->format, &header->tags);
+}
+
 size_t header_measure(const struct group_header *header)
 {
 	struct bit_writer nowhere = { 0 };

@@ -5,8 +5,8 @@
 #include <wavemend/allocator.h>
 
 #include "base/kind.h"
+#include "link/content.h"
 #include "link/framing.h"
-#include "media/video.h"
 
 #define HEADER_MAX_RUNS 8192
 
@@ -46,6 +46,15 @@ struct group_header {
 	uint32_t bytes; /* of the whole group on the link */
 	struct schedule schedule;
 };
+
+/* A header's bytes as they were decoded from the link. Plain data. */
+struct packed_header {
+	uint32_t size;
+	uint8_t data[HEADER_MAX_SIZE];
+};
+
+void header_set_content(struct group_header *header, const struct content *content);
+struct content header_content(const struct group_header *header);
 
 /* The bytes that the header needs, its check included. */
 size_t header_measure(const struct group_header *header);

@@ -6,8 +6,7 @@ libpipeline_a_SOURCES = \
 	daemon/pipeline/encoder.h \
 	daemon/pipeline/pipeline.c \
 	daemon/pipeline/pipeline.h \
-	daemon/pipeline/source.c \
-	daemon/pipeline/source.h \
+	daemon/pipeline/source-coder.h \
 	daemon/pipeline/task.h \
 	daemon/pipeline/analysis/arq.c \
 	daemon/pipeline/analysis/arq.h \
@@ -33,11 +32,20 @@ libpipeline_a_SOURCES = \
 	daemon/pipeline/protect/plan.h \
 	daemon/pipeline/protect/protector.c \
 	daemon/pipeline/protect/protector.h \
+	daemon/pipeline/protect/recovery.c \
+	daemon/pipeline/protect/recovery.h \
+	daemon/pipeline/protect/substreams.c \
+	daemon/pipeline/protect/substreams.h \
 	daemon/pipeline/protect/table.c \
 	daemon/pipeline/protect/table.h \
 	daemon/pipeline/video/beliefs.c \
 	daemon/pipeline/video/beliefs.h \
+	daemon/pipeline/video/decode.c \
+	daemon/pipeline/video/encode.c \
 	daemon/pipeline/video/iterate.c \
 	daemon/pipeline/video/iterate.h \
+	daemon/pipeline/video/shape.c \
+	daemon/pipeline/video/shape.h \
+	daemon/pipeline/video/video.h \
 	daemon/pipeline/video/volume.c \
 	daemon/pipeline/video/volume.h

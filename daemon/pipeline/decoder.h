@@ -1,10 +1,9 @@
-/* One group's link frames in, pictures out. */
+/* One group's link frames in, its units out. */
 #ifndef PIPELINE_DECODER_H
 #define PIPELINE_DECODER_H
 
-#include "pipeline/analysis/chart.h"
-#include "pipeline/host/chain.h"
-#include "pipeline/pipeline.h"
+#include "pipeline/protect/recovery.h"
+#include "pipeline/source-coder.h"
 
 struct decoder;
 
@@ -12,7 +11,7 @@ struct decoder;
 struct decoding {
 	const struct pipeline *pipeline; /* as the group's header asks */
 	const uint8_t *frames;
-	uint8_t *pictures;
+	uint8_t *units;
 	size_t capacity;
 
 	/* For retransmission. */
@@ -20,15 +19,18 @@ struct decoding {
 	const uint8_t *sent;
 };
 
-struct decoder *decoder_new(void);
+/* NULL if memory ran out. */
+struct decoder *decoder_new(const struct source_decoder *source);
 void decoder_free(struct decoder *decoder);
 
 /* ERROR_INPUT means that the header is lost or absurd. */
 int decoder_decode(struct decoder *decoder, const struct decoding *decoding,
 		   struct decode_task *task, struct error *error);
 
-/* Measures the group's iterative decoding against the pictures that were sent. */
-int decoder_chart(struct decoder *decoder, const struct decoding *decoding, const uint8_t *source,
-		  struct chart_task *task, struct error *error);
+/* Stops short of decoding, with soft values in every packet. `*recovery` lasts until the next call.
+ */
+int decoder_soften(struct decoder *decoder, const struct decoding *decoding,
+		   const struct decode_task *task, const struct recovery **recovery,
+		   struct error *error);
 
 #endif

@@ -12,9 +12,10 @@
 /* The least room that a group is left with, so that its header still fits. */
 #define LEAST_ROOM 48
 
-struct entry {
+/* One group of a batch, on its way. */
+struct coding {
 	struct encode_task *task;
-	struct source source;
+	struct substreams substreams;
 	struct room room; /* within its own budget */
 	uint64_t coded_for;
 	uint64_t granted;
@@ -24,25 +25,31 @@ struct entry {
 struct encoder {
 	const struct pipeline *pipeline;
 	struct protector protector;
-	struct shape shape;
-	struct entry **entries;
+	const struct source_encoder *source;
+	void *source_state;
+	struct coding **codings;
 	uint32_t capacity;
 	struct buffer members, claims;
 };
 
-int encoder_new(const struct pipeline *pipeline, const struct chain *design, uint32_t frame_size,
-		struct encoder **encoder, struct error *error)
+int encoder_new(const struct source_encoder *source, const struct pipeline *pipeline,
+		const struct chain *design, uint32_t frame_size, struct encoder **encoder,
+		struct error *error)
 {
 	AUTO_FREE struct encoder *made = calloc(1, sizeof(*made));
-	int r;
+	int r = made ? pipeline_check_design(pipeline, design, error) : fail_memory(error);
 
-	if (!made)
-		return fail_memory(error);
-	made->pipeline = pipeline;
-	r = protector_init(&made->protector, pipeline, design, frame_size, error);
 	if (r >= 0)
-		*encoder = TAKE(made, NULL);
-	return r;
+		r = protector_init(&made->protector, pipeline, design, frame_size, error);
+	if (r < 0)
+		return r;
+	made->pipeline = pipeline;
+	made->source = source;
+	made->source_state = source->create();
+	if (!made->source_state)
+		return fail_memory(error);
+	*encoder = TAKE(made, NULL);
+	return 0;
 }
 
 void encoder_free(struct encoder *encoder)
@@ -50,56 +57,54 @@ void encoder_free(struct encoder *encoder)
 	if (!encoder)
 		return;
 	for (uint32_t i = 0; i < encoder->capacity; i++) {
-		source_release(&encoder->entries[i]->source);
-		free(encoder->entries[i]);
+		substreams_release(&encoder->codings[i]->substreams);
+		free(encoder->codings[i]);
 	}
-	free(encoder->entries);
+	free(encoder->codings);
 	buffer_release(&encoder->members);
 	buffer_release(&encoder->claims);
-	shape_release(&encoder->shape);
+	encoder->source->destroy(encoder->source_state);
 	protector_release(&encoder->protector);
 	free(encoder);
 }
 
-static int reserve_entries(struct encoder *encoder, uint32_t count, struct error *error)
+static int reserve_codings(struct encoder *encoder, uint32_t count, struct error *error)
 {
-	struct entry **entries;
+	struct coding **codings;
 
 	if (count <= encoder->capacity)
 		return 0;
-	entries = reallocarray(encoder->entries, count, sizeof(void *));
-	if (!entries)
+	codings = reallocarray(encoder->codings, count, sizeof(void *));
+	if (!codings)
 		return fail_memory(error);
-	for (encoder->entries = entries; encoder->capacity < count; encoder->capacity++)
-		if (!(entries[encoder->capacity] = calloc(1, sizeof(struct entry))))
+	for (encoder->codings = codings; encoder->capacity < count; encoder->capacity++)
+		if (!(codings[encoder->capacity] = calloc(1, sizeof(struct coding))))
 			return fail_memory(error);
 	return 0;
 }
 
 static uint64_t most_bytes(const struct encode_task *task)
 {
-	return group_max_bytes(&task->format, task->prefix.pictures);
+	return content_max_link_bytes(&task->content, task->prefix.pictures);
 }
 
-static int code(struct encoder *encoder, struct entry *entry, const uint8_t *pictures,
+static int code(struct encoder *encoder, struct coding *coding, const uint8_t *units,
 		uint64_t budget, struct error *error)
 {
-	const struct encode_task *task = entry->task;
+	const struct encode_task *task = coding->task;
+	const struct raw_group group = { &task->content, task->prefix.pictures, units + task->offset };
 	struct room room;
 	int r;
 
-	entry->coded_for = MIN(budget, most_bytes(task));
-	r = protector_room(&encoder->protector, task, entry->coded_for, &room, error);
-	if (r >= 0)
-		r = shape_prepare(&encoder->shape, encoder->pipeline, &task->format,
-				  task->prefix.pictures, pictures + task->offset, error);
+	coding->coded_for = MIN(budget, most_bytes(task));
+	r = protector_room(&encoder->protector, task, coding->coded_for, &room, error);
 	return r < 0 ? r
-		     : source_code(&entry->source, encoder->pipeline, &encoder->shape, &room,
-				   error);
+		     : encoder->source->encode(encoder->source_state, encoder->pipeline, &group,
+					       &room, &coding->substreams, error);
 }
 
 /* Turns the room that the allocator granted into budgets that add up to no more than the pool. */
-static void grant(struct entry **members, uint32_t count)
+static void grant(struct coding **members, uint32_t count)
 {
 	double spare = 0, wanted = 0;
 
@@ -122,7 +127,7 @@ static void grant(struct entry **members, uint32_t count)
 	}
 }
 
-static int share(struct encoder *encoder, struct entry **members, uint32_t count,
+static int share(struct encoder *encoder, struct coding **members, uint32_t count,
 		 struct error *error)
 {
 	struct instance *allocator = encoder->pipeline->stages[WM_KIND_ALLOCATOR];
@@ -133,7 +138,7 @@ static int share(struct encoder *encoder, struct entry **members, uint32_t count
 		return fail_memory(error);
 	for (uint32_t i = 0; i < count; i++) {
 		members[i]->claim =
-			(struct wm_claim){ sizeof(struct wm_claim), &members[i]->source.abi,
+			(struct wm_claim){ sizeof(struct wm_claim), &members[i]->substreams.abi,
 					   &members[i]->room.abi, 0 };
 		claims[i] = &members[i]->claim;
 	}
@@ -143,8 +148,8 @@ static int share(struct encoder *encoder, struct entry **members, uint32_t count
 	return r;
 }
 
-static int code_jointly(struct encoder *encoder, struct entry **members, uint32_t count,
-			const uint8_t *pictures, struct error *error)
+static int code_jointly(struct encoder *encoder, struct coding **members, uint32_t count,
+			const uint8_t *units, struct error *error)
 {
 	bool again = true;
 	int r = 0;
@@ -152,12 +157,12 @@ static int code_jointly(struct encoder *encoder, struct entry **members, uint32_
 	for (int round = 0; r >= 0 && again && round < MAX_ROUNDS; round++) {
 		again = false;
 		for (uint32_t i = 0; r >= 0 && i < count; i++) {
-			struct entry *entry = members[i];
+			struct coding *coding = members[i];
 
 			if (round &&
-			    (entry->source.complete || entry->granted < entry->coded_for / 8 * 7))
+			    (coding->substreams.complete || coding->granted < coding->coded_for / 8 * 7))
 				continue;
-			r = code(encoder, entry, pictures, (uint64_t)(HEADROOM * entry->granted),
+			r = code(encoder, coding, units, (uint64_t)(HEADROOM * coding->granted),
 				 error);
 			again = true;
 		}
@@ -167,25 +172,25 @@ static int code_jointly(struct encoder *encoder, struct entry **members, uint32_
 	return r;
 }
 
-/* Codes the set that entry `first` belongs to, unless an earlier entry has seen to it. */
+/* Codes the set that coding `first` belongs to, unless an earlier coding has seen to it. */
 static int code_set(struct encoder *encoder, uint32_t first, uint32_t count,
-		    const uint8_t *pictures, struct error *error)
+		    const uint8_t *units, struct error *error)
 {
-	struct entry **members = buffer_reserve(&encoder->members, count, sizeof(void *));
-	struct entry *const *entries = encoder->entries;
+	struct coding **members = buffer_reserve(&encoder->members, count, sizeof(void *));
+	struct coding *const *codings = encoder->codings;
 	uint32_t found = 0;
 
 	if (!members)
 		return fail_memory(error);
-	if (entries[first]->coded_for || entries[first]->task->result.skipped)
+	if (codings[first]->coded_for || codings[first]->task->result.skipped)
 		return 0;
 	for (uint32_t i = first; i < count; i++)
-		if (entries[i]->task->set == entries[first]->task->set &&
-		    !entries[i]->task->result.skipped)
-			members[found++] = entries[i];
+		if (codings[i]->task->set == codings[first]->task->set &&
+		    !codings[i]->task->result.skipped)
+			members[found++] = codings[i];
 	if (found > 1)
-		return code_jointly(encoder, members, found, pictures, error);
-	return code(encoder, entries[first], pictures, entries[first]->granted, error);
+		return code_jointly(encoder, members, found, units, error);
+	return code(encoder, codings[first], units, codings[first]->granted, error);
 }
 
 /* A file never exceeds its budget, even by a bare prefix. A live sender must not stop for that. */
@@ -194,21 +199,21 @@ static bool can_skip(const struct encode_task *task)
 	return task->may_skip && (task->budget >= ENCODER_SKIPPED_SIZE || task->prefix.stream);
 }
 
-static int admit(struct encoder *encoder, struct entry *entry, struct encode_task *task,
+static int admit(struct encoder *encoder, struct coding *coding, struct encode_task *task,
 		 struct error *error)
 {
 	int r;
 
 	task->result = (struct encode_result){ .code_rate = 1, .distortion = -1 };
-	entry->task = task;
-	entry->coded_for = 0;
-	entry->granted = task->budget;
-	r = protector_room(&encoder->protector, task, task->budget, &entry->room, error);
+	coding->task = task;
+	coding->coded_for = 0;
+	coding->granted = task->budget;
+	r = protector_room(&encoder->protector, task, task->budget, &coding->room, error);
 	task->result.skipped = r == ERROR_BUDGET && can_skip(task);
 	return task->result.skipped ? 0 : r;
 }
 
-/* With no header to recover, a decoder repeats its last picture, and the count stays right. */
+/* With no header to recover, a decoder fills the gap, and the count stays right. */
 static void write_skipped(struct encode_task *task, uint8_t *out)
 {
 	struct prefix prefix = task->prefix;
@@ -225,22 +230,22 @@ static void write_skipped(struct encode_task *task, uint8_t *out)
 }
 
 int encoder_encode(struct encoder *encoder, struct encode_task *tasks, uint32_t count,
-		   const uint8_t *pictures, uint8_t *out, struct error *error)
+		   const uint8_t *units, uint8_t *out, struct error *error)
 {
-	int r = reserve_entries(encoder, count, error);
+	int r = reserve_codings(encoder, count, error);
 
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
-		r = admit(encoder, encoder->entries[i], &tasks[i], error);
+		r = admit(encoder, encoder->codings[i], &tasks[i], error);
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
-		r = code_set(encoder, i, count, pictures, error);
+		r = code_set(encoder, i, count, units, error);
 	for (uint32_t i = 0; r >= 0 && i < count; i++) {
-		const struct entry *entry = encoder->entries[i];
+		const struct coding *coding = encoder->codings[i];
 
 		if (!tasks[i].result.skipped)
-			r = protector_write(&encoder->protector, &tasks[i], &entry->source,
-					    entry->granted, out, error);
+			r = protector_write(&encoder->protector, &tasks[i], &coding->substreams,
+					    coding->granted, out, error);
 		if (tasks[i].result.skipped ||
-		    (r == ERROR_BUDGET && can_skip(&tasks[i]) && entry->source.abi.embedded)) {
+		    (r == ERROR_BUDGET && can_skip(&tasks[i]) && coding->substreams.abi.embedded)) {
 			write_skipped(&tasks[i], out);
 			r = 0;
 		}
@@ -249,23 +254,23 @@ int encoder_encode(struct encoder *encoder, struct encode_task *tasks, uint32_t 
 	return r;
 }
 
-/* Only coding shows whether a coder that is not embedded fits, so try it on black pictures. */
+/* Only coding shows whether a coder that is not embedded fits, so try it on zeros. */
 static int rehearse(struct encoder *encoder, struct encode_task *task, struct error *error)
 {
-	AUTO_FREE uint8_t *pictures =
-		calloc(task->prefix.pictures, format_frame_size(&task->format));
+	AUTO_FREE uint8_t *units =
+		calloc(task->prefix.pictures, task->content.unit_size);
 	AUTO_FREE uint8_t *out = malloc(task->budget + ENCODER_SKIPPED_SIZE);
 
 	task->offset = 0;
-	return pictures && out ? encoder_encode(encoder, task, 1, pictures, out, error)
+	return units && out ? encoder_encode(encoder, task, 1, units, out, error)
 			       : fail_memory(error);
 }
 
 int encoder_check(struct encoder *encoder, struct encode_task *task, struct error *error)
 {
+	const struct raw_group group = { &task->content, task->prefix.pictures, NULL };
 	struct room room;
-	int r = shape_prepare(&encoder->shape, encoder->pipeline, &task->format,
-			      task->prefix.pictures, NULL, error);
+	int r = encoder->source->check(encoder->source_state, encoder->pipeline, &group, error);
 
 	if (r >= 0)
 		r = protector_room(&encoder->protector, task, task->budget, &room, error);

@@ -5,16 +5,15 @@
 
 #include <wavemend/channel.h>
 
-#include "link/frame.h"
-#include "media/video.h"
+#include "link/content.h"
+#include "link/header.h"
 
 #define CHAIN_MAX 4
 
 struct encode_task {
-	struct wm_format format;
-	struct video_tags tags;
+	struct content content;
 	struct prefix prefix; /* which group it is */
-	uint64_t offset;      /* of its pictures */
+	uint64_t offset;      /* of its units */
 	uint64_t budget;      /* in bytes */
 	uint32_t set;	      /* groups of one set pool their budgets */
 	bool may_skip; /* if the header does not fit, send a bare prefix instead of failing */
@@ -58,12 +57,13 @@ static inline void channel_states_init(struct wm_channel_state states[CHAIN_MAX]
 enum memo {
 	MEMO_NONE,
 	MEMO_KEEP,
-	MEMO_REUSE, /* the output still holds the pictures of the call before */
+	MEMO_REUSE, /* the output still holds the units of the call before */
 };
 
 struct decode_task {
 	uint64_t offset; /* of the group's link frames */
 	uint64_t size;
+	struct packed_header header; /* as the job recovered it from them */
 	uint8_t dropped[WM_MAX_SUBSTREAMS / 8];
 	uint32_t history; /* which of the decoder's memories of earlier groups applies */
 	bool fresh;	  /* forget that memory first */
@@ -87,13 +87,9 @@ struct decode_task {
 	} result;
 };
 
-/* No group is larger on the link, whatever its budget: that is room for noise at rate 1/4 with
- * two thirds parity. */
-static inline uint64_t group_max_bytes(const struct wm_format *format, uint32_t frames)
+static inline bool decode_task_drops(const struct decode_task *task, uint32_t substream)
 {
-	const uint64_t bytes = 16 * (uint64_t)format_frame_size(format) * frames + (256 << 10);
-
-	return bytes < 1u << 29 ? bytes : 1u << 29;
+	return task->dropped[substream / 8] >> substream % 8 & 1;
 }
 
 #endif

@@ -1,9 +1,9 @@
 pkglibexec_PROGRAMS += wavemend-worker
 wavemend_worker_SOURCES = \
-	daemon/worker/cast.c \
-	daemon/worker/cast.h \
 	daemon/worker/examine.c \
 	daemon/worker/examine.h \
+	daemon/worker/instance-set.c \
+	daemon/worker/instance-set.h \
 	daemon/worker/main.c \
 	daemon/worker/module.c \
 	daemon/worker/module.h \

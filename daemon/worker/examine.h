@@ -2,7 +2,7 @@
 #ifndef WORKER_EXAMINE_H
 #define WORKER_EXAMINE_H
 
-#include "worker/cast.h"
+#include "worker/instance-set.h"
 
 /* Answer "survey" and "audit" (see base/protocol.h). */
 int examine_survey(const struct library *library, json_t *reply, struct error *error);

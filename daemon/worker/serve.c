@@ -1,5 +1,5 @@
-/* Runs a job's requests through the pipeline. Nothing here outlasts a request that the job could
- * not make again, so a worker can be replaced at any moment. */
+/* Runs a job's requests through the pipeline. Only a source model's memory of the last picture
+ * outlasts a request and cannot be had again, so a worker can be replaced at any moment. */
 #include "worker/serve.h"
 
 #include <malloc.h>
@@ -7,10 +7,12 @@
 #include <sys/resource.h>
 
 #include "pipeline/analysis/calibrate.h"
+#include "pipeline/analysis/chart.h"
 #include "pipeline/decoder.h"
 #include "pipeline/host/cpu.h"
-#include "worker/cast.h"
+#include "pipeline/video/video.h"
 #include "worker/examine.h"
+#include "worker/instance-set.h"
 #include "worker/module.h"
 #include "worker/sandbox.h"
 #include "worker/views.h"
@@ -18,7 +20,7 @@
 struct server {
 	struct runtime runtime;
 	struct library library;
-	struct cast casts[ROLE_COUNT];
+	struct instance_set sets[ROLE_COUNT];
 	struct decoder *decoder;
 	struct views views;
 };
@@ -50,10 +52,8 @@ static int serve_load(struct server *server, struct request *request, struct err
 	r = module_load(TAKE(request->message.fds[0], -1), &library->entries[library->count].module,
 			error);
 	runtime_show(&server->runtime, 0);
-	if (r < 0) {
-		server->runtime.blamed = tag;
+	if (r < 0)
 		return error->code = ERROR_PLUGIN;
-	}
 	library->entries[library->count++].generation = json_get_integer(body, "generation");
 	return 0;
 }
@@ -62,8 +62,8 @@ static int serve_configure(struct server *server, struct request *request, struc
 {
 	const enum role role = json_get_integer(request->message.body, "role") % ROLE_COUNT;
 
-	return cast_configure(&server->casts[role], role, &server->runtime, &server->library,
-			      request->message.body, request->reply, error);
+	return instance_set_configure(&server->sets[role], role, &server->runtime, &server->library,
+				      request->message.body, request->reply, error);
 }
 
 static int serve_survey(struct server *server, struct request *request, struct error *error)
@@ -79,9 +79,9 @@ static int serve_audit(struct server *server, struct request *request, struct er
 
 static int serve_calibrate(struct server *server, struct request *request, struct error *error)
 {
-	struct cast *cast = &server->casts[ROLE_ENCODER];
-	struct protection *protection = &cast->pipeline.protection;
-	const int r = calibrate(protection, &cast->chain, error);
+	struct instance_set *set = &server->sets[ROLE_ENCODER];
+	struct protection *protection = &set->pipeline.protection;
+	const int r = calibrate(protection, &set->chain, error);
 	json_t *measured = json_array();
 
 	for (uint32_t code = 0; code < protection->code_count; code++)
@@ -92,13 +92,12 @@ static int serve_calibrate(struct server *server, struct request *request, struc
 
 static int serve_check(struct server *server, struct request *request, struct error *error)
 {
-	return encoder_check(server->casts[ROLE_ENCODER].encoder, request->views[TASKS].data,
-			     error);
+	return encoder_check(server->sets[ROLE_ENCODER].encoder, request->views[TASKS].data, error);
 }
 
 static int serve_encode(struct server *server, struct request *request, struct error *error)
 {
-	return encoder_encode(server->casts[ROLE_ENCODER].encoder, request->views[TASKS].data,
+	return encoder_encode(server->sets[ROLE_ENCODER].encoder, request->views[TASKS].data,
 			      json_get_integer(request->message.body, "count"),
 			      request->views[INPUT].data, request->views[OUTPUT].data, error);
 }
@@ -107,7 +106,7 @@ static int serve_damage(struct server *server, struct request *request, struct e
 {
 	struct channel_task *task = request->views[TASKS].data;
 
-	return chain_damage(&server->casts[ROLE_CHANNEL].chain, task,
+	return chain_damage(&server->sets[ROLE_CHANNEL].chain, task,
 			    (const uint8_t *)request->views[INPUT].data + task->offset,
 			    request->views[OUTPUT].data, request->views[OUTPUT].size, error);
 }
@@ -116,11 +115,11 @@ static int serve_decode(struct server *server, struct request *request, struct e
 {
 	struct decode_task *task = request->views[TASKS].data;
 	const struct decoding decoding = {
-		.pipeline = &server->casts[ROLE_DECODER].pipeline,
+		.pipeline = &server->sets[ROLE_DECODER].pipeline,
 		.frames = (const uint8_t *)request->views[INPUT].data + task->offset,
-		.pictures = request->views[OUTPUT].data,
+		.units = request->views[OUTPUT].data,
 		.capacity = request->views[OUTPUT].size,
-		.chain = &server->casts[ROLE_CHANNEL].chain,
+		.chain = &server->sets[ROLE_CHANNEL].chain,
 		.sent = task->arq ? (const uint8_t *)request->views[SENT].data + task->resend.offset
 				  : NULL,
 	};
@@ -132,13 +131,13 @@ static int serve_chart(struct server *server, struct request *request, struct er
 {
 	struct chart_task *task = request->views[TASKS].data;
 	const struct decoding decoding = {
-		.pipeline = &server->casts[ROLE_DECODER].pipeline,
+		.pipeline = &server->sets[ROLE_DECODER].pipeline,
 		.frames = (const uint8_t *)request->views[INPUT].data + task->decode.offset,
-		.pictures = request->views[OUTPUT].data,
+		.units = request->views[OUTPUT].data,
 		.capacity = request->views[OUTPUT].size,
 	};
 
-	return decoder_chart(server->decoder, &decoding,
+	return chart_measure(server->decoder, &decoding,
 			     (const uint8_t *)request->views[SENT].data + task->source_offset, task,
 			     error);
 }
@@ -171,7 +170,7 @@ static int dispatch(struct server *server, struct request *request, struct error
 		if (++service == services + ARRAY_SIZE(services))
 			return fail(error, ERROR_FAILED, "the worker knows no '%s'", message->type);
 	if (message->fd_count < service->views || message->fd_count > VIEW_COUNT ||
-	    (service->needs != ROLE_COUNT && !server->casts[service->needs].ready))
+	    (service->needs != ROLE_COUNT && !server->sets[service->needs].ready))
 		return fail(error, ERROR_FAILED, "the worker is not ready to %s", message->type);
 	r = views_map(&server->views, message->fds, service->views ? message->fd_count : 0,
 		      request->views, error);
@@ -197,7 +196,8 @@ static int start(struct server *server, bool sandbox, uint32_t threads, struct e
 		setrlimit(RLIMIT_CORE, &(struct rlimit){ 0 });
 		r = sandbox_enter(error);
 	}
-	if (r >= 0 && (!(runtime->pool = pool_new(threads)) || !(server->decoder = decoder_new())))
+	if (r >= 0 && (!(runtime->pool = pool_new(threads)) ||
+		       !(server->decoder = decoder_new(&video_decoder))))
 		return fail(error, -ENOMEM, "cannot start %u threads", threads);
 	return r;
 }
@@ -214,13 +214,10 @@ int serve_run(bool sandbox, uint32_t threads)
 
 		if (r <= 0)
 			return r;
-		server.runtime.blamed = 0;
 		request.reply = json_object();
 		if (started < 0 || dispatch(&server, &request, &error) < 0) {
 			json_decref(request.reply);
 			request.reply = json_from_error(&error);
-			json_object_set_new(request.reply, "tag",
-					    json_integer(server.runtime.blamed));
 		}
 		message_release(&request.message);
 		r = message_send(WORKER_SOCKET_FD, "done", request.reply, NULL, 0);

@@ -1,5 +1,6 @@
 /* The share of the encoder's time that `uep` takes, and how it grows with the sources. */
 #include "pipeline/encoder.h"
+#include "pipeline/video/video.h"
 #include "tests/bench/bench.h"
 #include "tests/bench/clip.h"
 #include "tests/bench/rig.h"
@@ -72,13 +73,14 @@ static struct split encode(const struct rig *rig, const struct clip *clip, uint3
 
 	for (uint32_t i = 0; i < sources; i++)
 		tasks[i] = (struct encode_task){
-			.format = clip->format,
+			.content = content_of_video(&clip->format, NULL),
 			.prefix = { .source = i, .pictures = rig->gof },
 			.offset = format_frame_size(&clip->format) * STRIDE * (i % SCENES),
 			.budget = budget,
 			.set = joint ? 0 : i,
 		};
-	MUST(encoder_new(&rig->pipeline, &rig->design, FRAME_DEFAULT_SIZE, &encoder, &error));
+	MUST(encoder_new(&video_encoder, &rig->pipeline, &rig->design, FRAME_DEFAULT_SIZE, &encoder,
+			 &error));
 	for (size_t i = 0; i < SAMPLES; i++) {
 		const double start = cpu_seconds();
 

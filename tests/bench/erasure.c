@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "pipeline/protect/protector.h"
+#include "pipeline/video/video.h"
 #include "tests/bench/bench.h"
 #include "tests/bench/clip.h"
 #include "tests/bench/rig.h"
@@ -13,7 +14,7 @@
 struct group {
 	struct protector protector;
 	struct encode_task task;
-	struct source source;
+	struct substreams substreams;
 	uint8_t frames[BUDGET];
 };
 
@@ -27,17 +28,17 @@ static struct group *code_group(const struct rig *rig)
 {
 	const struct clip clip = clip_make(CLIP_720P, 1280, 720, 3, rig->gof);
 	struct group *group = allocate(1, sizeof(*group));
-	struct shape shape = { 0 };
+	const struct raw_group raw = { &group->task.content, rig->gof, clip_load(&clip) };
 	struct error error;
 	struct room room;
 
-	group->task = (struct encode_task){ .format = clip.format, .prefix.pictures = rig->gof };
+	group->task = (struct encode_task){ .content = content_of_video(&clip.format, NULL),
+					    .prefix.pictures = rig->gof };
 	MUST(protector_init(&group->protector, &rig->pipeline, &rig->design, FRAME_DEFAULT_SIZE,
 			    &error));
 	MUST(protector_room(&group->protector, &group->task, BUDGET, &room, &error));
-	MUST(shape_prepare(&shape, &rig->pipeline, &clip.format, rig->gof, clip_load(&clip),
-			   &error));
-	MUST(source_code(&group->source, &rig->pipeline, &shape, &room, &error));
+	MUST(video_encoder.encode(video_encoder.create(), &rig->pipeline, &raw, &room,
+				  &group->substreams, &error));
 	return group;
 }
 
@@ -46,8 +47,8 @@ static void protect_group(void *context)
 	struct group *group = context;
 	struct error error;
 
-	MUST(protector_write(&group->protector, &group->task, &group->source, BUDGET, group->frames,
-			     &error));
+	MUST(protector_write(&group->protector, &group->task, &group->substreams, BUDGET,
+			     group->frames, &error));
 }
 
 /* Takes the data lanes of our table, and the Cauchy matrix that plugins/erasure/cauchy.c defines.

@@ -7,6 +7,7 @@
 #include "link/bits.h"
 #include "pipeline/decoder.h"
 #include "pipeline/encoder.h"
+#include "pipeline/video/video.h"
 #include "tests/fuzz/library.h"
 #include "tests/fuzz/scene.h"
 
@@ -122,9 +123,11 @@ static bool decode_group(struct rig *rig, struct decoder *decoder, const struct 
 	if (fuzz_refused(format_check(format, group->prefix.pictures, &error), &error) ||
 	    format_frame_samples(format) * group->prefix.pictures > MAX_SAMPLES)
 		return false;
+	task.header.size = group->framing.header_size;
+	memcpy(task.header.data, group->packed, task.header.size);
 	decoding.frames = transmit(rig, group, &task.size);
 	decoding.capacity = format_frame_size(format) * group->prefix.pictures;
-	decoding.pictures = rig_alloc(rig, decoding.capacity, 1);
+	decoding.units = rig_alloc(rig, decoding.capacity, 1);
 	r = decoder_decode(decoder, &decoding, &task, &error);
 	return !fuzz_declined(r, &error);
 }
@@ -133,7 +136,7 @@ static bool run(struct tape tape)
 {
 	static struct group group;
 	struct header_algorithm followed[KIND_COUNT];
-	struct decoder *decoder = decoder_new();
+	struct decoder *decoder = decoder_new(&video_decoder);
 	bool decoded = false;
 	struct rig rig;
 
@@ -154,15 +157,13 @@ static void put_group(const uint8_t *frames, size_t size, FILE *out)
 {
 	static struct arrival arrival;
 	const struct framing *framing = &arrival.framing;
-	uint8_t packed[HEADER_MAX_SIZE];
 
 	require(arrival_open(&arrival, frames, size) && arrival_gather(&arrival));
-	header_pack(&arrival.header, packed, framing->header_size);
 	tape_put(out, framing->header_size, MAX_HEADER);
 	tape_put(out, arrival.prefix.pictures - 1, WM_MAX_FRAMES - 1);
 	tape_put(out, framing->strength, LINK_STRENGTHS - 1);
 	tape_put(out, framing->lead, 1);
-	fwrite(packed, 1, framing->header_size - 4, out);
+	fwrite(arrival.packed.data, 1, framing->header_size - 4, out);
 	tape_put(out, 0, UINT16_MAX);
 	fwrite(arrival.payload, 1, framing_payload_total(framing), out);
 }
@@ -172,13 +173,15 @@ static bool encode_group(struct rig *rig, struct encoder *encoder)
 	struct encode_task task = { .budget = 200 + random_below(&rig->random, SEED_BYTES) };
 	uint8_t *pictures, *frames = rig_alloc(rig, task.budget, 1);
 	struct volume *volume = &rig->shape.pictures;
+	struct wm_format format;
 	struct error error;
 	uint32_t count;
 
-	task.format = scene_format(&rig->tape, SEED_PIXELS, &count);
+	format = scene_format(&rig->tape, SEED_PIXELS, &count);
+	task.content = content_of_video(&format, NULL);
 	task.prefix.pictures = count;
-	pictures = rig_alloc(rig, count, format_frame_size(&task.format));
-	volume_wrap(volume, &task.format, count, pictures);
+	pictures = rig_alloc(rig, count, format_frame_size(&format));
+	volume_wrap(volume, &format, count, pictures);
 	scene_draw(volume, &rig->random);
 	if (fuzz_refused(encoder_encode(encoder, &task, 1, pictures, frames, &error), &error))
 		return false;
@@ -197,7 +200,8 @@ static bool encode(struct rig *rig)
 	bool encoded;
 
 	encoded = rig_pick_pipeline(rig) &&
-		  encoder_new(&rig->pipeline, &clean, frame_size, &encoder, &error) >= 0 &&
+		  encoder_new(&video_encoder, &rig->pipeline, &clean, frame_size, &encoder,
+			      &error) >= 0 &&
 		  encode_group(rig, encoder);
 	encoder_free(encoder);
 	/* The header repeats every choice, so the seed needs none of the tape. */

@@ -74,12 +74,12 @@ static void take_frames(struct receiver *receiver)
 	struct frame frame;
 
 	require_ok(link_reader_fill(&receiver->reader, &error));
-	while (link_reader_next(&receiver->reader, &frame)) {
+	while (link_parser_next(&receiver->reader.parser, &frame)) {
 		require(assembler_add(assembler, &frame, receiver->time));
 		require(assembler->size <= assembler->max_size);
 		take_groups(receiver);
 	}
-	require(receiver->reader.skipped <= receiver->reader.bytes);
+	require(receiver->reader.parser.skipped <= receiver->reader.parser.bytes);
 }
 
 static void deliver_chunk(struct receiver *receiver, struct tape *tape, int sender)
@@ -118,8 +118,9 @@ static bool run(struct tape tape)
 	take_frames(&receiver);
 	receiver.time = INFINITY;
 	take_groups(&receiver);
-	if (!receiver.reader.frames)
-		require(fuzz_refused(link_reader_explain(&receiver.reader, &error), &error));
+	if (!receiver.reader.parser.frames)
+		require(fuzz_refused(link_parser_explain(&receiver.reader.parser, "link", &error),
+				     &error));
 	arrival_release(&receiver.arrival);
 	close(ends[0]);
 	return receiver.headers;

@@ -3,6 +3,7 @@
 
 #include "pipeline/decoder.h"
 #include "pipeline/encoder.h"
+#include "pipeline/video/video.h"
 #include "tests/fuzz/scene.h"
 
 #define MAX_PIXELS 4096
@@ -29,20 +30,22 @@ static bool prepare(struct rig *rig, struct trip *trip)
 	struct instance *model = rig_pick(rig, WM_KIND_CHANNEL);
 	struct encode_task *task = &trip->task;
 	uint64_t random = tape_number(&rig->tape, UINT8_MAX);
+	struct wm_format format;
 	uint32_t count;
 
 	if (!model || !rig_pick_pipeline(rig))
 		return false;
 	*trip = (struct trip){ .channel = { .models = { model }, .count = 1 } };
-	task->format = scene_format(&rig->tape, MAX_PIXELS, &count);
+	format = scene_format(&rig->tape, MAX_PIXELS, &count);
+	task->content = content_of_video(&format, NULL);
 	task->prefix.pictures = count;
-	trip->size = count * format_frame_size(&task->format);
+	trip->size = count * format_frame_size(&format);
 	trip->ample = tape_chance(&rig->tape, 4);
-	task->budget = trip->ample ? group_max_bytes(&task->format, count)
+	task->budget = trip->ample ? content_max_link_bytes(&task->content, count)
 				   : tape_number(&rig->tape, MAX_BUDGET);
 	trip->pictures = rig_alloc(rig, trip->size, 1);
 	trip->frames = rig_alloc(rig, task->budget + ENCODER_SKIPPED_SIZE, 1);
-	volume_wrap(&rig->shape.pictures, &task->format, count, trip->pictures);
+	volume_wrap(&rig->shape.pictures, &format, count, trip->pictures);
 	scene_draw(&rig->shape.pictures, &random);
 	return true;
 }
@@ -84,7 +87,7 @@ static bool encode(struct rig *rig, struct trip *trip)
 	const struct chain *design = trip->ample ? &clean : &trip->channel;
 	struct encoder *encoder = NULL;
 	struct error error;
-	int r = encoder_new(&rig->pipeline, design, frame_size, &encoder, &error);
+	int r = encoder_new(&video_encoder, &rig->pipeline, design, frame_size, &encoder, &error);
 
 	if (r >= 0)
 		r = encoder_encode(encoder, &trip->task, 1, trip->pictures, trip->frames, &error);
@@ -105,25 +108,28 @@ static int decode(struct rig *rig, const struct trip *trip, const uint8_t *frame
 {
 	const struct decoding decoding = { .pipeline = &rig->pipeline,
 					   .frames = frames,
-					   .pictures = rig_alloc(rig, trip->size, 1),
+					   .units = rig_alloc(rig, trip->size, 1),
 					   .capacity = trip->size };
-	struct decoder *decoder = decoder_new();
-	const int r =
-		decoder ? decoder_decode(decoder, &decoding, task, error) : fail_memory(error);
+	struct decoder *decoder = decoder_new(&video_decoder);
+	static struct arrival arrival;
+	int r;
 
+	if (arrival_open(&arrival, frames, task->size))
+		task->header = arrival.packed;
+	r = decoder ? decoder_decode(decoder, &decoding, task, error) : fail_memory(error);
 	decoder_free(decoder);
 	if (r < 0)
 		return r;
-	volume_wrap(&rig->shape.pictures, &trip->task.format, trip->task.prefix.pictures,
-		    decoding.pictures);
+	volume_wrap(&rig->shape.pictures, &trip->task.content.format, trip->task.prefix.pictures,
+		    decoding.units);
 	scene_require_in_range(&rig->shape.pictures);
-	fwrite(decoding.pictures, 1, trip->size, rig->out);
+	fwrite(decoding.units, 1, trip->size, rig->out);
 	return 0;
 }
 
 static void require_likeness(const struct trip *trip, const void *decoded)
 {
-	const struct wm_format *format = &trip->task.format;
+	const struct wm_format *format = &trip->task.content.format;
 	const size_t count = trip->size / format_sample_size(format);
 	const double allowed = AMPLE_ERROR * (1u << format->depth) + 0.5;
 	double sum = 0;

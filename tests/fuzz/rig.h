@@ -3,7 +3,7 @@
 #ifndef FUZZ_RIG_H
 #define FUZZ_RIG_H
 
-#include "pipeline/pipeline.h"
+#include "pipeline/video/shape.h"
 #include "tests/fuzz/fuzz.h"
 
 #define RIG_CODING_KINDS (~(1u << WM_KIND_CHANNEL))

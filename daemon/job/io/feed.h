@@ -7,51 +7,58 @@
 
 #include "base/buffer.h"
 #include "base/shared.h"
-#include "job/job.h"
+#include "job/io/source.h"
 #include "pipeline/task.h"
 
-struct feed_source {
-	struct video_reader *reader;
-	const char *name;
-	struct wm_format format;
-	uint64_t frames; /* read so far */
+struct feed_input {
+	struct source *source;
+	uint64_t units; /* read so far */
 	bool ended;
 };
 
+/* Zero it and set what applies of the first three fields. Once it is open, reading changes only
+ * each input's `units` and `ended`. */
 struct feed {
-	struct feed_source sources[LINK_MAX_SOURCES];
-	uint32_t count;
 	uint8_t stream;
-	struct settings settings; /* as they were at the start, for the hints and `loop` */
-	bool is_stored;		  /* no input is a pipe */
-	bool live;		  /* never wait on a pipe to learn whether a group is its last */
+	bool is_live; /* never wait on a pipe to learn whether a group is its last */
+	bool loops;
+
+	struct feed_input inputs[LINK_MAX_SOURCES];
+	uint32_t count;
+	bool has_pipe;
 };
 
 struct batch_group {
 	struct encode_task task; /* all but the budget and the set */
-	uint64_t first_frame;
+	uint64_t first_unit;
 	uint32_t round;
-	double airtime; /* seconds of the whole link that are this group's by its pixels */
+	double airtime; /* seconds of the whole link that are this group's by its weight */
 };
 
 /* Starts zeroed, and is reused. */
 struct batch {
-	struct shared pictures;
+	struct shared units;
 	uint64_t size;
 	struct batch_group *groups;
 	uint32_t count;
+	uint32_t gof; /* the length of group that was asked for */
 	double seconds;
+
+	/* Of the feed, with this batch read. */
+	uint64_t units_read;
+	double progress; /* from 0 to 1, or negative if there is no end in sight */
+
 	struct buffer memory;
 };
 
-void feed_init(struct feed *feed, const struct settings *settings);
+/* There is room for it. */
+int feed_add(struct feed *feed, struct source *source, struct error *error);
 
-/* Waits for each input's header. */
+/* Adds each of the job's inputs, which waits for its header. */
 int feed_open(struct feed *feed, const struct job *job, struct error *error);
 
-/* Shortens the job's groups to what the limit allows of these sources, unless the user chose their
- * length. For the main thread. */
-void feed_fit_gof(const struct feed *feed, struct job *job);
+/* Shortens groups to what the limit allows of these sources, unless the user chose their length. */
+void feed_fit_gof(const struct feed *feed, const struct job *job, uint32_t *gof);
 
 /* Returns the number of groups, which is 0 once every source has ended. */
 int feed_read(struct feed *feed, uint32_t gof, uint32_t rounds, struct batch *batch,
@@ -59,10 +66,5 @@ int feed_read(struct feed *feed, uint32_t gof, uint32_t rounds, struct batch *ba
 
 /* Rounds in a batch. */
 uint32_t feed_rounds(const struct settings *settings);
-
-uint64_t feed_frames(const struct feed *feed);
-
-/* From 0 to 1, or negative if some input is a pipe. */
-double feed_progress(const struct feed *feed);
 
 #endif

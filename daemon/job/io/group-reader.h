@@ -7,8 +7,8 @@
 #include "link/assembler.h"
 #include "link/reader.h"
 
-struct groups {
-	struct link_reader reader;
+struct group_reader {
+	struct link_reader link;
 	struct assembler assemblers[LINK_MAX_SOURCES];
 	uint32_t wanted; /* a bit for each source */
 	uint32_t seen;
@@ -19,10 +19,10 @@ struct groups {
 };
 
 /* `max_size` bounds the groups of one source that wait in memory. */
-void groups_init(struct groups *groups, const struct job_file *file, uint32_t wanted,
-		 size_t max_size);
+void group_reader_init(struct group_reader *reader, const struct job_file *file, uint32_t wanted,
+		       size_t max_size);
 
 /* Returns 1 with the next group, or the end of a live source, in `current`; 0 at the end. */
-int groups_read(struct groups *groups, struct error *error);
+int group_reader_next(struct group_reader *reader, struct error *error);
 
 #endif

@@ -1,76 +1,81 @@
-/* Writes decoded video, keeping the frame count right. */
-#include "job/io/video-sink.h"
+/* Uncompressed video as a sink, which shows its last picture again in place of lost ones. */
+#include "job/io/sink.h"
 
-#include <string.h>
+struct video_sink {
+	struct sink sink; /* first, so that a call finds the rest */
+	struct job_file file;
+	enum container container;
+	struct video_writer *writer;
+	struct unit_copy last;
+	uint32_t owed; /* pictures lost before there was any, which come out grey */
+};
 
-uint32_t screen_gap(uint32_t expected, uint32_t picture)
+static int write_picture(struct sink *sink, struct unit unit, struct error *error)
 {
-	const int32_t gap = picture_distance(expected, picture);
+	struct video_sink *video = (struct video_sink *)sink;
+	const struct content *content = unit.content;
 
-	return gap > 0 && gap <= SCREEN_MAX_GAP ? gap : 0;
-}
-
-int still_set(struct still *still, const struct wm_format *format, const struct video_tags *tags,
-	      uint32_t index, const void *frame, struct error *error)
-{
-	void *samples = buffer_reserve(&still->samples, format_frame_size(format), 1);
-
-	if (!samples)
-		return fail_memory(error);
-	still->format = *format;
-	still->tags = *tags;
-	still->index = index;
-	if (frame)
-		memcpy(samples, frame, format_frame_size(format));
-	else
-		format_fill_grey(format, samples);
-	return 0;
-}
-
-int screen_write(struct screen *screen, const struct wm_format *format,
-		 const struct video_tags *tags, uint32_t index, const void *frame,
-		 struct error *error)
-{
-	if (!screen->writer) {
+	if (!video->writer) {
 		const int r =
-			video_writer_open(screen->file.fd, screen->file.name, screen->container,
-					  format, tags, &screen->writer, error);
+			video_writer_open(video->file.fd, video->file.name, video->container,
+					  &content->format, &content->tags, &video->writer, error);
 
 		if (r < 0)
 			return r;
-		screen->format = *format;
+		sink->first = *content;
 	}
-	screen->frames++;
-	return video_writer_write(screen->writer, format, frame, tags, index, error);
+	sink->written++;
+	return video_writer_write(video->writer, &content->format, unit.data, &content->tags,
+				  unit.index, error);
 }
 
-int screen_repeat(struct screen *screen, uint32_t count, struct error *error)
+static int repeat(struct sink *sink, uint32_t count, struct error *error)
 {
-	const struct still *last = &screen->last;
+	struct video_sink *video = (struct video_sink *)sink;
 	int r = 0;
 
-	if (!last->samples.data) {
-		screen->owed = MIN(screen->owed + count, SCREEN_MAX_GAP);
+	if (!video->last.unit.data) {
+		video->owed = MIN(video->owed + count, PICTURE_MAX_GAP);
 		return 0;
 	}
-	for (screen->repeated += count; r >= 0 && count; count--)
-		r = screen_write(screen, &last->format, &last->tags, last->index,
-				 last->samples.data, error);
+	for (sink->stand_ins += count; r >= 0 && count; count--)
+		r = write_picture(sink, video->last.unit, error);
 	return r;
 }
 
-int screen_show(struct screen *screen, const struct wm_format *format,
-		const struct video_tags *tags, const uint8_t *frames, uint32_t count,
-		struct error *error)
+static int write_grey(struct video_sink *video, const struct content *content, struct error *error)
 {
-	const size_t size = format_frame_size(format);
-	int r = screen->owed ? still_set(&screen->last, format, tags, 0, NULL, error) : 0;
+	const int r = unit_copy_set(&video->last, (struct unit){ .content = content }, error);
 
-	if (r >= 0 && screen->owed)
-		r = screen_repeat(screen, TAKE(screen->owed, 0), error);
+	if (r < 0)
+		return r;
+	format_fill_grey(&content->format, video->last.memory.data);
+	return repeat(&video->sink, TAKE(video->owed, 0), error);
+}
+
+static int write_group(struct sink *sink, const struct content *content, const void *units,
+		       uint32_t count, struct error *error)
+{
+	struct video_sink *video = (struct video_sink *)sink;
+	int r = video->owed ? write_grey(video, content, error) : 0;
+
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
-		r = screen_write(screen, format, tags, i, frames + i * size, error);
-	return r < 0 ? r
-		     : still_set(&screen->last, format, tags, count - 1,
-				 frames + (count - 1) * size, error);
+		r = write_picture(sink, unit_at(content, units, i), error);
+	return r < 0 ? r : unit_copy_set(&video->last, unit_at(content, units, count - 1), error);
+}
+
+static const struct sink_ops ops = { write_picture, write_group, repeat };
+
+int video_sink_new(const struct job_file *file, const struct settings *settings, struct sink **sink,
+		   struct error *error)
+{
+	struct video_sink *made = malloc(sizeof(*made));
+
+	if (!made)
+		return fail_memory(error);
+	*made = (struct video_sink){ .sink.ops = &ops,
+				     .file = *file,
+				     .container = settings->container };
+	*sink = &made->sink;
+	return 0;
 }

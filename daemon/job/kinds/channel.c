@@ -1,8 +1,8 @@
 /* The channel job: a stream through channel models. */
 #include <inttypes.h>
 
+#include "job/kinds/kinds.h"
 #include "job/worker/damage.h"
-#include "job/worker/registry.h"
 #include "link/arrival.h"
 #include "link/reader.h"
 
@@ -10,7 +10,8 @@
 
 struct passage {
 	struct worker worker;
-	struct setup *setup;
+	struct configuration configuration;
+	struct transport output;
 	struct link_reader reader;
 	struct shared run; /* link frames of one group that follow each other in the input */
 	size_t run_size;
@@ -22,20 +23,18 @@ struct passage {
 	struct channel_result sum;
 };
 
-static int announce(struct job *job, struct passage *passage, struct error *error)
+static int configure(struct passage *passage, struct error *error)
 {
-	AUTO_SETUP struct setup *before = TAKE(passage->setup, NULL);
-	const int r =
-		damage_prepare(&passage->worker, &job->settings, job->data, &passage->setup, error);
+	const int r = damage_prepare(&passage->worker, &passage->configuration, error);
 	json_t *pipeline;
 
 	if (r < 0)
 		return r;
-	if (!passage->setup)
+	if (!passage->configuration.channel)
 		return fail(error, ERROR_OPTION,
 			    "channel needs a model, as in --channel bsc:ber=0.01");
-	setups_announce(passage->setup, NULL);
-	setup_describe(passage->setup, "channel", pipeline = json_object());
+	configuration_announce_modules(&passage->configuration);
+	stage_list_describe(passage->configuration.channel, "channel", pipeline = json_object());
 	job_set_property("Pipeline", pipeline);
 	return 0;
 }
@@ -44,14 +43,14 @@ static int pass_run(struct job *job, struct passage *passage, struct error *erro
 {
 	const struct channel_result *result = &passage->task.result;
 	const size_t size = TAKE(passage->run_size, 0);
-	int r = job_take_modules_changed(job) ? announce(job, passage, error) : 0;
+	int r = control_take_modules_changed(&job->control) ? configure(passage, error) : 0;
 
 	if (arrival_open(&passage->arrival, passage->run.data, size))
 		passage->code_rate = schedule_code_rate(&passage->arrival.header.schedule,
 							&passage->arrival.framing);
 	if (r >= 0)
-		r = damage_run(&passage->worker, passage->setup, &passage->task, &passage->run, 0,
-			       size, passage->code_rate, &passage->out, error);
+		r = damage_run(&passage->worker, passage->configuration.channel, &passage->task,
+			       &passage->run, 0, size, passage->code_rate, &passage->out, error);
 	if (r < 0)
 		return r;
 	passage->sum.frames += result->frames;
@@ -59,7 +58,7 @@ static int pass_run(struct job *job, struct passage *passage, struct error *erro
 	passage->sum.bits += result->bits;
 	passage->sum.bits_flipped += result->bits_flipped;
 	job_set_progress(job, 0, link_reader_progress(&passage->reader));
-	return job_write(job, passage->out.data, result->size, error);
+	return transport_send(&passage->output, passage->out.data, result->size, error);
 }
 
 static int append(struct passage *passage, const struct frame *frame, struct error *error)
@@ -103,10 +102,10 @@ static json_t *make_report(const struct job *job, const struct passage *passage)
 {
 	json_t *report = json_object();
 
-	if (passage->reader.skipped)
+	if (passage->reader.parser.skipped)
 		job_warn("%s: left out %" PRIu64 " bytes that are not link frames",
-			 job->inputs[0].name, passage->reader.skipped);
-	setup_describe(passage->setup, "channel", report);
+			 job->inputs[0].name, passage->reader.parser.skipped);
+	stage_list_describe(passage->configuration.channel, "channel", report);
 	report_count(report, "seed", job->settings.seed);
 	report_count(report, "link_frames", passage->sum.frames);
 	report_count(report, "link_frames_lost", passage->sum.frames_lost);
@@ -121,10 +120,12 @@ int channel_run(struct job *job, json_t **report, struct error *error)
 	int r;
 
 	passage.code_rate = 1;
+	passage.output = transport_of(job->output.fd, job->output.name);
+	configuration_from_job(&passage.configuration, job);
 	worker_init(&passage.worker, job);
 	link_reader_init(&passage.reader, job->inputs[0].fd, job->inputs[0].name);
 	channel_states_init(passage.task.states, job->settings.seed, 1);
-	r = announce(job, &passage, error);
+	r = configure(&passage, error);
 	if (r >= 0) {
 		job_started(job);
 		r = pass_all(job, &passage, error);

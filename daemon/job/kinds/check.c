@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/module-file.h"
+#include "job/kinds/kinds.h"
 #include "job/worker/worker.h"
 
 #define GENERATION (-1) /* none of the supervisor's */
@@ -13,10 +14,10 @@
 struct check {
 	const char *name; /* of the file */
 	struct worker worker;
-	struct module *module;
+	struct module_copy *module;
 	json_t *algorithms;
 	json_t *findings;
-	struct binding pair[2]; /* the subject and a peer, in the order of their tags */
+	struct driver pair[2]; /* the subject and a peer, in the order of their tags */
 };
 
 static void check_release(struct check *check)
@@ -48,30 +49,30 @@ static int survey(struct check *check, int fd, struct error *error)
 }
 
 /* The list comes from a process in which the module's code has run. */
-static struct binding bind_listed(const struct check *check, const json_t *algorithm)
+static struct driver bind_listed(const struct check *check, const json_t *algorithm)
 {
-	struct binding binding = {
+	struct driver driver = {
 		.kind = (uint64_t)json_get_integer(algorithm, "kind") % KIND_COUNT,
 		.module = check->module,
 		.revision = json_get_integer(algorithm, "revision"),
 	};
 
-	snprintf(binding.name, sizeof(binding.name), "%s", json_get_string(algorithm, "name"));
-	snprintf(binding.driver, sizeof(binding.driver), "%s",
-		 json_get_string(algorithm, "driver"));
-	return binding;
+	snprintf(driver.algorithm, sizeof(driver.algorithm), "%s",
+		 json_get_string(algorithm, "name"));
+	snprintf(driver.name, sizeof(driver.name), "%s", json_get_string(algorithm, "driver"));
+	return driver;
 }
 
-static json_t *address_of(const struct binding *binding)
+static json_t *address_of(const struct driver *driver)
 {
-	return json_pack("{sI si ss}", "generation", (json_int_t)binding->module->generation,
-			 "kind", binding->kind, "driver", binding->driver);
+	return json_pack("{sI si ss}", "generation", (json_int_t)driver->module->generation, "kind",
+			 driver->kind, "driver", driver->name);
 }
 
 /* Notes the outcome, and returns whether the rule was kept. */
-static bool apply(struct check *check, enum rule rule, const struct binding *peer)
+static bool apply(struct check *check, enum rule rule, const struct driver *peer)
 {
-	const struct binding *subject = check->pair;
+	const struct driver *subject = check->pair;
 	AUTO_JSON json_t *reply = NULL;
 	const char *result = "failed";
 	struct error error;
@@ -87,26 +88,25 @@ static bool apply(struct check *check, enum rule rule, const struct binding *pee
 		result = json_is_true(json_object_get(reply, "applies")) ? "passed" : "skipped";
 	json_array_append_new(check->findings,
 			      json_pack("{ss ss ss ss ss* ss ss*}", "file", check->name, "kind",
-					kind_names[subject->kind], "driver", subject->driver,
-					"rule", rule_names[rule], "peer",
-					peer ? peer->driver : NULL, "result", result, "message",
-					r < 0 ? error.message : NULL));
+					kind_name(subject->kind), "driver", subject->name, "rule",
+					rule_names[rule], "peer", peer ? peer->name : NULL,
+					"result", result, "message", r < 0 ? error.message : NULL));
 	return r >= 0;
 }
 
-static bool is_peer(const struct binding *a, const struct binding *b)
+static bool is_peer(const struct driver *a, const struct driver *b)
 {
-	return a->kind == b->kind && a->revision == b->revision && !strcmp(a->name, b->name) &&
-	       strcmp(a->driver, b->driver) != 0;
+	return a->kind == b->kind && a->revision == b->revision &&
+	       !strcmp(a->algorithm, b->algorithm) && strcmp(a->name, b->name) != 0;
 }
 
 /* With the other drivers in the module itself, and those that the daemon has loaded. */
 static int compare_with_peers(struct check *check, struct error *error)
 {
-	const struct binding *subject = check->pair;
+	const struct driver *subject = check->pair;
 	const size_t before = json_array_size(check->findings);
 	AUTO_JSON json_t *drivers = registry_drivers(subject);
-	struct binding peer;
+	struct driver peer;
 	json_t *entry;
 	size_t i;
 
@@ -121,7 +121,7 @@ static int compare_with_peers(struct check *check, struct error *error)
 			return error->code;
 		if (is_peer(subject, &peer))
 			apply(check, RULE_AGREEMENT, &peer);
-		binding_release(&peer);
+		driver_release(&peer);
 	}
 	if (json_array_size(check->findings) == before)
 		apply(check, RULE_AGREEMENT, NULL);
@@ -131,18 +131,18 @@ static int compare_with_peers(struct check *check, struct error *error)
 /* A daemon takes the same file name for a new build of the module, and any other for a rival. */
 static void warn_if_driver_is_taken(const struct check *check)
 {
-	const struct binding *subject = check->pair;
+	const struct driver *subject = check->pair;
 	char file[NAME_MAX + 1];
-	struct binding other;
+	struct driver other;
 	struct error ignored;
 
-	if (registry_resolve(subject->kind, subject->driver, 0, &other, &ignored) < 0)
+	if (registry_resolve(subject->kind, subject->name, 0, &other, &ignored) < 0)
 		return;
 	snprintf(file, sizeof(file), "%s" MODULE_SUFFIX, other.module->name);
-	if (!strcmp(other.driver, subject->driver) && strcmp(file, basename(check->name)) != 0)
+	if (!strcmp(other.name, subject->name) && strcmp(file, basename(check->name)) != 0)
 		job_warn("%s: a daemon will reject it, since %s already has the %s driver '%s'",
-			 check->name, file, kind_names[subject->kind], subject->driver);
-	binding_release(&other);
+			 check->name, file, kind_name(subject->kind), subject->name);
+	driver_release(&other);
 }
 
 /* The later rules build on the earlier ones, so they would only repeat a failure. */

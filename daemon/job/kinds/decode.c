@@ -1,45 +1,50 @@
 /* The decode job: a stream, however damaged, to video with the right number of frames. */
 #include "job/io/group-reader.h"
-#include "job/io/video-sink.h"
-#include "job/worker/decoding.h"
+#include "job/io/sink.h"
+#include "job/kinds/kinds.h"
+#include "job/measure/tally.h"
+#include "job/worker/stream-decoder.h"
 
 struct decode {
 	struct worker worker;
-	struct groups groups;
-	struct follower follower;
-	struct screen screen;
+	struct configuration configuration;
+	struct group_reader groups;
+	struct stream_decoder decoder;
+	struct sink *sink;
 	struct shared frames;
-	struct shared pictures;
+	struct shared units;
 	struct tally tally;
 	bool in_step;	    /* the group before was decoded */
 	bool ended;	    /* the stream said that it was over */
 	struct error cause; /* of the last group's loss */
 };
 
-static int decode_frames(struct job *job, struct decode *decode, const struct settings *settings,
-			 struct error *error)
+static int decode_frames(struct job *job, struct decode *decode,
+			 struct configuration *configuration, struct error *error)
 {
+	const struct decode_buffers buffers = { .frames = &decode->frames,
+						.units = &decode->units };
 	const struct assembly *group = decode->groups.current;
-	struct follower *follower = &decode->follower;
+	struct stream_decoder *decoder = &decode->decoder;
 	struct decode_task task;
-	int changed, r = follower_load(follower, group->frames.data, group->size, &decode->frames,
-				       error);
+	int changed, r = stream_decoder_load(decoder, group->frames.data, group->size,
+					     &decode->frames, error);
 
 	if (r < 0)
 		return r;
-	if (job_take_modules_changed(job))
-		setup_free(&follower->setup);
-	changed = follower_follow(follower, settings, job->data, error);
+	if (control_take_modules_changed(&job->control))
+		stage_list_free(&configuration->coder);
+	changed = stream_decoder_follow(decoder, configuration, error);
 	if (changed < 0)
 		return changed;
-	task = follower_task(follower, settings);
+	stream_decoder_task(decoder, &configuration->settings, &task);
 	task.fresh = !decode->in_step;
-	r = follower_decode(follower, &decode->worker, &task, &decode->frames, &decode->pictures,
-			    NULL, NULL, error);
+	r = stream_decoder_run(decoder, &decode->worker, configuration->coder, &task, &buffers,
+			       error);
 	if (changed)
-		follower_announce(follower, NULL);
+		decoding_announce(configuration);
 	if (r >= 0)
-		tally_add(&decode->tally, &follower->arrival, &task.result);
+		tally_add(&decode->tally, &decoder->arrival, &task.result);
 	return r;
 }
 
@@ -47,69 +52,70 @@ static int decode_frames(struct job *job, struct decode *decode, const struct se
  * only if the group decodes without the user's options. */
 static int give_up(struct job *job, struct decode *decode, struct error *error)
 {
-	static const struct settings none;
+	AUTO_CONFIGURATION struct configuration plain = { 0 };
 	struct error own;
 
-	if (error_is_usage(error->code)) {
-		setup_free(&decode->follower.setup);
-		if (decode_frames(job, decode, &none, &own) < 0)
-			error_format(error, error_is_usage(own.code) ? ERROR_INPUT : own.code, "%s",
-				     own.message);
+	if (error_is_usage(error->code) && decode_frames(job, decode, &plain, &own) < 0) {
+		*error = own;
+		error->code = error_is_usage(own.code) ? ERROR_INPUT : own.code;
 	}
-	return error_prefix(error, "%s", decode->groups.reader.name);
+	return error_prefix(error, "%s", job->inputs[0].name);
 }
 
 static int decode_group(struct job *job, struct decode *decode, struct error *error)
 {
-	const struct group_header *header = &decode->follower.arrival.header;
+	const struct arrival *arrival = &decode->decoder.arrival;
 	const struct assembly *group = decode->groups.current;
 	const struct prefix *prefix = &group->prefix;
-	int r = screen_repeat(&decode->screen, decode->groups.gap, error);
+	struct sink *sink = decode->sink;
+	int r = sink->ops->fill_gap(sink, decode->groups.gap, error);
 
 	decode->ended = prefix->last;
 	if (r < 0 || frame_is_end(prefix))
 		return r;
 	decode->in_step &= !decode->groups.gap && !group->restart;
-	r = decode_frames(job, decode, &job->settings, error);
+	r = decode_frames(job, decode, &decode->configuration, error);
 	decode->in_step = r >= 0;
 	if (r >= 0)
-		return screen_show(&decode->screen, &header->format, &header->tags,
-				   decode->pictures.data, prefix->pictures, error);
+		return sink->ops->write_group(sink, &arrival->content, decode->units.data,
+					      prefix->pictures, error);
 	if (r != ERROR_INPUT)
 		return give_up(job, decode, error);
 	decode->cause = *error;
-	tally_add(&decode->tally, &decode->follower.arrival, NULL);
-	return screen_repeat(&decode->screen, prefix->pictures, error);
+	tally_add(&decode->tally, arrival, NULL);
+	return sink->ops->fill_gap(sink, prefix->pictures, error);
 }
 
 /* Sources are numbered without gaps, so one below another that came was lost. */
-static int explain_absence(const struct job *job, const struct groups *groups, struct error *error)
+static int explain_absence(const struct job *job, const struct group_reader *groups,
+			   struct error *error)
 {
 	const uint32_t source = job->settings.source, sources = 32 - __builtin_clz(groups->seen);
 
 	if (source > sources)
 		return fail(error, ERROR_OPTION, "%s: there is no source %u; the stream has %u",
-			    groups->reader.name, source, sources);
+			    job->inputs[0].name, source, sources);
 	return fail(error, ERROR_INPUT,
 		    "%s: every link frame of source %u is lost; --source %u picks one that came",
-		    groups->reader.name, source, sources);
+		    job->inputs[0].name, source, sources);
 }
 
 static int conclude(const struct job *job, const struct decode *decode, json_t **report,
 		    struct error *error)
 {
-	const struct link_reader *reader = &decode->groups.reader;
-	const struct job_status shown = { .frames = decode->screen.frames,
-					  .frames_repeated = decode->screen.repeated };
+	const struct link_parser *parser = &decode->groups.link.parser;
+	const struct job_status shown = { .frames = decode->sink->written,
+					  .frames_repeated = decode->sink->stand_ins };
 
 	if (!(decode->groups.seen & decode->groups.wanted))
 		return explain_absence(job, &decode->groups, error);
-	if (!decode->screen.frames)
+	if (!decode->sink->written)
 		return fail(error, ERROR_INPUT,
-			    "%s: too damaged or too short to give any video: %s", reader->name,
+			    "%s: too damaged or too short to give any video: %s",
+			    job->inputs[0].name,
 			    decode->cause.code ? decode->cause.message : "it has no group");
-	*report = decoding_report(&decode->tally, &decode->screen.format, &shown, reader->skipped,
-				  reader->cut || !decode->ended);
+	*report = decoding_report(&decode->tally, &decode->sink->first, &shown, parser->skipped,
+				  parser->cut || !decode->ended);
 	return 0;
 }
 
@@ -119,17 +125,18 @@ int decode_run(struct job *job, json_t **report, struct error *error)
 	int r;
 
 	worker_init(&decode.worker, job);
-	groups_init(&decode.groups, &job->inputs[0], 1u << (job->settings.source - 1),
-		    decode.worker.memory_cap / 4);
-	decode.screen =
-		(struct screen){ .file = job->output, .container = job->settings.container };
-	r = decoding_check_wishes(&decode.worker, &job->settings, job->data, error);
+	group_reader_init(&decode.groups, &job->inputs[0], 1u << (job->settings.source - 1),
+			  decode.worker.memory_cap / 4);
+	configuration_from_job(&decode.configuration, job);
+	r = video_sink_new(&job->output, &job->settings, &decode.sink, error);
+	if (r >= 0)
+		r = overrides_check(&decode.worker, &decode.configuration, error);
 	if (r >= 0)
 		job_started(job);
-	while (r >= 0 && (r = groups_read(&decode.groups, error)) > 0) {
+	while (r >= 0 && (r = group_reader_next(&decode.groups, error)) > 0) {
 		r = decode_group(job, &decode, error);
-		job_set_progress(job, decode.screen.frames,
-				 link_reader_progress(&decode.groups.reader));
+		job_set_progress(job, decode.sink->written,
+				 link_reader_progress(&decode.groups.link));
 	}
 	worker_release(&decode.worker);
 	return r < 0 ? r : conclude(job, &decode, report, error);

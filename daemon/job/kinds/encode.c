@@ -1,34 +1,32 @@
 /* The encode job: video files to a stream. */
 #include <pthread.h>
 
+#include "job/kinds/kinds.h"
 #include "job/worker/encoding.h"
-#include "job/worker/registry.h"
+#include "link/transport/transport.h"
 
 struct encode {
 	struct worker worker;
-	struct setup *setup;
+	struct configuration configuration;
+	struct transport output;
 	struct feed feed;
 	struct batch batches[2];
 	struct coded coded;
 	struct ledger ledger;
 };
 
-static int announce(struct job *job, struct encode *encode, struct error *error)
+static int configure(struct encode *encode, struct error *error)
 {
-	AUTO_SETUP struct setup *before = TAKE(encode->setup, NULL);
-	const int r = encoding_start(job, &encode->worker, &encode->setup, error);
+	const int r = encoding_start(&encode->worker, &encode->configuration, error);
 
-	if (r >= 0) {
-		setups_announce(encode->setup, NULL);
-		job_set_property("Pipeline",
-				 encoding_describe(encode->setup, NULL, &job->settings));
-	}
+	if (r >= 0)
+		encoding_announce(&encode->configuration);
 	return r;
 }
 
 /* One call of feed_read(), which may be on a thread of its own. */
 struct reading {
-	const struct settings *settings;
+	uint32_t gof, rounds;
 	struct feed *feed;
 	struct batch *batch;
 	int result;
@@ -38,10 +36,9 @@ struct reading {
 static void *read_batch(void *argument)
 {
 	struct reading *reading = argument;
-	const struct settings *settings = reading->settings;
 
-	reading->result = feed_read(reading->feed, settings->gof, feed_rounds(settings),
-				    reading->batch, &reading->error);
+	reading->result = feed_read(reading->feed, reading->gof, reading->rounds, reading->batch,
+				    &reading->error);
 	return NULL;
 }
 
@@ -52,31 +49,34 @@ static bool may_read_ahead(const struct job *job, const struct feed *feed,
 {
 	struct error ignored;
 
-	return job->settings.threads > 1 && feed->is_stored && batch->count == 1 &&
+	return job->settings.threads > 1 && !feed->has_pipe && batch->count == 1 &&
 	       !registry_reserve(2 * batch->size, &ignored);
 }
 
 static int encode_batch(struct job *job, struct encode *encode, const struct batch *batch,
 			struct error *error)
 {
-	int r = job_take_modules_changed(job) ? announce(job, encode, error) : 0;
+	int r = control_take_modules_changed(&job->control) ? configure(encode, error) : 0;
 
 	if (r >= 0)
-		r = encoding_run(&encode->worker, encode->setup, &job->settings, batch,
-				 &encode->ledger, &encode->coded, error);
-	return r < 0 ? r : job_write(job, encode->coded.frames.data, encode->coded.size, error);
+		r = encoding_run(&encode->worker, encode->configuration.coder,
+				 &encode->configuration.settings, batch, &encode->ledger,
+				 &encode->coded, error);
+	return r < 0 ? r
+		     : transport_send(&encode->output, encode->coded.frames.data,
+				      encode->coded.size, error);
 }
 
 static int encode_all(struct job *job, struct encode *encode, struct error *error)
 {
-	struct reading next = { .settings = &job->settings,
+	struct settings *settings = &encode->configuration.settings;
+	struct reading next = { .rounds = feed_rounds(settings),
 				.feed = &encode->feed,
 				.batch = encode->batches };
 
-	feed_fit_gof(&encode->feed, job);
+	feed_fit_gof(&encode->feed, job, &settings->gof);
+	next.gof = settings->gof;
 	for (read_batch(&next); next.result > 0;) {
-		const uint64_t frames = feed_frames(next.feed);
-		const double progress = feed_progress(next.feed);
 		const struct batch *batch = next.batch;
 		bool ahead = may_read_ahead(job, next.feed, batch);
 		pthread_t reader;
@@ -89,7 +89,7 @@ static int encode_all(struct job *job, struct encode *encode, struct error *erro
 			pthread_join(reader, NULL);
 		if (r < 0)
 			return r;
-		job_set_progress(job, frames, progress);
+		job_set_progress(job, batch->units_read, batch->progress);
 		if (!ahead)
 			read_batch(&next);
 	}
@@ -103,9 +103,10 @@ int encode_run(struct job *job, json_t **report, struct error *error)
 	static struct encode encode;
 	int r;
 
-	feed_init(&encode.feed, &job->settings);
+	encode.output = transport_of(job->output.fd, job->output.name);
+	configuration_from_job(&encode.configuration, job);
 	worker_init(&encode.worker, job);
-	r = announce(job, &encode, error);
+	r = configure(&encode, error);
 	if (r >= 0) {
 		job_started(job);
 		r = feed_open(&encode.feed, job, error);
@@ -114,7 +115,7 @@ int encode_run(struct job *job, json_t **report, struct error *error)
 		r = encode_all(job, &encode, error);
 	if (r >= 0)
 		*report = encoding_report(&encode.feed, &encode.ledger,
-					  encoding_describe(encode.setup, NULL, &job->settings));
+					  encoding_describe(&encode.configuration, false));
 	worker_release(&encode.worker);
 	return r;
 }

@@ -1,7 +1,8 @@
 /* The exit-chart job: sends the first group through the channel, and has its decoding measured. */
+#include "job/kinds/kinds.h"
 #include "job/worker/damage.h"
-#include "job/worker/decoding.h"
 #include "job/worker/encoding.h"
+#include "job/worker/stream-decoder.h"
 #include "pipeline/analysis/chart.h"
 
 /* The worker's needs beside the pictures: four frames' beliefs and a model's memory, in bytes for
@@ -9,79 +10,81 @@
 #define BYTES_PER_BIT 32
 #define LINK_COPIES   24
 
-struct survey {
+struct exit_chart {
 	struct worker worker;
-	struct setup *encoder;
-	struct setup *channel; /* NULL for a clean one */
+	struct configuration sender;
+	struct configuration receiver;
 	struct feed feed;
 	struct batch batch;
 	struct ledger ledger;
 	struct coded coded;
 	struct shared damaged;
 	struct shared pictures;
-	struct follower follower;
+	struct stream_decoder decoder;
 	struct chart_task task;
 };
 
-static int encode_first_group(struct job *job, struct survey *survey, struct error *error)
+static int encode_first_group(struct job *job, struct exit_chart *state, struct error *error)
 {
-	int r = feed_open(&survey->feed, job, error);
+	int r = feed_open(&state->feed, job, error);
 
 	if (r >= 0)
-		r = feed_read(&survey->feed, job->settings.gof, 1, &survey->batch, error);
+		r = feed_read(&state->feed, job->settings.gof, 1, &state->batch, error);
 	if (r == 0)
 		return fail(error, ERROR_INPUT, "%s: it has no frames", job->inputs[0].name);
 	return r < 0 ? r
-		     : encoding_run(&survey->worker, survey->encoder, &job->settings,
-				    &survey->batch, &survey->ledger, &survey->coded, error);
+		     : encoding_run(&state->worker, state->sender.coder, &job->settings,
+				    &state->batch, &state->ledger, &state->coded, error);
 }
 
 /* Points `frames` at the group as it arrives, and recovers its header. */
-static int transmit(struct job *job, struct survey *survey, const struct shared **frames,
+static int transmit(struct job *job, struct exit_chart *state, const struct shared **frames,
 		    struct error *error)
 {
-	const struct encode_task *sent = survey->coded.tasks;
-	const struct arrival *arrival = &survey->follower.arrival;
+	const struct encode_task *sent = state->coded.tasks;
+	const struct arrival *arrival = &state->decoder.arrival;
 	struct channel_task channel = { .result.size = sent->result.bytes };
 	int r = 0;
 
-	*frames = survey->channel ? &survey->damaged : &survey->coded.frames;
+	*frames = state->sender.channel ? &state->damaged : &state->coded.frames;
 	channel_states_init(channel.states, job->settings.seed, 1);
-	if (survey->channel)
-		r = damage_run(&survey->worker, survey->channel, &channel, &survey->coded.frames, 0,
-			       sent->result.bytes, sent->result.code_rate, &survey->damaged, error);
+	if (state->sender.channel)
+		r = damage_run(&state->worker, state->sender.channel, &channel,
+			       &state->coded.frames, 0, sent->result.bytes, sent->result.code_rate,
+			       &state->damaged, error);
 	if (r >= 0)
-		r = follower_open(&survey->follower, (*frames)->data, channel.result.size, error);
-	if (r >= 0 && (!format_same_layout(&arrival->header.format, &sent->format) ||
+		r = stream_decoder_open(&state->decoder, (*frames)->data, channel.result.size,
+					error);
+	if (r >= 0 && (!format_same_layout(&arrival->header.format, &sent->content.format) ||
 		       arrival->prefix.pictures != sent->prefix.pictures))
 		r = fail(error, ERROR_INPUT, "a header changed on its way");
-	return r < 0 ? r : follower_follow(&survey->follower, &job->settings, job->data, error);
+	return r < 0 ? r : stream_decoder_follow(&state->decoder, &state->receiver, error);
 }
 
-static int measure(struct job *job, struct survey *survey, const struct shared *frames,
+static int measure(struct job *job, struct exit_chart *state, const struct shared *frames,
 		   struct error *error)
 {
-	const struct encode_task *sent = survey->coded.tasks;
-	const uint64_t picture_bytes =
-		(uint64_t)format_frame_size(&sent->format) * sent->prefix.pictures;
-	const uint64_t bits = (uint64_t)format_frame_samples(&sent->format) * sent->format.depth;
-	const struct errand errand = {
+	const struct encode_task *sent = state->coded.tasks;
+	const uint64_t picture_bytes = content_size(&sent->content, sent->prefix.pictures);
+	const uint64_t bits =
+		(uint64_t)format_frame_samples(&sent->content.format) * sent->content.format.depth;
+	const struct worker_request request = {
 		.type = "chart",
-		.setups = { survey->follower.setup },
-		.tasks = &survey->task,
-		.task_size = sizeof(survey->task),
+		.lists = { state->receiver.coder },
+		.tasks = &state->task,
+		.task_size = sizeof(state->task),
 		.count = 1,
-		.buffers = { frames, &survey->pictures, &survey->batch.pictures },
+		.buffers = { frames, &state->pictures, &state->batch.units },
 	};
-	int r = worker_expect(&survey->worker, picture_bytes,
+	int r = worker_expect(&state->worker, picture_bytes,
 			      BYTES_PER_BIT * bits + LINK_COPIES * sent->result.bytes, error);
 
-	survey->task.decode = follower_task(&survey->follower, &job->settings);
-	survey->task.source_offset = sent->offset;
-	survey->task.seed = job->settings.seed;
+	stream_decoder_task(&state->decoder, &job->settings, &state->task.decode);
+	state->task.source_offset = sent->offset;
+	state->task.seed = job->settings.seed;
 	if (r >= 0)
-		r = shared_reserve(&survey->pictures, picture_bytes, error);
-	return r < 0 ? r : worker_run(&survey->worker, &errand, error);
+		r = shared_reserve(&state->pictures, picture_bytes, error);
+	return r < 0 ? r : worker_run(&state->worker, &request, error);
 }
 
 static json_t *report_curve(const struct transfer *points, uint32_t count)
@@ -98,20 +101,20 @@ static json_t *report_curve(const struct transfer *points, uint32_t count)
 	return curve;
 }
 
-static json_t *make_report(const struct job *job, const struct survey *survey)
+static json_t *make_report(const struct job *job, const struct exit_chart *state)
 {
-	const struct encode_task *sent = survey->coded.tasks;
-	const struct chart *chart = &survey->task.result;
+	const struct encode_task *sent = state->coded.tasks;
+	const struct chart *chart = &state->task.result;
 	const uint32_t passes = MIN(chart->passes, WM_MAX_ITERATIONS);
 	json_t *planes = json_array();
-	json_t *report = json_pack("{so so so}", "pipeline",
-				   encoding_describe(survey->encoder, NULL, &job->settings), "fec",
-				   report_curve(chart->fec, CHART_POINTS), "bit_planes", planes);
+	json_t *report =
+		json_pack("{so so so}", "pipeline", encoding_describe(&state->sender, false), "fec",
+			  report_curve(chart->fec, CHART_POINTS), "bit_planes", planes);
 
-	setup_describe(survey->channel, "channel", report);
+	stage_list_describe(state->sender.channel, "channel", report);
 	report_count(report, "seed", job->settings.seed);
 	report_count(report, "frame", sent->prefix.pictures - 1);
-	for (uint32_t b = 0; b < sent->format.depth; b++)
+	for (uint32_t b = 0; b < sent->content.format.depth; b++)
 		json_array_append_new(
 			planes, json_pack("{si so so}", "bit_plane", (int)b + 1, "model",
 					  report_curve(chart->model[b], CHART_POINTS), "trajectory",
@@ -121,26 +124,25 @@ static json_t *make_report(const struct job *job, const struct survey *survey)
 
 int exit_chart_run(struct job *job, json_t **report, struct error *error)
 {
-	static struct survey survey;
+	static struct exit_chart state;
 	const struct shared *frames = NULL;
 	int r;
 
-	feed_init(&survey.feed, &job->settings);
-	worker_init(&survey.worker, job);
-	r = damage_prepare(&survey.worker, &job->settings, job->data, &survey.channel, error);
-	if (r >= 0)
-		r = encoding_start(job, &survey.worker, &survey.encoder, error);
+	worker_init(&state.worker, job);
+	configuration_from_job(&state.sender, job);
+	r = encoding_start(&state.worker, &state.sender, error);
+	configuration_copy(&state.receiver, &state.sender);
 	if (r >= 0) {
-		setups_announce(survey.encoder, survey.channel);
+		configuration_announce_modules(&state.sender);
 		job_started(job);
-		r = encode_first_group(job, &survey, error);
+		r = encode_first_group(job, &state, error);
 	}
 	if (r >= 0)
-		r = transmit(job, &survey, &frames, error);
+		r = transmit(job, &state, &frames, error);
 	if (r >= 0)
-		r = measure(job, &survey, frames, error);
-	worker_release(&survey.worker);
+		r = measure(job, &state, frames, error);
+	worker_release(&state.worker);
 	if (r >= 0)
-		*report = make_report(job, &survey);
+		*report = make_report(job, &state);
 	return r;
 }

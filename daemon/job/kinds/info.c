@@ -2,7 +2,9 @@
 #include <string.h>
 
 #include "job/io/group-reader.h"
-#include "job/worker/decoding.h"
+#include "job/kinds/kinds.h"
+#include "job/measure/tally.h"
+#include "job/worker/stream-decoder.h"
 
 #define MAX_SEGMENTS 1000 /* listed for each source */
 
@@ -19,10 +21,10 @@ struct programme {
 	json_t *segments;
 };
 
-struct survey {
+struct inventory {
 	struct worker worker;
-	struct groups groups;
-	struct follower follower;
+	struct group_reader groups;
+	struct stream_decoder decoder;
 	struct programme programmes[LINK_MAX_SOURCES];
 	bool soft;
 	bool has_warned;
@@ -32,24 +34,25 @@ struct survey {
 static json_t *describe_algorithm(struct worker *worker, enum wm_kind kind,
 				  const struct header_algorithm *sent)
 {
-	AUTO_SETUP struct setup *trial = NULL;
-	struct binding binding;
+	AUTO_STAGE_LIST struct stage_list *alone = NULL;
+	struct driver driver;
 	struct error error;
 	char spec[SPEC_MAX];
 
-	if (setup_new(ROLE_TRIAL, NULL, &trial, &error) < 0 ||
-	    registry_resolve(kind, sent->name, sent->revision, &binding, &error) < 0 ||
-	    setup_add_binding(trial, &binding, NULL, sent, &error) < 0 ||
-	    worker_configure(worker, trial, &error) < 0)
+	if (stage_list_new(ROLE_PARAMETERS, NULL, &alone, &error) < 0 ||
+	    registry_resolve(kind, sent->name, sent->revision, &driver, &error) < 0 ||
+	    stage_list_add_driver(alone, &driver, NULL, sent, &error) < 0 ||
+	    worker_configure(worker, alone, &error) < 0)
 		return json_sprintf("%s (revision %u, not available here)", sent->name,
 				    sent->revision);
-	setup_spec(trial, kind, spec, sizeof(spec));
+	stage_list_spec(alone, kind, spec, sizeof(spec));
 	return json_string(spec);
 }
 
-static void note_header(struct survey *survey, struct programme *programme, uint64_t first_frame)
+static void note_header(struct inventory *inventory, struct programme *programme,
+			uint64_t first_frame)
 {
-	const struct arrival *arrival = &survey->follower.arrival;
+	const struct arrival *arrival = &inventory->decoder.arrival;
 	const struct group_header *header = &arrival->header;
 	const uint32_t substreams = header->schedule.count - header->schedule.leading;
 	json_t *pipeline;
@@ -65,38 +68,39 @@ static void note_header(struct survey *survey, struct programme *programme, uint
 	memcpy(programme->algorithms, header->algorithms, sizeof(header->algorithms));
 	programme->substreams = substreams;
 	pipeline = json_object();
-	for (int kind = 0; kind < KIND_COUNT; kind++)
+	for_each_kind (kind, KIND_STAGE)
 		if (header->algorithms[kind].name[0])
-			json_object_set_new(pipeline, kind_names[kind],
-					    describe_algorithm(&survey->worker, kind,
+			json_object_set_new(pipeline, kind_name(kind),
+					    describe_algorithm(&inventory->worker, kind,
 							       &header->algorithms[kind]));
 	json_array_append_new(programme->segments,
 			      json_pack("{sI si so}", "first_frame", (json_int_t)first_frame,
 					"substreams", (int)substreams, "pipeline", pipeline));
-	setups_announce(NULL, NULL);
+	configuration_announce_modules(NULL);
 }
 
-static void note_group(struct survey *survey)
+static void note_group(struct inventory *inventory)
 {
-	const struct assembly *group = survey->groups.current;
-	const struct arrival *arrival = &survey->follower.arrival;
-	struct programme *programme = &survey->programmes[group->prefix.source];
+	const struct assembly *group = inventory->groups.current;
+	const struct arrival *arrival = &inventory->decoder.arrival;
+	struct programme *programme = &inventory->programmes[group->prefix.source];
 	struct error error;
-	const int r = follower_open(&survey->follower, group->frames.data, group->size, &error);
+	const int r =
+		stream_decoder_open(&inventory->decoder, group->frames.data, group->size, &error);
 	const bool readable = r >= 0;
 
-	if (r == ERROR_LIMIT && !TAKE(survey->has_warned, true))
+	if (r == ERROR_LIMIT && !TAKE(inventory->has_warned, true))
 		job_warn("a group counts as lost: %s", error.message);
-	survey->soft |= arrival->soft;
+	inventory->soft |= arrival->soft;
 	programme->bytes += arrival->hard_size;
-	programme->frames += survey->groups.gap;
+	programme->frames += inventory->groups.gap;
 	programme->ended = group->prefix.last;
 	if (frame_is_end(&group->prefix))
 		return;
 	if (!programme->segments)
 		programme->segments = json_array();
 	if (readable)
-		note_header(survey, programme, programme->frames);
+		note_header(inventory, programme, programme->frames);
 	tally_add(&programme->tally, arrival, readable ? &(struct decode_result){ 0 } : NULL);
 	programme->frames += group->prefix.pictures;
 }
@@ -130,40 +134,42 @@ static json_t *describe_programme(const struct programme *programme, int number)
 	return source;
 }
 
-static json_t *make_report(const struct survey *survey)
+static json_t *make_report(const struct inventory *inventory)
 {
-	const struct link_reader *reader = &survey->groups.reader;
+	const struct link_parser *parser = &inventory->groups.link.parser;
 	json_t *report, *sources = json_array();
-	bool truncated = reader->cut;
+	bool truncated = parser->cut;
 
 	for (int i = 0; i < LINK_MAX_SOURCES; i++) {
-		if (!survey->programmes[i].tally.groups)
+		if (!inventory->programmes[i].tally.groups)
 			continue;
-		json_array_append_new(sources, describe_programme(&survey->programmes[i], i + 1));
-		truncated |= !survey->programmes[i].ended;
+		json_array_append_new(sources,
+				      describe_programme(&inventory->programmes[i], i + 1));
+		truncated |= !inventory->programmes[i].ended;
 	}
-	report = json_pack("{si sb sb so}", "version", LINK_VERSION, "soft", survey->soft,
+	report = json_pack("{si sb sb so}", "version", LINK_VERSION, "soft", inventory->soft,
 			   "truncated", truncated, "sources", sources);
-	report_count(report, "bytes", reader->bytes);
-	report_count(report, "bytes_skipped", reader->skipped);
-	report_count(report, "link_frames", reader->frames);
+	report_count(report, "bytes", parser->bytes);
+	report_count(report, "bytes_skipped", parser->skipped);
+	report_count(report, "link_frames", parser->frames);
 	return report;
 }
 
 int info_run(struct job *job, json_t **report, struct error *error)
 {
-	static struct survey survey;
+	static struct inventory inventory;
 	int r;
 
-	worker_init(&survey.worker, job);
-	groups_init(&survey.groups, &job->inputs[0], UINT32_MAX, survey.worker.memory_cap / 4);
+	worker_init(&inventory.worker, job);
+	group_reader_init(&inventory.groups, &job->inputs[0], UINT32_MAX,
+			  inventory.worker.memory_cap / 4);
 	job_started(job);
-	while ((r = groups_read(&survey.groups, error)) > 0) {
-		note_group(&survey);
-		job_set_progress(job, 0, link_reader_progress(&survey.groups.reader));
+	while ((r = group_reader_next(&inventory.groups, error)) > 0) {
+		note_group(&inventory);
+		job_set_progress(job, 0, link_reader_progress(&inventory.groups.link));
 	}
 	if (r >= 0)
-		*report = make_report(&survey);
-	worker_release(&survey.worker);
+		*report = make_report(&inventory);
+	worker_release(&inventory.worker);
 	return r;
 }

@@ -1,8 +1,8 @@
 /* The simulate job: encode once, then channel and decode for each seed, and measure. */
 #include <math.h>
 
+#include "job/kinds/kinds.h"
 #include "job/measure/trial.h"
-#include "job/worker/damage.h"
 #include "media/quality.h"
 
 /* Joint coding is measured against the same sources coded separately. */
@@ -13,60 +13,53 @@ enum {
 };
 
 struct simulation {
-	struct bench bench;
-	struct setup *encoder;
+	struct test_link link;
 	struct feed feed;
 	struct batch batch;
 	struct trial trials[TRIAL_COUNT];
 	uint32_t trial_count;
-	struct screen screen;
-	struct showcase showcase;
+	struct worst_frame worst;
 	double progress;
 };
 
-static int announce(struct job *job, struct simulation *simulation, struct error *error)
+/* The decoder is to have the drivers that the encoder has. */
+static int configure(struct test_link *link, struct error *error)
 {
-	struct bench *bench = &simulation->bench;
-	AUTO_SETUP struct setup *encoder = TAKE(simulation->encoder, NULL);
-	AUTO_SETUP struct setup *channel = TAKE(bench->channel, NULL);
-	int r = damage_prepare(&bench->worker, &job->settings, job->data, &bench->channel, error);
+	int r;
 
-	setup_free(&bench->follower.setup);
-	if (r >= 0)
-		r = encoding_start(job, &bench->worker, &simulation->encoder, error);
+	configuration_release(&link->receiver);
+	r = encoding_start(&link->worker, &link->sender, error);
 	if (r < 0)
 		return r;
-	bench->wishes = job->settings;
-	setup_spec(simulation->encoder, WM_KIND_FEC, bench->wishes.specs[WM_KIND_FEC], SPEC_MAX);
-	setups_announce(simulation->encoder, bench->channel);
-	job_set_property("Pipeline",
-			 encoding_describe(simulation->encoder, bench->channel, &job->settings));
+	configuration_copy(&link->receiver, &link->sender);
+	stage_list_spec(link->sender.coder, WM_KIND_FEC, link->receiver.settings.specs[WM_KIND_FEC],
+			SPEC_MAX);
+	encoding_announce(&link->sender);
 	return 0;
 }
 
 static int begin(struct job *job, struct simulation *simulation, struct error *error)
 {
-	const struct settings *settings = &job->settings;
+	struct settings *settings = &simulation->link.sender.settings;
+	struct trial *asked = &simulation->trials[ASKED];
 	const struct feed *feed = &simulation->feed;
 	int r = feed_open(&simulation->feed, job, error);
 
 	if (r < 0)
 		return r;
-	feed_fit_gof(feed, job);
+	feed_fit_gof(feed, job, &settings->gof);
 	if (settings->source > feed->count)
 		return fail(error, ERROR_OPTION, "there is no source %u among %u", settings->source,
 			    feed->count);
 	simulation->trial_count =
 		(settings->joint & JOINT_TIME) || (settings->joint && feed->count > 1) ? TRIAL_COUNT
 										       : 1;
-	simulation->bench.follower.histories =
-		simulation->trial_count * settings->runs * feed->count;
+	simulation->link.decoder.histories = simulation->trial_count * settings->runs * feed->count;
 	for (uint32_t i = 0; r >= 0 && i < simulation->trial_count; i++)
 		r = trial_init(&simulation->trials[i], i, settings, feed, error);
-	simulation->screen =
-		(struct screen){ .file = job->output, .container = settings->container };
-	simulation->trials[ASKED].screen = job->output.fd >= 0 ? &simulation->screen : NULL;
-	simulation->trials[ASKED].showcase = job->picture.fd >= 0 ? &simulation->showcase : NULL;
+	if (r >= 0 && job->output.fd >= 0)
+		r = video_sink_new(&job->output, settings, &asked->sink, error);
+	asked->worst = job->picture.fd >= 0 ? &simulation->worst : NULL;
 	return r;
 }
 
@@ -74,40 +67,39 @@ static int run_batch(struct job *job, struct simulation *simulation, uint32_t nu
 		     struct error *error)
 {
 	const struct batch *batch = &simulation->batch;
-	const double from = simulation->progress, to = feed_progress(&simulation->feed);
+	const double from = simulation->progress, to = batch->progress;
 	struct trial *trial = &simulation->trials[number];
-	struct settings settings = job->settings;
+	struct settings settings = simulation->link.sender.settings;
 	uint64_t offset = 0;
 	int r;
 
 	settings.joint = number == SEPARATE ? 0 : settings.joint;
-	r = encoding_run(&simulation->bench.worker, simulation->encoder, &settings, batch,
+	r = encoding_run(&simulation->link.worker, simulation->link.sender.coder, &settings, batch,
 			 &trial->ledger, &trial->coded, error);
 	for (uint32_t i = 0; r >= 0 && i < batch->count;
 	     offset += trial->coded.tasks[i++].result.bytes) {
 		const double done = (number + (i + 1.0) / batch->count) / simulation->trial_count;
 
-		r = trial_run(trial, &simulation->bench, batch, i, offset, error);
-		job_set_progress(job, feed_frames(&simulation->feed),
-				 to < 0 ? to : from + (to - from) * done);
+		r = trial_run(trial, &simulation->link, batch, i, offset, error);
+		job_set_progress(job, batch->units_read, to < 0 ? to : from + (to - from) * done);
 	}
 	return r;
 }
 
 static int run_all(struct job *job, struct simulation *simulation, struct error *error)
 {
-	const struct settings *settings = &job->settings;
+	const struct settings *settings = &simulation->link.sender.settings;
 	int r;
 
 	while ((r = feed_read(&simulation->feed, settings->gof, feed_rounds(settings),
 			      &simulation->batch, error)) > 0) {
-		if (job_take_modules_changed(job))
-			r = announce(job, simulation, error);
+		if (control_take_modules_changed(&job->control))
+			r = configure(&simulation->link, error);
 		for (uint32_t i = 0; r >= 0 && i < simulation->trial_count; i++)
 			r = run_batch(job, simulation, i, error);
 		if (r < 0)
 			break;
-		simulation->progress = feed_progress(&simulation->feed);
+		simulation->progress = simulation->batch.progress;
 	}
 	return r;
 }
@@ -134,13 +126,13 @@ static json_t *make_report(const struct job *job, const struct simulation *simul
 {
 	const struct trial *trial = &simulation->trials[ASKED];
 	const struct feed *feed = &simulation->feed;
-	json_t *report = encoding_report(
-		feed, &trial->ledger, encoding_describe(simulation->encoder, NULL, &job->settings));
+	json_t *report = encoding_report(feed, &trial->ledger,
+					 encoding_describe(&simulation->link.sender, false));
 	double mean, variance;
 
 	report_count(report, "runs", job->settings.runs);
 	report_count(report, "seed", job->settings.seed);
-	setup_describe(simulation->bench.channel, "channel", report);
+	stage_list_describe(simulation->link.sender.channel, "channel", report);
 	json_object_set(report, "design",
 			json_object_get(json_object_get(report, "pipeline"), "design"));
 	tally_report(&trial->tally, report);
@@ -148,7 +140,8 @@ static json_t *make_report(const struct job *job, const struct simulation *simul
 	scores_spread(trial->scores, feed->count, &mean, &variance);
 	report_real(report, "mse", mean);
 	report_real(report, "mse_variance", variance);
-	report_real(report, "psnr_of_mse", quality_psnr(&feed->sources[0].format, mean));
+	report_real(report, "psnr_of_mse",
+		    quality_psnr(&feed->inputs[0].source->content.format, mean));
 	for (uint32_t i = 0; i < feed->count; i++)
 		score_report(&trial->scores[i],
 			     json_array_get(json_object_get(report, "sources"), i));
@@ -162,20 +155,19 @@ int simulate_run(struct job *job, json_t **report, struct error *error)
 	static struct simulation simulation;
 	int r;
 
-	simulation.bench.job = job;
-	feed_init(&simulation.feed, &job->settings);
-	worker_init(&simulation.bench.worker, job);
-	r = announce(job, &simulation, error);
+	configuration_from_job(&simulation.link.sender, job);
+	worker_init(&simulation.link.worker, job);
+	r = configure(&simulation.link, error);
 	if (r >= 0) {
 		job_started(job);
 		r = begin(job, &simulation, error);
 	}
 	if (r >= 0)
 		r = run_all(job, &simulation, error);
-	worker_release(&simulation.bench.worker);
+	worker_release(&simulation.link.worker);
 	if (r >= 0 && job->picture.fd >= 0)
-		r = simulation.showcase.filled
-			    ? showcase_write(&simulation.showcase, &job->picture, error)
+		r = simulation.worst.filled
+			    ? worst_frame_write(&simulation.worst, &job->picture, error)
 			    : fail(error, ERROR_INPUT,
 				   "%s: no group survived the channel, so there is no picture",
 				   job->picture.name);

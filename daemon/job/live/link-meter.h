@@ -2,37 +2,42 @@
 #ifndef JOB_LIVE_LINK_METER_H
 #define JOB_LIVE_LINK_METER_H
 
-#include "job/live/swapper.h"
+#include "job/live/average.h"
+#include "job/status.h"
 #include "link/arrival.h"
+#include "link/assembler.h"
 #include "pipeline/task.h"
 
 /* Starts zeroed. */
-struct gauge {
+struct link_meter {
 	struct average loss;
 	struct average concealed;
 	struct average bitrate;
 	struct average ber;
 
 	/* As the last header had it. */
-	double picture_seconds;
-	double frames_a_picture; /* link frames */
+	double unit_seconds;
+	double frames_a_unit; /* link frames */
 	double group_seconds;
 };
 
-/* The share of a group's coded video that could be used. `result` is NULL if it was not decoded. */
+/* The share of a group's coded bytes that could be used. `result` is NULL if it was not decoded. */
 double usable_share(const struct decode_result *result);
 
 /* Learns the stream's pace from a group whose header was recovered. */
-void gauge_learn(struct gauge *gauge, const struct arrival *arrival);
+void link_meter_learn(struct link_meter *meter, const struct arrival *arrival);
 
-/* Pictures of which nothing came. */
-void gauge_add_gap(struct gauge *gauge, uint32_t pictures);
+/* Units of which nothing came. */
+void link_meter_add_gap(struct link_meter *meter, uint32_t units);
 
-void gauge_add_group(struct gauge *gauge, uint32_t pictures, const struct arrival *arrival,
-		     bool has_header, const struct decode_result *result);
+void link_meter_add_group(struct link_meter *meter, uint32_t units, const struct arrival *arrival,
+			  bool has_header, const struct decode_result *result);
+
+/* When the group's first link frame came, or would have. */
+double link_meter_arrival(const struct link_meter *meter, const struct assembly *group);
 
 /* A silence shows as loss while it lasts. Only the gap after it, if any, is kept, since a sender
  * that pauses or restarts has lost nothing. */
-void gauge_show(const struct gauge *gauge, double silence, struct job_status *status);
+void link_meter_show(const struct link_meter *meter, double silence, struct job_status *status);
 
 #endif

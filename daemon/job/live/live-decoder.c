@@ -1,159 +1,187 @@
-/* Changes a receiver's pipeline, all or nothing. */
+/* A receiver's rules for swaps, and its decoding of one group. */
 #include "job/live/live-decoder.h"
 
 #include <string.h>
 
 #include "job/worker/damage.h"
 
-static int arrange(struct tuner *tuner, struct arrangement *next, struct error *error)
+static int check_source(const struct live_decoder *decoder, uint32_t source, struct error *error)
 {
-	struct worker *worker = &tuner->live->worker;
-	struct proposal *proposal = &next->proposal;
-	int r = decoding_check_wishes(worker, &proposal->settings, proposal->data, error);
+	const uint32_t heard = intake_state(decoder->intake).sources_heard;
 
+	if (!heard || heard >> (source - 1) || source == decoder->swapper.current.settings.source)
+		return 0;
+	return fail(error, ERROR_OPTION, "there is no source %u; the stream has %d", source,
+		    32 - __builtin_clz(heard));
+}
+
+/* An older override may lie dormant while the sender does without, but a new one must have an
+ * effect. */
+static int check_new_overrides(const struct live_decoder *decoder, const struct settings *wanted,
+			       struct error *error)
+{
+	const struct settings *present = &decoder->swapper.current.settings;
+
+	for_each_kind (kind, KIND_STAGE) {
+		const char *spec = wanted->specs[kind];
+
+		if (spec[0] && strcmp(spec, present->specs[kind]) != 0 &&
+		    stream_decoder_check_override(&decoder->stream, kind, spec, error) < 0)
+			return error->code;
+	}
+	return 0;
+}
+
+/* There is no coder before the stream has asked for one. */
+static int resolve(struct swapper *swapper, struct configuration *next, struct error *error)
+{
+	struct live_decoder *decoder = (struct live_decoder *)swapper;
+	const bool has_stream = swapper->current.coder;
+	int r = check_source(decoder, next->settings.source, error);
+
+	if (r >= 0 && has_stream)
+		r = check_new_overrides(decoder, &next->settings, error);
 	if (r >= 0)
-		r = damage_prepare(worker, &proposal->settings, proposal->data, &next->channel,
-				   error);
-	if (r >= 0 && tuner->follower.setup)
-		r = follower_prepare(&tuner->follower, &proposal->settings, proposal->data,
-				     &next->coder, error);
+		r = overrides_check(&swapper->worker, next, error);
+	if (r >= 0)
+		r = damage_prepare(&swapper->worker, next, error);
+	if (r >= 0 && has_stream)
+		r = stream_decoder_resolve(&decoder->stream, next, error);
 	return r;
 }
 
-/* The stream may already have forced quarantined code on the job. */
-static int check_quarantine(const struct tuner *tuner, const struct arrangement *next,
-			    struct error *error)
+static int try_out(struct swapper *swapper, struct configuration *next, UNUSED bool may_wait,
+		   struct error *error)
 {
-	const int r = live_check_quarantine(tuner->live, next->channel, error);
+	return next->coder ? worker_configure(&swapper->worker, next->coder, error) : 0;
+}
 
-	if (r < 0 || live_check_quarantine(tuner->live, tuner->follower.setup, error) < 0)
+/* Only the user's own choice can be done without. */
+static bool fall_back(struct swapper *swapper, const struct culprit *culprit)
+{
+	struct settings settings = swapper->current.settings;
+
+	return TAKE(settings.specs[culprit->kind][0], '\0') &&
+	       swapper_fall_back(swapper, &settings);
+}
+
+static const struct swap_rules rules = { resolve, try_out, fall_back, decoding_announce, true };
+
+int live_decoder_start(struct live_decoder *decoder, const struct job *job, struct intake *intake,
+		       struct error *error)
+{
+	struct swapper *swapper = &decoder->swapper;
+	int r;
+
+	*decoder = (struct live_decoder){ .intake = intake };
+	swapper_init(swapper, &rules, job);
+	channel_states_init(decoder->channel.states, job->settings.seed, 1);
+	r = resolve(swapper, &swapper->current, error);
+	if (r >= 0)
+		decoding_announce(&swapper->current);
+	return r;
+}
+
+void live_decoder_release(struct live_decoder *decoder)
+{
+	worker_release(&decoder->swapper.worker);
+}
+
+/* Points `*frames` at the group as the decoder is to see it, and opens it. */
+static int open_group(struct live_decoder *decoder, const struct assembly *group,
+		      const struct shared **frames, struct error *error)
+{
+	struct stream_decoder *stream = &decoder->stream;
+	struct swapper *swapper = &decoder->swapper;
+	int r = stream_decoder_load(stream, group->frames.data, group->size, &decoder->frames,
+				    error);
+
+	*frames = &decoder->frames;
+	if (r < 0 || !swapper->current.channel)
 		return r;
-	return live_check_quarantine(tuner->live, next->coder, error);
+	*frames = &decoder->damaged;
+	r = damage_run(
+		&swapper->worker, swapper->current.channel, &decoder->channel, &decoder->frames, 0,
+		group->size,
+		schedule_code_rate(&stream->arrival.header.schedule, &stream->arrival.framing),
+		&decoder->damaged, error);
+	return r < 0 ? r
+		     : stream_decoder_open(stream, decoder->damaged.data,
+					   decoder->channel.result.size, error);
 }
 
-static void install(struct tuner *tuner, struct arrangement *next)
+static int run_worker(struct live_decoder *decoder, const struct assembly *group, bool in_step,
+		      const struct decode_buffers *buffers, struct error *error)
 {
-	struct arrangement outgoing = { .coder = tuner->follower.setup, .channel = tuner->channel };
+	const struct arrival *arrival = &decoder->stream.arrival;
+	const double seconds = arrival->content.unit_seconds * arrival->prefix.pictures;
+	struct swapper *swapper = &decoder->swapper;
 
-	proposal_from_job(&outgoing.proposal, tuner->live->job);
-	tuner->follower.setup = TAKE(next->coder, NULL);
-	tuner->channel = TAKE(next->channel, NULL);
-	proposal_commit(&next->proposal, tuner->live->job);
-	if (TAKE(tuner->is_proven, false))
-		arrangement_move(&tuner->previous, &outgoing);
-	arrangement_release(&outgoing);
+	if (patience_passes_over(&decoder->patience, group->last_heard))
+		return fail(error, ERROR_INPUT, "a group was passed over");
+	worker_limit_time(&swapper->worker, patience_limit(&decoder->patience, seconds));
+	stream_decoder_task(&decoder->stream, &swapper->current.settings, &decoder->task);
+	decoder->task.fresh = !in_step;
+	return stream_decoder_run(&decoder->stream, &swapper->worker, swapper->current.coder,
+				  &decoder->task, buffers, error);
 }
 
-static int try_out(struct tuner *tuner, struct arrangement *next, struct error *error)
+static int attempt(struct live_decoder *decoder, const struct assembly *group, bool in_step,
+		   struct shared *units, struct error *error)
 {
-	int r = check_quarantine(tuner, next, error);
+	struct decode_buffers buffers = { .units = units };
+	struct swapper *swapper = &decoder->swapper;
+	const double began = now();
+	int changed, r = open_group(decoder, group, &buffers.frames, error);
 
-	if (r >= 0 && next->coder)
-		r = worker_configure(&tuner->live->worker, next->coder, error);
-	if (r >= 0)
-		install(tuner, next);
-	return r;
-}
-
-/* An older wish may lie dormant while the sender does without, but a new one must have an effect.
- */
-static int check_new_wishes(const struct tuner *tuner, const struct settings *wanted,
-			    struct error *error)
-{
-	const struct settings *present = &tuner->live->job->settings;
-	int r = 0;
-
-	for (int kind = 0; r >= 0 && kind < KIND_COUNT; kind++)
-		if (kind != WM_KIND_CHANNEL && wanted->specs[kind][0] &&
-		    strcmp(wanted->specs[kind], present->specs[kind]) != 0)
-			r = follower_check_wish(&tuner->follower, kind, wanted->specs[kind], error);
-	return r;
-}
-
-int tuner_adopt(struct tuner *tuner, struct proposal *proposal, struct error *error)
-{
-	AUTO_ARRANGEMENT struct arrangement next = { .proposal = *proposal };
-	int r;
-
-	json_incref(next.proposal.data);
-	r = check_new_wishes(tuner, &proposal->settings, error);
-	if (r >= 0)
-		r = arrange(tuner, &next, error);
-	if (r >= 0)
-		r = try_out(tuner, &next, error);
-	follower_announce(&tuner->follower, tuner->channel);
-	return r;
-}
-
-int tuner_follow_registry(struct tuner *tuner, struct error *error)
-{
-	AUTO_ARRANGEMENT struct arrangement next = { 0 };
-	int r;
-
-	live_review_quarantine(tuner->live);
-	proposal_from_job(&next.proposal, tuner->live->job);
-	r = arrange(tuner, &next, error);
-	if (r >= 0 && !(next.coder && setup_same_code(next.coder, tuner->follower.setup) &&
-			setup_same_code(next.channel, tuner->channel)))
-		r = try_out(tuner, &next, error);
-	follower_announce(&tuner->follower, tuner->channel);
-	return r;
-}
-
-int tuner_follow_stream(struct tuner *tuner, struct error *error)
-{
-	struct job *job = tuner->live->job;
-	const int r = follower_follow(&tuner->follower, &job->settings, job->data, error);
-
-	if (r) {
-		arrangement_release(&tuner->previous);
-		tuner->is_proven = false;
-	}
-	/* What it resolved before it met the plugin that is missing must not stay pinned. */
+	decoder->has_header = r >= 0;
 	if (r < 0)
-		follower_announce(&tuner->follower, tuner->channel);
-	return r;
-}
-
-static void go_back(struct tuner *tuner)
-{
-	AUTO_ARRANGEMENT struct arrangement previous = { 0 };
-
-	arrangement_move(&previous, &tuner->previous);
-	previous.proposal.settings.source = tuner->live->job->settings.source;
-	tuner->is_proven = false;
-	install(tuner, &previous);
-	follower_announce(&tuner->follower, tuner->channel);
-	job_inform("went back to a pipeline that works");
-}
-
-static bool drop_wish(struct tuner *tuner, enum wm_kind kind)
-{
-	CLEANUP(proposal_release) struct proposal proposal;
-	struct error ignored;
-
-	proposal_from_job(&proposal, tuner->live->job);
-	proposal.settings.specs[kind][0] = '\0';
-	tuner->is_proven = false;
-	return tuner_adopt(tuner, &proposal, &ignored) >= 0;
-}
-
-bool tuner_retreat(struct tuner *tuner)
-{
-	struct live *live = tuner->live;
-	const struct suspect culprit = live->worker.culprit;
-	const struct arrangement *previous = &tuner->previous;
-
-	if (!culprit.generation)
-		return false;
-	if (previous->coder && !suspect_is_in(&culprit, previous->coder) &&
-	    !suspect_is_in(&culprit, previous->channel)) {
-		live_quarantine(live, &culprit);
-		go_back(tuner);
-		return true;
+		return r;
+	changed = stream_decoder_follow(&decoder->stream, &swapper->current, error);
+	if (changed) {
+		swapper_note_new_stream(swapper);
+		patience_forget_hangs(&decoder->patience);
 	}
-	if (!live->job->settings.specs[culprit.kind][0])
+	r = changed < 0 ? changed : run_worker(decoder, group, in_step, &buffers, error);
+	/* Also when a plugin is missing, so that those resolved before it do not stay pinned. */
+	if (changed)
+		decoding_announce(&swapper->current);
+	if (r < 0)
+		return r;
+	patience_note_success(&decoder->patience, now() - began);
+	swapper_note_success(swapper, true);
+	return 0;
+}
+
+/* Returns whether the group is worth another try. */
+static bool recover(struct live_decoder *decoder, bool *retried, const struct error *error)
+{
+	struct swapper *swapper = &decoder->swapper;
+	const bool hung = swapper->worker.hung;
+
+	if (error->code == ERROR_INPUT)
 		return false;
-	live_quarantine(live, &culprit);
-	return drop_wish(tuner, culprit.kind);
+	swapper_complain(swapper, error);
+	if (!error_is_fault(error))
+		return false;
+	if (swapper_is_mishap(swapper, error) && !hung && !TAKE(*retried, true))
+		return true;
+	if (configuration_find(&swapper->current, &error->stage) && swapper_retreat(swapper, error))
+		return true;
+	if (hung && intake_is_paced(decoder->intake))
+		patience_note_hang(&decoder->patience, now());
+	return false;
+}
+
+const struct decode_result *live_decoder_decode(struct live_decoder *decoder,
+						const struct assembly *group, bool in_step,
+						struct shared *units)
+{
+	bool retried = false;
+	struct error error;
+
+	while (attempt(decoder, group, in_step, units, &error) < 0)
+		if (!recover(decoder, &retried, &error))
+			return NULL;
+	return &decoder->task.result;
 }

@@ -1,31 +1,33 @@
-/* A receiver's pipeline: what the stream dictates with the user's wishes laid over it, and the one
- * to go back to when a swap or a reload brings a plugin that fails. */
+/* A receiver's decoder, which follows the stream, takes swaps between groups and outlasts a
+ * plugin's faults. */
 #ifndef JOB_LIVE_LIVE_DECODER_H
 #define JOB_LIVE_LIVE_DECODER_H
 
+#include "job/live/intake.h"
+#include "job/live/patience.h"
 #include "job/live/swapper.h"
-#include "job/worker/decoding.h"
+#include "job/worker/stream-decoder.h"
 
-/* Zero it and set `live`. */
-struct tuner {
-	struct live *live;
-	struct follower follower;
-	struct setup *channel;	     /* NULL unless a bad link is being rehearsed */
-	bool is_proven;		     /* these two have decoded a group */
-	struct arrangement previous; /* the last that was, while the stream still fits it */
+struct live_decoder {
+	struct swapper swapper; /* first, so that its rules find the rest */
+	struct intake *intake;
+	struct stream_decoder stream;
+	struct patience patience;
+	struct channel_task channel;
+	struct shared frames;
+	struct shared damaged;
+	struct decode_task task;
+	bool has_header; /* the last group had, and `stream` has it open */
 };
 
-/* Tries a proposal on the stream as it last was, and takes it if it works. */
-int tuner_adopt(struct tuner *tuner, struct proposal *proposal, struct error *error);
+int live_decoder_start(struct live_decoder *decoder, const struct job *job, struct intake *intake,
+		       struct error *error);
+void live_decoder_release(struct live_decoder *decoder);
 
-/* Resolves the job's settings anew, at the start and whenever the registry changes. */
-int tuner_follow_registry(struct tuner *tuner, struct error *error);
-
-/* Fits the pipeline to the follower's open group. Returns 1 if it had to change. */
-int tuner_follow_stream(struct tuner *tuner, struct error *error);
-
-/* After a fault, does without the worker's culprit if the stream allows. Returns whether it does.
- */
-bool tuner_retreat(struct tuner *tuner);
+/* Fills `units`, or returns NULL if the group is lost. `in_step` says that the last group to be
+ * shown was the one before it. The result lasts until the next call. */
+const struct decode_result *live_decoder_decode(struct live_decoder *decoder,
+						const struct assembly *group, bool in_step,
+						struct shared *units);
 
 #endif

@@ -1,4 +1,4 @@
-/* Changes a sender's pipeline, all or nothing. */
+/* A sender's rules for swaps, and its coding of one batch. */
 #include "job/live/live-encoder.h"
 
 #include <stdio.h>
@@ -6,282 +6,188 @@
 
 #include "job/worker/calibration.h"
 #include "job/worker/damage.h"
-#include "job/worker/encoding.h"
-#include "job/worker/origin.h"
 
-static int check_quarantine(const struct lineup *lineup, const struct arrangement *arrangement,
-			    struct error *error)
+static int resolve(struct swapper *swapper, struct configuration *next, struct error *error)
 {
-	const int r = live_check_quarantine(lineup->live, arrangement->coder, error);
-
-	return r < 0 ? r : live_check_quarantine(lineup->live, arrangement->channel, error);
+	return encoding_prepare(&swapper->worker, next, error);
 }
 
-/* Makes setups of the arrangement's proposal, and tries all that can be tried without a group. */
-static int arrange(struct lineup *lineup, struct arrangement *arrangement, struct error *error)
+static int try_out(struct swapper *swapper, struct configuration *next, bool may_wait,
+		   struct error *error)
 {
-	struct worker *worker = &lineup->live->worker;
-	struct proposal *proposal = &arrangement->proposal;
-	int r = damage_prepare(worker, &proposal->settings, proposal->data, &arrangement->channel,
-			       error);
+	struct live_encoder *encoder = (struct live_encoder *)swapper;
 
-	if (r >= 0)
-		r = encoding_prepare(worker, &proposal->settings, proposal->data,
-				     &arrangement->coder, error);
-	if (r >= 0)
-		r = check_quarantine(lineup, arrangement, error);
-	if (r >= 0 && lineup->feed)
-		r = encoding_check(worker, arrangement->coder, &proposal->settings, lineup->feed,
-				   error);
-	return r;
-}
-
-static void announce(const struct lineup *lineup)
-{
-	const struct arrangement *current = &lineup->current;
-
-	setups_announce(current->coder, current->channel);
-	job_set_property("Pipeline", encoding_describe(current->coder, current->channel,
-						       &current->proposal.settings));
-}
-
-static void adopt(struct lineup *lineup, struct arrangement *arrangement)
-{
-	if (TAKE(lineup->is_proven, false))
-		arrangement_move(&lineup->previous, &lineup->current);
-	arrangement_move(&lineup->current, arrangement);
-	lineup->is_cornered = false;
-	proposal_commit(&lineup->current.proposal, lineup->live->job);
-	announce(lineup);
-}
-
-int lineup_start(struct lineup *lineup, struct error *error)
-{
-	AUTO_ARRANGEMENT struct arrangement first = { 0 };
-	struct live *live = lineup->live;
-	int r = damage_prepare(&live->worker, &live->job->settings, live->job->data, &first.channel,
-			       error);
-
-	if (r >= 0)
-		r = encoding_start(live->job, &live->worker, &first.coder, error);
-	if (r >= 0) {
-		proposal_from_job(&first.proposal, live->job);
-		adopt(lineup, &first);
-	}
-	return r;
-}
-
-/* In a worker of its own, so that the video goes on meanwhile. */
-static void *calibrate(void *argument)
-{
-	struct lineup *lineup = argument;
-	struct job *job = lineup->live->job;
-
-	if (calibration_measure(&lineup->calibrator, lineup->pending.coder, &lineup->measured,
-				&lineup->calibration_error) >= 0)
-		lineup->calibration_error.code = 0;
-	worker_release(&lineup->calibrator);
-	job_lock(job);
-	lineup->calibrated = true;
-	job_unlock(job);
-	return NULL;
-}
-
-/* Returns 1 if the arrangement has to wait for a calibration. */
-static int offer(struct lineup *lineup, struct arrangement *arrangement, bool is_swap,
-		 struct error *error)
-{
-	int r;
-
-	if (!calibration_is_pending(arrangement->coder)) {
-		adopt(lineup, arrangement);
-		return 0;
-	}
-	arrangement_move(&lineup->pending, arrangement);
-	worker_init(&lineup->calibrator, lineup->live->job);
-	lineup->calibrator.threads = 1;
-	lineup->pending_is_swap = is_swap;
-	r = job_thread(calibrate, lineup, error);
-	lineup->calibrating = r >= 0;
-	return r < 0 ? r : 1;
-}
-
-static void refuse(struct lineup *lineup, const struct error *error, bool is_swap)
-{
-	struct live *live = lineup->live;
-
-	if (live_is_fault(live, error->code) || !is_swap)
-		live_complain(live, error);
-	announce(lineup);
-	if (is_swap)
-		live_answer_swap(error);
-}
-
-void lineup_swap(struct lineup *lineup, const json_t *swap)
-{
-	AUTO_ARRANGEMENT struct arrangement next = { 0 };
-	struct error error;
-	int r = proposal_from_swap(&next.proposal, lineup->live->job, swap, &error);
-
-	if (r >= 0 && (r = arrange(lineup, &next, &error)) < 0)
-		origin_trace(lineup->live->job, swap, &error);
-	if (r >= 0)
-		r = offer(lineup, &next, true, &error);
-	if (r < 0)
-		refuse(lineup, &error, true);
-	else if (!r)
-		live_answer_swap(NULL);
-}
-
-void lineup_follow_registry(struct lineup *lineup)
-{
-	AUTO_ARRANGEMENT struct arrangement next = { 0 };
-	struct error error;
-	int r;
-
-	live_review_quarantine(lineup->live);
-	proposal_from_job(&next.proposal, lineup->live->job);
-	r = arrange(lineup, &next, &error);
-	if (r >= 0 && setup_same_code(next.coder, lineup->current.coder) &&
-	    setup_same_code(next.channel, lineup->current.channel))
-		announce(lineup);
-	else if (r >= 0)
-		r = offer(lineup, &next, false, &error);
-	if (r < 0) {
-		error_prefix(&error, "keeping the old code");
-		refuse(lineup, &error, false);
-	}
-}
-
-void lineup_calibrated(struct lineup *lineup)
-{
-	AUTO_JSON json_t *measured = TAKE(lineup->measured, NULL);
-	struct error *error = &lineup->calibration_error;
-
-	lineup->calibrating = false;
-	if (error->code || check_quarantine(lineup, &lineup->pending, error) < 0) {
-		lineup->live->worker.culprit = lineup->calibrator.culprit;
-		arrangement_release(&lineup->pending);
-		refuse(lineup, error, lineup->pending_is_swap);
-		return;
-	}
-	calibration_adopt(lineup->pending.coder, measured);
-	adopt(lineup, &lineup->pending);
-	if (lineup->pending_is_swap)
-		live_answer_swap(NULL);
-}
-
-static bool same_algorithms(const struct settings *a, const struct settings *b)
-{
-	for (int kind = 0; kind < KIND_COUNT; kind++) {
-		const size_t length = spec_name_length(a->specs[kind]);
-
-		if (length != spec_name_length(b->specs[kind]) ||
-		    strncmp(a->specs[kind], b->specs[kind], length) != 0)
-			return false;
-	}
-	return true;
-}
-
-const struct arrangement *lineup_choose(struct lineup *lineup, uint32_t gof)
-{
-	lineup->in_arrears = gof != lineup->current.proposal.settings.gof &&
-			     lineup->previous.coder &&
-			     gof == lineup->previous.proposal.settings.gof;
-	return lineup->in_arrears ? &lineup->previous : &lineup->current;
-}
-
-void lineup_succeeded(struct lineup *lineup)
-{
-	const struct settings *settings = &lineup->current.proposal.settings;
-	size_t replaced = 0;
-
-	if (lineup->is_proven || lineup->in_arrears)
-		return;
-	lineup->is_proven = lineup->has_coded = true;
-	while (replaced < lineup->proven_count &&
-	       !same_algorithms(&lineup->proven[replaced], settings))
-		replaced++;
-	replaced = MIN(replaced, LINEUP_MAX_PROVEN - 1);
-	lineup->proven_count = MAX(lineup->proven_count, replaced + 1);
-	memmove(lineup->proven + 1, lineup->proven, replaced * sizeof(*settings));
-	lineup->proven[0] = *settings;
-}
-
-static bool try_settings(struct lineup *lineup, const struct settings *settings)
-{
-	AUTO_ARRANGEMENT struct arrangement next = { 0 };
-	struct error ignored;
-
-	proposal_from_job(&next.proposal, lineup->live->job);
-	next.proposal.settings = *settings;
-	if (arrange(lineup, &next, &ignored) < 0)
-		return false;
+	if (encoder->feed && encoding_check(&swapper->worker, next, encoder->feed, error) < 0)
+		return error->code;
+	encoder->is_cornered = false;
 	/* With no rates in the cache it plans as if packets never failed, which beats stopping. */
-	calibration_is_pending(next.coder);
-	adopt(lineup, &next);
-	return true;
+	if (!calibration_is_pending(next->coder) || !may_wait)
+		return 0;
+	return calibrator_start(&encoder->calibrator, encoder->job, next->coder, error)
+		       ?: SWAP_PENDING;
 }
 
 /* A job that began with a bad plugin has nothing to go back to but its profile's choice. */
-static bool try_profile(struct lineup *lineup, enum wm_kind kind)
+static bool fall_back(struct swapper *swapper, const struct culprit *culprit)
 {
-	const struct job *job = lineup->live->job;
-	const json_t *profile = json_object_get(job->start, "profile");
-	struct settings settings = job->settings;
+	struct live_encoder *encoder = (struct live_encoder *)swapper;
+	const json_t *profile = json_object_get(swapper->job->start, "profile");
+	struct settings settings;
 
-	snprintf(settings.specs[kind], SPEC_MAX, "%s", json_get_string(profile, kind_names[kind]));
-	return try_settings(lineup, &settings);
-}
-
-static bool go_back(struct lineup *lineup, const struct suspect *culprit)
-{
-	AUTO_ARRANGEMENT struct arrangement previous = { 0 };
-	struct error ignored;
-
-	arrangement_move(&previous, &lineup->previous);
-	if (previous.coder && check_quarantine(lineup, &previous, &ignored) >= 0) {
-		adopt(lineup, &previous);
-		return true;
-	}
-	while (lineup->proven_count) {
-		const struct settings newest = lineup->proven[0];
-
-		memmove(lineup->proven, lineup->proven + 1,
-			--lineup->proven_count * sizeof(newest));
-		if (try_settings(lineup, &newest))
+	while (proven_take(&encoder->proven, &settings))
+		if (swapper_fall_back(swapper, &settings))
 			return true;
-	}
-	return culprit->generation && try_profile(lineup, culprit->kind);
+	if (!culprit->generation)
+		return false;
+	settings = swapper->current.settings;
+	snprintf(settings.specs[culprit->kind], SPEC_MAX, "%s",
+		 json_get_string(profile, kind_name(culprit->kind)));
+	return swapper_fall_back(swapper, &settings);
 }
 
-int lineup_retreat(struct lineup *lineup, struct error *error)
+static const struct swap_rules rules = { resolve, try_out, fall_back, encoding_announce, false };
+
+int live_encoder_start(struct live_encoder *encoder, struct job *job, struct error *error)
 {
-	struct live *live = lineup->live;
-	const bool fault = live_is_fault(live, error->code);
-	const struct suspect culprit = fault ? live->worker.culprit : (struct suspect){ 0 };
+	struct swapper *swapper = &encoder->swapper;
+	int r;
+
+	*encoder = (struct live_encoder){ .job = job };
+	swapper_init(swapper, &rules, job);
+	channel_states_init(encoder->channel.states, job->settings.seed, 1);
+	r = encoding_start(&swapper->worker, &swapper->current, error);
+	if (r >= 0)
+		encoding_announce(&swapper->current);
+	return r;
+}
+
+void live_encoder_release(struct live_encoder *encoder)
+{
+	worker_release(&encoder->swapper.worker);
+}
+
+void live_encoder_take_orders(struct live_encoder *encoder, const struct feed *feed)
+{
+	struct error error;
+	const int calibrated = calibrator_finish(&encoder->calibrator, &error);
+
+	encoder->feed = feed;
+	if (calibrated) {
+		swapper_settle(&encoder->swapper, calibrated < 0 ? &error : NULL);
+		encoder->is_cornered = false;
+	}
+	swapper_take_orders(&encoder->swapper, &encoder->job->control);
+}
+
+/* Passes the batch's link frames through the channel, group by group. */
+static int rehearse(struct live_encoder *encoder, struct stage_list *channel, uint32_t groups,
+		    struct load *load, struct error *error)
+{
+	const struct coded *coded = &encoder->coded[encoder->turn];
+	struct buffer *damaged = &encoder->damaged[encoder->turn];
+	uint64_t offset = 0;
+
+	load->size = 0;
+	for (uint32_t i = 0; i < groups; offset += coded->tasks[i++].result.bytes) {
+		const struct encode_result *sent = &coded->tasks[i].result;
+		const int r = damage_run(&encoder->swapper.worker, channel, &encoder->channel,
+					 &coded->frames, offset, sent->bytes, sent->code_rate,
+					 &encoder->scratch, error);
+		const size_t size = encoder->channel.result.size;
+
+		if (r < 0)
+			return r;
+		load->frames = buffer_reserve(damaged, load->size + size, 1);
+		if (!load->frames)
+			return fail_memory(error);
+		memcpy((uint8_t *)damaged->data + load->size, encoder->scratch.data, size);
+		load->size += size;
+	}
+	return 0;
+}
+
+/* A batch that was begun before a swap of the groups' length is still the old configuration's,
+ * since the new one was not checked against it. */
+static bool is_in_arrears(const struct swapper *swapper, const struct batch *batch)
+{
+	return batch->gof != swapper->current.settings.gof && swapper->previous.coder &&
+	       batch->gof == swapper->previous.settings.gof;
+}
+
+static int attempt(struct live_encoder *encoder, const struct batch *batch, struct load *load,
+		   struct error *error)
+{
+	struct swapper *swapper = &encoder->swapper;
+	const bool is_current = !is_in_arrears(swapper, batch);
+	const struct configuration *chosen = is_current ? &swapper->current : &swapper->previous;
+	struct coded *coded = &encoder->coded[encoder->turn];
+	struct ledger ledger = encoder->ledger;
+	const double began = now();
+	int r;
+
+	worker_limit_time(&swapper->worker, patience_limit(&encoder->patience, batch->seconds));
+	r = encoding_run(&swapper->worker, chosen->coder, &chosen->settings, batch, &ledger, coded,
+			 error);
+	*load = (struct load){ coded->frames.data, coded->size, batch->seconds };
+	if (r >= 0 && chosen->channel)
+		r = rehearse(encoder, chosen->channel, batch->count, load, error);
+	if (r < 0)
+		return r;
+	patience_note_success(&encoder->patience, now() - began);
+	if (is_current && !swapper->is_proven)
+		proven_add(&encoder->proven, &chosen->settings);
+	swapper_note_success(swapper, is_current);
+	encoder->has_coded = true;
+	encoder->ledger = ledger;
+	return 0;
+}
+
+/* Returns 1 if there is another configuration to try, and 0 if not. */
+static int retreat(struct live_encoder *encoder, const struct batch *batch, struct error *error)
+{
+	struct swapper *swapper = &encoder->swapper;
 
 	/* Settings that cannot code a job's first group are the user's to mend. */
-	if (!fault && !lineup->has_coded)
+	if (!error_is_fault(error) && !encoder->has_coded)
 		return error->code;
-	live_complain(live, error);
-	if (lineup->in_arrears) {
-		arrangement_release(&lineup->previous);
+	swapper_complain(swapper, error);
+	if (is_in_arrears(swapper, batch)) {
+		swapper_forget_previous(swapper);
 		return 1;
 	}
-	if (lineup->is_cornered)
+	if (encoder->is_cornered)
 		return 0;
-	live_quarantine(live, &culprit);
-	lineup->is_proven = false;
-	if (go_back(lineup, &culprit)) {
-		job_inform("went back to a pipeline that works");
+	if (swapper_retreat(swapper, error))
 		return 1;
-	}
-	if (!lineup->has_coded)
+	if (!encoder->has_coded)
 		return error_prefix(error, "no pipeline is left to go back to");
 	job_warn("no pipeline is left to go back to, so this one stays");
-	live_pardon(live, &culprit);
-	lineup->is_cornered = true;
-	announce(lineup);
+	encoder->is_cornered = true;
 	return 0;
+}
+
+/* The units are still here when a worker dies, so no group is lost with it unless the only
+ * configuration that is left fails twice. */
+int64_t live_encoder_code(struct live_encoder *encoder, const struct batch *batch,
+			  struct load *load, struct error *error)
+{
+	const struct coded *coded = &encoder->coded[encoder->turn];
+	bool retried = false;
+
+	while (attempt(encoder, batch, load, error) < 0) {
+		int r;
+
+		if (!retried && swapper_is_mishap(&encoder->swapper, error)) {
+			swapper_complain(&encoder->swapper, error);
+			retried = true;
+			continue;
+		}
+		r = retreat(encoder, batch, error);
+		if (r < 0 || (!r && TAKE(retried, true))) {
+			*load = (struct load){ .seconds = batch->seconds };
+			return r;
+		}
+	}
+	encoder->turn ^= 1;
+	return (int64_t)coded->size;
 }

@@ -1,53 +1,44 @@
-/* A sender's pipeline: the one that runs, one that waits for a calibration, and those to go back
- * to when a plugin fails. */
+/* A sender's encoder, which takes swaps between batches and outlasts a plugin's faults. */
 #ifndef JOB_LIVE_LIVE_ENCODER_H
 #define JOB_LIVE_LIVE_ENCODER_H
 
-#include "job/io/feed.h"
+#include "job/live/calibrator.h"
+#include "job/live/pacer.h"
+#include "job/live/patience.h"
+#include "job/live/proven.h"
 #include "job/live/swapper.h"
+#include "job/worker/encoding.h"
 
-#define LINEUP_MAX_PROVEN 8
-
-/* Zero it and set `live`. */
-struct lineup {
-	struct live *live;
+struct live_encoder {
+	struct swapper swapper; /* first, so that its rules find the rest */
+	struct job *job;
 	const struct feed *feed; /* NULL until the sources' formats are known */
-	struct arrangement current;
-	bool is_proven;	  /* `current` has coded a group */
-	bool has_coded;	  /* any pipeline has */
-	bool is_cornered; /* `current` has failed, and there is no other */
-	bool in_arrears;  /* `previous` has the batch in hand */
+	struct calibrator calibrator;
+	struct proven proven;
+	struct patience patience;
+	bool has_coded;	  /* with any configuration */
+	bool is_cornered; /* the current one has failed, and there is no other */
 
-	/* The last one to be proven keeps its code, in case a reload is what went wrong. Those
-	 * before it keep only their settings, newest first. */
-	struct arrangement previous;
-	struct settings proven[LINEUP_MAX_PROVEN];
-	size_t proven_count;
-
-	/* Until `calibrated`, which the job's lock guards, the rest belongs to another thread. */
-	bool calibrating;
-	bool calibrated;
-	struct arrangement pending;
-	bool pending_is_swap;
-	struct worker calibrator;
-	json_t *measured;
-	struct error calibration_error;
+	struct ledger ledger;
+	struct channel_task channel;
+	struct shared scratch;
+	struct coded coded[2];
+	struct buffer damaged[2];
+	unsigned int turn; /* which of each pair is next */
 };
 
-int lineup_start(struct lineup *lineup, struct error *error);
+/* Waits for a calibration, if the job's first configuration needs one. */
+int live_encoder_start(struct live_encoder *encoder, struct job *job, struct error *error);
+void live_encoder_release(struct live_encoder *encoder);
 
-/* Neither is for while a calibration runs. A swap is answered now or by lineup_calibrated(). */
-void lineup_swap(struct lineup *lineup, const json_t *swap);
-void lineup_follow_registry(struct lineup *lineup);
-void lineup_calibrated(struct lineup *lineup);
+/* Acts on what has come since the last call: a calibration's result, a swap, and new modules.
+ * `feed` is NULL until it is open. */
+void live_encoder_take_orders(struct live_encoder *encoder, const struct feed *feed);
 
-/* The pipeline for a batch that was read in groups of `gof`. One that was begun before a swap of
- * that length is still the old pipeline's, since the new one was not checked against it. */
-const struct arrangement *lineup_choose(struct lineup *lineup, uint32_t gof);
-void lineup_succeeded(struct lineup *lineup);
-
-/* After `error` from the chosen pipeline, returns 1 if there is another to choose and 0 if not.
- * Fails only if the job has never worked. */
-int lineup_retreat(struct lineup *lineup, struct error *error);
+/* Returns how many bytes the batch came to before any channel, or 0 if it is lost; then the load is
+ * a pause. The load's frames last until the call after the next. Fails only if the job has never
+ * worked. */
+int64_t live_encoder_code(struct live_encoder *encoder, const struct batch *batch,
+			  struct load *load, struct error *error);
 
 #endif

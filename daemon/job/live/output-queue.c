@@ -1,68 +1,106 @@
-/* The receiver's output thread. */
+/* Writes queued units to the sink. */
 #include "job/live/output-queue.h"
 
 #include <math.h>
 
-static void *write_frames(void *argument)
+#include "base/timing.h"
+
+static void *write_units(void *argument)
 {
-	struct outlet *outlet = argument;
-	struct job *job = outlet->job;
+	struct output_queue *queue = argument;
 	struct error error;
 	int r = 0;
 
+	monitor_enter(&queue->monitor);
 	while (r >= 0) {
-		const struct still *still;
+		struct unit unit;
 
-		job_lock(job);
-		while (!outlet->count || outlet->closing)
-			job_wait(job, INFINITY);
-		still = &outlet->queue[outlet->first];
-		outlet->writing = true;
-		pthread_mutex_unlock(&job->lock);
+		while (!queue->count || queue->is_closed)
+			monitor_wait(&queue->monitor, INFINITY);
+		unit = queue->units[queue->first].unit;
+		queue->is_writing = true;
+		monitor_leave(&queue->monitor);
 
-		r = screen_write(&outlet->screen, &still->format, &still->tags, still->index,
-				 still->samples.data, &error);
-		job_lock(job);
-		job->status.frames += r >= 0;
-		outlet->first = (outlet->first + 1) % OUTLET_DEPTH;
-		outlet->count--;
-		outlet->writing = false;
-		if (r < 0 && !job->failure.code)
-			job->failure = error;
-		job_unlock(job);
+		r = queue->sink->ops->write_unit(queue->sink, unit, &error);
+		if (r < 0)
+			control_fail(queue->control, &error);
+		monitor_enter(&queue->monitor);
+		queue->counts.written += r >= 0;
+		queue->first = (queue->first + 1) % OUTPUT_QUEUE_DEPTH;
+		queue->count--;
+		queue->is_writing = false;
+		monitor_notify(&queue->monitor);
 	}
+	monitor_leave(&queue->monitor);
 	return NULL;
 }
 
-int outlet_start(struct outlet *outlet, struct error *error)
+int output_queue_start(struct output_queue *queue, struct sink *sink, struct control *control,
+		       struct error *error)
 {
-	return job_thread(write_frames, outlet, error);
+	*queue = (struct output_queue){ .control = control, .sink = sink };
+	monitor_init(&queue->monitor);
+	return thread_start(write_units, queue, error);
 }
 
-void outlet_put(struct outlet *outlet, const struct wm_format *format,
-		const struct video_tags *tags, uint32_t index, const void *frame, double deadline)
+/* The place behind the last unit, or NULL. */
+static struct unit_copy *await_place(struct output_queue *queue, double deadline)
 {
-	struct job *job = outlet->job;
-	struct still *still;
-	struct error error;
-	int r;
+	struct unit_copy *place = NULL;
 
-	while (outlet->count == OUTLET_DEPTH && now() < deadline)
-		job_wait(job, deadline);
-	if (outlet->count == OUTLET_DEPTH) {
-		job->status.frames_dropped++;
-		return;
-	}
+	monitor_enter(&queue->monitor);
+	while (queue->count == OUTPUT_QUEUE_DEPTH && now() < deadline)
+		monitor_wait(&queue->monitor, deadline);
 	/* A reader that keeps up then needs the memory of only a few places. */
-	if (!outlet->count)
-		outlet->first = 0;
-	still = &outlet->queue[(outlet->first + outlet->count) % OUTLET_DEPTH];
-	pthread_mutex_unlock(&job->lock);
-	r = still_set(still, format, tags, index, frame, &error);
-	job_lock(job);
-	if (r < 0)
-		job->failure = error;
-	else
-		outlet->count++;
-	pthread_cond_broadcast(&job->changed);
+	if (!queue->count)
+		queue->first = 0;
+	if (queue->count < OUTPUT_QUEUE_DEPTH)
+		place = &queue->units[(queue->first + queue->count) % OUTPUT_QUEUE_DEPTH];
+	queue->counts.dropped += !place;
+	monitor_leave(&queue->monitor);
+	return place;
+}
+
+int output_queue_put(struct output_queue *queue, struct unit unit, double deadline,
+		     struct error *error)
+{
+	struct unit_copy *place = await_place(queue, deadline);
+	const int r = place ? unit_copy_set(place, unit, error) : 0;
+
+	if (!place || r < 0)
+		return r;
+	monitor_enter(&queue->monitor);
+	queue->count++;
+	monitor_notify(&queue->monitor);
+	monitor_leave(&queue->monitor);
+	return 0;
+}
+
+struct output_counts output_queue_counts(struct output_queue *queue)
+{
+	struct output_counts counts;
+
+	monitor_enter(&queue->monitor);
+	counts = queue->counts;
+	monitor_leave(&queue->monitor);
+	return counts;
+}
+
+void output_queue_close(struct output_queue *queue)
+{
+	double deadline = now() + OUTPUT_CLOSING;
+
+	monitor_enter(&queue->monitor);
+	while (queue->count && !control_is_over(queue->control) && now() < deadline) {
+		const uint64_t written = queue->counts.written;
+
+		monitor_wait(&queue->monitor, deadline);
+		if (queue->counts.written > written)
+			deadline = now() + OUTPUT_CLOSING;
+	}
+	queue->is_closed = true;
+	while (queue->is_writing && now() < deadline)
+		monitor_wait(&queue->monitor, deadline);
+	queue->counts.dropped += queue->count;
+	monitor_leave(&queue->monitor);
 }

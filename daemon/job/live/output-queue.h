@@ -1,30 +1,42 @@
-/* Writes a receiver's frames on a thread of its own, so that a slow reader stalls nothing else. */
+/* The receiver's output thread, so that a slow reader stalls nothing else. */
 #ifndef JOB_LIVE_OUTPUT_QUEUE_H
 #define JOB_LIVE_OUTPUT_QUEUE_H
 
-#include "job/io/video-sink.h"
+#include "job/io/sink.h"
 
-/* Enough for a reader that is held up for half a second. */
-#define OUTLET_DEPTH 16
+/* Enough for a reader of video that is held up for half a second. */
+#define OUTPUT_QUEUE_DEPTH 16
 
-/* Zero it, and set `job` and the screen's first two fields. */
-struct outlet {
-	struct job *job;
-	struct screen screen; /* the thread's own */
-	struct still queue[OUTLET_DEPTH];
-
-	/* Under the job's lock. */
-	uint32_t first;
-	uint32_t count; /* the first of them is being written */
-	bool closing;	/* start no further frame */
-	bool writing;
+struct output_counts {
+	uint64_t written;
+	uint64_t dropped;
 };
 
-int outlet_start(struct outlet *outlet, struct error *error);
+struct output_queue {
+	struct control *control;
+	struct sink *sink; /* the thread's own */
 
-/* With the lock held, which it lets go meanwhile, and from one thread. Queues a copy of the frame;
- * if the queue stays full until `deadline`, the frame is dropped and counted. */
-void outlet_put(struct outlet *outlet, const struct wm_format *format,
-		const struct video_tags *tags, uint32_t index, const void *frame, double deadline);
+	struct monitor monitor;
+	struct unit_copy units[OUTPUT_QUEUE_DEPTH];
+	uint32_t first;
+	uint32_t count;
+	bool is_writing; /* the first of them */
+	bool is_closed;
+	struct output_counts counts;
+};
+
+int output_queue_start(struct output_queue *queue, struct sink *sink, struct control *control,
+		       struct error *error);
+
+/* For one thread. Queues a copy of the unit; if the queue stays full until `deadline`, the unit is
+ * dropped and counted. */
+int output_queue_put(struct output_queue *queue, struct unit unit, double deadline,
+		     struct error *error);
+
+struct output_counts output_queue_counts(struct output_queue *queue);
+
+/* Waits for what is queued, unless the job is stopped, and drops the rest. The output ends on a
+ * whole unit, unless its reader has gone away. */
+void output_queue_close(struct output_queue *queue);
 
 #endif

@@ -1,59 +1,75 @@
-/* The receiver's clock: one frame every period, whether or not there is a new one. */
+/* The receiver's clock: one unit every period, whether or not there is a new one. A state machine:
+ * it is told the time, and writes nothing itself. */
 #ifndef JOB_LIVE_PLAYOUT_H
 #define JOB_LIVE_PLAYOUT_H
 
 #include "base/shared.h"
-#include "job/live/intake.h"
-#include "job/live/output-queue.h"
-
-#define PLAYOUT_REELS 3
+#include "job/live/backlog.h"
+#include "link/content.h"
 
 /* A decoded group, or the news that one is lost. */
-struct reel {
-	struct shared pictures;
-	struct wm_format format;
-	struct video_tags tags;
-	uint32_t picture;
-	uint32_t count; /* 0 if there is only the end to tell of */
+struct decoded_group {
+	struct shared units;
+	struct content content; /* only if it has units to show */
+	uint32_t picture;	/* the number of its first */
+	uint32_t count;		/* 0 if there is only the end to tell of */
 	bool lost;
 	bool last;
-	bool restart;
+	bool restart;	/* it does not follow on from the group before */
 	double arrival; /* of its first link frame, had that not been lost */
 };
 
-/* Zero it and set the first three fields. The job's lock guards the rest. */
-struct playout {
-	struct job *job;
-	const struct intake *intake;
-	struct outlet *outlet;
-	struct reel reels[PLAYOUT_REELS];
-	uint32_t first;
-	uint32_t count;	  /* the first of them is playing */
-	bool is_decoding; /* the group that starts at `decoding` is */
-	uint32_t decoding;
-	bool closed;
-
-	/* The thread's own. */
-	struct still held;
-	bool running;
-	bool holding;
-	uint32_t next; /* the picture that is due at `tick` */
-	uint32_t span; /* pictures in the longer of the last two groups */
-	uint32_t last_count;
-	double tick;
-	double period; /* of the output, which keeps the first picture's rate */
-	double owed;   /* frames of the output, when the stream's rate is another */
-	double last_put;
+struct playout_action {
+	enum playout_verb {
+		PLAYOUT_WAIT, /* until `deadline`, or until the group or the outlook changes */
+		PLAYOUT_SHOW, /* unit `index` of the group; drop it if it cannot go by `deadline` */
+		PLAYOUT_REPEAT,	 /* the same for the last unit of the last group that had any */
+		PLAYOUT_RELEASE, /* the group is done with */
+	} verb;
+	uint32_t index;
+	double deadline;
 };
 
-int playout_start(struct playout *playout, struct error *error);
+/* Zero it and set `is_paced`. */
+struct playout {
+	bool is_paced; /* groups come at the sender's pace; a file or a pipe has no clock to follow
+			*/
 
-/* The reel to fill next, or NULL if all are in use. Raising `count` hands it over. */
-static inline struct reel *playout_free_reel(struct playout *playout)
+	bool is_running; /* the clock is */
+	bool is_holding; /* the last unit was a repeat */
+	bool has_waited; /* for the group that is next */
+	uint32_t next;	 /* the picture whose turn is next */
+	uint32_t span;	 /* units in the longer of the last two groups */
+	uint32_t last_count;
+	double last_period;
+
+	/* Of the output, which keeps the first unit's period whatever the stream's is. */
+	double period;
+	double tick; /* when its next unit is due */
+	double last_put;
+	double owed; /* of its units, for the stream's unit in hand */
+	struct playout_action put;
+	double pace;
+
+	/* Where it is in the group in hand. */
+	enum playout_phase {
+		PHASE_BETWEEN,
+		PHASE_GAP,
+		PHASE_MARGIN,
+		PHASE_UNITS,
+	} phase;
+	uint32_t left; /* units of the gap, or of the group */
+	double due;    /* of the group's first unit */
+};
+
+/* What to do now; then call it again. `group` is the oldest that has not been released, or NULL,
+ * and `outlook` is for picture playout->next. */
+struct playout_action playout_step(struct playout *playout, const struct decoded_group *group,
+				   const struct outlook *outlook, double time);
+
+static inline bool decoded_group_has_units(const struct decoded_group *group)
 {
-	if (playout->count == PLAYOUT_REELS)
-		return NULL;
-	return &playout->reels[(playout->first + playout->count) % PLAYOUT_REELS];
+	return group->count && !group->lost;
 }
 
 #endif

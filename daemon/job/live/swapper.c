@@ -1,223 +1,212 @@
-/* Proposals, faults and quarantine. */
+/* Resolves, tries out and adopts configurations. */
 #include "job/live/swapper.h"
 
-#include <math.h>
 #include <string.h>
 
-/* A plugin has hung once a call takes longer than all of these: a fixed time, so many groups'
- * worth, and so many times the slowest recent group. */
-#define LEAST_PATIENCE	  0.5
-#define PATIENT_GROUPS	  1.25
-#define PATIENT_FACTOR	  4.0
-#define SLOWEST_FADING	  0.9
-#define SMOOTHING_SECONDS 1.5
+#include "job/worker/origin.h"
 
-void proposal_from_job(struct proposal *proposal, const struct job *job)
+void swapper_init(struct swapper *swapper, const struct swap_rules *rules, const struct job *job)
 {
-	proposal->settings = job->settings;
-	proposal->data = job->data ? json_copy(job->data) : json_object();
+	*swapper = (struct swapper){ .rules = rules, .job = job };
+	worker_init(&swapper->worker, job);
+	configuration_from_job(&swapper->current, job);
 }
 
-static bool is_named(const struct settings *settings, const char *path)
+bool error_is_fault(const struct error *error)
 {
-	for (int kind = 0; kind < KIND_COUNT; kind++)
-		if (strstr(settings->specs[kind], path))
-			return true;
-	return strstr(settings->design, path) || strstr(settings->noisy_fec, path);
+	return error->code == ERROR_PLUGIN || (error->code == -ENOMEM && error->stage.is_known);
 }
 
-int proposal_from_swap(struct proposal *proposal, const struct job *job, const json_t *swap,
-		       struct error *error)
+bool swapper_is_mishap(const struct swapper *swapper, const struct error *error)
 {
-	const char *path;
-	json_t *contents;
-	void *next;
-	int r;
+	return error->code == ERROR_PLUGIN && (swapper->worker.killed || !error->stage.is_known);
+}
 
-	proposal_from_job(proposal, job);
-	r = settings_swap(&proposal->settings, job->kind, job->kind_name, swap, error);
-	json_object_update(proposal->data, json_object_get(swap, "data"));
-	json_object_foreach_safe (proposal->data, next, path, contents)
-		if (!is_named(&proposal->settings, path))
-			json_object_del(proposal->data, path);
+void swapper_complain(struct swapper *swapper, const struct error *error)
+{
+	const struct error_stage *stage = &error->stage;
+
+	if (!strcmp(swapper->last_complaint, error->message))
+		return;
+	memcpy(swapper->last_complaint, error->message, sizeof(swapper->last_complaint));
+	if (!error_is_fault(error)) {
+		job_warn("%s", error->message);
+		return;
+	}
+	job_tell("fault", json_pack("{so ss}", "algorithm",
+				    stage->is_known ? json_sprintf("%s/%s", kind_name(stage->kind),
+								   stage->driver)
+						    : json_string(""),
+				    "message", error->message));
+}
+
+static int check_quarantine(const struct swapper *swapper, const struct configuration *next,
+			    struct error *error)
+{
+	const struct quarantine *quarantine = &swapper->quarantine;
+	struct error ignored;
+
+	if (quarantine_check(quarantine, next->channel, error) < 0)
+		return error->code;
+	if (swapper->rules->stream_dictates &&
+	    quarantine_check(quarantine, swapper->current.coder, &ignored) < 0)
+		return 0;
+	return quarantine_check(quarantine, next->coder, error);
+}
+
+static void adopt(struct swapper *swapper, struct configuration *next)
+{
+	if (TAKE(swapper->is_proven, false))
+		configuration_move(&swapper->previous, &swapper->current);
+	configuration_move(&swapper->current, next);
+}
+
+/* Takes a resolved configuration if it works, now or later. */
+static int offer(struct swapper *swapper, struct configuration *next, bool may_wait,
+		 struct error *error)
+{
+	int r = check_quarantine(swapper, next, error);
+
+	if (r >= 0)
+		r = swapper->rules->try_out(swapper, next, may_wait, error);
+	if (r == SWAP_PENDING) {
+		configuration_move(&swapper->pending, next);
+		swapper->is_pending = true;
+	} else if (r >= 0) {
+		adopt(swapper, next);
+	}
 	return r;
 }
 
-void proposal_commit(struct proposal *proposal, struct job *job)
+/* Even what was refused has pinned its modules, until the job says which it uses. */
+static void conclude(struct swapper *swapper, bool is_swap, const struct error *failure)
 {
-	json_decref(job->data);
-	job->data = json_incref(proposal->data);
-	job->settings = proposal->settings;
+	if (failure && (error_is_fault(failure) || !is_swap))
+		swapper_complain(swapper, failure);
+	swapper->rules->announce(&swapper->current);
+	if (is_swap)
+		control_answer_swap(failure);
 }
 
-void proposal_release(struct proposal *proposal)
+void swapper_swap(struct swapper *swapper, const json_t *swap)
 {
-	json_decref(TAKE(proposal->data, NULL));
+	AUTO_CONFIGURATION struct configuration next;
+	struct error error;
+	int r = configuration_from_swap(&next, &swapper->current, swapper->job, swap, &error);
+
+	if (r >= 0)
+		r = swapper->rules->resolve(swapper, &next, &error);
+	if (r >= 0)
+		r = offer(swapper, &next, true, &error);
+	if (r < 0)
+		origin_trace(swapper->job, swap, &next, &error);
+	swapper->pending_is_swap = true;
+	if (r != SWAP_PENDING)
+		conclude(swapper, true, r < 0 ? &error : NULL);
 }
 
-void arrangement_release(struct arrangement *arrangement)
+void swapper_follow_registry(struct swapper *swapper)
 {
-	proposal_release(&arrangement->proposal);
-	setup_free(&arrangement->coder);
-	setup_free(&arrangement->channel);
+	AUTO_CONFIGURATION struct configuration next;
+	struct error error;
+	int r;
+
+	configuration_copy(&next, &swapper->current);
+	quarantine_review(&swapper->quarantine);
+	quarantine_announce(&swapper->quarantine);
+	r = swapper->rules->resolve(swapper, &next, &error);
+	if (r >= 0 && !configuration_same_code(&next, &swapper->current))
+		r = offer(swapper, &next, true, &error);
+	if (r < 0)
+		error_prefix(&error, "keeping the old code");
+	swapper->pending_is_swap = false;
+	if (r != SWAP_PENDING)
+		conclude(swapper, false, r < 0 ? &error : NULL);
 }
 
-void arrangement_move(struct arrangement *to, struct arrangement *from)
+void swapper_take_orders(struct swapper *swapper, struct control *control)
 {
-	arrangement_release(to);
-	*to = *from;
-	from->proposal.data = NULL;
-	from->coder = from->channel = NULL;
+	AUTO_JSON json_t *swap = swapper->is_pending ? NULL : control_take_swap(control);
+
+	if (swap)
+		swapper_swap(swapper, swap);
+	if (!swapper->is_pending && control_take_modules_changed(control))
+		swapper_follow_registry(swapper);
 }
 
-void live_answer_swap(const struct error *error)
+void swapper_settle(struct swapper *swapper, const struct error *failure)
 {
-	job_tell("swapped", error ? json_from_error(error) : json_object());
+	struct error error;
+
+	if (!failure && check_quarantine(swapper, &swapper->pending, &error) < 0)
+		failure = &error;
+	if (!failure)
+		adopt(swapper, &swapper->pending);
+	configuration_release(&swapper->pending);
+	swapper->is_pending = false;
+	conclude(swapper, swapper->pending_is_swap, failure);
 }
 
-bool live_is_fault(const struct live *live, int code)
+void swapper_note_success(struct swapper *swapper, bool with_current)
 {
-	return code == ERROR_PLUGIN || (code == -ENOMEM && live->worker.culprit.generation);
+	swapper->is_proven |= with_current;
+	swapper->last_complaint[0] = '\0';
 }
 
-bool live_is_mishap(const struct live *live, int code)
+void swapper_forget_previous(struct swapper *swapper)
 {
-	return code == ERROR_PLUGIN && (live->worker.killed || !live->worker.culprit.generation);
+	configuration_release(&swapper->previous);
 }
 
-static json_t *name_of(const struct suspect *suspect)
+void swapper_note_new_stream(struct swapper *swapper)
 {
-	return suspect->generation
-		       ? json_sprintf("%s/%s", kind_names[suspect->kind], suspect->driver)
-		       : json_string("");
+	swapper_forget_previous(swapper);
+	swapper->is_proven = false;
 }
 
-void live_complain(struct live *live, const struct error *error)
+bool swapper_fall_back(struct swapper *swapper, const struct settings *settings)
 {
-	if (!strcmp(live->last_complaint, error->message))
-		return;
-	memcpy(live->last_complaint, error->message, sizeof(live->last_complaint));
-	if (live_is_fault(live, error->code))
-		job_tell("fault", json_pack("{so ss}", "algorithm", name_of(&live->worker.culprit),
-					    "message", error->message));
-	else
-		job_warn("%s", error->message);
+	AUTO_CONFIGURATION struct configuration next;
+	struct error ignored;
+
+	configuration_copy(&next, &swapper->current);
+	next.settings = *settings;
+	return swapper->rules->resolve(swapper, &next, &ignored) >= 0 &&
+	       offer(swapper, &next, false, &ignored) >= 0;
 }
 
-static bool is_bound(const struct suspect *suspect, const struct binding *binding)
+static bool go_back(struct swapper *swapper, const struct culprit *culprit)
 {
-	return suspect->kind == binding->kind &&
-	       suspect->generation == binding->module->generation &&
-	       !strcmp(suspect->driver, binding->driver);
+	struct configuration *previous = &swapper->previous;
+	struct error ignored;
+
+	if (!previous->coder || culprit_find(culprit, previous->coder) ||
+	    check_quarantine(swapper, previous, &ignored) < 0)
+		return false;
+	/* No plugin fails by which source a receiver shows. */
+	previous->settings.source = swapper->current.settings.source;
+	configuration_move(&swapper->current, previous);
+	return true;
 }
 
-static const struct binding *find_binding(const struct suspect *suspect, const struct setup *setup)
+bool swapper_retreat(struct swapper *swapper, const struct error *error)
 {
-	for (size_t i = 0; setup && i < setup->count; i++)
-		if (is_bound(suspect, &setup->bindings[i]))
-			return &setup->bindings[i];
-	return NULL;
-}
+	const struct culprit culprit = culprit_of(
+		error_is_fault(error) ? configuration_find(&swapper->current, &error->stage)
+				      : NULL);
+	const struct quarantine before = swapper->quarantine;
+	bool went_back;
 
-bool suspect_is_in(const struct suspect *suspect, const struct setup *setup)
-{
-	return find_binding(suspect, setup);
-}
-
-static void announce_quarantine(const struct live *live)
-{
-	json_t *names = json_array();
-
-	for (size_t i = 0; i < live->quarantine_count; i++)
-		json_array_append_new(names, name_of(&live->quarantine[i]));
-	job_set_property("Quarantined", names);
-}
-
-static void discharge(struct live *live, size_t index)
-{
-	memmove(live->quarantine + index, live->quarantine + index + 1,
-		(--live->quarantine_count - index) * sizeof(*live->quarantine));
-}
-
-static void discharge_same(struct live *live, const struct suspect *suspect)
-{
-	for (size_t i = live->quarantine_count; i--;)
-		if (live->quarantine[i].kind == suspect->kind &&
-		    live->quarantine[i].generation == suspect->generation &&
-		    !strcmp(live->quarantine[i].driver, suspect->driver))
-			discharge(live, i);
-}
-
-void live_quarantine(struct live *live, const struct suspect *culprit)
-{
-	if (!culprit->generation)
-		return;
-	discharge_same(live, culprit);
-	if (live->quarantine_count == QUARANTINE_MAX)
-		discharge(live, 0);
-	live->quarantine[live->quarantine_count++] = *culprit;
-	announce_quarantine(live);
-}
-
-void live_pardon(struct live *live, const struct suspect *culprit)
-{
-	discharge_same(live, culprit);
-	announce_quarantine(live);
-}
-
-void live_review_quarantine(struct live *live)
-{
-	for (size_t i = live->quarantine_count; i--;) {
-		const struct suspect *suspect = &live->quarantine[i];
-		CLEANUP(binding_release) struct binding binding = { 0 };
-		struct error ignored;
-
-		if (registry_resolve(suspect->kind, suspect->driver, 0, &binding, &ignored) < 0 ||
-		    (!strcmp(binding.driver, suspect->driver) && !is_bound(suspect, &binding)))
-			discharge(live, i);
+	quarantine_add(&swapper->quarantine, &culprit);
+	swapper->is_proven = false;
+	went_back = go_back(swapper, &culprit) || swapper->rules->fall_back(swapper, &culprit);
+	swapper->rules->announce(&swapper->current);
+	if (!went_back) {
+		swapper->quarantine = before;
+		return false;
 	}
-	announce_quarantine(live);
-}
-
-int live_check_quarantine(const struct live *live, const struct setup *setup, struct error *error)
-{
-	for (size_t i = 0; i < live->quarantine_count; i++) {
-		const struct binding *binding = find_binding(&live->quarantine[i], setup);
-
-		if (binding)
-			return fail(error, ERROR_PLUGIN,
-				    "%s %s is quarantined in this job; reload %s to try it again",
-				    kind_names[binding->kind], binding->driver,
-				    binding->module->name);
-	}
-	return 0;
-}
-
-void live_begin_group(struct live *live, double seconds)
-{
-	const double patience =
-		MAX(MAX(LEAST_PATIENCE, PATIENT_GROUPS * seconds), PATIENT_FACTOR * live->slowest);
-
-	/* Until one group has shown how fast this machine is, wait as a file job would. */
-	if (live->slowest > 0 && live->job->settings.hang_timeout <= 0)
-		live->worker.fixed_patience = patience;
-}
-
-void live_end_group(struct live *live, double began)
-{
-	live->slowest = MAX(now() - began, SLOWEST_FADING * live->slowest);
-	live->last_complaint[0] = '\0';
-}
-
-void average_add(struct average *average, double value, double seconds)
-{
-	const double share = -expm1(-seconds / SMOOTHING_SECONDS);
-
-	average->sum += (value - average->sum) * share;
-	average->weight += (1 - average->weight) * share;
-}
-
-double average_value(const struct average *average)
-{
-	return average->weight > 0 ? average->sum / average->weight : 0;
+	swapper_forget_previous(swapper);
+	quarantine_announce(&swapper->quarantine);
+	job_inform("went back to a pipeline that works");
+	return true;
 }

@@ -1,84 +1,90 @@
-/* What send and receive have in common: swaps, and what to do about a plugin's fault. */
+/* Changes a live job's configuration, all or nothing, and goes back when a plugin fails. A sender
+ * and a receiver differ only in their rules. All of it is for the main thread. */
 #ifndef JOB_LIVE_SWAPPER_H
 #define JOB_LIVE_SWAPPER_H
 
+#include "job/live/quarantine.h"
+#include "job/worker/configuration.h"
 #include "job/worker/worker.h"
 
-#define QUARANTINE_MAX 32
+#define SWAP_PENDING 1
 
-/* Main loops wake this often to publish the status. */
-#define LIVE_TICK_SECONDS 0.2
+struct swapper;
 
-/* Settings, with the contents of the files that they name. */
-struct proposal {
-	struct settings settings;
-	json_t *data;
-};
+struct swap_rules {
+	/* Finds the code for a configuration's settings. */
+	int (*resolve)(struct swapper *swapper, struct configuration *next, struct error *error);
 
-#define AUTO_ARRANGEMENT CLEANUP(arrangement_release)
-
-/* A proposal, resolved to particular code. */
-struct arrangement {
-	struct proposal proposal;
-	struct setup *coder;
-	struct setup *channel; /* NULL unless a bad link is being rehearsed */
-};
-
-/* A mean over time in which the past fades. Starts zeroed. */
-struct average {
-	double sum;
-	double weight;
-};
-
-/* Zero it and set `job`. */
-struct live {
-	struct job *job;
-	struct worker worker;
-	struct suspect quarantine[QUARANTINE_MAX];
-	size_t quarantine_count;
-	double slowest; /* of recent groups, in seconds of work */
-	char last_complaint[sizeof(((struct error *)0)->message)];
-};
-
-/* The job's settings with a "swap" message applied. Release the proposal whatever the result. */
-int proposal_from_swap(struct proposal *proposal, const struct job *job, const json_t *swap,
+	/* Tries all that can be tried without a group. If it `may_wait`, it can return
+	 * SWAP_PENDING, and have swapper_settle() called later. */
+	int (*try_out)(struct swapper *swapper, struct configuration *next, bool may_wait,
 		       struct error *error);
-void proposal_from_job(struct proposal *proposal, const struct job *job);
-void proposal_commit(struct proposal *proposal, struct job *job);
-void proposal_release(struct proposal *proposal);
 
-void arrangement_release(struct arrangement *arrangement);
-void arrangement_move(struct arrangement *to, struct arrangement *from);
+	/* The configuration before is of no use: offers others to swapper_fall_back(), and returns
+	 * whether it took one. */
+	bool (*fall_back)(struct swapper *swapper, const struct culprit *culprit);
 
-/* Answers the swap that was last taken. `error` is NULL if it took effect. */
-void live_answer_swap(const struct error *error);
+	/* Tells the supervisor of the modules and the pipeline. */
+	void (*announce)(const struct configuration *current);
+
+	/* The stream chooses the coder, so it can force quarantined code on the job. */
+	bool stream_dictates;
+};
+
+struct swapper {
+	const struct swap_rules *rules;
+	const struct job *job;
+	struct worker worker;
+	struct quarantine quarantine;
+	char last_complaint[sizeof(((struct error *)0)->message)];
+
+	struct configuration current;
+	bool is_proven; /* `current` has coded a group */
+
+	/* The last one that was proven keeps its code, in case a reload is what went wrong. */
+	struct configuration previous;
+
+	struct configuration pending;
+	bool is_pending;
+	bool pending_is_swap; /* as opposed to a change in the registry */
+};
+
+/* `current` gets the job's settings, unresolved. */
+void swapper_init(struct swapper *swapper, const struct swap_rules *rules, const struct job *job);
+
+/* Neither is for while one is pending. The first is answered now or by swapper_settle(). The second
+ * resolves the settings anew, since the registry has changed. */
+void swapper_swap(struct swapper *swapper, const json_t *swap);
+void swapper_follow_registry(struct swapper *swapper);
+
+/* Either or both of those, if the control has such orders and nothing is pending. */
+void swapper_take_orders(struct swapper *swapper, struct control *control);
+
+/* Takes the pending configuration, unless there is a `failure`. */
+void swapper_settle(struct swapper *swapper, const struct error *failure);
+
+/* A group was coded: with `current`, or else with `previous`. */
+void swapper_note_success(struct swapper *swapper, bool with_current);
+
+void swapper_forget_previous(struct swapper *swapper);
+
+/* The stream has had `current` resolved anew, so there is nothing to go back to. */
+void swapper_note_new_stream(struct swapper *swapper);
+
+/* Names a plugin's fault to the supervisor, or else just warns; but not twice in a row. */
+void swapper_complain(struct swapper *swapper, const struct error *error);
+
+/* After an error from `current`: quarantines the plugin at fault, if there is one, and does without
+ * it. If nothing else works, returns false, and `current` and the quarantine stay as they were. */
+bool swapper_retreat(struct swapper *swapper, const struct error *error);
+
+/* For the rules. Takes these settings if they work, and returns whether it did. */
+bool swapper_fall_back(struct swapper *swapper, const struct settings *settings);
 
 /* Whether a failure is a plugin's doing, as opposed to the settings' or the input's. */
-bool live_is_fault(const struct live *live, int code);
+bool error_is_fault(const struct error *error);
 
 /* Whether the worker may just have been killed from outside, so that the work is worth a retry. */
-bool live_is_mishap(const struct live *live, int code);
-
-/* Names the worker's culprit to the supervisor, or else just warns; but not twice in a row. */
-void live_complain(struct live *live, const struct error *error);
-
-/* `setup` may be NULL. */
-bool suspect_is_in(const struct suspect *suspect, const struct setup *setup);
-
-/* Keeps a culprit's code out of this job, until it is pardoned or a review finds that its module
- * has been loaded anew. A review resolves drivers, so announce the job's setups after it. */
-void live_quarantine(struct live *live, const struct suspect *culprit);
-void live_pardon(struct live *live, const struct suspect *culprit);
-void live_review_quarantine(struct live *live);
-int live_check_quarantine(const struct live *live, const struct setup *setup, struct error *error);
-
-/* A live job cannot wait long for a plugin. Call the first before the work on a group of so many
- * seconds, and the second when that has succeeded. */
-void live_begin_group(struct live *live, double seconds);
-void live_end_group(struct live *live, double began);
-
-/* Adds a measurement that covers so many seconds. */
-void average_add(struct average *average, double value, double seconds);
-double average_value(const struct average *average);
+bool swapper_is_mishap(const struct swapper *swapper, const struct error *error);
 
 #endif

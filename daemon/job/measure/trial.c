@@ -22,7 +22,7 @@ struct attempt {
 	struct viewer *viewer;
 	const struct shared *frames;
 	struct decode_task task;
-	bool has_pictures; /* bench->pictures are of this group */
+	bool has_pictures; /* link->pictures are of this group */
 };
 
 int trial_init(struct trial *trial, uint32_t number, const struct settings *settings,
@@ -39,47 +39,52 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 	for (uint32_t run = 0; run < settings->runs; run++)
 		channel_states_init(trial->channels[run].states, settings->seed + run, 1);
 	for (uint32_t i = 0; i < feed->count; i++) {
+		const struct content *content = &feed->inputs[i].source->content;
+
 		trial->scores[i] =
-			(struct score){ .format = feed->sources[i].format, .runs = settings->runs };
-		kept += format_frame_size(&feed->sources[i].format);
+			(struct score){ .format = content->format, .runs = settings->runs };
+		kept += content->unit_size;
 	}
 	trial->kept_bytes = (number + 1) * kept * settings->runs;
 	return 0;
 }
 
-static int transmit(struct trial *trial, struct bench *bench, struct attempt *attempt,
+static int transmit(struct trial *trial, struct test_link *link, struct attempt *attempt,
 		    struct error *error)
 {
-	const struct settings *settings = &bench->wishes;
 	const struct encode_result *sent = &attempt->coded->result;
 	struct channel_task *channel = &trial->channels[attempt->run];
 	uint64_t offset = attempt->offset, size = sent->bytes;
 	int r = 0;
 
 	attempt->frames = &trial->coded.frames;
-	if (bench->channel) {
-		r = damage_run(&bench->worker, bench->channel, channel, attempt->frames, offset,
-			       size, sent->code_rate, &bench->damaged, error);
-		attempt->frames = &bench->damaged;
+	if (link->sender.channel) {
+		r = damage_run(&link->worker, link->sender.channel, channel, attempt->frames,
+			       offset, size, sent->code_rate, &link->damaged, error);
+		attempt->frames = &link->damaged;
 		offset = 0;
 		size = channel->result.size;
 	}
 	if (r >= 0)
-		r = follower_open(&bench->follower, attempt->frames->data + offset, size, error);
-	if (r >= 0 &&
-	    !format_same_layout(&bench->follower.arrival.header.format, &attempt->coded->format))
+		r = stream_decoder_open(&link->decoder, attempt->frames->data + offset, size,
+					error);
+	if (r >= 0 && !format_same_layout(&link->decoder.arrival.header.format,
+					  &attempt->coded->content.format))
 		r = fail(error, ERROR_INPUT, "a header changed on its way");
 	if (r >= 0)
-		r = follower_follow(&bench->follower, settings, bench->job->data, error);
-	attempt->task = follower_task(&bench->follower, settings);
+		r = stream_decoder_follow(&link->decoder, &link->receiver, error);
+	stream_decoder_task(&link->decoder, &link->receiver.settings, &attempt->task);
 	attempt->task.offset = offset;
 	return r;
 }
 
-static int decode(struct trial *trial, struct bench *bench, struct attempt *attempt,
+static int decode(struct trial *trial, struct test_link *link, struct attempt *attempt,
 		  struct decode_task *task, struct shared *out, struct error *error)
 {
-	const bool arq = bench->job->settings.arq && bench->channel;
+	const bool arq = link->sender.settings.arq && link->sender.channel;
+	const struct decode_buffers buffers = { attempt->frames, out,
+						arq ? link->sender.channel : NULL,
+						arq ? &trial->coded.frames : NULL };
 
 	task->history = trial->first_history + (attempt->viewer - trial->viewers);
 	task->fresh = !attempt->viewer->in_step;
@@ -87,128 +92,126 @@ static int decode(struct trial *trial, struct bench *bench, struct attempt *atte
 	task->resend = trial->channels[attempt->run];
 	task->resend.offset = attempt->offset;
 	task->resend.size = attempt->coded->result.bytes;
-	return follower_decode(&bench->follower, &bench->worker, task, attempt->frames, out,
-			       arq ? bench->channel : NULL, arq ? &trial->coded.frames : NULL,
-			       error);
+	return stream_decoder_run(&link->decoder, &link->worker, link->receiver.coder, task,
+				  &buffers, error);
 }
 
-static int show_off(struct trial *trial, struct bench *bench, struct attempt *attempt,
-		    struct error *error)
+static int keep_if_worst(struct trial *trial, struct test_link *link, struct attempt *attempt,
+			 struct error *error)
 {
 	const struct encode_task *coded = attempt->coded;
-	const size_t size = format_frame_size(&coded->format);
 	const bool damaged = attempt->task.result.substreams_cut;
-	struct showcase *showcase = trial->showcase;
+	struct worst_frame *worst = trial->worst;
 	struct decode_task task = attempt->task;
-	uint32_t worst = 0;
+	uint32_t index = 0;
 	int r;
 
 	for (uint32_t i = 1; i < coded->prefix.pictures; i++)
-		worst = bench->mse[i][0] > bench->mse[worst][0] ? i : worst;
-	if (!showcase_wants(showcase, damaged, bench->mse[worst][0]))
+		index = link->mse[i][0] > link->mse[index][0] ? i : index;
+	if (!worst_frame_wants(worst, damaged, link->mse[index][0]))
 		return 0;
 	task.unconcealed = true;
 	task.memo = MEMO_NONE;
-	r = decode(trial, bench, attempt, &task, &bench->unconcealed, error);
+	r = decode(trial, link, attempt, &task, &link->unconcealed, error);
 	for (int i = 0; r >= 0 && i < SHOWN_COUNT; i++) {
 		const uint8_t *const frames[SHOWN_COUNT] = { attempt->source,
-							     bench->unconcealed.data,
-							     bench->pictures.data };
+							     link->unconcealed.data,
+							     link->pictures.data };
 
-		r = still_set(&showcase->stills[i], &coded->format, &coded->tags, worst,
-			      frames[i] + worst * size, error);
+		r = unit_copy_set(&worst->versions[i], unit_at(&coded->content, frames[i], index),
+				  error);
 	}
-	showcase->filled = true;
-	showcase->damaged = damaged;
-	showcase->mse = bench->mse[worst][0];
-	showcase->frame = attempt->first_frame + worst;
+	worst->filled = true;
+	worst->damaged = damaged;
+	worst->mse = link->mse[index][0];
+	worst->frame = attempt->first_frame + index;
 	return r;
 }
 
 /* As a decoder does when a header is lost. */
-static int repeat_last(struct bench *bench, struct attempt *attempt, struct error *error)
+static int repeat_last(struct test_link *link, struct attempt *attempt, struct error *error)
 {
 	const struct encode_task *coded = attempt->coded;
-	const size_t size = format_frame_size(&coded->format);
-	const int r = shared_reserve(&bench->pictures, size * coded->prefix.pictures, error);
+	const size_t size = coded->content.unit_size;
+	const int r = shared_reserve(&link->pictures, size * coded->prefix.pictures, error);
 
 	for (uint32_t i = 0; r >= 0 && i < coded->prefix.pictures; i++) {
 		if (attempt->viewer->last.data)
-			memcpy(bench->pictures.data + i * size, attempt->viewer->last.data, size);
+			memcpy(link->pictures.data + i * size, attempt->viewer->last.data, size);
 		else
-			format_fill_grey(&coded->format, bench->pictures.data + i * size);
+			format_fill_grey(&coded->content.format, link->pictures.data + i * size);
 	}
 	attempt->task.result = (struct decode_result){ 0 };
 	attempt->has_pictures = false;
 	return r;
 }
 
-static int keep_last(const struct trial *trial, const struct bench *bench,
+static int keep_last(const struct trial *trial, const struct test_link *link,
 		     const struct attempt *attempt, struct error *error)
 {
-	const size_t size = format_frame_size(&attempt->coded->format);
+	const size_t size = attempt->coded->content.unit_size;
 	const int r = registry_reserve(trial->kept_bytes, error);
 	void *last = r < 0 ? NULL : buffer_reserve(&attempt->viewer->last, size, 1);
 
 	if (!last)
 		return r < 0 ? r : fail_memory(error);
-	memcpy(last, bench->pictures.data + (attempt->coded->prefix.pictures - 1) * size, size);
+	memcpy(last, link->pictures.data + (attempt->coded->prefix.pictures - 1) * size, size);
 	return 0;
 }
 
-static void measure(struct trial *trial, struct bench *bench, const struct attempt *attempt)
+static void measure(struct trial *trial, struct test_link *link, const struct attempt *attempt)
 {
 	const struct encode_task *coded = attempt->coded;
-	const size_t size = format_frame_size(&coded->format);
+	const size_t size = coded->content.unit_size;
 	struct score *score = &trial->scores[coded->prefix.source];
 
 	for (uint32_t i = 0; i < coded->prefix.pictures; i++) {
 		if (!attempt->task.result.reused)
-			quality_mse(&coded->format, attempt->source + i * size,
-				    bench->pictures.data + i * size, bench->mse[i]);
-		score_add(score, attempt->run, attempt->first_frame + i, bench->mse[i]);
+			quality_mse(&coded->content.format, attempt->source + i * size,
+				    link->pictures.data + i * size, link->mse[i]);
+		score_add(score, attempt->run, attempt->first_frame + i, link->mse[i]);
 	}
 	score->usable_bytes += attempt->task.result.bytes_usable;
 }
 
-static int make_attempt(struct trial *trial, struct bench *bench, struct attempt *attempt,
+static int make_attempt(struct trial *trial, struct test_link *link, struct attempt *attempt,
 			struct error *error)
 {
 	const struct encode_task *coded = attempt->coded;
-	const bool chosen = coded->prefix.source + 1u == bench->job->settings.source;
-	struct arrival *arrival = &bench->follower.arrival;
-	int r = transmit(trial, bench, attempt, error);
+	const bool chosen = coded->prefix.source + 1u == link->sender.settings.source;
+	struct arrival *arrival = &link->decoder.arrival;
+	int r = transmit(trial, link, attempt, error);
 	bool decoded;
 
 	attempt->task.memo = attempt->has_pictures ? MEMO_REUSE : MEMO_KEEP;
 	if (r >= 0)
-		r = decode(trial, bench, attempt, &attempt->task, &bench->pictures, error);
+		r = decode(trial, link, attempt, &attempt->task, &link->pictures, error);
 	decoded = attempt->has_pictures = r >= 0;
 	if (r == ERROR_INPUT)
-		r = repeat_last(bench, attempt, error);
+		r = repeat_last(link, attempt, error);
 	if (r < 0)
 		return r;
 
 	arrival->frames_sent = coded->result.link_frames;
 	tally_add(&trial->tally, arrival, decoded ? &attempt->task.result : NULL);
-	measure(trial, bench, attempt);
-	if (decoded && chosen && trial->showcase)
-		r = show_off(trial, bench, attempt, error);
-	if (r >= 0 && chosen && trial->screen && !attempt->run)
-		r = screen_show(trial->screen, &coded->format, &coded->tags, bench->pictures.data,
-				coded->prefix.pictures, error);
+	measure(trial, link, attempt);
+	if (decoded && chosen && trial->worst)
+		r = keep_if_worst(trial, link, attempt, error);
+	if (r >= 0 && chosen && trial->sink && !attempt->run)
+		r = trial->sink->ops->write_group(trial->sink, &coded->content, link->pictures.data,
+						  coded->prefix.pictures, error);
 	attempt->viewer->in_step = decoded;
-	return r < 0 || coded->prefix.last ? r : keep_last(trial, bench, attempt, error);
+	return r < 0 || coded->prefix.last ? r : keep_last(trial, link, attempt, error);
 }
 
-int trial_run(struct trial *trial, struct bench *bench, const struct batch *batch, uint32_t index,
-	      uint64_t offset, struct error *error)
+int trial_run(struct trial *trial, struct test_link *link, const struct batch *batch,
+	      uint32_t index, uint64_t offset, struct error *error)
 {
 	const struct encode_task *coded = &trial->coded.tasks[index];
 	struct score *score = &trial->scores[coded->prefix.source];
 	struct attempt attempt = { .coded = coded,
-				   .source = batch->pictures.data + coded->offset,
-				   .first_frame = batch->groups[index].first_frame,
+				   .source = batch->units.data + coded->offset,
+				   .first_frame = batch->groups[index].first_unit,
 				   .offset = offset };
 	int r = score_extend(score, coded->prefix.pictures, error);
 
@@ -220,7 +223,7 @@ int trial_run(struct trial *trial, struct bench *bench, const struct batch *batc
 	for (; r >= 0 && attempt.run < score->runs; attempt.run++) {
 		attempt.viewer =
 			&trial->viewers[attempt.run * trial->sources + coded->prefix.source];
-		r = make_attempt(trial, bench, &attempt, error);
+		r = make_attempt(trial, link, &attempt, error);
 	}
 	return r;
 }

@@ -2,18 +2,19 @@
 #ifndef JOB_MEASURE_TRIAL_H
 #define JOB_MEASURE_TRIAL_H
 
+#include "job/io/sink.h"
 #include "job/measure/score.h"
+#include "job/measure/tally.h"
 #include "job/measure/worst-frame.h"
-#include "job/worker/decoding.h"
 #include "job/worker/encoding.h"
+#include "job/worker/stream-decoder.h"
 
-/* What a simulation's trials share. */
-struct bench {
-	struct job *job;
+/* What a simulation's trials share: both ends of a link, in one worker. */
+struct test_link {
 	struct worker worker;
-	struct setup *channel;	/* NULL for a clean one */
-	struct settings wishes; /* for the decoder: the drivers that the encoder has */
-	struct follower follower;
+	struct configuration sender; /* has the channel, unless that is clean */
+	struct configuration receiver;
+	struct stream_decoder decoder;
 	struct shared damaged;
 	struct shared pictures;
 	struct shared unconcealed;
@@ -31,8 +32,8 @@ struct trial {
 	uint32_t sources;
 	uint32_t first_history;
 	uint64_t kept_bytes;	   /* of the viewers' last pictures, with those of earlier trials */
-	struct screen *screen;	   /* gets the first run; may be NULL */
-	struct showcase *showcase; /* may be NULL */
+	struct sink *sink;	   /* gets the first run; may be NULL */
+	struct worst_frame *worst; /* may be NULL */
 };
 
 /* `number` tells a simulation's trials apart. */
@@ -40,7 +41,7 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 	       const struct feed *feed, struct error *error);
 
 /* Makes every run of the batch's group `index`, whose link frames start at `offset`. */
-int trial_run(struct trial *trial, struct bench *bench, const struct batch *batch, uint32_t index,
-	      uint64_t offset, struct error *error);
+int trial_run(struct trial *trial, struct test_link *link, const struct batch *batch,
+	      uint32_t index, uint64_t offset, struct error *error);
 
 #endif

@@ -7,31 +7,33 @@
 #include "media/picture.h"
 #include "media/quality.h"
 
-bool showcase_wants(const struct showcase *showcase, bool damaged, double mse)
+bool worst_frame_wants(const struct worst_frame *worst, bool damaged, double mse)
 {
-	if (!showcase->filled || damaged != showcase->damaged)
-		return !showcase->filled || damaged;
-	return mse > showcase->mse;
+	if (!worst->filled || damaged != worst->damaged)
+		return !worst->filled || damaged;
+	return mse > worst->mse;
 }
 
-int showcase_write(const struct showcase *showcase, const struct job_file *file,
-		   struct error *error)
+int worst_frame_write(const struct worst_frame *worst, const struct job_file *file,
+		      struct error *error)
 {
-	const struct still *stills = showcase->stills, *source = &stills[SHOWN_SOURCE];
+	const struct unit *source = &worst->versions[SHOWN_SOURCE].unit;
+	const struct content *content = source->content;
 	struct panel panels[SHOWN_COUNT];
 	char captions[SHOWN_COUNT][64];
 
 	snprintf(captions[SHOWN_SOURCE], sizeof(captions[0]), "source, frame %" PRIu64,
-		 showcase->frame);
+		 worst->frame);
 	for (int i = 0; i < SHOWN_COUNT; i++) {
+		const void *samples = worst->versions[i].unit.data;
 		double mse[WM_MAX_PLANES];
 
-		quality_mse(&source->format, source->samples.data, stills[i].samples.data, mse);
+		quality_mse(&content->format, source->data, samples, mse);
 		if (i != SHOWN_SOURCE)
 			snprintf(captions[i], sizeof(captions[i]), "%s, %.2f dB",
 				 i == SHOWN_CONCEALED ? "concealed" : "unconcealed",
-				 quality_psnr(&source->format, mse[0]));
-		panels[i] = (struct panel){ stills[i].samples.data, captions[i], &source->tags };
+				 quality_psnr(&content->format, mse[0]));
+		panels[i] = (struct panel){ samples, captions[i], &content->tags };
 	}
-	return picture_write(file->fd, file->name, &source->format, panels, SHOWN_COUNT, error);
+	return picture_write(file->fd, file->name, &content->format, panels, SHOWN_COUNT, error);
 }

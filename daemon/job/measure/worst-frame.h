@@ -2,7 +2,8 @@
 #ifndef JOB_MEASURE_WORST_FRAME_H
 #define JOB_MEASURE_WORST_FRAME_H
 
-#include "job/io/video-sink.h"
+#include "job/io/unit.h"
+#include "job/job.h"
 
 enum {
 	SHOWN_SOURCE,
@@ -12,8 +13,8 @@ enum {
 };
 
 /* Starts zeroed. */
-struct showcase {
-	struct still stills[SHOWN_COUNT];
+struct worst_frame {
+	struct unit_copy versions[SHOWN_COUNT];
 	bool filled;
 	bool damaged;
 	double mse;
@@ -21,9 +22,9 @@ struct showcase {
 };
 
 /* Any damaged frame beats any whole one, since it shows what concealment does. */
-bool showcase_wants(const struct showcase *showcase, bool damaged, double mse);
+bool worst_frame_wants(const struct worst_frame *worst, bool damaged, double mse);
 
-int showcase_write(const struct showcase *showcase, const struct job_file *file,
-		   struct error *error);
+int worst_frame_write(const struct worst_frame *worst, const struct job_file *file,
+		      struct error *error);
 
 #endif

@@ -5,13 +5,13 @@
 #include "job/worker/worker.h"
 
 /* Whether a configured encoder still lacks rates after a look in the cache. */
-bool calibration_is_pending(struct setup *setup);
+bool calibration_is_pending(struct stage_list *encoder);
 
-/* Measures them, which can take a minute. It touches no other setup, so any thread may. */
-int calibration_measure(struct worker *worker, struct setup *setup, json_t **measured,
+/* Measures them, which can take a minute. It touches no other encoder, so any thread may. */
+int calibration_measure(struct worker *worker, struct stage_list *encoder, json_t **measured,
 			struct error *error);
 
-/* Gives them to the setup and to the cache. */
-void calibration_adopt(struct setup *setup, json_t *measured);
+/* Gives them to the encoder and to the cache. */
+void calibration_adopt(struct stage_list *encoder, json_t *measured);
 
 #endif

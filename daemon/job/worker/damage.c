@@ -1,36 +1,35 @@
 /* A job's side of running a channel. */
 #include "job/worker/damage.h"
 
-int damage_prepare(struct worker *worker, const struct settings *settings, json_t *data,
-		   struct setup **setup, struct error *error)
+int damage_prepare(struct worker *worker, struct configuration *configuration, struct error *error)
 {
-	AUTO_SETUP struct setup *made = NULL;
+	const char *chain = configuration->settings.specs[WM_KIND_CHANNEL];
+	AUTO_STAGE_LIST struct stage_list *made = NULL;
 	int r;
 
-	*setup = NULL;
-	if (!settings->specs[WM_KIND_CHANNEL][0])
+	if (!chain[0])
 		return 0;
-	r = setup_new(ROLE_CHANNEL, data, &made, error);
+	r = stage_list_new(ROLE_CHANNEL, configuration->files, &made, error);
 	if (r >= 0)
-		r = setup_add_chain(made, settings->specs[WM_KIND_CHANNEL], error);
+		r = stage_list_add(made, WM_KIND_CHANNEL, chain, error);
 	if (r >= 0)
 		r = worker_configure(worker, made, error);
 	if (r >= 0)
-		*setup = TAKE(made, NULL);
+		stage_list_replace(&configuration->channel, &made);
 	return r;
 }
 
-int damage_run(struct worker *worker, struct setup *setup, struct channel_task *task,
+int damage_run(struct worker *worker, struct stage_list *channel, struct channel_task *task,
 	       const struct shared *in, uint64_t offset, uint64_t size, double code_rate,
 	       struct shared *out, struct error *error)
 {
-	const uint64_t most = size * (setup_is(setup, "soft") ? 8 : 1);
-	const struct errand errand = { .type = "damage",
-				       .setups = { setup },
-				       .tasks = task,
-				       .task_size = sizeof(*task),
-				       .count = 1,
-				       .buffers = { in, out } };
+	const uint64_t most = size * (stage_list_is(channel, "soft") ? 8 : 1);
+	const struct worker_request request = { .type = "damage",
+						.lists = { channel },
+						.tasks = task,
+						.task_size = sizeof(*task),
+						.count = 1,
+						.buffers = { in, out } };
 	int r = registry_reserve(size + most, error);
 
 	task->offset = offset;
@@ -40,7 +39,7 @@ int damage_run(struct worker *worker, struct setup *setup, struct channel_task *
 	if (r >= 0)
 		r = shared_reserve(out, most, error);
 	if (r >= 0)
-		r = worker_run(worker, &errand, error);
+		r = worker_run(worker, &request, error);
 	if (r >= 0 && task->result.size > most)
 		return fail(error, ERROR_PLUGIN, "the channel made more link frames than it got");
 	return r;

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "job/worker/calibration.h"
+#include "job/worker/damage.h"
 #include "pipeline/encoder.h"
 
 /* What a group leaves unspent goes to the next, up to what rounding to whole packets explains.
@@ -16,117 +17,118 @@
 /* For each byte on the link: packets, their bits, and a coder's lists. */
 #define LINK_COPIES 12
 
-static int build(const struct settings *settings, const char *fec, json_t *data,
-		 struct setup **setup, struct error *error)
-{
-	int r = setup_new(ROLE_ENCODER, data, setup, error);
-
-	for (int kind = 0; r >= 0 && kind < KIND_COUNT; kind++) {
-		const char *spec = kind == WM_KIND_FEC ? fec : settings->specs[kind];
-
-		if (kind != WM_KIND_CHANNEL && spec[0])
-			r = setup_add(*setup, kind, spec, error);
-	}
-	if (r >= 0)
-		r = setup_add_chain(*setup, settings->design, error);
-	if (r >= 0) {
-		setup_set(*setup, "frame_size", json_integer(settings->frame_size));
-		setup_set(*setup, "joint", json_integer(settings->joint));
-	}
-	return r;
-}
-
-int encoding_prepare(struct worker *worker, struct settings *settings, json_t *data,
-		     struct setup **setup, struct error *error)
-{
-	AUTO_SETUP struct setup *made = NULL;
-	int r = build(settings, settings->specs[WM_KIND_FEC], data, &made, error);
-
-	if (r >= 0)
-		r = worker_configure(worker, made, error);
-	if (r < 0)
-		return r;
-	for (int kind = 0; kind < KIND_COUNT; kind++)
-		if (kind != WM_KIND_CHANNEL)
-			setup_spec(made, kind, settings->specs[kind], SPEC_MAX);
-	if (settings->noisy_fec[0] && setup_is(made, "noisy")) {
-		setup_free(&made);
-		r = build(settings, settings->noisy_fec, data, &made, error);
-		if (r >= 0)
-			r = worker_configure(worker, made, error);
-	}
-	if (r >= 0)
-		*setup = TAKE(made, NULL);
-	return r;
-}
-
-int encoding_start(struct job *job, struct worker *worker, struct setup **setup,
+/* Replaces the configuration's encoder with one that has this FEC. */
+static int resolve(struct worker *worker, struct configuration *configuration, const char *fec,
 		   struct error *error)
 {
-	AUTO_JSON json_t *measured = NULL;
-	int r = encoding_prepare(worker, &job->settings, job->data, setup, error);
+	const struct settings *settings = &configuration->settings;
+	AUTO_STAGE_LIST struct stage_list *made = NULL;
+	int r = stage_list_new(ROLE_ENCODER, configuration->files, &made, error);
 
-	if (r < 0 || !calibration_is_pending(*setup))
-		return r;
-	r = calibration_measure(worker, *setup, &measured, error);
+	for_each_kind (kind, KIND_STAGE) {
+		const char *spec = kind == WM_KIND_FEC ? fec : settings->specs[kind];
+
+		if (r >= 0 && spec[0])
+			r = stage_list_add(made, kind, spec, error);
+	}
 	if (r >= 0)
-		calibration_adopt(*setup, measured);
+		r = stage_list_add(made, WM_KIND_CHANNEL, settings->design, error);
+	if (r < 0)
+		return r;
+	stage_list_set(made, "frame_size", json_integer(settings->frame_size));
+	stage_list_set(made, "joint", json_integer(settings->joint));
+	r = worker_configure(worker, made, error);
+	if (r >= 0)
+		stage_list_replace(&configuration->coder, &made);
 	return r;
 }
 
-static double pixels_of(const struct encode_task *task)
+int encoding_prepare(struct worker *worker, struct configuration *configuration,
+		     struct error *error)
 {
-	return (double)task->format.width * task->format.height * task->prefix.pictures;
+	struct settings *settings = &configuration->settings;
+	int r = damage_prepare(worker, configuration, error);
+
+	if (r >= 0)
+		r = resolve(worker, configuration, settings->specs[WM_KIND_FEC], error);
+	if (r < 0)
+		return r;
+	for_each_kind (kind, KIND_STAGE)
+		stage_list_spec(configuration->coder, kind, settings->specs[kind], SPEC_MAX);
+	if (settings->noisy_fec[0] && stage_list_is(configuration->coder, "noisy"))
+		return resolve(worker, configuration, settings->noisy_fec, error);
+	return 0;
+}
+
+int encoding_start(struct worker *worker, struct configuration *configuration, struct error *error)
+{
+	AUTO_JSON json_t *measured = NULL;
+	int r = encoding_prepare(worker, configuration, error);
+
+	if (r < 0 || !calibration_is_pending(configuration->coder))
+		return r;
+	r = calibration_measure(worker, configuration->coder, &measured, error);
+	if (r >= 0)
+		calibration_adopt(configuration->coder, measured);
+	return r;
+}
+
+static double weight_of(const struct encode_task *task)
+{
+	return task->content.unit_weight * task->prefix.pictures;
 }
 
 static double allowance(const struct settings *settings, const struct encode_task *task,
 			double airtime)
 {
 	return (settings->bitrate > 0 ? settings->bitrate * airtime
-				      : settings->bpp * pixels_of(task)) /
+				      : settings->bpp * weight_of(task)) /
 	       8;
 }
 
 static uint64_t capped(const struct encode_task *task, double bytes)
 {
-	return (uint64_t)MIN(bytes, (double)group_max_bytes(&task->format, task->prefix.pictures));
+	const uint64_t most = content_max_link_bytes(&task->content, task->prefix.pictures);
+
+	return (uint64_t)MIN(bytes, (double)most);
 }
 
-static uint64_t picture_bytes(const struct encode_task *task)
+static uint64_t unit_bytes(const struct encode_task *task)
 {
-	return (uint64_t)format_frame_size(&task->format) * task->prefix.pictures;
+	return content_size(&task->content, task->prefix.pictures);
 }
 
-/* However large the budget, coded pictures are not much larger than plain ones. */
+/* However large the budget, coded units are not much larger than plain ones. */
 static uint64_t link_memory(const struct encode_task *task)
 {
-	return LINK_COPIES * MIN(task->budget, picture_bytes(task));
+	return LINK_COPIES * MIN(task->budget, unit_bytes(task));
 }
 
-int encoding_check(struct worker *worker, struct setup *setup, const struct settings *settings,
+int encoding_check(struct worker *worker, const struct configuration *configuration,
 		   const struct feed *feed, struct error *error)
 {
-	double pixel_rate = 0;
+	const struct settings *settings = &configuration->settings;
+	double weight_rate = 0;
 	int r = 0;
 
-	for (const struct feed_source *s = feed->sources; s < feed->sources + feed->count; s++)
-		pixel_rate += s->format.width * s->format.height / format_frame_seconds(&s->format);
-	for (const struct feed_source *s = feed->sources; r >= 0 && s < feed->sources + feed->count;
-	     s++) {
-		struct encode_task task = { .format = s->format, .prefix.pictures = settings->gof };
-		const struct errand errand = { .type = "check",
-					       .setups = { setup },
-					       .tasks = &task,
-					       .task_size = sizeof(task),
-					       .count = 1 };
+	for (uint32_t i = 0; i < feed->count; i++)
+		weight_rate += source_weight_rate(feed->inputs[i].source);
+	for (uint32_t i = 0; r >= 0 && i < feed->count; i++) {
+		struct encode_task task = { .content = feed->inputs[i].source->content,
+					    .prefix.pictures = settings->gof };
+		const struct worker_request request = { .type = "check",
+							.lists = { configuration->coder },
+							.tasks = &task,
+							.task_size = sizeof(task),
+							.count = 1 };
 
 		task.budget =
-			capped(&task, allowance(settings, &task, pixels_of(&task) / pixel_rate));
-		r = format_check(&s->format, settings->gof, error);
+			capped(&task, allowance(settings, &task, weight_of(&task) / weight_rate));
+		r = content_check(&task.content, settings->gof, error);
 		if (r >= 0)
-			r = worker_expect(worker, picture_bytes(&task), link_memory(&task), error);
+			r = worker_expect(worker, unit_bytes(&task), link_memory(&task), error);
 		if (r >= 0)
-			r = worker_run(worker, &errand, error);
+			r = worker_run(worker, &request, error);
 	}
 	return r;
 }
@@ -182,7 +184,7 @@ static int settle(const struct batch *batch, uint64_t total, struct ledger *ledg
 			job_warn("headers and checks take a group's whole budget, so it is plain "
 				 "grey; raise --bpp, --bitrate or --gof");
 		coded->size += result.bytes;
-		ledger->pixels += pixels_of(task);
+		ledger->weight += weight_of(task);
 		ledger->link_frames += result.link_frames;
 		ledger->source_frames[source] += task->prefix.pictures;
 		ledger->source_bytes[source] += result.bytes;
@@ -201,26 +203,26 @@ static int expect(struct worker *worker, const struct batch *batch, const struct
 	uint64_t largest = 0, other = batch->size;
 
 	for (uint32_t i = 0; i < batch->count; i++) {
-		largest = MAX(largest, picture_bytes(&tasks[i]));
+		largest = MAX(largest, unit_bytes(&tasks[i]));
 		other += link_memory(&tasks[i]);
 	}
 	return worker_expect(worker, largest, other, error);
 }
 
-int encoding_run(struct worker *worker, struct setup *setup, const struct settings *settings,
+int encoding_run(struct worker *worker, struct stage_list *encoder, const struct settings *settings,
 		 const struct batch *batch, struct ledger *ledger, struct coded *coded,
 		 struct error *error)
 {
-	struct errand errand = { .type = "encode",
-				 .setups = { setup },
-				 .task_size = sizeof(*coded->tasks),
-				 .count = batch->count,
-				 .buffers = { &batch->pictures, &coded->frames } };
+	struct worker_request request = { .type = "encode",
+					  .lists = { encoder },
+					  .task_size = sizeof(*coded->tasks),
+					  .count = batch->count,
+					  .buffers = { &batch->units, &coded->frames } };
 	struct ledger after = *ledger;
 	uint64_t total;
 	int r;
 
-	errand.tasks = coded->tasks =
+	request.tasks = coded->tasks =
 		buffer_reserve(&coded->memory, batch->count, sizeof(*coded->tasks));
 	if (!coded->tasks)
 		return fail_memory(error);
@@ -230,7 +232,7 @@ int encoding_run(struct worker *worker, struct setup *setup, const struct settin
 		r = shared_reserve(&coded->frames,
 				   total + (uint64_t)batch->count * ENCODER_SKIPPED_SIZE, error);
 	if (r >= 0)
-		r = worker_run(worker, &errand, error);
+		r = worker_run(worker, &request, error);
 	if (r >= 0)
 		r = settle(batch, total, &after, coded, error);
 	if (r >= 0)
@@ -238,13 +240,14 @@ int encoding_run(struct worker *worker, struct setup *setup, const struct settin
 	return r;
 }
 
-json_t *encoding_describe(const struct setup *setup, const struct setup *channel,
-			  const struct settings *settings)
+json_t *encoding_describe(const struct configuration *configuration, bool with_channel)
 {
+	const struct settings *settings = &configuration->settings;
 	json_t *pipeline = json_object();
 
-	setup_describe(setup, "design", pipeline);
-	setup_describe(channel, "channel", pipeline);
+	stage_list_describe(configuration->coder, "design", pipeline);
+	if (with_channel)
+		stage_list_describe(configuration->channel, "channel", pipeline);
 	json_object_set_new(pipeline, "gof", json_sprintf("%u", settings->gof));
 	if (settings->bitrate > 0)
 		json_object_set_new(pipeline, "bitrate", json_sprintf("%.15g", settings->bitrate));
@@ -257,22 +260,28 @@ json_t *encoding_describe(const struct setup *setup, const struct setup *channel
 	return pipeline;
 }
 
+void encoding_announce(const struct configuration *configuration)
+{
+	configuration_announce_modules(configuration);
+	job_set_property("Pipeline", encoding_describe(configuration, true));
+}
+
 json_t *encoding_report(const struct feed *feed, const struct ledger *ledger, json_t *pipeline)
 {
 	json_t *report = json_object(), *sources = json_array();
 	uint64_t frames = 0;
 
 	for (uint32_t i = 0; i < feed->count; i++) {
-		const struct wm_format *format = &feed->sources[i].format;
-		json_t *source = json_pack("{ss si si}", "name", feed->sources[i].name, "width",
+		const struct source *input = feed->inputs[i].source;
+		const struct wm_format *format = &input->content.format;
+		json_t *source = json_pack("{ss si si}", "name", input->name, "width",
 					   (int)format->width, "height", (int)format->height);
-		const double pixels =
-			(double)ledger->source_frames[i] * format->width * format->height;
+		const double weight = (double)ledger->source_frames[i] * input->content.unit_weight;
 
 		frames += ledger->source_frames[i];
 		report_count(source, "frames", ledger->source_frames[i]);
 		report_count(source, "bytes", ledger->source_bytes[i]);
-		report_real(source, "bpp", 8 * (double)ledger->source_bytes[i] / pixels);
+		report_real(source, "bpp", 8 * (double)ledger->source_bytes[i] / weight);
 		json_array_append_new(sources, source);
 	}
 	report_count(report, "frames", frames);
@@ -280,7 +289,7 @@ json_t *encoding_report(const struct feed *feed, const struct ledger *ledger, js
 	report_count(report, "bytes", ledger->bytes);
 	if (isfinite(ledger->budget))
 		report_count(report, "budget", (uint64_t)(ledger->budget + 1e-6));
-	report_real(report, "bpp", 8 * (double)ledger->bytes / ledger->pixels);
+	report_real(report, "bpp", 8 * (double)ledger->bytes / ledger->weight);
 	report_real(report, "bitrate", 8 * (double)ledger->bytes / ledger->seconds);
 	report_count(report, "link_frames", ledger->link_frames);
 	json_object_set_new(report, "pipeline", pipeline);

@@ -1,8 +1,9 @@
-/* What encode, simulate and send have in common: the encoder's setup, budgets, and the report. */
+/* What encode, simulate and send have in common: the encoder's stages, budgets, and the report. */
 #ifndef JOB_WORKER_ENCODING_H
 #define JOB_WORKER_ENCODING_H
 
 #include "job/io/feed.h"
+#include "job/worker/configuration.h"
 #include "job/worker/worker.h"
 
 /* A batch's link frames, group after group. Starts zeroed, and is reused. */
@@ -17,7 +18,7 @@ struct coded {
 struct ledger {
 	double budget; /* in bytes; infinite if there was no limit */
 	double spare;  /* allowed so far but not spent, which the next group may have */
-	double pixels;
+	double weight; /* of the units so far */
 	double seconds;
 	uint64_t bytes;
 	uint64_t groups;
@@ -27,27 +28,28 @@ struct ledger {
 	bool has_starved;
 };
 
-/* Resolves the settings' algorithms and has the worker try them. The settings' specs are then
- * rewritten as the worker understood them. The setup may still need calibrating. */
-int encoding_prepare(struct worker *worker, struct settings *settings, json_t *data,
-		     struct setup **setup, struct error *error);
+/* Resolves the channel and the encoder anew, and has the worker try them. The settings' specs are
+ * then rewritten as the worker understood them. The encoder may still need calibrating. */
+int encoding_prepare(struct worker *worker, struct configuration *configuration,
+		     struct error *error);
 
-/* The same for a job that is starting, which can wait for a calibration. */
-int encoding_start(struct job *job, struct worker *worker, struct setup **setup,
-		   struct error *error);
+/* The same for a job that can wait for a calibration. */
+int encoding_start(struct worker *worker, struct configuration *configuration, struct error *error);
 
-/* Whether the setup and the budget suit every source. */
-int encoding_check(struct worker *worker, struct setup *setup, const struct settings *settings,
+/* Whether the encoder and the budget suit every source of a feed that is open. */
+int encoding_check(struct worker *worker, const struct configuration *configuration,
 		   const struct feed *feed, struct error *error);
 
 /* The ledger changes only on success. */
-int encoding_run(struct worker *worker, struct setup *setup, const struct settings *settings,
+int encoding_run(struct worker *worker, struct stage_list *encoder, const struct settings *settings,
 		 const struct batch *batch, struct ledger *ledger, struct coded *coded,
 		 struct error *error);
 
-/* The pipeline and the rate, in the words that `swap` takes. `channel` may be NULL. */
-json_t *encoding_describe(const struct setup *setup, const struct setup *channel,
-			  const struct settings *settings);
+/* The pipeline and the rate, in the words that `swap` takes; with the channel, if asked. */
+json_t *encoding_describe(const struct configuration *configuration, bool with_channel);
+
+/* Tells the supervisor of the modules and the pipeline. */
+void encoding_announce(const struct configuration *configuration);
 
 /* Takes over `pipeline`. */
 json_t *encoding_report(const struct feed *feed, const struct ledger *ledger, json_t *pipeline);

@@ -1,9 +1,7 @@
 /* Only a plugin can judge its parameters, and by then the profile and the user's options are
- * merged. So after a refusal each line of the profile is tried alone, to see if it gives the same.
- */
+ * merged. So after a refusal, the profile's line for the error's stage is tried alone. */
 #include "job/worker/origin.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #include "job/worker/worker.h"
@@ -11,24 +9,9 @@
 /* Negative for an option that names no algorithm. */
 static int kind_of_option(const char *key)
 {
-	if (!strcmp(key, "design"))
-		return WM_KIND_CHANNEL;
-	return strcmp(key, "noisy-fec") ? kind_from_name(key) : WM_KIND_FEC;
-}
+	const struct option_info *option = job_option_find(key);
 
-static bool fails_alone(struct worker *worker, json_t *data, enum wm_kind kind, const char *spec,
-			const struct error *error)
-{
-	AUTO_SETUP struct setup *trial = NULL;
-	struct error own;
-	int r = setup_new(ROLE_TRIAL, data, &trial, &own);
-
-	if (r >= 0)
-		r = kind == WM_KIND_CHANNEL ? setup_add_chain(trial, spec, &own)
-					    : setup_add(trial, kind, spec, &own);
-	if (r >= 0)
-		r = worker_configure(worker, trial, &own);
-	return r < 0 && strstr(error->message, own.message);
+	return option && option->algorithm ? kind_from_name(option->algorithm) : -1;
 }
 
 static bool names_algorithms(json_t *options)
@@ -42,36 +25,53 @@ static bool names_algorithms(json_t *options)
 	return false;
 }
 
-/* The refusal of a combination starts with the stage whose needs are not met. */
-static bool is_unmet(enum wm_kind kind, const char *spec, const struct error *error)
+/* The user's words either replace a line or are added to its end. */
+static bool is_in_force(const struct settings *settings, const char *key, const char *line)
 {
-	char stage[2 * WM_MAX_NAME];
-
-	snprintf(stage, sizeof(stage), "%s %.*s ", kind_names[kind], (int)spec_name_length(spec),
-		 spec);
-	return error->code == ERROR_INCOMPATIBLE && !strncmp(error->message, stage, strlen(stage));
+	return !strncmp(settings_text(settings, key), line, strlen(line));
 }
 
-void origin_trace(const struct job *job, const json_t *message, struct error *error)
+/* A line that is sound alone is still to blame for needs that the rest of its profile leaves unmet,
+ * unless the pipeline is `mixed` with the user's own choices. */
+static bool is_to_blame(const struct job *job, json_t *files, const char *line, bool mixed,
+			const struct error *error)
+{
+	const struct error_stage *stage = &error->stage;
+	AUTO_STAGE_LIST struct stage_list *alone = NULL;
+	struct worker worker;
+	struct error own;
+	int r = stage_list_new(ROLE_PARAMETERS, files, &alone, &own);
+
+	worker_init(&worker, job);
+	if (r >= 0)
+		r = stage_list_add(alone, stage->kind, line, &own);
+	if (r >= 0)
+		r = worker_configure(&worker, alone, &own);
+	worker_release(&worker);
+	if (r < 0)
+		return r == error->code && error_same_stage(&own, error);
+	return error->code == ERROR_INCOMPATIBLE && !mixed &&
+	       stage_list_find(alone, stage->kind, stage->driver);
+}
+
+void origin_trace(const struct job *job, const json_t *message, const struct configuration *refused,
+		  struct error *error)
 {
 	const bool mixed = names_algorithms(json_object_get(message, "options"));
-	struct worker worker;
 	const char *key;
 	json_t *value;
 
-	if (!error_is_usage(error->code))
+	if (!error_is_usage(error->code) || !error->stage.is_known)
 		return;
-	worker_init(&worker, job);
 	json_object_foreach (json_object_get(message, "profile"), key, value) {
-		const char *spec = json_string_value(value) ?: "";
-		const int kind = kind_of_option(key);
+		const char *line = json_string_value(value) ?: "";
 
-		if (kind >= 0 && ((!mixed && is_unmet(kind, spec, error)) ||
-				  fails_alone(&worker, job->data, kind, spec, error))) {
+		if (kind_of_option(key) == (int)error->stage.kind &&
+		    is_in_force(&refused->settings, key, line) &&
+		    is_to_blame(job, refused->files, line, mixed, error)) {
 			error_prefix(error, "%s",
 				     json_get_string(json_object_get(message, "origins"), key));
-			break;
+			return;
 		}
 	}
-	worker_release(&worker);
 }

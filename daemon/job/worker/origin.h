@@ -2,10 +2,11 @@
 #ifndef JOB_WORKER_ORIGIN_H
 #define JOB_WORKER_ORIGIN_H
 
-#include "job/job.h"
+#include "job/worker/configuration.h"
 
-/* If the profile of a "start" or "swap" message is to blame for the error, puts its file and line
- * first. For the main thread. */
-void origin_trace(const struct job *job, const json_t *message, struct error *error);
+/* `refused` is what a "start" or "swap" message came to. If that message's profile is to blame for
+ * the error, puts its file and line first. For the main thread. */
+void origin_trace(const struct job *job, const json_t *message, const struct configuration *refused,
+		  struct error *error);
 
 #endif

@@ -10,7 +10,7 @@
 
 static pthread_mutex_t socket_lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_mutex_t reserve_lock = PTHREAD_MUTEX_INITIALIZER;
-static struct module *modules;
+static struct module_copy *modules;
 static uint64_t reserved;
 
 static int ask(const char *type, json_t *request, struct message *reply, struct error *error)
@@ -28,11 +28,11 @@ static int ask(const char *type, json_t *request, struct message *reply, struct 
 	return json_get_error(reply->body, error);
 }
 
-static struct module *take_module(struct message *reply)
+static struct module_copy *take_module(struct message *reply)
 {
 	const int64_t generation = json_get_integer(reply->body, "generation");
 	const char *name = json_get_string(reply->body, "module");
-	struct module *module = modules;
+	struct module_copy *module = modules;
 
 	while (module && module->generation != generation)
 		module = module->next;
@@ -40,7 +40,7 @@ static struct module *take_module(struct message *reply)
 		module = reply->fd_count ? malloc(sizeof(*module) + strlen(name) + 1) : NULL;
 		if (!module)
 			return NULL;
-		*module = (struct module){ modules, 0, generation, TAKE(reply->fds[0], -1) };
+		*module = (struct module_copy){ modules, 0, generation, TAKE(reply->fds[0], -1) };
 		memcpy(module->name, name, strlen(name) + 1);
 		modules = module;
 	}
@@ -48,29 +48,32 @@ static struct module *take_module(struct message *reply)
 	return module;
 }
 
-int registry_resolve(enum wm_kind kind, const char *name, uint32_t revision,
-		     struct binding *binding, struct error *error)
+int registry_resolve(enum wm_kind kind, const char *name, uint32_t revision, struct driver *driver,
+		     struct error *error)
 {
 	AUTO_MESSAGE struct message reply;
 	const int r = ask("resolve",
-			  json_pack("{ss ss% sI}", "kind", kind_names[kind], "name", name,
+			  json_pack("{ss ss% sI}", "kind", kind_name(kind), "name", name,
 				    spec_name_length(name), "revision", (json_int_t)revision),
 			  &reply, error);
+	char asked[WM_MAX_NAME + 1];
 
-	if (r < 0)
-		return r;
-	*binding = (struct binding){ .kind = kind,
-				     .module = take_module(&reply),
-				     .revision = json_get_integer(reply.body, "revision") };
-	snprintf(binding->name, sizeof(binding->name), "%s", json_get_string(reply.body, "name"));
-	snprintf(binding->driver, sizeof(binding->driver), "%s",
-		 json_get_string(reply.body, "driver"));
-	return binding->module ? 0 : fail_memory(error);
+	if (r < 0) {
+		snprintf(asked, sizeof(asked), "%.*s", (int)spec_name_length(name), name);
+		return error_set_stage(error, kind, asked);
+	}
+	*driver = (struct driver){ .kind = kind,
+				   .module = take_module(&reply),
+				   .revision = json_get_integer(reply.body, "revision") };
+	snprintf(driver->algorithm, sizeof(driver->algorithm), "%s",
+		 json_get_string(reply.body, "name"));
+	snprintf(driver->name, sizeof(driver->name), "%s", json_get_string(reply.body, "driver"));
+	return driver->module ? 0 : fail_memory(error);
 }
 
-void binding_release(struct binding *binding)
+void driver_release(struct driver *driver)
 {
-	struct module *module = TAKE(binding->module, NULL), **link = &modules;
+	struct module_copy *module = TAKE(driver->module, NULL), **link = &modules;
 
 	if (!module || --module->references)
 		return;
@@ -81,14 +84,14 @@ void binding_release(struct binding *binding)
 	free(module);
 }
 
-json_t *registry_drivers(const struct binding *binding)
+json_t *registry_drivers(const struct driver *driver)
 {
 	AUTO_MESSAGE struct message reply;
 	struct error ignored;
 
 	if (ask("drivers",
-		json_pack("{ss ss sI}", "kind", kind_names[binding->kind], "name", binding->name,
-			  "revision", (json_int_t)binding->revision),
+		json_pack("{ss ss sI}", "kind", kind_name(driver->kind), "name", driver->algorithm,
+			  "revision", (json_int_t)driver->revision),
 		&reply, &ignored) < 0)
 		return NULL;
 	return json_incref(json_object_get(reply.body, "drivers"));

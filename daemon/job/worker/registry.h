@@ -6,8 +6,8 @@
 #include "base/message.h"
 
 /* A sealed copy of a module, which stays the same whatever happens to its file. */
-struct module {
-	struct module *next;
+struct module_copy {
+	struct module_copy *next;
 	unsigned int references;
 	int64_t generation;
 	int fd;
@@ -15,21 +15,21 @@ struct module {
 };
 
 /* One driver in one copy of a module. */
-struct binding {
+struct driver {
 	enum wm_kind kind;
-	struct module *module;
+	struct module_copy *module;
 	uint32_t revision;
+	char algorithm[WM_MAX_NAME + 1];
 	char name[WM_MAX_NAME + 1];
-	char driver[WM_MAX_NAME + 1];
 };
 
 /* These two are for the main thread. `name` ends at a colon; a revision of 0 takes any. */
-int registry_resolve(enum wm_kind kind, const char *name, uint32_t revision,
-		     struct binding *binding, struct error *error);
-void binding_release(struct binding *binding);
+int registry_resolve(enum wm_kind kind, const char *name, uint32_t revision, struct driver *driver,
+		     struct error *error);
+void driver_release(struct driver *driver);
 
-/* The names of all drivers of the binding's algorithm and revision, as a new array or NULL. */
-json_t *registry_drivers(const struct binding *binding);
+/* The names of all drivers of this one's algorithm and revision, as a new array or NULL. */
+json_t *registry_drivers(const struct driver *driver);
 
 /* Claims memory from the user's allowance, if that is more than the job has claimed so far. */
 int registry_reserve(uint64_t bytes, struct error *error);

@@ -15,32 +15,38 @@ static uint64_t next_id(void)
 	return ++last;
 }
 
-int setup_new(enum role role, json_t *data, struct setup **setup, struct error *error)
+int stage_list_new(enum role role, json_t *files, struct stage_list **list, struct error *error)
 {
-	AUTO_SETUP struct setup *made = calloc(1, sizeof(*made));
+	AUTO_STAGE_LIST struct stage_list *made = calloc(1, sizeof(*made));
 
 	if (!made)
 		return fail_memory(error);
 	made->role = role;
 	made->id = next_id();
 	made->request = json_pack("{si s[] so*}", "role", (int)role, "stages", "data",
-				  json_deep_copy(data));
+				  json_deep_copy(files));
 	if (!made->request)
 		return fail_memory(error);
-	*setup = TAKE(made, NULL);
+	*list = TAKE(made, NULL);
 	return 0;
 }
 
-void setup_free(struct setup **setup)
+void stage_list_free(struct stage_list **list)
 {
-	AUTO_FREE struct setup *gone = TAKE(*setup, NULL);
+	AUTO_FREE struct stage_list *gone = TAKE(*list, NULL);
 
 	if (!gone)
 		return;
 	for (size_t i = 0; i < gone->count; i++)
-		binding_release(&gone->bindings[i]);
+		driver_release(&gone->drivers[i]);
 	json_decref(gone->request);
 	json_decref(gone->reply);
+}
+
+void stage_list_replace(struct stage_list **list, struct stage_list **made)
+{
+	stage_list_free(list);
+	*list = TAKE(*made, NULL);
 }
 
 static json_t *sent_values(const struct header_algorithm *sent)
@@ -58,32 +64,34 @@ static json_t *sent_values(const struct header_algorithm *sent)
 	return values;
 }
 
-int setup_add_binding(struct setup *setup, struct binding *binding, const char *spec,
-		      const struct header_algorithm *sent, struct error *error)
+int stage_list_add_driver(struct stage_list *list, struct driver *driver, const char *spec,
+			  const struct header_algorithm *sent, struct error *error)
 {
-	const int tag = (int)(setup->role * ROLE_MAX_STAGES + setup->count + 1);
+	const int tag = (int)stage_list_tag(list, list->count);
 	json_t *stage = json_pack(
-		"{si sI ss si ss% ss so*}", "kind", (int)binding->kind, "generation",
-		(json_int_t)binding->module->generation, "driver", binding->driver, "tag", tag,
-		"name", spec ?: binding->name, spec_name_length(spec ?: binding->name), "params",
+		"{si sI ss si ss% ss so*}", "kind", (int)driver->kind, "generation",
+		(json_int_t)driver->module->generation, "driver", driver->name, "tag", tag, "name",
+		spec ?: driver->algorithm, spec_name_length(spec ?: driver->algorithm), "params",
 		spec ? spec_params(spec) : "", "values", sent ? sent_values(sent) : NULL);
 
-	setup->bindings[setup->count++] = *binding;
-	binding->module = NULL;
-	if (json_array_append_new(json_object_get(setup->request, "stages"), stage) < 0)
+	list->drivers[list->count++] = *driver;
+	driver->module = NULL;
+	if (json_array_append_new(json_object_get(list->request, "stages"), stage) < 0)
 		return fail_memory(error);
 	return 0;
 }
 
-int setup_add(struct setup *setup, enum wm_kind kind, const char *spec, struct error *error)
+static int add_one(struct stage_list *list, enum wm_kind kind, const char *spec,
+		   struct error *error)
 {
-	struct binding binding;
-	const int r = registry_resolve(kind, spec, 0, &binding, error);
+	struct driver driver;
+	const int r = registry_resolve(kind, spec, 0, &driver, error);
 
-	return r < 0 ? r : setup_add_binding(setup, &binding, spec, NULL, error);
+	return r < 0 ? r : stage_list_add_driver(list, &driver, spec, NULL, error);
 }
 
-int setup_add_chain(struct setup *setup, const char *chain, struct error *error)
+static int add_chain(struct stage_list *list, enum wm_kind kind, const char *chain,
+		     struct error *error)
 {
 	char copy[SPEC_MAX];
 	char *rest = copy, *spec;
@@ -91,71 +99,84 @@ int setup_add_chain(struct setup *setup, const char *chain, struct error *error)
 
 	snprintf(copy, sizeof(copy), "%s", chain);
 	for (int count = 1; r >= 0 && (spec = spec_next_in_chain(&rest)); count++) {
-		if (count > CHAIN_MAX)
-			return fail(error, ERROR_OPTION, "at most %d channels can be chained",
-				    CHAIN_MAX);
-		r = setup_add(setup, WM_KIND_CHANNEL, spec, error);
+		if (count > CHAIN_MAX) {
+			error_format(error, ERROR_OPTION, "at most %d %ss can be chained",
+				     CHAIN_MAX, kind_name(kind));
+			return error_set_stage(error, kind, "");
+		}
+		r = add_one(list, kind, spec, error);
 	}
 	return r;
 }
 
-void setup_set(struct setup *setup, const char *key, json_t *value)
+int stage_list_add(struct stage_list *list, enum wm_kind kind, const char *spec,
+		   struct error *error)
 {
-	json_object_set_new(setup->request, key, value);
-	setup->id = next_id();
+	return kind_is(kind, KIND_CHAINED) ? add_chain(list, kind, spec, error)
+					   : add_one(list, kind, spec, error);
 }
 
-bool setup_is(const struct setup *setup, const char *key)
+uint32_t stage_list_tag(const struct stage_list *list, size_t index)
 {
-	return json_get_integer(setup->reply, key);
+	return list->role * ROLE_MAX_STAGES + index + 1;
 }
 
-bool setup_same_code(const struct setup *a, const struct setup *b)
+void stage_list_set(struct stage_list *list, const char *key, json_t *value)
+{
+	json_object_set_new(list->request, key, value);
+	list->id = next_id();
+}
+
+bool stage_list_is(const struct stage_list *list, const char *key)
+{
+	return json_get_integer(list->reply, key);
+}
+
+const struct driver *stage_list_find(const struct stage_list *list, enum wm_kind kind,
+				     const char *name)
+{
+	for (size_t i = 0; list && i < list->count; i++)
+		if (list->drivers[i].kind == kind &&
+		    (!name || !strcmp(list->drivers[i].name, name)))
+			return &list->drivers[i];
+	return NULL;
+}
+
+bool stage_list_same_code(const struct stage_list *a, const struct stage_list *b)
 {
 	if (!a || !b || a->count != b->count)
 		return a == b;
 	for (size_t i = 0; i < a->count; i++)
-		if (a->bindings[i].module != b->bindings[i].module ||
-		    strcmp(a->bindings[i].driver, b->bindings[i].driver) != 0)
+		if (a->drivers[i].module != b->drivers[i].module ||
+		    strcmp(a->drivers[i].name, b->drivers[i].name) != 0)
 			return false;
 	return true;
 }
 
-void setup_spec(const struct setup *setup, enum wm_kind kind, char *text, size_t size)
+void stage_list_spec(const struct stage_list *list, enum wm_kind kind, char *text, size_t size)
 {
-	const json_t *stages = json_object_get(setup->request, "stages");
-	const json_t *specs = json_object_get(setup->reply, "specs");
+	const json_t *stages = json_object_get(list->request, "stages");
+	const json_t *specs = json_object_get(list->reply, "specs");
 
 	text[0] = '\0';
-	for (size_t i = 0; i < setup->count; i++)
-		if (setup->bindings[i].kind == kind)
+	for (size_t i = 0; i < list->count; i++)
+		if (list->drivers[i].kind == kind)
 			text_append(text, size, "%s%s%s", text[0] ? "+" : "",
 				    json_get_string(json_array_get(stages, i), "name"),
 				    json_string_value(json_array_get(specs, i)) ?: "");
 	text_make_plain(text);
 }
 
-void setup_describe(const struct setup *setup, const char *channel_key, json_t *pipeline)
+void stage_list_describe(const struct stage_list *list, const char *channel_key, json_t *pipeline)
 {
 	char spec[SPEC_MAX];
 
-	for (int kind = 0; setup && kind < KIND_COUNT; kind++) {
-		setup_spec(setup, kind, spec, sizeof(spec));
+	for (int kind = 0; list && kind < KIND_COUNT; kind++) {
+		stage_list_spec(list, kind, spec, sizeof(spec));
 		if (spec[0])
-			json_object_set_new(
-				pipeline, kind == WM_KIND_CHANNEL ? channel_key : kind_names[kind],
-				json_string(spec));
+			json_object_set_new(pipeline,
+					    kind_is(kind, KIND_CHAINED) ? channel_key
+									: kind_name(kind),
+					    json_string(spec));
 	}
-}
-
-void setups_announce(const struct setup *first, const struct setup *second)
-{
-	const struct setup *const setups[] = { first, second };
-	json_t *names = json_array();
-
-	for (size_t s = 0; s < ARRAY_SIZE(setups); s++)
-		for (size_t i = 0; setups[s] && i < setups[s]->count; i++)
-			json_array_append_new(names,
-					      json_string(setups[s]->bindings[i].module->name));
-	message_send(JOB_CONTROL_FD, "uses", json_pack("{so}", "modules", names), NULL, 0);
 }

@@ -8,11 +8,10 @@
 #include <sys/resource.h>
 #include <sys/wait.h>
 
-#define TICK_MS	       50
-#define MAX_LOG_LINES  8   /* for one request */
-#define IDLE_SECONDS   0.3 /* without using the processor, for a plugin to count as blocked */
-#define BASE_PATIENCE  5.0
-#define SECONDS_A_BYTE 4e-6
+#include "base/timing.h"
+#include "job/worker/watchdog.h"
+
+#define MAX_LOG_LINES 8 /* for one request */
 
 /* Addresses for libraries and stacks; then, of what the work is expected to need, how much a plugin
  * may take before it counts as running away. */
@@ -20,8 +19,8 @@
 #define LEEWAY	       4
 #define BASE_WORKING   (16u << 20)
 
-/* For each byte of pictures: itself, its coefficient, and a coder's state. */
-#define PICTURE_COPIES 10
+/* For each byte of units: itself, its coefficient, and a coder's state. */
+#define UNIT_COPIES 10
 
 void worker_init(struct worker *worker, const struct job *job)
 {
@@ -30,14 +29,14 @@ void worker_init(struct worker *worker, const struct job *job)
 		.sandbox = json_is_true(json_object_get(job->start, "sandbox")),
 		.threads = job->settings.threads,
 		.memory_cap = json_get_integer(job->start, "memory"),
-		.fixed_patience = job->settings.hang_timeout,
-		.patience = BASE_PATIENCE,
+		.hang_timeout = job->settings.hang_timeout,
+		.size_limit = WATCHDOG_BASE,
 		.socket = -1,
 	};
 }
 
 /* Returns the process's wait status. */
-static int dismiss(struct worker *worker)
+static int end_process(struct worker *worker)
 {
 	int status = 0;
 
@@ -54,7 +53,7 @@ static int dismiss(struct worker *worker)
 
 void worker_release(struct worker *worker)
 {
-	dismiss(worker);
+	end_process(worker);
 	shared_release(&worker->whereabouts);
 	shared_release(&worker->tasks);
 }
@@ -81,7 +80,7 @@ static void limit_memory(struct worker *worker, uint64_t mapped)
 	prlimit(worker->pid, RLIMIT_AS, &limit, NULL);
 }
 
-static int hire(struct worker *worker, struct error *error)
+static int start_process(struct worker *worker, struct error *error)
 {
 	char threads[16];
 	const char *const argv[] = { worker->path, "--threads", threads,
@@ -111,54 +110,36 @@ static int hire(struct worker *worker, struct error *error)
 	return 0;
 }
 
-static void accuse(struct worker *worker, uint64_t tag)
-{
-	worker->culprit = worker->suspects[tag < ARRAY_SIZE(worker->suspects) ? tag : 0];
-}
-
 /* Ends the worker and says why. With no `reason`, it has died by itself. */
 static int explain(struct worker *worker, const char *reason, struct error *error)
 {
 	const uint32_t tag = whereabouts_of(worker)->tag;
-	const int status = dismiss(worker);
+	const struct error_stage *stage =
+		&worker->tagged[tag < ARRAY_SIZE(worker->tagged) ? tag : 0];
+	const int status = end_process(worker);
 	char death[128];
 
 	spawn_describe_status(status, death, sizeof(death));
-	accuse(worker, tag);
 	worker->hung = reason;
 	worker->killed = !reason && WIFSIGNALED(status) &&
 			 (WTERMSIG(status) == SIGKILL || WTERMSIG(status) == SIGTERM);
-	if (!worker->culprit.generation)
+	if (!stage->is_known)
 		return fail(error, ERROR_PLUGIN, "the worker %s outside any plugin",
 			    reason ?: death);
-	if (!worker->culprit.driver[0])
+	if (!stage->driver[0])
 		return fail(error, ERROR_PLUGIN, "it %s while being loaded", reason ?: death);
-	return fail(error, ERROR_PLUGIN, "%s %s %s", kind_names[worker->culprit.kind],
-		    worker->culprit.driver, reason ?: death);
+	error_format(error, ERROR_PLUGIN, "%s %s %s", kind_name(stage->kind), stage->driver,
+		     reason ?: death);
+	return error_set_stage(error, stage->kind, stage->driver);
 }
 
-struct vigil {
-	uint32_t calls;
-	double call_began;
-	double cpu_then;
-	double cpu_last;
-	double last_busy;
-};
-
-/* A worker that a busy machine starves is slow, not hung: it has neither used its time nor stood
- * still. */
-static bool has_hung(const struct worker *worker, struct vigil *vigil, double patience)
+static bool has_hung(const struct worker *worker, struct watchdog *watchdog)
 {
-	const uint32_t calls = whereabouts_of(worker)->calls;
-	const double time = now(), cpu = clock_seconds(worker->clock);
+	const struct watchdog_reading reading = { .calls = whereabouts_of(worker)->calls,
+						  .time = now(),
+						  .cpu = clock_seconds(worker->clock) };
 
-	if (!vigil->call_began || calls != vigil->calls)
-		*vigil = (struct vigil){ calls, time, cpu, cpu, time };
-	if (cpu > vigil->cpu_last)
-		vigil->last_busy = time;
-	vigil->cpu_last = cpu;
-	return time - vigil->call_began > patience &&
-	       (cpu - vigil->cpu_then > patience || time - vigil->last_busy > IDLE_SECONDS);
+	return watchdog_has_hung(watchdog, &reading);
 }
 
 static void pass_on(const struct message *log)
@@ -171,14 +152,12 @@ static void pass_on(const struct message *log)
 
 static int await(struct worker *worker, struct message *reply, struct error *error)
 {
-	const double patience =
-		worker->fixed_patience > 0 ? worker->fixed_patience : worker->patience;
-	struct vigil vigil = { 0 };
+	struct watchdog watchdog = { .limit = worker->hang_timeout ?: worker->live_limit ?: worker->size_limit };
+	struct pollfd answer = { .fd = worker->socket, .events = POLLIN };
 	char reason[64];
 
-	for (int lines = 0; !has_hung(worker, &vigil, patience);) {
-		if (poll(&(struct pollfd){ .fd = worker->socket, .events = POLLIN }, 1, TICK_MS) <=
-		    0)
+	for (int lines = 0; !has_hung(worker, &watchdog);) {
+		if (poll(&answer, 1, (int)(1e3 * WATCHDOG_TICK)) <= 0)
 			continue;
 		if (message_receive(worker->socket, reply) <= 0)
 			return explain(worker, NULL, error);
@@ -188,7 +167,7 @@ static int await(struct worker *worker, struct message *reply, struct error *err
 			pass_on(reply);
 		message_release(reply);
 	}
-	snprintf(reason, sizeof(reason), "hung (no result after %.1f s)", patience);
+	snprintf(reason, sizeof(reason), "hung (no result after %.1f s)", watchdog.limit);
 	return explain(worker, reason, error);
 }
 
@@ -204,10 +183,9 @@ static int call(struct worker *worker, const char *type, json_t *body, const int
 	if (r < 0)
 		return r;
 	r = json_get_error(reply.body, error);
-	accuse(worker, json_get_integer(reply.body, "tag"));
 	/* A plugin that has failed may have left the process in any state. */
 	if (r == ERROR_PLUGIN || r == -ENOMEM)
-		dismiss(worker);
+		end_process(worker);
 	if (r >= 0 && answer) {
 		json_decref(*answer);
 		*answer = json_incref(reply.body);
@@ -215,7 +193,7 @@ static int call(struct worker *worker, const char *type, json_t *body, const int
 	return r;
 }
 
-static bool has_loaded(const struct worker *worker, const struct module *module)
+static bool has_loaded(const struct worker *worker, const struct module_copy *module)
 {
 	for (size_t i = 0; i < worker->module_count; i++)
 		if (worker->modules[i].generation == module->generation)
@@ -224,10 +202,10 @@ static bool has_loaded(const struct worker *worker, const struct module *module)
 }
 
 /* Nothing is ever unloaded, so the way to be rid of old code is a new process. */
-static bool needs_replacing(const struct worker *worker, const struct setup *setup)
+static bool needs_replacing(const struct worker *worker, const struct stage_list *list)
 {
-	for (size_t s = 0; setup && s < setup->count; s++) {
-		const struct module *module = setup->bindings[s].module;
+	for (size_t s = 0; list && s < list->count; s++) {
+		const struct module_copy *module = list->drivers[s].module;
 
 		if (has_loaded(worker, module))
 			continue;
@@ -239,22 +217,24 @@ static bool needs_replacing(const struct worker *worker, const struct setup *set
 	return worker->module_count + 2 * ROLE_MAX_STAGES > WORKER_MAX_MODULES;
 }
 
-static int load(struct worker *worker, const struct binding *binding, int tag, struct error *error)
+static int load(struct worker *worker, const struct driver *driver, uint32_t tag,
+		struct error *error)
 {
-	const struct module *module = binding->module;
-	struct suspect *suspect = &worker->suspects[tag];
+	const struct module_copy *module = driver->module;
+	struct error_stage *stage = &worker->tagged[tag];
 	char *name;
 	int r;
 
-	*suspect = (struct suspect){ .kind = binding->kind, .generation = module->generation };
-	memcpy(suspect->driver, binding->driver, sizeof(suspect->driver));
+	*stage = (struct error_stage){ .is_known = true, .kind = driver->kind };
+	memcpy(stage->driver, driver->name, sizeof(stage->driver));
 	if (has_loaded(worker, module))
 		return 0;
-	r = call(worker, "load",
-		 json_pack("{sI si}", "generation", (json_int_t)module->generation, "tag", tag),
-		 &module->fd, 1, NULL, error);
+	r = call(
+		worker, "load",
+		json_pack("{sI si}", "generation", (json_int_t)module->generation, "tag", (int)tag),
+		&module->fd, 1, NULL, error);
 	if (r < 0)
-		return r;
+		return r == ERROR_PLUGIN ? error_set_stage(error, driver->kind, driver->name) : r;
 	name = strdup(module->name);
 	if (!name)
 		return fail_memory(error);
@@ -263,92 +243,95 @@ static int load(struct worker *worker, const struct binding *binding, int tag, s
 	return 0;
 }
 
-static int configure(struct worker *worker, struct setup *setup, struct error *error)
+static int configure(struct worker *worker, struct stage_list *list, struct error *error)
 {
-	int r = worker->pid ? 0 : hire(worker, error);
+	int r = worker->pid ? 0 : start_process(worker, error);
 
-	if (r < 0 || !setup || worker->configured[setup->role] == setup->id)
+	if (r < 0 || !list || worker->configured[list->role] == list->id)
 		return r;
-	worker->configured[setup->role] = 0;
-	for (size_t i = 0; r >= 0 && i < setup->count; i++)
-		r = load(worker, &setup->bindings[i], (int)(setup->role * ROLE_MAX_STAGES + i + 1),
+	worker->configured[list->role] = 0;
+	for (size_t i = 0; r >= 0 && i < list->count; i++)
+		r = load(worker, &list->drivers[i], stage_list_tag(list, i), error);
+	if (r >= 0)
+		r = call(worker, "configure", json_incref(list->request), NULL, 0, &list->reply,
 			 error);
 	if (r >= 0)
-		r = call(worker, "configure", json_incref(setup->request), NULL, 0, &setup->reply,
-			 error);
-	if (r >= 0)
-		worker->configured[setup->role] = setup->id;
+		worker->configured[list->role] = list->id;
 	return r;
 }
 
-static int prepare(struct worker *worker, struct setup *first, struct setup *second,
+static int prepare(struct worker *worker, struct stage_list *first, struct stage_list *second,
 		   struct error *error)
 {
 	struct pollfd hangup = { .fd = worker->socket };
 	int r;
 
-	accuse(worker, 0);
 	worker->hung = worker->killed = false;
 	/* One that was killed between tasks has cost nothing. */
 	if (needs_replacing(worker, first) || needs_replacing(worker, second) ||
 	    poll(&hangup, 1, 0) > 0)
-		dismiss(worker);
+		end_process(worker);
 	r = configure(worker, first, error);
 	return r < 0 ? r : configure(worker, second, error);
 }
 
-int worker_configure(struct worker *worker, struct setup *setup, struct error *error)
+int worker_configure(struct worker *worker, struct stage_list *list, struct error *error)
 {
-	return prepare(worker, setup, NULL, error);
+	return prepare(worker, list, NULL, error);
 }
 
-int worker_ask(struct worker *worker, const struct binding *bindings, size_t count,
-	       const char *type, json_t *body, json_t **reply, struct error *error)
+int worker_ask(struct worker *worker, const struct driver *drivers, size_t count, const char *type,
+	       json_t *body, json_t **reply, struct error *error)
 {
 	AUTO_JSON json_t *request = body;
 	int r = prepare(worker, NULL, NULL, error);
 
 	for (size_t i = 0; r >= 0 && i < count; i++)
-		r = load(worker, &bindings[i], (int)i + 1, error);
+		r = load(worker, &drivers[i], i + 1, error);
 	return r < 0 ? r : call(worker, type, TAKE(request, NULL), NULL, 0, reply, error);
 }
 
-int worker_expect(struct worker *worker, uint64_t picture_bytes, uint64_t other_bytes,
+int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_bytes,
 		  struct error *error)
 {
-	const uint64_t working = BASE_WORKING + PICTURE_COPIES * picture_bytes + other_bytes;
+	const uint64_t working = BASE_WORKING + UNIT_COPIES * unit_bytes + other_bytes;
 	const int r = registry_reserve(working, error);
 
 	if (r < 0)
 		return r;
 	worker->working_set = MAX(worker->working_set, working);
-	worker->patience = BASE_PATIENCE + SECONDS_A_BYTE * (double)picture_bytes;
+	worker->size_limit = WATCHDOG_BASE + WATCHDOG_PER_BYTE * (double)unit_bytes;
 	return 0;
 }
 
-int worker_run(struct worker *worker, const struct errand *errand, struct error *error)
+void worker_limit_time(struct worker *worker, double seconds)
 {
-	const size_t size = errand->task_size * errand->count;
-	int fds[1 + ARRAY_SIZE(errand->buffers)];
+	worker->live_limit = seconds;
+}
+
+int worker_run(struct worker *worker, const struct worker_request *request, struct error *error)
+{
+	const size_t size = request->task_size * request->count;
+	int fds[1 + ARRAY_SIZE(request->buffers)];
 	size_t fd_count = 1;
 	uint64_t mapped = 0;
-	int r = prepare(worker, errand->setups[0], errand->setups[1], error);
+	int r = prepare(worker, request->lists[0], request->lists[1], error);
 
 	if (r >= 0)
 		r = shared_reserve(&worker->tasks, size, error);
 	if (r < 0)
 		return r;
 	fds[0] = worker->tasks.fd;
-	for (; fd_count < ARRAY_SIZE(fds) && errand->buffers[fd_count - 1]; fd_count++) {
-		fds[fd_count] = errand->buffers[fd_count - 1]->fd;
-		mapped += errand->buffers[fd_count - 1]->size;
+	for (; fd_count < ARRAY_SIZE(fds) && request->buffers[fd_count - 1]; fd_count++) {
+		fds[fd_count] = request->buffers[fd_count - 1]->fd;
+		mapped += request->buffers[fd_count - 1]->size;
 	}
 	limit_memory(worker, mapped);
 	if (size)
-		memcpy(worker->tasks.data, errand->tasks, size);
-	r = call(worker, errand->type, json_pack("{sI}", "count", (json_int_t)errand->count), fds,
-		 fd_count, errand->reply, error);
+		memcpy(worker->tasks.data, request->tasks, size);
+	r = call(worker, request->type, json_pack("{sI}", "count", (json_int_t)request->count), fds,
+		 fd_count, request->reply, error);
 	if (size)
-		memcpy(errand->tasks, worker->tasks.data, size);
+		memcpy(request->tasks, worker->tasks.data, size);
 	return r;
 }

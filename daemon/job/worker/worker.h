@@ -8,21 +8,17 @@
 
 #define WORKER_MAX_MODULES 64
 
-/* An algorithm that may be blamed. */
-struct suspect {
-	enum wm_kind kind;
-	int64_t generation; /* 0 if there is none */
-	char driver[WM_MAX_NAME + 1];
-};
-
 struct worker {
 	const char *path;
 	bool sandbox;
 	uint32_t threads;
 	uint64_t memory_cap;
 	uint64_t working_set; /* the most that a task has been expected to need */
-	double fixed_patience;
-	double patience; /* how long one call into a plugin may take, in seconds */
+
+	/* Seconds for one call into a plugin. The first of them that is not 0 holds. */
+	double hang_timeout; /* the user's */
+	double live_limit;
+	double size_limit;
 
 	pid_t pid; /* 0 when there is no process */
 	int socket;
@@ -36,18 +32,18 @@ struct worker {
 		char *name;
 	} modules[WORKER_MAX_MODULES];
 	size_t module_count;
-	struct suspect suspects[ROLE_COUNT * ROLE_MAX_STAGES + 1]; /* by tag */
+	struct error_stage tagged[ROLE_COUNT * ROLE_MAX_STAGES + 1];
 
-	struct suspect culprit; /* of the last failure */
+	/* How the last request failed. */
 	bool hung;
 	bool killed; /* by a signal that is more likely an operator's than a plugin's */
 };
 
 /* One request. The tasks go to the worker, and come back with its results, which may be anything.
  */
-struct errand {
+struct worker_request {
 	const char *type;
-	struct setup *setups[2];
+	struct stage_list *lists[2];
 	void *tasks;
 	size_t task_size;
 	uint32_t count;
@@ -58,17 +54,20 @@ struct errand {
 void worker_init(struct worker *worker, const struct job *job);
 void worker_release(struct worker *worker);
 
-/* Sets the memory limit and the patience for work on so many bytes of pictures and link frames. */
-int worker_expect(struct worker *worker, uint64_t picture_bytes, uint64_t other_bytes,
+/* Sets the limits on memory and time for work on so many bytes of uncoded units, and of others. */
+int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_bytes,
 		  struct error *error);
 
-/* These two fail with ERROR_PLUGIN when a plugin fails, crashes or hangs. The next call then gets
- * a new process. */
-int worker_configure(struct worker *worker, struct setup *setup, struct error *error);
-int worker_run(struct worker *worker, const struct errand *errand, struct error *error);
+/* A live job's limit on one call, in place of the one by size; 0 for none. */
+void worker_limit_time(struct worker *worker, double seconds);
+
+/* These two fail with ERROR_PLUGIN when a plugin fails, crashes or hangs, and name its stage if
+ * they can. The next call then gets a new process. */
+int worker_configure(struct worker *worker, struct stage_list *list, struct error *error);
+int worker_run(struct worker *worker, const struct worker_request *request, struct error *error);
 
 /* A request that needs only these modules, which get the tags from 1. It takes over `body`. */
-int worker_ask(struct worker *worker, const struct binding *bindings, size_t count,
-	       const char *type, json_t *body, json_t **reply, struct error *error);
+int worker_ask(struct worker *worker, const struct driver *drivers, size_t count, const char *type,
+	       json_t *body, json_t **reply, struct error *error);
 
 #endif

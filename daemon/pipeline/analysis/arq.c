@@ -6,7 +6,7 @@
 #include "base/util.h"
 #include "link/bits.h"
 
-struct link {
+struct resender {
 	struct instance *fec;
 	const struct arrival *sent;
 	struct chain *chain;
@@ -22,7 +22,7 @@ static int by_position(const void *a, const void *b)
 	return (x->position > y->position) - (x->position < y->position);
 }
 
-static int resend(struct link *link, struct packet *packet, struct error *error)
+static int resend(struct resender *resender, struct packet *packet, struct error *error)
 {
 	struct wm_packet *abi = &packet->abi;
 	struct wm_link_frame body = { sizeof(body), DIV_UP(abi->coded_bits, 8), abi->bits, NULL,
@@ -30,26 +30,33 @@ static int resend(struct link *link, struct packet *packet, struct error *error)
 	bool soft = false;
 	int r;
 
-	body.soft = buffer_reserve(&link->soft, body.size, 8);
+	body.soft = buffer_reserve(&resender->soft, body.size, 8);
 	if (!body.soft)
 		return fail_memory(error);
-	bits_extract(abi->bits, link->sent->payload, packet->position, abi->coded_bits);
-	r = chain_damage_body(link->chain, link->states, &body, &soft, error);
+	bits_extract(abi->bits, resender->sent->payload, packet->position, abi->coded_bits);
+	r = chain_damage_body(resender->chain, resender->states, &body, &soft, error);
 	if (r < 0 || body.lost)
 		return r;
 	if (abi->coded_bits % 8)
 		abi->bits[body.size - 1] &= 0xff00 >> abi->coded_bits % 8;
 	abi->soft = soft ? body.soft : NULL;
-	return CALL(error, fec, link->fec, decode, &abi, 1);
+	return CALL(error, fec, resender->fec, decode, &abi, 1);
 }
 
-int arq_resend(struct packets *packets, struct instance *fec, const struct arrival *sent,
-	       struct chain *chain, struct decode_task *task, struct error *error)
+int arq_resend(struct recovery *recovery, const struct arrival *sent, struct chain *chain,
+	       struct decode_task *task, struct error *error)
 {
-	struct link link = { fec, sent, chain, task->resend.states, { 0 } };
+	struct resender resender = {
+		recovery->protection->fec, sent, chain, task->resend.states, { 0 }
+	};
+	struct packets *packets = &recovery->packets;
 	uint64_t left = 8 * framing_payload_total(&sent->framing);
 	int r = 0;
 
+	if (recovery->protection->info.max_layers)
+		return fail(
+			error, ERROR_INCOMPATIBLE,
+			"--arq resends packets in place of an erasure code; add --erasure none");
 	for (uint32_t i = 0; i < packets->count; i++)
 		packets->list[i] = &packets->items[i].abi;
 	qsort(packets->list, packets->count, sizeof(void *), by_position);
@@ -60,10 +67,12 @@ int arq_resend(struct packets *packets, struct instance *fec, const struct arriv
 		packet->abi.intact = packet->abi.intact && left >= cost;
 		left -= MIN(left, cost);
 		for (; r >= 0 && !packet->abi.intact && left >= cost; left -= cost) {
-			r = resend(&link, packet, error);
+			r = resend(&resender, packet, error);
 			task->result.packets_resent++;
 		}
+		memset(recovery->sound + (packet->abi.data - packets->cells),
+		       packet->abi.intact != 0, packet->abi.size);
 	}
-	buffer_release(&link.soft);
+	buffer_release(&resender.soft);
 	return r;
 }

@@ -3,13 +3,12 @@
 #ifndef PIPELINE_ANALYSIS_ARQ_H
 #define PIPELINE_ANALYSIS_ARQ_H
 
-#include "link/arrival.h"
 #include "pipeline/host/chain.h"
-#include "pipeline/protect/packets.h"
+#include "pipeline/protect/recovery.h"
 
-/* `packets` have had their first decoding, and `sent` is the group as it left the sender. Packets
- * that the budget no longer reaches end up not intact. */
-int arq_resend(struct packets *packets, struct instance *fec, const struct arrival *sent,
-	       struct chain *chain, struct decode_task *task, struct error *error);
+/* Call it between the packets' first decoding and recovery_finish(). `sent` is the group as it left
+ * the sender. Packets that the budget no longer reaches end up not intact. */
+int arq_resend(struct recovery *recovery, const struct arrival *sent, struct chain *chain,
+	       struct decode_task *task, struct error *error);
 
 #endif

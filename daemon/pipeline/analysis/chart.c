@@ -6,10 +6,21 @@
 
 #include "base/format.h"
 #include "base/util.h"
+#include "pipeline/video/iterate.h"
 
 /* Standard deviations, in nats, of Gaussian beliefs that are worth about 0, 0.1, ... 1 bit. */
 static const double deviations[CHART_POINTS] = { 0,    0.78, 1.13, 1.44, 1.74, 2.04,
 						 2.38, 2.75, 3.22, 3.88, 8 };
+
+/* A group as iterator_decode() takes it, and the pictures that were sent. */
+struct charting {
+	struct instance *fec;
+	struct instance *mrf;
+	struct wm_packet *const *packets;
+	uint32_t count;
+	struct volume *pictures; /* overwritten */
+	const uint8_t *source;
+};
 
 struct meter {
 	const struct charting *charting;
@@ -172,7 +183,7 @@ static int measure_fec(struct meter *meter, uint32_t point, struct error *error)
 	return r;
 }
 
-int chart_measure(const struct charting *charting, struct chart_task *task, struct error *error)
+static int measure(const struct charting *charting, struct chart_task *task, struct error *error)
 {
 	CLEANUP(meter_release)
 	struct meter meter = { .charting = charting,
@@ -190,4 +201,27 @@ int chart_measure(const struct charting *charting, struct chart_task *task, stru
 			r = measure_fec(&meter, point, error);
 	}
 	return r;
+}
+
+int chart_measure(struct decoder *decoder, const struct decoding *decoding, const uint8_t *source,
+		  struct chart_task *task, struct error *error)
+{
+	struct instance *const *stages = decoding->pipeline->stages;
+	const struct recovery *recovery;
+	struct volume pictures = { 0 };
+	int r;
+
+	if (!pipeline_iterates(decoding->pipeline))
+		return fail(error, ERROR_INCOMPATIBLE,
+			    "an EXIT chart needs a source model to iterate with; try --profile "
+			    "uncompressed, with --mrf mrf3d or --mrf pixel");
+	r = decoder_soften(decoder, decoding, &task->decode, &recovery, error);
+	if (r < 0)
+		return r;
+	volume_wrap(&pictures, &recovery->arrival->content.format,
+		    recovery->arrival->prefix.pictures, decoding->units);
+	return measure(&(struct charting){ stages[WM_KIND_FEC], stages[WM_KIND_MRF],
+					   recovery->packets.list, recovery->packets.count,
+					   &pictures, source },
+		       task, error);
 }

@@ -3,8 +3,9 @@
 #ifndef PIPELINE_ANALYSIS_CHART_H
 #define PIPELINE_ANALYSIS_CHART_H
 
-#include "pipeline/task.h"
-#include "pipeline/video/iterate.h"
+#include <wavemend/mrf.h>
+
+#include "pipeline/decoder.h"
 
 #define CHART_POINTS	 11
 #define CHART_BIT_PLANES 16
@@ -31,16 +32,8 @@ struct chart_task {
 	} result;
 };
 
-/* A group as iterator_decode() takes it, and the pictures that were sent. */
-struct charting {
-	struct instance *fec;
-	struct instance *mrf;
-	struct wm_packet *const *packets;
-	uint32_t count;
-	struct volume *pictures; /* overwritten */
-	const uint8_t *source;
-};
-
-int chart_measure(const struct charting *charting, struct chart_task *task, struct error *error);
+/* Measures the group's iterative decoding against `source`, the pictures that were sent. */
+int chart_measure(struct decoder *decoder, const struct decoding *decoding, const uint8_t *source,
+		  struct chart_task *task, struct error *error);
 
 #endif

@@ -11,7 +11,7 @@
 #define BATCH_BITS    (1u << 19)
 
 /* A batch's coded packets lie end to end, each from a byte boundary, in one link frame. */
-struct batch {
+struct packet_batch {
 	uint32_t count;
 	uint32_t coded_bits;
 	size_t coded_size;
@@ -24,7 +24,7 @@ struct batch {
 	struct wm_packet *list[BATCH_PACKETS];
 };
 
-static void batch_release(struct batch *batch)
+static void batch_release(struct packet_batch *batch)
 {
 	free(batch->sent);
 	free(batch->data);
@@ -32,7 +32,8 @@ static void batch_release(struct batch *batch)
 	free(batch->soft);
 }
 
-static int batch_init(struct batch *batch, const struct fec_trial *trial, struct error *error)
+static int batch_init(struct packet_batch *batch, const struct fec_trial *trial,
+		      struct error *error)
 {
 	const bool soft = chain_is_soft(trial->channel);
 
@@ -52,7 +53,8 @@ static int batch_init(struct batch *batch, const struct fec_trial *trial, struct
 	return 0;
 }
 
-static int batch_encode(struct batch *batch, const struct fec_trial *trial, struct error *error)
+static int batch_encode(struct packet_batch *batch, const struct fec_trial *trial,
+			struct error *error)
 {
 	for (size_t i = 0; i < (size_t)batch->count * trial->size; i++) {
 		batch->noise = batch->noise * 6364136223846793005 + 1442695040888963407; /* Knuth */
@@ -73,7 +75,8 @@ static int batch_encode(struct batch *batch, const struct fec_trial *trial, stru
 	return CALL(error, fec, trial->fec, encode, batch->list, batch->count);
 }
 
-static int batch_decode(struct batch *batch, const struct fec_trial *trial, struct error *error)
+static int batch_decode(struct packet_batch *batch, const struct fec_trial *trial,
+			struct error *error)
 {
 	const uint32_t rest = batch->coded_bits % 8;
 
@@ -86,7 +89,7 @@ static int batch_decode(struct batch *batch, const struct fec_trial *trial, stru
 	return CALL(error, fec, trial->fec, decode, batch->list, batch->count);
 }
 
-static void batch_count(const struct batch *batch, uint32_t size, struct fec_tally *tally)
+static void batch_count(const struct packet_batch *batch, uint32_t size, struct fec_tally *tally)
 {
 	for (size_t i = 0; i < batch->count; i++) {
 		const bool intact = batch->packets[i].intact;
@@ -99,7 +102,7 @@ static void batch_count(const struct batch *batch, uint32_t size, struct fec_tal
 	}
 }
 
-static int batch_send(struct batch *batch, const struct fec_trial *trial,
+static int batch_send(struct packet_batch *batch, const struct fec_trial *trial,
 		      struct wm_channel_state *states, struct fec_tally *tally, struct error *error)
 {
 	struct wm_link_frame frame = { sizeof(frame), batch->count * batch->coded_size, batch->bits,
@@ -119,7 +122,7 @@ static int batch_send(struct batch *batch, const struct fec_trial *trial,
 
 int fec_trial_run(const struct fec_trial *trial, struct fec_tally *tally, struct error *error)
 {
-	CLEANUP(batch_release) struct batch batch = { 0 };
+	CLEANUP(batch_release) struct packet_batch batch = { 0 };
 	struct wm_channel_state states[CHAIN_MAX];
 	int r = batch_init(&batch, trial, error);
 

@@ -20,6 +20,17 @@ bool chain_is_soft(const struct chain *chain)
 	return false;
 }
 
+int chain_add(struct chain *chain, struct instance *model, struct error *error)
+{
+	if (chain->count == CHAIN_MAX)
+		return fail(error, ERROR_OPTION, "at most %d channels can be chained", CHAIN_MAX);
+	if ((model->algorithm->needs & WM_TRAIT_SOFT_VALUES) && !chain_is_soft(chain))
+		return instance_unmet(model, error,
+				      "soft values, which no channel before it gives");
+	chain->models[chain->count++] = model;
+	return 0;
+}
+
 static bool is_share(double value)
 {
 	return value >= 0 && value <= 1;

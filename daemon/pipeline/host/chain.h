@@ -13,6 +13,9 @@ struct chain {
 	struct buffer scratch;
 };
 
+/* Refuses a model that needs soft values, if none before it gives them. */
+int chain_add(struct chain *chain, struct instance *model, struct error *error);
+
 bool chain_is_soft(const struct chain *chain);
 
 int chain_describe(const struct chain *chain, uint32_t frames, double code_rate,

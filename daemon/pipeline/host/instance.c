@@ -9,10 +9,10 @@ static struct instance *instance_of(const struct wm_host *host)
 	return (struct instance *)host;
 }
 
-static int name_in(const struct instance *instance, struct error *error)
+int algorithm_own_error(const struct wm_algorithm *algorithm, struct error *error)
 {
-	return error_prefix(error, "%s %s", kind_names[instance->algorithm->kind],
-			    instance->algorithm->name);
+	error_set_stage(error, algorithm->kind, algorithm->driver);
+	return error_prefix(error, "%s %s", kind_name(algorithm->kind), algorithm->name);
 }
 
 WM_PRINTF(3, 4)
@@ -27,7 +27,7 @@ static void host_log(const struct wm_host *host, uint32_t level, const char *for
 	va_start(arguments, format);
 	error_vformat(&line, 0, format, arguments);
 	va_end(arguments);
-	name_in(instance, &line);
+	algorithm_own_error(instance->algorithm, &line);
 	instance->runtime->log(level, line.message);
 }
 
@@ -87,9 +87,8 @@ int instance_result(struct instance *instance, int32_t result, struct error *err
 	else
 		error_format(error, result, "failed with code %d and gave no reason", result);
 	instance->complaint.code = 0;
-	instance->runtime->blamed = instance->tag;
 	error->code = has_name ? result : ERROR_PLUGIN;
-	return name_in(instance, error);
+	return algorithm_own_error(instance->algorithm, error);
 }
 
 int instance_count(struct instance *entropy, const struct wm_volume *volume, struct error *error)
@@ -106,8 +105,20 @@ void instance_blame(const struct instance *instance, struct error *error, const 
 	va_start(arguments, format);
 	error_vformat(error, ERROR_PLUGIN, format, arguments);
 	va_end(arguments);
-	instance->runtime->blamed = instance->tag;
-	name_in(instance, error);
+	algorithm_own_error(instance->algorithm, error);
+}
+
+void instance_needs(const struct instance *instance, struct error *error, const char *format, ...)
+{
+	const struct wm_algorithm *algorithm = instance->algorithm;
+	va_list arguments;
+
+	va_start(arguments, format);
+	error_vformat(error, ERROR_INCOMPATIBLE, format, arguments);
+	va_end(arguments);
+	error_format(error, error->code, "%s %s needs %s", kind_name(algorithm->kind),
+		     algorithm->name, error->message);
+	error_set_stage(error, algorithm->kind, algorithm->driver);
 }
 
 const void *instance_extension(struct instance *instance, const char *id)

@@ -13,7 +13,6 @@
 struct runtime {
 	uint32_t cpu;
 	uint32_t threads;
-	uint32_t blamed; /* the tag of the last instance to fail */
 	struct pool *pool;
 	struct whereabouts *whereabouts;		  /* may be NULL */
 	void (*log)(uint32_t level, const char *message); /* may be NULL; any thread */
@@ -40,6 +39,9 @@ void instance_free(struct instance *instance);
 /* Shows `tag` as running, and returns the one to put back afterwards. */
 uint32_t runtime_show(struct runtime *runtime, uint32_t tag);
 
+/* Puts the algorithm's kind and name before the message, and makes it the error's stage. */
+int algorithm_own_error(const struct wm_algorithm *algorithm, struct error *error);
+
 /* Passes on a callback's result, with the plugin's message if it is an error. */
 int instance_result(struct instance *instance, int32_t result, struct error *error);
 
@@ -51,6 +53,12 @@ void instance_blame(const struct instance *instance, struct error *error, const 
 	__attribute__((format(printf, 3, 4)));
 #define instance_fail(instance, error, ...) \
 	(instance_blame(instance, error, __VA_ARGS__), ERROR_PLUGIN)
+
+/* Says that the plugin needs what the words name, and that nothing gives it. */
+void instance_needs(const struct instance *instance, struct error *error, const char *format, ...)
+	__attribute__((format(printf, 3, 4)));
+#define instance_unmet(instance, error, ...) \
+	(instance_needs(instance, error, __VA_ARGS__), ERROR_INCOMPATIBLE)
 
 /* An extension of the instance's algorithm, or NULL. */
 const void *instance_extension(struct instance *instance, const char *id);

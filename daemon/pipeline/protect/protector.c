@@ -46,7 +46,7 @@ int protector_init(struct protector *protector, const struct pipeline *pipeline,
 	protector->pipeline = pipeline;
 	protector->design = design;
 	protector->header.frame_size = frame_size;
-	for (int kind = 0; kind < KIND_COUNT; kind++)
+	for_each_kind (kind, KIND_STAGE)
 		if (pipeline->stages[kind])
 			describe_algorithm(&protector->header.algorithms[kind],
 					   pipeline->stages[kind]);
@@ -61,7 +61,7 @@ int protector_init(struct protector *protector, const struct pipeline *pipeline,
 void protector_release(struct protector *protector)
 {
 	packets_release(&protector->packets);
-	buffer_release(&protector->substreams);
+	buffer_release(&protector->gathered);
 	buffer_release(&protector->message);
 	buffer_release(&protector->payload);
 	buffer_release(&protector->packed);
@@ -73,8 +73,7 @@ static uint32_t begin_header(struct protector *protector, const struct encode_ta
 {
 	struct group_header *header = &protector->header;
 
-	header->format = task->format;
-	header->tags = task->tags;
+	header_set_content(header, &task->content);
 	header->bytes = budget;
 	header->schedule.count = 1;
 	header->schedule.sizes[0] = header->schedule.code = 0;
@@ -86,15 +85,14 @@ static int refuse_budget(const struct protector *protector, const struct encode_
 			 uint64_t budget, uint32_t header_size, struct error *error)
 {
 	const uint32_t least = framing_least_budget(protector->header.frame_size, header_size);
-	const double pixels =
-		(double)task->format.width * task->format.height * task->prefix.pictures;
+	const struct content *content = &task->content;
+	const uint32_t units = task->prefix.pictures;
 
-	return fail(
-		error, ERROR_BUDGET,
-		"a budget of %" PRIu64 " bytes for a group of %u frame%s is too small for its "
-		"header, which alone needs %u (%.3g bit/pixel); raise --bpp, --bitrate or --gof",
-		budget, task->prefix.pictures, task->prefix.pictures > 1 ? "s" : "", least,
-		8 * least / pixels);
+	return fail(error, ERROR_BUDGET,
+		    "a budget of %" PRIu64 " bytes for a group of %u %s%s is too small for its "
+		    "header, which alone needs %u (%.3g bit/%s); raise --bpp, --bitrate or --gof",
+		    budget, units, content_unit_name(content), units > 1 ? "s" : "", least,
+		    8 * least / (content->unit_weight * units), content_weight_name(content));
 }
 
 static int make_room(struct protector *protector, const struct encode_task *task, uint64_t budget,
@@ -130,16 +128,16 @@ int protector_room(struct protector *protector, const struct encode_task *task, 
 }
 
 /* A source that has run out is worth its strongest code and two thirds parity, and no more. */
-static uint64_t useful_budget(const struct protector *protector, const struct source *source,
+static uint64_t useful_budget(const struct protector *protector, const struct substreams *substreams,
 			      uint32_t header_size)
 {
 	const struct protection *protection = &protector->pipeline->protection;
 	const uint32_t strongest = protection->code_count - 1;
-	const uint64_t bits = protection_cost(protection, strongest, source->size) +
-			      source->abi.count * protection_cost(protection, strongest, 1);
+	const uint64_t bits = protection_cost(protection, strongest, substreams->size) +
+			      substreams->abi.count * protection_cost(protection, strongest, 1);
 	const uint64_t payload = bits / 8 * (protector->hazard.loss ? 3 : 1);
 
-	if (!source->complete)
+	if (!substreams->complete)
 		return UINT64_MAX;
 	return payload * (protector->header.frame_size < 256 ? 16 : 9) / 8 + 64 * header_size +
 	       3 * protector->header.frame_size;
@@ -148,14 +146,14 @@ static uint64_t useful_budget(const struct protector *protector, const struct so
 /* The header holds the schedule and the schedule fills what the header leaves, so go round until
  * the header fits. Each round that fails makes it larger. */
 static int plan_group(struct protector *protector, struct encode_task *task,
-		      const struct source *source, uint64_t budget, struct framing *framing,
+		      const struct substreams *substreams, uint64_t budget, struct framing *framing,
 		      struct error *error)
 {
 	const struct protection *protection = &protector->pipeline->protection;
 	struct group_header *header = &protector->header;
 	uint32_t size = begin_header(protector, task, budget) + SCHEDULE_GUESS;
 
-	budget = MIN(budget, useful_budget(protector, source, size + 2 * source->abi.count));
+	budget = MIN(budget, useful_budget(protector, substreams, size + 2 * substreams->abi.count));
 	for (uint32_t slack = 0;; slack += 2) {
 		struct room room;
 		uint64_t used;
@@ -164,7 +162,7 @@ static int plan_group(struct protector *protector, struct encode_task *task,
 		if (r >= 0)
 			r = schedule_plan(&header->schedule,
 					  protector->pipeline->stages[WM_KIND_ALLOCATOR], &room,
-					  framing, &source->abi, &task->result.distortion, error);
+					  framing, &substreams->abi, &task->result.distortion, error);
 		if (r < 0)
 			return r;
 		schedule_check(&header->schedule, protection, framing, &used);
@@ -178,26 +176,26 @@ static int plan_group(struct protector *protector, struct encode_task *task,
 	}
 }
 
-static int fill_cells(struct protector *protector, const struct source *source, uint32_t lanes,
+static int fill_cells(struct protector *protector, const struct substreams *substreams, uint32_t lanes,
 		      struct error *error)
 {
 	const struct schedule *schedule = &protector->header.schedule;
-	uint8_t *substreams;
+	uint8_t *gathered;
 
 	if (!protector->hazard.loss) {
-		source_gather(source, schedule, protector->packets.cells);
+		substreams_gather(substreams, schedule, protector->packets.cells);
 		return 0;
 	}
-	substreams = buffer_reserve(&protector->substreams, schedule_source_bytes(schedule), 1);
-	if (!substreams)
+	gathered = buffer_reserve(&protector->gathered, schedule_source_bytes(schedule), 1);
+	if (!gathered)
 		return fail_memory(error);
-	source_gather(source, schedule, substreams);
+	substreams_gather(substreams, schedule, gathered);
 	return table_encode(protector->pipeline->stages[WM_KIND_ERASURE], schedule, lanes,
-			    substreams, &protector->packets, &protector->message, error);
+			    gathered, &protector->packets, &protector->message, error);
 }
 
 static int make_payload(struct protector *protector, const struct encode_task *task,
-			const struct source *source, const struct framing *framing,
+			const struct substreams *substreams, const struct framing *framing,
 			struct error *error)
 {
 	const struct protection *protection = &protector->pipeline->protection;
@@ -209,7 +207,7 @@ static int make_payload(struct protector *protector, const struct encode_task *t
 		r = packets_layout(packets, &protector->header.schedule, protection, framing,
 				   task->prefix.picture, error);
 	if (r >= 0)
-		r = fill_cells(protector, source, framing_frames(framing), error);
+		r = fill_cells(protector, substreams, framing_frames(framing), error);
 	if (r >= 0 && packets->count)
 		r = CALL(error, fec, protection->fec, encode, packets->list, packets->count);
 	for (uint32_t i = 0; r >= 0 && i < packets->count; i++)
@@ -219,15 +217,15 @@ static int make_payload(struct protector *protector, const struct encode_task *t
 }
 
 int protector_write(struct protector *protector, struct encode_task *task,
-		    const struct source *source, uint64_t budget, uint8_t *out, struct error *error)
+		    const struct substreams *substreams, uint64_t budget, uint8_t *out, struct error *error)
 {
 	struct encode_result *result = &task->result;
 	struct framing framing;
 	uint8_t *packed;
-	int r = plan_group(protector, task, source, budget, &framing, error);
+	int r = plan_group(protector, task, substreams, budget, &framing, error);
 
 	if (r >= 0)
-		r = make_payload(protector, task, source, &framing, error);
+		r = make_payload(protector, task, substreams, &framing, error);
 	if (r < 0)
 		return r;
 	packed = buffer_reserve(&protector->packed, framing.header_size, 1);
@@ -240,7 +238,7 @@ int protector_write(struct protector *protector, struct encode_task *task,
 	result->bytes = framing.bytes;
 	result->link_frames = framing_frames(&framing);
 	result->source_bytes = schedule_source_bytes(&protector->header.schedule);
-	result->starved = !result->source_bytes && (source->size || !source->complete);
+	result->starved = !result->source_bytes && (substreams->size || !substreams->complete);
 	result->code_rate = schedule_code_rate(&protector->header.schedule, &framing);
 	return 0;
 }

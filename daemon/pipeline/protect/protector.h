@@ -2,9 +2,9 @@
 #ifndef PIPELINE_PROTECT_PROTECTOR_H
 #define PIPELINE_PROTECT_PROTECTOR_H
 
-#include "pipeline/host/chain.h"
+#include "pipeline/pipeline.h"
 #include "pipeline/protect/packets.h"
-#include "pipeline/source.h"
+#include "pipeline/protect/substreams.h"
 
 /* Zero it, then call protector_init(). */
 struct protector {
@@ -13,7 +13,7 @@ struct protector {
 	struct group_header header;
 	struct hazard hazard;
 	struct packets packets;
-	struct buffer substreams, message, payload, packed;
+	struct buffer gathered, message, payload, packed;
 };
 
 int protector_init(struct protector *protector, const struct pipeline *pipeline,
@@ -26,7 +26,7 @@ int protector_room(struct protector *protector, const struct encode_task *task, 
 
 /* Writes at most `budget` bytes, and fills the task's result. */
 int protector_write(struct protector *protector, struct encode_task *task,
-		    const struct source *source, uint64_t budget, uint8_t *out,
+		    const struct substreams *substreams, uint64_t budget, uint8_t *out,
 		    struct error *error);
 
 #endif

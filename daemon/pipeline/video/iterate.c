@@ -37,15 +37,15 @@ struct history {
 	uint32_t packet_count;
 };
 
-struct frame {
+struct frame_state {
 	struct beliefs beliefs;
 	struct wm_packet *const *packets;
 	uint32_t count;
 };
 
 struct iterator {
-	struct frame current;
-	struct frame previous;
+	struct frame_state current;
+	struct frame_state previous;
 	struct buffer previous_list;
 	iterator_observer_fn *observer;
 	void *observer_context;
@@ -147,7 +147,7 @@ static int claim_memory(struct iterator *iterator, struct error *error)
 
 static int keep_frame(struct iterator *iterator, struct error *error)
 {
-	const struct frame *frame = &iterator->current;
+	const struct frame_state *frame = &iterator->current;
 	const size_t channel_size = frame->beliefs.total * sizeof(int16_t);
 	size_t size = previous_offset(iterator) + channel_size;
 	struct wm_packet *packets;
@@ -177,7 +177,7 @@ static int recall_frame(struct iterator *iterator, struct error *error)
 {
 	const struct history *history = iterator->memory->data;
 	int16_t *channel = (int16_t *)iterator->memory->data + previous_offset(iterator) / 2;
-	struct frame *frame = &iterator->previous;
+	struct frame_state *frame = &iterator->previous;
 	struct wm_packet *packets, **list;
 	int r;
 
@@ -196,7 +196,7 @@ static int recall_frame(struct iterator *iterator, struct error *error)
 	return 0;
 }
 
-static int decode_channel(struct iterator *iterator, struct frame *frame, struct error *error)
+static int decode_channel(struct iterator *iterator, struct frame_state *frame, struct error *error)
 {
 	return beliefs_decode(&frame->beliefs, iterator->fec, frame->packets, frame->count, error);
 }

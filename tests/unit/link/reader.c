@@ -67,7 +67,7 @@ Test(reader, a_cut_keeps_every_frame_that_has_a_byte_of_its_body)
 
 		expected[DIV_UP(size - PREFIX_SIZE, SIZE)] = '\0';
 		cr_assert_str_eq(read_all(make_stream(), size), expected, "%zu bytes", size);
-		cr_assert_eq(reader.cut, size % SIZE >= PREFIX_SIZE && size < ALL);
+		cr_assert_eq(reader.parser.cut, size % SIZE >= PREFIX_SIZE && size < ALL);
 	}
 }
 
@@ -89,7 +89,7 @@ Test(reader, a_spoilt_prefix_costs_its_own_frame)
 	stream[3] ^= 1;
 	stream[2 * SIZE] = 0;
 	cr_assert_str_eq(read_all(stream, ALL), "1345");
-	cr_assert_eq(reader.skipped, 2 * SIZE);
+	cr_assert_eq(reader.parser.skipped, 2 * SIZE);
 }
 
 Test(reader, bytes_that_go_missing_from_any_body_cost_no_frame)
@@ -106,7 +106,7 @@ Test(reader, bytes_that_go_missing_from_any_body_cost_no_frame)
 			memmove(stream + next - missing, stream + next, ALL - next);
 			cr_assert_str_eq(read_all(stream, ALL - missing), "012345",
 					 "%zu bytes from frame %zu", missing, frame);
-			cr_assert_not(reader.cut);
+			cr_assert_not(reader.parser.cut);
 		}
 	}
 }
@@ -120,7 +120,7 @@ Test(reader, bytes_that_creep_in_are_skipped_and_counted)
 			memmove(stream + at + extra, stream + at, ALL - at);
 			memset(stream + at, 'W', extra);
 			cr_assert_str_eq(read_all(stream, ALL + extra), "012345");
-			cr_assert_eq(reader.skipped, extra);
+			cr_assert_eq(reader.parser.skipped, extra);
 		}
 	}
 }
@@ -136,9 +136,10 @@ Test(reader, a_pipe_may_bring_a_byte_at_a_time)
 	for (size_t sent = 1; sent <= ALL; sent++) {
 		cr_assert_eq(write(ends[1], stream + sent - 1, 1), 1);
 		assert_ok(link_reader_fill(&reader, &error));
-		cr_assert_eq(link_reader_next(&reader, &frame), sent % SIZE == 0 || sent == ALL);
+		cr_assert_eq(link_parser_next(&reader.parser, &frame),
+			     sent % SIZE == 0 || sent == ALL);
 	}
-	cr_assert(frame.prefix.index == 5 && !reader.skipped);
+	cr_assert(frame.prefix.index == 5 && !reader.parser.skipped);
 }
 
 Test(reader, prefixes_within_prefixes_do_not_multiply_the_input)

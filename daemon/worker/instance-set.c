@@ -1,33 +1,34 @@
 /* Turns a job's list of stages into instances. */
-#include "worker/cast.h"
+#include "worker/instance-set.h"
 
 #include <string.h>
 
 #include "base/spec.h"
 #include "pipeline/analysis/calibrate.h"
+#include "pipeline/video/video.h"
 #include "selftest/selftest.h"
 
-static void cast_release(struct cast *cast)
+static void instance_set_release(struct instance_set *set)
 {
-	encoder_free(cast->encoder);
-	while (cast->count)
-		instance_free(cast->instances[--cast->count]);
-	for (const struct named_file *file = cast->files; file && file->path; file++)
+	encoder_free(set->encoder);
+	while (set->count)
+		instance_free(set->instances[--set->count]);
+	for (const struct named_file *file = set->files; file && file->path; file++)
 		free((void *)file->data);
-	free(cast->files);
-	json_decref(cast->data);
-	buffer_release(&cast->chain.scratch);
-	memset(cast, 0, sizeof(*cast));
+	free(set->files);
+	json_decref(set->data);
+	buffer_release(&set->chain.scratch);
+	memset(set, 0, sizeof(*set));
 }
 
-static int take_files(struct cast *cast, json_t *data, struct error *error)
+static int take_files(struct instance_set *set, json_t *data, struct error *error)
 {
 	struct named_file *file;
 	const char *path;
 	json_t *contents;
 
-	cast->data = json_incref(data);
-	file = cast->files = calloc(json_object_size(data) + 1, sizeof(*file));
+	set->data = json_incref(data);
+	file = set->files = calloc(json_object_size(data) + 1, sizeof(*file));
 	if (!file)
 		return fail_memory(error);
 	json_object_foreach (data, path, contents) {
@@ -80,25 +81,25 @@ static int read_value(const struct wm_algorithm *algorithm, const json_t *pair,
 static int follow_header(const struct wm_algorithm *algorithm, const json_t *values,
 			 struct params *params, struct error *error)
 {
-	const struct params wishes = *params;
+	const struct params overrides = *params;
 	int r = params_parse(algorithm, "", NULL, params, error);
 
 	for (size_t i = 0; r >= 0 && i < json_array_size(values); i++)
 		r = read_value(algorithm, json_array_get(values, i), params, error);
 	for (uint32_t i = 0; r >= 0 && i < algorithm->param_count; i++) {
 		const struct wm_param *param = param_at(algorithm, i);
-		const struct wm_value *wish = &wishes.values[i];
+		const struct wm_value *override = &overrides.values[i];
 
-		if (!wishes.given[i])
+		if (!overrides.given[i])
 			continue;
 		if (param->scope == WM_SCOPE_FORMAT &&
-		    (wish->integer != params->values[i].integer ||
-		     wish->real != params->values[i].real))
+		    (override->integer != params->values[i].integer ||
+		     override->real != params->values[i].real))
 			return fail(error, ERROR_OPTION,
 				    "%s is fixed by the stream, which has another value",
 				    param->name);
-		params->values[i] = *wish;
-		params->paths[i] = wishes.paths[i];
+		params->values[i] = *override;
+		params->paths[i] = overrides.paths[i];
 		params->given[i] = true;
 	}
 	return r;
@@ -112,13 +113,12 @@ static int test_if_slow(struct runtime *runtime, const struct wm_algorithm *algo
 	const int r = selftest_is_slow(algorithm) ? selftest_run(algorithm, error) : 0;
 
 	runtime_show(runtime, outer);
-	if (r < 0)
-		runtime->blamed = tag;
-	return r;
+	return r < 0 ? error_set_stage(error, algorithm->kind, algorithm->driver) : 0;
 }
 
-static int add_stage(struct cast *cast, struct runtime *runtime, const struct library *library,
-		     const json_t *stage, json_t *specs, struct error *error)
+static int add_stage(struct instance_set *set, struct runtime *runtime,
+		     const struct library *library, const json_t *stage, json_t *specs,
+		     struct error *error)
 {
 	const struct wm_algorithm *algorithm = library_find(library, stage);
 	const json_t *values = json_object_get(stage, "values");
@@ -128,37 +128,37 @@ static int add_stage(struct cast *cast, struct runtime *runtime, const struct li
 	char spec[SPEC_MAX];
 	int r;
 
-	if (!algorithm || cast->count == ROLE_MAX_STAGES)
+	if (!algorithm || set->count == ROLE_MAX_STAGES)
 		return fail(error, ERROR_PLUGIN, "the module no longer lists %s",
 			    json_get_string(stage, "driver"));
-	r = params_parse(algorithm, json_get_string(stage, "params"), cast->files, &params, error);
+	r = params_parse(algorithm, json_get_string(stage, "params"), set->files, &params, error);
 	if (r >= 0 && values)
 		r = follow_header(algorithm, values, &params, error);
 	if (r < 0)
-		return error_prefix(error, "%s %s", kind_names[algorithm->kind], algorithm->name);
+		return algorithm_own_error(algorithm, error);
 	r = test_if_slow(runtime, algorithm, tag, error);
 	if (r >= 0)
 		r = instance_new(runtime, algorithm, &params, tag, &instance, error);
 	if (r < 0)
 		return r;
 
-	cast->instances[cast->count++] = instance;
-	if (algorithm->kind != WM_KIND_CHANNEL)
-		cast->pipeline.stages[algorithm->kind] = instance;
-	else if (cast->chain.count < CHAIN_MAX)
-		cast->chain.models[cast->chain.count++] = instance;
+	set->instances[set->count++] = instance;
+	if (kind_is(algorithm->kind, KIND_STAGE))
+		set->pipeline.stages[algorithm->kind] = instance;
+	if (kind_is(algorithm->kind, KIND_CHAINED) && chain_add(&set->chain, instance, error) < 0)
+		return error->code;
 	params_print(algorithm, "", &params, spec, sizeof(spec));
 	return json_array_append_new(specs, json_string(spec)) < 0 ? fail_memory(error) : 0;
 }
 
-static int make_encoder(struct cast *cast, const json_t *request, json_t *reply,
+static int make_encoder(struct instance_set *set, const json_t *request, json_t *reply,
 			struct error *error)
 {
-	struct protection *protection = &cast->pipeline.protection;
-	const struct instance *allocator = cast->pipeline.stages[WM_KIND_ALLOCATOR];
+	struct protection *protection = &set->pipeline.protection;
+	const struct instance *allocator = set->pipeline.stages[WM_KIND_ALLOCATOR];
 	const json_t *measured = json_object_get(request, "measured");
-	int r = encoder_new(&cast->pipeline, &cast->chain, json_get_integer(request, "frame_size"),
-			    &cast->encoder, error);
+	int r = encoder_new(&video_encoder, &set->pipeline, &set->chain,
+			    json_get_integer(request, "frame_size"), &set->encoder, error);
 
 	if (r < 0)
 		return r;
@@ -169,7 +169,7 @@ static int make_encoder(struct cast *cast, const json_t *request, json_t *reply,
 			    allocator->algorithm->name);
 	for (uint32_t code = 0; code < protection->code_count; code++)
 		protection->measured[code] = json_number_value(json_array_get(measured, code));
-	r = measured ? 0 : calibration_is_needed(protection, &cast->chain, error);
+	r = measured ? 0 : calibration_is_needed(protection, &set->chain, error);
 	json_object_set_new(reply, "uncalibrated", json_integer(r > 0));
 	return r;
 }
@@ -184,25 +184,25 @@ static int describe_chain(const struct chain *chain, json_t *reply, struct error
 	return r;
 }
 
-int cast_configure(struct cast *cast, enum role role, struct runtime *runtime,
-		   const struct library *library, const json_t *request, json_t *reply,
-		   struct error *error)
+int instance_set_configure(struct instance_set *set, enum role role, struct runtime *runtime,
+			   const struct library *library, const json_t *request, json_t *reply,
+			   struct error *error)
 {
 	const json_t *stages = json_object_get(request, "stages");
 	AUTO_JSON json_t *specs = json_array();
 	int r;
 
-	cast_release(cast);
-	r = take_files(cast, json_object_get(request, "data"), error);
+	instance_set_release(set);
+	r = take_files(set, json_object_get(request, "data"), error);
 	for (size_t i = 0; r >= 0 && i < json_array_size(stages); i++)
-		r = add_stage(cast, runtime, library, json_array_get(stages, i), specs, error);
+		r = add_stage(set, runtime, library, json_array_get(stages, i), specs, error);
 	if (r >= 0)
-		r = describe_chain(&cast->chain, reply, error);
+		r = describe_chain(&set->chain, reply, error);
 	if (r >= 0 && (role == ROLE_ENCODER || role == ROLE_DECODER))
-		r = pipeline_link(&cast->pipeline, error);
+		r = pipeline_link(&set->pipeline, error);
 	if (r >= 0 && role == ROLE_ENCODER)
-		r = make_encoder(cast, request, reply, error);
+		r = make_encoder(set, request, reply, error);
 	json_object_set(reply, "specs", specs);
-	cast->ready = r >= 0;
+	set->ready = r >= 0;
 	return r;
 }

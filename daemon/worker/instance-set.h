@@ -1,6 +1,6 @@
 /* The instances that play one role in a worker, made from a "configure" request. */
-#ifndef WORKER_CAST_H
-#define WORKER_CAST_H
+#ifndef WORKER_INSTANCE_SET_H
+#define WORKER_INSTANCE_SET_H
 
 #include "base/message.h"
 #include "pipeline/encoder.h"
@@ -20,7 +20,7 @@ struct library {
 const struct wm_algorithm *library_find(const struct library *library, const json_t *stage);
 
 /* Starts zeroed. */
-struct cast {
+struct instance_set {
 	bool ready;
 	struct instance *instances[ROLE_MAX_STAGES];
 	size_t count;
@@ -31,9 +31,9 @@ struct cast {
 	json_t *data; /* which the files' paths point into */
 };
 
-/* Replaces the cast, and adds to `reply` what the job needs to know of it. */
-int cast_configure(struct cast *cast, enum role role, struct runtime *runtime,
-		   const struct library *library, const json_t *request, json_t *reply,
-		   struct error *error);
+/* Replaces the set, and adds to `reply` what the job needs to know of it. */
+int instance_set_configure(struct instance_set *set, enum role role, struct runtime *runtime,
+			   const struct library *library, const json_t *request, json_t *reply,
+			   struct error *error);
 
 #endif

@@ -1,0 +1,149 @@
+/* Takes the supervisor's orders. */
+#include "job/control.h"
+
+#include <string.h>
+
+#include "base/protocol.h"
+#include "job/status.h"
+
+void control_init(struct control *control, const char *kind_name, bool is_live)
+{
+	*control = (struct control){ .kind_name = kind_name, .is_live = is_live };
+	monitor_init(&control->monitor);
+}
+
+static void leave_with_news(struct control *control)
+{
+	control->has_news = true;
+	monitor_notify(&control->monitor);
+	monitor_leave(&control->monitor);
+}
+
+/* A file job may be blocked on a pipe, and has nothing worth finishing. */
+static void stop(struct control *control)
+{
+	struct error error;
+
+	control->stopping = true;
+	if (control->is_live)
+		return;
+	error_format(&error, ERROR_STOPPED, "stopped before the end of the input");
+	job_tell("finished", json_from_error(&error));
+	_exit(EXIT_SUCCESS);
+}
+
+static void accept_swap(struct control *control, struct message *message)
+{
+	struct error error;
+
+	if (control->is_live) {
+		control->swap = TAKE(message->body, NULL);
+		return;
+	}
+	error_format(&error, ERROR_OPTION, "only send and receive can swap, and this job is %s",
+		     control->kind_name);
+	control_answer_swap(&error);
+}
+
+static void *take_orders(void *argument)
+{
+	struct control *control = argument;
+
+	for (;;) {
+		AUTO_MESSAGE struct message message;
+
+		if (message_receive(JOB_CONTROL_FD, &message) <= 0)
+			_exit(EXIT_FAILURE);
+		monitor_enter(&control->monitor);
+		if (!strcmp(message.type, "stop"))
+			stop(control);
+		else if (!strcmp(message.type, "modules"))
+			control->modules_changed = true;
+		else if (!strcmp(message.type, "swap"))
+			accept_swap(control, &message);
+		leave_with_news(control);
+	}
+	return NULL;
+}
+
+int control_listen(struct control *control, struct error *error)
+{
+	return thread_start(take_orders, control, error);
+}
+
+void control_wake(struct control *control)
+{
+	monitor_enter(&control->monitor);
+	leave_with_news(control);
+}
+
+void control_fail(struct control *control, const struct error *error)
+{
+	monitor_enter(&control->monitor);
+	if (!control->failure.code)
+		control->failure = *error;
+	leave_with_news(control);
+}
+
+void control_wait(struct control *control, double deadline)
+{
+	monitor_enter(&control->monitor);
+	while (!control->has_news && now() < deadline)
+		monitor_wait(&control->monitor, deadline);
+	control->has_news = false;
+	monitor_leave(&control->monitor);
+}
+
+bool control_is_stopping(struct control *control)
+{
+	bool stopping;
+
+	monitor_enter(&control->monitor);
+	stopping = control->stopping;
+	monitor_leave(&control->monitor);
+	return stopping;
+}
+
+int control_failure(struct control *control, struct error *error)
+{
+	int code;
+
+	monitor_enter(&control->monitor);
+	code = control->failure.code;
+	if (code)
+		*error = control->failure;
+	monitor_leave(&control->monitor);
+	return code;
+}
+
+bool control_is_over(struct control *control)
+{
+	struct error ignored;
+
+	return control_is_stopping(control) || control_failure(control, &ignored) < 0;
+}
+
+bool control_take_modules_changed(struct control *control)
+{
+	bool changed;
+
+	monitor_enter(&control->monitor);
+	changed = TAKE(control->modules_changed, false);
+	monitor_leave(&control->monitor);
+	return changed;
+}
+
+json_t *control_take_swap(struct control *control)
+{
+	json_t *swap;
+
+	monitor_enter(&control->monitor);
+	swap = TAKE(control->swap, NULL);
+	monitor_leave(&control->monitor);
+	return swap;
+}
+
+void control_answer_swap(const struct error *error)
+{
+	job_tell("swapped", error ? json_from_error(error) : json_object());
+}

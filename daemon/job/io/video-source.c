@@ -1,0 +1,63 @@
+/* Uncompressed video as a source, whose unit is a picture. */
+#include "job/io/source.h"
+
+struct video_source {
+	struct source source; /* first, so that a call finds the rest */
+	struct video_reader *reader;
+};
+
+static struct video_reader *reader_of(const struct source *source)
+{
+	return ((const struct video_source *)source)->reader;
+}
+
+static int read_pictures(struct source *source, void *units, uint32_t count,
+			 struct content *content, struct error *error)
+{
+	*content = source->content;
+	return video_reader_read(reader_of(source), units, count, &content->tags, error);
+}
+
+static bool has_more(struct source *source)
+{
+	return video_reader_has_more(reader_of(source));
+}
+
+static int go_to_start(struct source *source, struct error *error)
+{
+	return video_reader_rewind(reader_of(source), error);
+}
+
+static double progress(const struct source *source)
+{
+	return video_reader_progress(reader_of(source));
+}
+
+static const char *warning(struct source *source)
+{
+	return video_reader_warning(reader_of(source));
+}
+
+static const struct source_ops ops = { read_pictures, has_more, go_to_start, progress, warning };
+
+static const char *hint(const char *text)
+{
+	return text[0] ? text : NULL;
+}
+
+int video_source_open(const struct job_file *file, const struct settings *settings,
+		      struct source **source, struct error *error)
+{
+	const struct video_hints hints = { hint(settings->size), hint(settings->format),
+					   hint(settings->fps) };
+	AUTO_FREE struct video_source *made = malloc(sizeof(*made));
+	const int r = made ? video_reader_open(file->fd, file->name, &hints, &made->reader, error)
+			   : fail_memory(error);
+
+	if (r < 0)
+		return r;
+	made->source = (struct source){ &ops, file->name,
+					content_of_video(video_reader_format(made->reader), NULL) };
+	*source = &TAKE(made, NULL)->source;
+	return 0;
+}

@@ -1,0 +1,42 @@
+/* What a stream carries, as a run of equal units. A unit of video is a picture. Budgets, pacing and
+ * playout go by the figures for one unit, and only sources, sinks and their coders look further. */
+#ifndef LINK_CONTENT_H
+#define LINK_CONTENT_H
+
+#include "media/video.h"
+
+enum content_type {
+	CONTENT_VIDEO,
+};
+
+/* Plain data. */
+struct content {
+	enum content_type type;
+	double unit_seconds;
+	double unit_weight; /* in proportion to which units share a link: a picture's pixels */
+	size_t unit_size;   /* in memory, uncoded */
+
+	struct wm_format format;
+	struct video_tags tags;
+};
+
+/* `tags` may be NULL, for the defaults. The format need not have been checked. */
+struct content content_of_video(const struct wm_format *format, const struct video_tags *tags);
+
+/* For messages: "frame" and "pixel". */
+const char *content_unit_name(const struct content *content);
+const char *content_weight_name(const struct content *content);
+
+/* Refuses what is impossible or past the limits, for groups of so many units. */
+int content_check(const struct content *content, uint32_t units, struct error *error);
+
+/* The rest are for a content that has passed. The most units in one group: */
+uint32_t content_most_units(const struct content *content);
+
+/* Of so many units in memory. */
+uint64_t content_size(const struct content *content, uint32_t units);
+
+/* No group is larger on the link, whatever its budget. */
+uint64_t content_max_link_bytes(const struct content *content, uint32_t units);
+
+#endif
