@@ -27,6 +27,12 @@
     <method name="ListModules">
       <arg name="modules" type="a(ssssas)" direction="out"/>
     </method>
+    <!-- Algorithms that need a newer wavemend, of one module or for "" of all: module, kind or ""
+         if that is unknown, name, driver and the reason. -->
+    <method name="ListSkipped">
+      <arg name="module" type="s" direction="in"/>
+      <arg name="algorithms" type="a(sssss)" direction="out"/>
+    </method>
     <method name="LoadModule">
       <arg name="module" type="s" direction="in"/>
     </method>

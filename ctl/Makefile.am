@@ -18,6 +18,8 @@ libctl_a_SOURCES = \
 	ctl/job-options.h \
 	ctl/job.c \
 	ctl/job.h \
+	ctl/loading.c \
+	ctl/loading.h \
 	ctl/options.c \
 	ctl/options.h \
 	ctl/output-name.c \

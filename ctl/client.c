@@ -80,7 +80,9 @@ static int keep_reply(sd_bus_message *reply, void *place, UNUSED sd_bus_error *u
 static int fail_as_replied(const struct client *client, const sd_bus_error *cause,
 			   struct error *error)
 {
-	const int code = error_from_name(cause->name);
+	const int code = sd_bus_error_has_name(cause, SD_BUS_ERROR_UNKNOWN_METHOD)
+				 ? ERROR_OLD_DAEMON
+				 : error_from_name(cause->name);
 
 	if (sd_bus_error_has_names(cause, SD_BUS_ERROR_NO_REPLY, SD_BUS_ERROR_DISCONNECTED,
 				   SD_BUS_ERROR_SERVICE_UNKNOWN, SD_BUS_ERROR_NAME_HAS_NO_OWNER))

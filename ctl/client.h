@@ -16,6 +16,9 @@
 /* A wait that SIGINT, SIGTERM or SIGHUP cut short. */
 #define ERROR_INTERRUPTED (-EINTR)
 
+/* The daemon lacks the method that was called. */
+#define ERROR_OLD_DAEMON (-ENOSYS)
+
 enum bus_choice {
 	BUS_SYSTEM,
 	BUS_USER,

@@ -114,14 +114,14 @@ int query_job(struct client *client, const char *name, json_t **job, struct erro
 }
 
 /* Calls a method that returns an array of structs, and names their members. */
-static int query_records(struct client *client, const char *method, const char *const *keys,
-			 json_t **records, struct error *error)
+static int query_records(struct client *client, const char *method, const char *argument,
+			 const char *const *keys, json_t **records, struct error *error)
 {
 	AUTO_JSON json_t *reply = NULL;
 	json_t *members;
 	size_t i;
 	const int r =
-		client_call(client, DAEMON_PATH, DAEMON_INTERFACE, method, NULL, &reply, error);
+		client_call(client, DAEMON_PATH, DAEMON_INTERFACE, method, argument, &reply, error);
 
 	if (r < 0)
 		return r;
@@ -140,7 +140,18 @@ int query_modules(struct client *client, json_t **modules, struct error *error)
 {
 	static const char *const keys[] = { "name", "path", "state", "reason", "jobs", NULL };
 
-	return query_records(client, "ListModules", keys, modules, error);
+	return query_records(client, "ListModules", NULL, keys, modules, error);
+}
+
+int query_skipped(struct client *client, const char *module, json_t **skipped, struct error *error)
+{
+	static const char *const keys[] = { "module", "kind", "name", "driver", "reason", NULL };
+	const int r = query_records(client, "ListSkipped", module, keys, skipped, error);
+
+	if (r != ERROR_OLD_DAEMON)
+		return r;
+	*skipped = json_array(); /* a daemon of the first release skips nothing */
+	return 0;
 }
 
 int query_profiles(struct client *client, json_t **profiles, struct error *error)
@@ -152,7 +163,7 @@ int query_profiles(struct client *client, json_t **profiles, struct error *error
 	int r = query_properties(client, DAEMON_PATH, DAEMON_INTERFACE, &daemon, error);
 
 	if (r >= 0)
-		r = query_records(client, "ListProfiles", keys, profiles, error);
+		r = query_records(client, "ListProfiles", NULL, keys, profiles, error);
 	if (r < 0)
 		return r;
 	json_array_foreach (*profiles, i, profile) {

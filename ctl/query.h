@@ -21,6 +21,9 @@ int query_job(struct client *client, const char *name, json_t **job, struct erro
 /* [{name, path, state, reason, jobs}] */
 int query_modules(struct client *client, json_t **modules, struct error *error);
 
+/* [{module, kind, name, driver, reason}] of one module, or of all for "" */
+int query_skipped(struct client *client, const char *module, json_t **skipped, struct error *error);
+
 /* [{name, description, mistake, options, default}] */
 int query_profiles(struct client *client, json_t **profiles, struct error *error);
 

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "ctl/job.h"
+#include "ctl/loading.h"
 #include "ctl/options.h"
 #include "ctl/table.h"
 
@@ -44,7 +45,7 @@ static int check_module(const struct invocation *call, struct client *client, co
 	};
 	AUTO_JSON json_t *report = NULL;
 	const int r = job_run(client, &request, &report, error);
-	bool tried = false;
+	bool loaded = false, tried = false;
 	json_t *check;
 	size_t i;
 
@@ -53,8 +54,16 @@ static int check_module(const struct invocation *call, struct client *client, co
 	if (r < 0)
 		return add_unloadable(checks, path, error);
 	json_array_foreach (json_object_get(report, "checks"), i, check) {
+		if (json_object_get(check, "reason"))
+			warn_of_skipped(path, check);
+		else
+			loaded = true;
 		tried |= strcmp(json_get_string(check, "result"), "skipped") != 0;
 		json_array_append(checks, check);
+	}
+	if (!loaded) {
+		error_format(error, ERROR_PLUGIN, "%s: every algorithm in it was skipped", path);
+		return add_unloadable(checks, path, error);
 	}
 	if (!tried)
 		print_message("warning: %s works only with a file of its own kind, so nothing but "

@@ -89,6 +89,25 @@ static int refuse_name(const json_t *algorithms, const char *wanted, struct erro
 	return fail(error, ERROR_ALGORITHM, "no algorithm is called '%.80s'%s", wanted, names);
 }
 
+/* Says why the algorithm was skipped if it was, and otherwise lists the names. */
+static int explain_absence(struct client *client, const json_t *algorithms, const char *wanted,
+			   struct error *error)
+{
+	AUTO_JSON json_t *skipped = NULL;
+	json_t *algorithm;
+	size_t i;
+
+	if (query_skipped(client, "", &skipped, error) < 0)
+		return error->code;
+	json_array_foreach (skipped, i, algorithm)
+		if (is_wanted(algorithm, wanted))
+			return fail(error, ERROR_ALGORITHM, "%s in the module %s was skipped: %s",
+				    json_get_string(algorithm, "driver"),
+				    json_get_string(algorithm, "module"),
+				    json_get_string(algorithm, "reason"));
+	return refuse_name(algorithms, wanted, error);
+}
+
 static int run_inspect(const struct invocation *call, struct client *client, struct error *error)
 {
 	AUTO_JSON json_t *algorithms = NULL, *found = json_array();
@@ -102,7 +121,7 @@ static int run_inspect(const struct invocation *call, struct client *client, str
 		if (is_wanted(algorithm, call->operands[0]))
 			json_array_append(found, algorithm);
 	if (!json_array_size(found))
-		return refuse_name(algorithms, call->operands[0], error);
+		return explain_absence(client, algorithms, call->operands[0], error);
 	print_report(stdout, found, call, print_algorithms);
 	return 0;
 }

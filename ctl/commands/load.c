@@ -1,10 +1,9 @@
 /* wavemendctl load: adds a module to a running daemon. */
-#include "ctl/client.h"
+#include "ctl/loading.h"
 
 static int run_load(const struct invocation *call, struct client *client, struct error *error)
 {
-	return client_call(client, DAEMON_PATH, DAEMON_INTERFACE, "LoadModule", call->operands[0],
-			   NULL, error);
+	return load_and_warn(client, "LoadModule", call->operands[0], error);
 }
 
 const struct command command_load = {

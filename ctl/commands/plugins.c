@@ -1,4 +1,5 @@
-/* wavemendctl plugins: lists algorithms, and modules that were rejected. */
+/* wavemendctl plugins: lists algorithms, those that were skipped, and modules that were rejected.
+ */
 #include "ctl/print.h"
 #include "ctl/query.h"
 #include "ctl/table.h"
@@ -7,6 +8,13 @@ static const struct field algorithm_fields[] = {
 	{ "kind", "KIND", AS_TEXT, NULL },	 { "name", "NAME", AS_TEXT, NULL },
 	{ "driver", "DRIVER", AS_TEXT, NULL },	 { "priority", "PRIORITY", AS_COUNT, NULL },
 	{ "summary", "SUMMARY", AS_TEXT, NULL }, { 0 },
+};
+
+static const struct field skipped_fields[] = {
+	{ "driver", "SKIPPED DRIVER", AS_TEXT, NULL },
+	{ "module", "MODULE", AS_TEXT, NULL },
+	{ "reason", "REASON", AS_TEXT, NULL },
+	{ 0 },
 };
 
 static const struct field rejected_fields[] = {
@@ -20,6 +28,7 @@ static void print_plugins(FILE *stream, const json_t *report, UNUSED const struc
 {
 	AUTO_JSON json_t *algorithms = json_deep_copy(json_object_get(report, "algorithms"));
 	AUTO_JSON json_t *rejected = json_array();
+	const json_t *skipped = json_object_get(report, "skipped");
 	json_t *row;
 	size_t i;
 
@@ -33,6 +42,9 @@ static void print_plugins(FILE *stream, const json_t *report, UNUSED const struc
 	if (!json_array_size(algorithms))
 		fputs("No algorithms.\n", stream);
 	table_print(stream, algorithm_fields, algorithms);
+	if (json_array_size(skipped))
+		fputc('\n', stream);
+	table_print(stream, skipped_fields, skipped);
 	if (json_array_size(rejected))
 		fputc('\n', stream);
 	table_print(stream, rejected_fields, rejected);
@@ -40,14 +52,17 @@ static void print_plugins(FILE *stream, const json_t *report, UNUSED const struc
 
 static int run_plugins(const struct invocation *call, struct client *client, struct error *error)
 {
-	AUTO_JSON json_t *algorithms = NULL, *modules = NULL, *report = NULL;
+	AUTO_JSON json_t *algorithms = NULL, *modules = NULL, *skipped = NULL, *report = NULL;
 	int r = query_algorithms(client, &algorithms, error);
 
 	if (r >= 0)
 		r = query_modules(client, &modules, error);
+	if (r >= 0)
+		r = query_skipped(client, "", &skipped, error);
 	if (r < 0)
 		return r;
-	report = json_pack("{sO sO}", "algorithms", algorithms, "modules", modules);
+	report = json_pack("{sO sO sO}", "algorithms", algorithms, "modules", modules, "skipped",
+			   skipped);
 	print_report(stdout, report, call, print_plugins);
 	return 0;
 }

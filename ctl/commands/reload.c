@@ -1,10 +1,9 @@
 /* wavemendctl reload: moves running jobs to the new code of a module. */
-#include "ctl/client.h"
+#include "ctl/loading.h"
 
 static int run_reload(const struct invocation *call, struct client *client, struct error *error)
 {
-	return client_call(client, DAEMON_PATH, DAEMON_INTERFACE, "ReloadModule", call->operands[0],
-			   NULL, error);
+	return load_and_warn(client, "ReloadModule", call->operands[0], error);
 }
 
 const struct command command_reload = {

@@ -32,7 +32,8 @@
  * `wavemend-worker [--no-sandbox] [--hasty] --scan` gets WORKER_SOCKET_FD, and a module as
  * WORKER_MODULE_FD. It loads and self-tests the module, sends one message and exits:
  *   scanned   {algorithms: [{kind, name, driver, summary, priority, revision, offers: [trait],
- *             needs: [trait], parameters: [as on the bus]}]} or an error.
+ *             needs: [trait], parameters: [as on the bus]}], skipped: [{kind: "" if unknown, name,
+ *             driver, reason}]} or an error.
  * Plugin code has run in it by then, so none of this can be trusted. A hasty scan leaves the
  * self-tests of algorithms with WM_EXTENSION_SLOW_START to the workers that use them.
  *
@@ -43,7 +44,8 @@
  *   configure  {role, stages: [{kind, generation, driver, tag, params: text, values: [[index,
  *              value]] from a header}], data, frame_size, joint, measured: [rate]} gives
  *              {specs: [text], soft, noisy, uncalibrated}. An encoder's channels are its design.
- *   survey     {} gives {algorithms: [{kind, name, driver, revision}]} of the first module loaded.
+ *   survey     {} gives {algorithms: [{kind, name, driver, revision}], skipped: as above} of the
+ *              first module loaded.
  *   audit      {rule, subject: {generation, kind, driver}, peer: the same, or absent} gives
  *              {applies}, or an error that says how the rule was broken.
  *   calibrate  {} gives {measured}.

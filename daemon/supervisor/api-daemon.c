@@ -6,7 +6,7 @@
 #include "supervisor/api.h"
 #include "supervisor/job.h"
 #include "supervisor/loader.h"
-#include "supervisor/module.h"
+#include "supervisor/registry.h"
 
 static int reply_json(sd_bus_message *call, const char *type, const json_t *value)
 {
@@ -84,6 +84,16 @@ static int on_list_modules(sd_bus_message *call, void *context, sd_bus_error *un
 	return reply_json(call, "a(ssssas)", list);
 }
 
+static int on_list_skipped(sd_bus_message *call, void *supervisor, sd_bus_error *unused UNUSED)
+{
+	AUTO_JSON json_t *list = NULL;
+	const char *word = "";
+
+	sd_bus_message_read(call, "s", &word);
+	list = registry_list_skipped(supervisor, word);
+	return reply_json(call, "a(sssss)", list);
+}
+
 static const struct {
 	const char *method;
 	int (*run)(struct supervisor *supervisor, const char *word, sd_bus_message *call,
@@ -151,6 +161,9 @@ static const sd_bus_vtable vtable[] = {
 				SD_BUS_VTABLE_UNPRIVILEGED),
 	SD_BUS_METHOD_WITH_ARGS("ListModules", SD_BUS_NO_ARGS, SD_BUS_RESULT("a(ssssas)", modules),
 				on_list_modules, SD_BUS_VTABLE_UNPRIVILEGED),
+	SD_BUS_METHOD_WITH_ARGS("ListSkipped", SD_BUS_ARGS("s", module),
+				SD_BUS_RESULT("a(sssss)", algorithms), on_list_skipped,
+				SD_BUS_VTABLE_UNPRIVILEGED),
 	MODULE_METHOD("LoadModule"),
 	MODULE_METHOD("UnloadModule"),
 	MODULE_METHOD("ReloadModule"),

@@ -94,20 +94,24 @@ static const struct field parameter_fields[] = {
 	{ "max", NULL, is_number, true },     { "choices", NULL, is_choices, true },
 };
 
-/* Parameters reach the bus as they are, so they may have no other field. */
-static bool is_parameter(const json_t *parameter)
+/* For objects that are kept as they are, and so may have no other field. */
+static bool has_only(const json_t *object, const struct field *fields, size_t count)
 {
 	size_t known = 0;
 
-	for (size_t i = 0; i < ARRAY_SIZE(parameter_fields); i++) {
-		const struct field *field = &parameter_fields[i];
-		const json_t *value = json_object_get(parameter, field->key);
+	for (size_t i = 0; i < count; i++) {
+		const json_t *value = json_object_get(object, fields[i].key);
 
-		if (value ? !field->is_valid(value) : !field->optional)
+		if (value ? !fields[i].is_valid(value) : !fields[i].optional)
 			return false;
 		known += value != NULL;
 	}
-	return known == json_object_size(parameter);
+	return known == json_object_size(object);
+}
+
+static bool is_parameter(const json_t *value)
+{
+	return has_only(value, parameter_fields, ARRAY_SIZE(parameter_fields));
 }
 
 static bool is_parameters(const json_t *value)
@@ -126,6 +130,23 @@ static const struct field algorithm_fields[] = {
 	{ "needs", "Needs", is_traits, false },
 	{ "parameters", "Parameters", is_parameters, false },
 };
+
+static bool is_kind_or_empty(const json_t *value)
+{
+	return is_kind(value) || (json_is_string(value) && !json_string_length(value));
+}
+
+static const struct field skipped_fields[] = {
+	{ "kind", NULL, is_kind_or_empty, false },
+	{ "name", NULL, is_name, false },
+	{ "driver", NULL, is_name, false },
+	{ "reason", NULL, is_text, false },
+};
+
+static bool is_skipped(const json_t *value)
+{
+	return has_only(value, skipped_fields, ARRAY_SIZE(skipped_fields));
+}
 
 static bool has_driver(const json_t *algorithms, const json_t *wanted)
 {
@@ -163,23 +184,30 @@ static int add_algorithm(json_t *algorithms, const json_t *claimed, const char *
 	return json_array_append(algorithms, algorithm) < 0 ? fail_memory(error) : 0;
 }
 
-json_t *description_check(const json_t *scanned, const char *module, struct error *error)
+int description_take(struct module *module, const json_t *scanned, struct error *error)
 {
 	const json_t *claims = json_object_get(scanned, "algorithms");
+	json_t *skipped = json_object_get(scanned, "skipped"), *claimed;
+	const json_t *first = json_array_get(skipped, 0);
 	AUTO_JSON json_t *algorithms = json_array();
-	json_t *claimed;
 	size_t i;
 
+	if (skipped && !is_array_of(skipped, is_skipped, MAX_ALGORITHMS))
+		return fail(error, ERROR_PLUGIN, "its list of skipped algorithms is invalid");
+	module->skipped = json_incref(skipped);
+	/* Admitting it would let a reload put nothing in the place of code that works. */
+	if (!json_array_size(claims) && first)
+		return fail(error, ERROR_PLUGIN, "every algorithm in it was skipped; %s: %s",
+			    json_get_string(first, "driver"), json_get_string(first, "reason"));
 	if (!json_array_size(claims) || json_array_size(claims) > MAX_ALGORITHMS ||
-	    json_dumpb(claims, NULL, 0, JSON_COMPACT) > MAX_ANSWER) {
-		error_format(error, ERROR_PLUGIN,
-			     "a module must list 1 to %d algorithms, described in at most %d bytes",
-			     MAX_ALGORITHMS, MAX_ANSWER);
-		return NULL;
-	}
+	    json_dumpb(claims, NULL, 0, JSON_COMPACT) > MAX_ANSWER)
+		return fail(error, ERROR_PLUGIN,
+			    "a module must list 1 to %d algorithms, described in at most %d bytes",
+			    MAX_ALGORITHMS, MAX_ANSWER);
 	json_array_foreach (claims, i, claimed) {
-		if (add_algorithm(algorithms, claimed, module, error) < 0)
-			return NULL;
+		if (add_algorithm(algorithms, claimed, module->name, error) < 0)
+			return error->code;
 	}
-	return TAKE(algorithms, NULL);
+	module->algorithms = TAKE(algorithms, NULL);
+	return 0;
 }

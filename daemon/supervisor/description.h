@@ -2,10 +2,9 @@
 #ifndef SUPERVISOR_DESCRIPTION_H
 #define SUPERVISOR_DESCRIPTION_H
 
-#include "base/message.h"
+#include "supervisor/module.h"
 
-/* From the body of `scanned`, an array with the Algorithm1 properties of each algorithm, or NULL
- * and the reason. */
-json_t *description_check(const json_t *scanned, const char *module, struct error *error);
+/* Gives a module its algorithms, and those that were skipped, from the body of `scanned`. */
+int description_take(struct module *module, const json_t *scanned, struct error *error);
 
 #endif

@@ -37,11 +37,23 @@ static void replace(struct supervisor *supervisor, struct module *old, struct mo
 	module_freep(&old);
 }
 
+static void log_skipped(const struct module *module)
+{
+	json_t *algorithm;
+	size_t i;
+
+	json_array_foreach (module->skipped, i, algorithm)
+		log_line(LOG_WARNING, "%s in the module %s was skipped: %s",
+			 json_get_string(algorithm, "driver"), module->name,
+			 json_get_string(algorithm, "reason"));
+}
+
 /* Takes over the module. */
 static void admit(struct supervisor *supervisor, struct module *module, sd_bus_message *call)
 {
 	module->generation = ++supervisor->last_generation;
 	log_line(call ? LOG_INFO : LOG_DEBUG, "loaded %s", module->path);
+	log_skipped(module);
 	replace(supervisor, registry_find_module(supervisor, module->name), module);
 	call_reply(call, NULL);
 }
@@ -52,6 +64,7 @@ static void reject(struct supervisor *supervisor, struct module *module, sd_bus_
 {
 	struct module *old = registry_find_module(supervisor, module->name);
 
+	log_skipped(module);
 	module_reject(module, error->message);
 	error_prefix(error, "the module %s was rejected", module->name);
 	if (old && old->algorithms) {
@@ -69,9 +82,8 @@ static void on_scanned(void *context, const json_t *scanned, struct error *error
 	AUTO_FREE struct load *load = context;
 	struct module *module = load->module;
 
-	if (scanned)
-		module->algorithms = description_check(scanned, module->name, error);
-	if (module->algorithms && registry_check_drivers(load->supervisor, module, error) >= 0)
+	if (scanned && description_take(module, scanned, error) >= 0 &&
+	    registry_check_drivers(load->supervisor, module, error) >= 0)
 		admit(load->supervisor, module, load->call);
 	else
 		reject(load->supervisor, module, load->call, error);

@@ -28,6 +28,7 @@ void module_freep(struct module **module)
 		return;
 	close_fd(&(*module)->copy);
 	json_decref((*module)->algorithms);
+	json_decref((*module)->skipped);
 	free((*module)->name);
 	free((*module)->path);
 	free((*module)->reason);

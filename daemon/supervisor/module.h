@@ -17,6 +17,7 @@ struct module {
 	int copy; /* a sealed memfd, or -1 */
 	uint64_t generation;
 	json_t *algorithms; /* each one's Algorithm1 properties; NULL if rejected */
+	json_t *skipped;    /* as in base/protocol.h, or NULL */
 	char *reason;	    /* for rejecting it */
 };
 

@@ -122,6 +122,37 @@ static bool was_meant(const struct module *rejected, const char *kind, const cha
 	       strstr(rejected->reason, subject);
 }
 
+/* One of an unknown kind cannot be told from the kind that was asked for. */
+static bool is_called(const json_t *skipped, const char *kind, const char *name)
+{
+	const char *own_kind = json_get_string(skipped, "kind");
+
+	return (!own_kind[0] || !strcmp(own_kind, kind)) &&
+	       (!strcasecmp(json_get_string(skipped, "name"), name) ||
+		!strcasecmp(json_get_string(skipped, "driver"), name));
+}
+
+/* Adds to the error, if an algorithm of this name was skipped. */
+static bool explain_skipped(const struct supervisor *supervisor, const char *kind, const char *name,
+			    struct error *error)
+{
+	const struct module *module;
+	json_t *skipped;
+	size_t i;
+
+	TAILQ_FOREACH (module, &supervisor->modules, link) {
+		json_array_foreach (module->skipped, i, skipped) {
+			if (!is_called(skipped, kind, name))
+				continue;
+			error_format(error, error->code, "%s; %s in the module %s was skipped: %s",
+				     error->message, json_get_string(skipped, "driver"),
+				     module->name, json_get_string(skipped, "reason"));
+			return true;
+		}
+	}
+	return false;
+}
+
 static int explain_unknown(const struct supervisor *supervisor, const char *kind, const char *name,
 			   struct error *error)
 {
@@ -131,6 +162,8 @@ static int explain_unknown(const struct supervisor *supervisor, const char *kind
 	list_names(supervisor, kind, valid, sizeof(valid));
 	error_format(error, ERROR_ALGORITHM, "no %.32s plugin is called '%.64s'; %s%s", kind, name,
 		     valid[0] ? "choose from " : "none is loaded", valid);
+	if (explain_skipped(supervisor, kind, name, error))
+		return ERROR_ALGORITHM;
 	TAILQ_FOREACH (module, &supervisor->modules, link) {
 		if (module->reason && was_meant(module, kind, name))
 			return fail(error, ERROR_ALGORITHM, "%s; the module %s was rejected: %s",
@@ -146,10 +179,33 @@ int registry_resolve(const struct supervisor *supervisor, const char *kind, cons
 		return 0;
 	if (!find_driver(supervisor, kind, name, 0, driver))
 		return explain_unknown(supervisor, kind, name, error);
-	return fail(error, ERROR_ALGORITHM,
-		    "the %s plugin '%s' is needed in format revision %" PRId64
-		    ", but the module %s has revision %" PRId64,
-		    kind, name, revision, driver->module->name, number(driver, "Revision"));
+	error_format(error, ERROR_ALGORITHM,
+		     "the %s plugin '%s' is needed in format revision %" PRId64
+		     ", but the module %s has revision %" PRId64,
+		     kind, name, revision, driver->module->name, number(driver, "Revision"));
+	explain_skipped(supervisor, kind, name, error);
+	return ERROR_ALGORITHM;
+}
+
+json_t *registry_list_skipped(const struct supervisor *supervisor, const char *word)
+{
+	AUTO_FREE char *stem = layout_stem(word, MODULE_SUFFIX);
+	const struct module *named = registry_find_module(supervisor, stem ? stem : word), *module;
+	json_t *list = json_array(), *skipped;
+	size_t i;
+
+	TAILQ_FOREACH (module, &supervisor->modules, link) {
+		if (word[0] &&
+		    (named ? module != named : !module_offers(module, NULL, stem ? stem : word)))
+			continue;
+		json_array_foreach (module->skipped, i, skipped)
+			json_array_append_new(list, json_pack("[sssss]", module->name,
+							      json_get_string(skipped, "kind"),
+							      json_get_string(skipped, "name"),
+							      json_get_string(skipped, "driver"),
+							      json_get_string(skipped, "reason")));
+	}
+	return list;
 }
 
 json_t *registry_list_drivers(const struct supervisor *supervisor, const char *kind,

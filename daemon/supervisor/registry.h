@@ -26,6 +26,9 @@ struct module *registry_guess_module(const struct supervisor *supervisor, const 
 int registry_resolve(const struct supervisor *supervisor, const char *kind, const char *name,
 		     int64_t revision, struct driver *driver, struct error *error);
 
+/* The rows of ListSkipped, for the modules that `word` may mean, or for all if it is empty. */
+json_t *registry_list_skipped(const struct supervisor *supervisor, const char *word);
+
 /* Refuses a module with a driver that a module of another name already has. */
 int registry_check_drivers(const struct supervisor *supervisor, const struct module *module,
 			   struct error *error);

@@ -9,16 +9,23 @@
 
 int examine_survey(const struct library *library, json_t *reply, struct error *error)
 {
+	const struct wm_module *module = library->entries[0].module;
+	struct error reason;
 	json_t *list;
 
 	if (!library->count)
 		return fail(error, ERROR_FAILED, "the worker has no module to survey");
 	list = json_array();
-	for (const struct wm_algorithm *const *a = library->entries[0].module->algorithms; *a; a++)
-		json_array_append_new(list, json_pack("{si ss ss sI}", "kind", (*a)->kind, "name",
-						      (*a)->name, "driver", (*a)->driver,
-						      "revision", (json_int_t)(*a)->revision));
-	return json_object_set_new(reply, "algorithms", list) < 0 ? fail_memory(error) : 0;
+	for (const struct wm_algorithm *const *a = module->algorithms; *a; a++)
+		if (!module_skips(*a, &reason))
+			json_array_append_new(list,
+					      json_pack("{si ss ss sI}", "kind", (*a)->kind, "name",
+							(*a)->name, "driver", (*a)->driver,
+							"revision", (json_int_t)(*a)->revision));
+	if (json_object_set_new(reply, "algorithms", list) < 0 ||
+	    json_object_set_new(reply, "skipped", module_list_skipped(module)) < 0)
+		return fail_memory(error);
+	return 0;
 }
 
 int examine_rule(const struct library *library, struct runtime *runtime, const json_t *request,
@@ -59,6 +66,23 @@ static int examine_algorithm(const struct audit *audit, struct error *error)
 	return 0;
 }
 
+static int examine_module(const struct wm_module *module, struct audit *audit, struct error *error)
+{
+	struct error reason;
+	bool tried = false;
+
+	for (size_t i = 0; (audit->algorithm = module->algorithms[i]); i++) {
+		if (module_skips(audit->algorithm, &reason)) {
+			printf("%s was skipped: %s\n", audit->algorithm->driver, reason.message);
+			continue;
+		}
+		if (examine_algorithm(audit, error) < 0)
+			return error->code;
+		tried = true;
+	}
+	return tried ? 0 : fail(error, ERROR_PLUGIN, "every algorithm in it was skipped");
+}
+
 int examine_file(const char *path)
 {
 	/* dlopen() would search the system's folders for a bare name. */
@@ -71,8 +95,8 @@ int examine_file(const char *path)
 
 	if (r >= 0)
 		r = module_open(absolute, &module, &error);
-	for (size_t i = 0; r >= 0 && (audit.algorithm = module->algorithms[i]); i++)
-		r = examine_algorithm(&audit, &error);
+	if (r >= 0)
+		r = examine_module(module, &audit, &error);
 	fflush(stdout);
 	if (r < 0)
 		fprintf(stderr, "wavemend-worker: %s: %s\n", path, error.message);

@@ -7,6 +7,7 @@
 #include "pipeline/analysis/calibrate.h"
 #include "pipeline/video/video.h"
 #include "selftest/selftest.h"
+#include "worker/module.h"
 
 static void instance_set_release(struct instance_set *set)
 {
@@ -42,6 +43,8 @@ static int take_files(struct instance_set *set, json_t *data, struct error *erro
 
 const struct wm_algorithm *library_find(const struct library *library, const json_t *stage)
 {
+	struct error reason;
+
 	for (size_t i = 0; i < library->count; i++) {
 		if (library->entries[i].generation != json_get_integer(stage, "generation"))
 			continue;
@@ -49,7 +52,7 @@ const struct wm_algorithm *library_find(const struct library *library, const jso
 		     *a; a++)
 			if ((*a)->kind == json_get_integer(stage, "kind") &&
 			    !strcmp((*a)->driver, json_get_string(stage, "driver")))
-				return *a;
+				return module_skips(*a, &reason) ? NULL : *a;
 	}
 	return NULL;
 }

@@ -15,6 +15,10 @@
 #define MAX_CHOICES 256
 
 #define reject(error, ...) fail(error, ERROR_PLUGIN, __VA_ARGS__)
+#define skip(reason, format, ...)                                                         \
+	(error_format(reason, ERROR_PLUGIN, format ", which only a newer wavemend knows", \
+		      __VA_ARGS__),                                                       \
+	 true)
 
 /* A struct's size in ABI 1.0, given its last field there. */
 #define SIZE_TO(type, field) (offsetof(struct type, field) + sizeof(((struct type *)0)->field))
@@ -51,6 +55,11 @@ static const struct kind_rules {
 			  { CALLBACK(mrf, describe), CALLBACK(mrf, infer),
 			    CALLBACK(mrf, estimate) } },
 };
+
+static const char *kind_name_or(const struct wm_algorithm *algorithm, const char *unknown)
+{
+	return algorithm->kind < KIND_COUNT ? kind_names[algorithm->kind] : unknown;
+}
 
 static int check_name(const char *what, const char *name, struct error *error)
 {
@@ -89,8 +98,6 @@ static int check_param(const struct wm_param *param, struct error *error)
 	const bool numeric = param->type == WM_PARAM_INT || param->type == WM_PARAM_REAL;
 	struct wm_value value;
 
-	if (param->type > WM_PARAM_FILE || param->scope > WM_SCOPE_DECODER)
-		return reject(error, "its type or scope is unknown");
 	if (!is_line(param->help))
 		return reject(error, "its help is not one line of at most %d bytes",
 			      MODULE_MAX_TEXT);
@@ -109,7 +116,7 @@ static int check_param(const struct wm_param *param, struct error *error)
 	return 0;
 }
 
-static int check_params(const struct wm_algorithm *algorithm, struct error *error)
+static int check_param_list(const struct wm_algorithm *algorithm, struct error *error)
 {
 	if (algorithm->param_count > WM_MAX_PARAMS)
 		return reject(error, "it has over %d parameters", WM_MAX_PARAMS);
@@ -129,8 +136,6 @@ static int check_params(const struct wm_algorithm *algorithm, struct error *erro
 		for (uint32_t k = 0; k < i; k++)
 			if (!strcmp(param_at(algorithm, k)->name, param->name))
 				return reject(error, "it has the parameter %s twice", param->name);
-		if (check_param(param, error) < 0)
-			return error_prefix(error, "parameter %s", param->name);
 	}
 	return 0;
 }
@@ -158,21 +163,61 @@ static int check_ops(const struct wm_algorithm *algorithm, struct error *error)
 	return 0;
 }
 
+/* A trait that is only offered does no harm: nothing that this host runs can need it. */
+bool module_skips(const struct wm_algorithm *algorithm, struct error *reason)
+{
+	if (algorithm->kind >= KIND_COUNT)
+		return skip(reason, "it is of kind %u", algorithm->kind);
+	if (algorithm->needs >> TRAIT_COUNT)
+		return skip(reason, "it needs trait %d",
+			    TRAIT_COUNT + __builtin_ctz(algorithm->needs >> TRAIT_COUNT));
+	for (uint32_t i = 0; i < algorithm->param_count; i++) {
+		const struct wm_param *param = param_at(algorithm, i);
+
+		if (param->type > WM_PARAM_FILE)
+			return skip(reason, "its parameter %s is of type %u", param->name,
+				    param->type);
+		if (param->scope > WM_SCOPE_DECODER)
+			return skip(reason, "its parameter %s has scope %u", param->name,
+				    param->scope);
+	}
+	return false;
+}
+
+json_t *module_list_skipped(const struct wm_module *module)
+{
+	json_t *list = json_array();
+	struct error reason;
+
+	for (const struct wm_algorithm *const *a = module->algorithms; *a; a++)
+		if (module_skips(*a, &reason))
+			json_array_append_new(list, json_pack("{ss ss ss ss}", "kind",
+							      kind_name_or(*a, ""), "name",
+							      (*a)->name, "driver", (*a)->driver,
+							      "reason", reason.message));
+	return list;
+}
+
 static int check_declaration(const struct wm_algorithm *algorithm, struct error *error)
 {
 	const uint32_t both_domains = WM_TRAIT_PIXELS | WM_TRAIT_COEFFICIENTS;
+	struct error reason;
 
 	if (!is_line(algorithm->summary))
 		return reject(error, "its summary is not one line of at most %d bytes",
 			      MODULE_MAX_TEXT);
 	if (!algorithm->revision)
 		return reject(error, "its revision is 0, and revisions count from 1");
-	if (algorithm->needs >> TRAIT_COUNT)
-		return reject(error, "it needs a trait that only a newer wavemend has");
+	if (check_param_list(algorithm, error) < 0)
+		return error->code;
+	/* Whatever is new in it may have changed the rules from here on. */
+	if (module_skips(algorithm, &reason))
+		return 0;
 	if ((algorithm->offers & both_domains) == both_domains)
 		return reject(error, "it offers both pixels and coefficients");
-	if (check_params(algorithm, error) < 0)
-		return error->code;
+	for (uint32_t i = 0; i < algorithm->param_count; i++)
+		if (check_param(param_at(algorithm, i), error) < 0)
+			return error_prefix(error, "parameter %s", param_at(algorithm, i)->name);
 	return check_ops(algorithm, error);
 }
 
@@ -183,9 +228,6 @@ static int check_algorithm(const struct wm_module *module, size_t index, struct 
 	if (algorithm->struct_size < SIZE_TO(wm_algorithm, extension))
 		return reject(error, "algorithm %zu has a struct_size of only %u", index + 1,
 			      algorithm->struct_size);
-	if (algorithm->kind >= KIND_COUNT)
-		return reject(error, "algorithm %zu is of the unknown kind %u", index + 1,
-			      algorithm->kind);
 	if (check_name("algorithm name", algorithm->name, error) < 0 ||
 	    check_name("driver name", algorithm->driver, error) < 0)
 		return error->code;
@@ -193,9 +235,10 @@ static int check_algorithm(const struct wm_module *module, size_t index, struct 
 		if (module->algorithms[i]->kind == algorithm->kind &&
 		    !strcmp(module->algorithms[i]->driver, algorithm->driver))
 			return reject(error, "it lists the %s driver %s twice",
-				      kind_names[algorithm->kind], algorithm->driver);
+				      kind_name_or(algorithm, "algorithm"), algorithm->driver);
 	if (check_declaration(algorithm, error) < 0)
-		return error_prefix(error, "%s %s", kind_names[algorithm->kind], algorithm->driver);
+		return error_prefix(error, "%s %s", kind_name_or(algorithm, "algorithm"),
+				    algorithm->driver);
 	return 0;
 }
 

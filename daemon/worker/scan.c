@@ -87,33 +87,44 @@ static json_t *describe_algorithm(const struct wm_algorithm *algorithm)
 			 describe_traits(algorithm->needs), "parameters", params);
 }
 
-static int examine(int module_fd, bool sandbox, bool hasty, json_t *algorithms, struct error *error)
+static int test_and_describe(const struct wm_module *module, bool hasty, json_t *algorithms,
+			     struct error *error)
 {
+	struct error reason;
+
+	for (const struct wm_algorithm *const *a = module->algorithms; *a; a++) {
+		if (module_skips(*a, &reason))
+			continue;
+		if ((!hasty || !selftest_is_slow(*a)) && selftest_run(*a, error) < 0)
+			return error->code;
+		if (json_array_append_new(algorithms, describe_algorithm(*a)) < 0)
+			return fail_memory(error);
+	}
+	return 0;
+}
+
+/* The body of the answer. */
+static json_t *examine(int module_fd, bool sandbox, bool hasty)
+{
+	AUTO_JSON json_t *algorithms = json_array();
 	const struct wm_module *module;
+	struct error error;
 	/* Without the sandbox, a sanitizer may have been preloaded. */
-	int r = sandbox ? sandbox_limit_memory(SCAN_MEMORY, error) : 0;
+	int r = sandbox ? sandbox_limit_memory(SCAN_MEMORY, &error) : 0;
 
 	if (r >= 0 && sandbox)
-		r = sandbox_enter(error);
+		r = sandbox_enter(&error);
 	if (r >= 0)
-		r = module_load(module_fd, &module, error);
-	for (size_t i = 0; r >= 0 && module->algorithms[i]; i++) {
-		if (!hasty || !selftest_is_slow(module->algorithms[i]))
-			r = selftest_run(module->algorithms[i], error);
-		if (r >= 0 && json_array_append_new(algorithms,
-						    describe_algorithm(module->algorithms[i])) < 0)
-			r = fail_memory(error);
-	}
-	return r;
+		r = module_load(module_fd, &module, &error);
+	if (r >= 0)
+		r = test_and_describe(module, hasty, algorithms, &error);
+	if (r < 0)
+		return json_from_error(&error);
+	return json_pack("{sO so}", "algorithms", algorithms, "skipped",
+			 module_list_skipped(module));
 }
 
 int scan_run(int socket, int module_fd, bool sandbox, bool hasty)
 {
-	AUTO_JSON json_t *algorithms = json_array();
-	struct error error;
-
-	if (examine(module_fd, sandbox, hasty, algorithms, &error) < 0)
-		return message_send(socket, "scanned", json_from_error(&error), NULL, 0);
-	return message_send(socket, "scanned", json_pack("{sO}", "algorithms", algorithms), NULL,
-			    0);
+	return message_send(socket, "scanned", examine(module_fd, sandbox, hasty), NULL, 0);
 }

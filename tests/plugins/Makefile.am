@@ -39,6 +39,20 @@ check_PROGRAMS += tests/plugins/newer.so
 tests_plugins_newer_so_SOURCES = tests/plugins/newer.c
 tests_plugins_newer_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 
+check_PROGRAMS += tests/plugins/unknown-some.so
+tests_plugins_unknown_some_so_SOURCES = tests/plugins/unknown.c tests/plugins/specimen.h
+tests_plugins_unknown_some_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
+
+check_PROGRAMS += tests/plugins/unknown-all.so
+tests_plugins_unknown_all_so_SOURCES = tests/plugins/unknown.c tests/plugins/specimen.h
+tests_plugins_unknown_all_so_CPPFLAGS = $(AM_CPPFLAGS) -DALL_UNKNOWN
+tests_plugins_unknown_all_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
+
+check_PROGRAMS += tests/plugins/unknown-malformed.so
+tests_plugins_unknown_malformed_so_SOURCES = tests/plugins/unknown.c tests/plugins/specimen.h
+tests_plugins_unknown_malformed_so_CPPFLAGS = $(AM_CPPFLAGS) -DMALFORMED
+tests_plugins_unknown_malformed_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
+
 check_PROGRAMS += tests/plugins/no-symbol.so
 tests_plugins_no_symbol_so_SOURCES = tests/plugins/no-symbol.c
 tests_plugins_no_symbol_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)

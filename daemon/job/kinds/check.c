@@ -30,6 +30,23 @@ static void check_release(struct check *check)
 	json_decref(check->findings);
 }
 
+static void note_skipped(struct check *check, const json_t *skipped)
+{
+	json_t *algorithm;
+	size_t i;
+
+	json_array_foreach (skipped, i, algorithm) {
+		const char *kind = json_get_string(algorithm, "kind");
+
+		json_array_append_new(check->findings,
+				      json_pack("{ss ss* ss ss ss ss}", "file", check->name, "kind",
+						kind[0] ? kind : NULL, "driver",
+						json_get_string(algorithm, "driver"), "rule",
+						"loading", "result", "skipped", "reason",
+						json_get_string(algorithm, "reason")));
+	}
+}
+
 static int survey(struct check *check, int fd, struct error *error)
 {
 	AUTO_JSON json_t *reply = NULL;
@@ -45,6 +62,7 @@ static int survey(struct check *check, int fd, struct error *error)
 	check->pair[0].module = check->module;
 	r = worker_ask(&check->worker, check->pair, 1, "survey", json_object(), &reply, error);
 	check->algorithms = json_incref(json_object_get(reply, "algorithms"));
+	note_skipped(check, json_object_get(reply, "skipped"));
 	return r;
 }
 

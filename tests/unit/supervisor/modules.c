@@ -98,6 +98,9 @@ Test(modules, a_scanner_is_not_believed)
 		  "'y': []}]}",
 		  "{}", "invalid parameters" },
 		{ "{}", "{'algorithms': []}", "1 to 64 algorithms" },
+		{ "{}", "{'skipped': 7}", "skipped algorithms is invalid" },
+		{ "{}", "{'skipped': [{'kind': '', 'name': 'x', 'driver': '../x', 'reason': ''}]}",
+		  "skipped algorithms is invalid" },
 		{ "{}", "{'signal': 14}", "crashed (Alarm clock)" },
 	};
 
