@@ -24,3 +24,6 @@ liblink_a_SOURCES = \
 	daemon/link/transport/datagram.c \
 	daemon/link/transport/transport.c \
 	daemon/link/transport/transport.h
+
+# One CRC-32C serves the link and the plugins, which can include nothing of the daemon's.
+liblink_a_SOURCES += plugins/common/crc.c plugins/common/crc.h

@@ -2,7 +2,10 @@
 #include "link/bits.h"
 
 #include <endian.h>
+#include <pthread.h>
 #include <string.h>
+
+#include "common/crc.h"
 
 #define LARGEST_NUMBER ((UINT64_C(1) << 63) - 2)
 
@@ -134,14 +137,18 @@ void bits_soften(int8_t *soft, const uint8_t *bits, size_t size, int8_t confiden
 	}
 }
 
+static struct crc checksum;
+
+/* The plain tables, since the link checks only prefixes and headers. */
+static void checksum_init(void)
+{
+	crc_init(&checksum, 32, 0);
+}
+
 uint32_t crc32c(const uint8_t *data, size_t size)
 {
-	uint32_t crc = UINT32_MAX;
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-	for (size_t i = 0; i < size; i++) {
-		crc ^= data[i];
-		for (int bit = 0; bit < 8; bit++)
-			crc = crc >> 1 ^ (crc & 1 ? 0x82f63b78 : 0);
-	}
-	return ~crc;
+	pthread_once(&once, checksum_init);
+	return crc_compute(&checksum, data, size);
 }

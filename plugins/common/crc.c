@@ -90,8 +90,7 @@ static uint32_t compute_words(const struct crc *crc, const uint8_t *data, size_t
 	return words_by_table(crc, data, words);
 }
 
-/* The check, with the byte that is sent first as its lowest. */
-static uint32_t compute(const struct crc *crc, const uint8_t *data, size_t size)
+uint32_t crc_compute(const struct crc *crc, const uint8_t *data, size_t size)
 {
 	uint32_t value;
 
@@ -105,7 +104,7 @@ static uint32_t compute(const struct crc *crc, const uint8_t *data, size_t size)
 
 void crc_append(const struct crc *crc, uint8_t *data, size_t size)
 {
-	const uint32_t check = compute(crc, data, size);
+	const uint32_t check = crc_compute(crc, data, size);
 
 	for (uint32_t i = 0; i < crc->size; i++)
 		data[size + i] = check >> 8 * i;
@@ -117,5 +116,5 @@ bool crc_verify(const struct crc *crc, const uint8_t *data, size_t size)
 
 	for (uint32_t i = 0; i < crc->size; i++)
 		check |= (uint32_t)data[size + i] << 8 * i;
-	return check == compute(crc, data, size);
+	return check == crc_compute(crc, data, size);
 }
