@@ -21,8 +21,8 @@ libsupervisor_a_SOURCES = \
 	daemon/supervisor/job-client.c \
 	daemon/supervisor/job-control.c \
 	daemon/supervisor/job-service.c \
-	daemon/supervisor/job.c \
-	daemon/supervisor/job.h \
+	daemon/supervisor/job-process.c \
+	daemon/supervisor/job-process.h \
 	daemon/supervisor/layout.c \
 	daemon/supervisor/layout.h \
 	daemon/supervisor/loader.c \

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 #include "supervisor/api.h"
-#include "supervisor/job.h"
+#include "supervisor/job-process.h"
 #include "supervisor/loader.h"
 #include "supervisor/registry.h"
 
@@ -23,7 +23,7 @@ static int start_job(const struct call *call, struct error *error)
 	AUTO_REQUEST struct request request = { 0 };
 	const int r = request_read_start(&request, call->supervisor, call->message, error);
 
-	return r < 0 ? r : job_start(call, &request, error);
+	return r < 0 ? r : job_process_start(call, &request, error);
 }
 
 static int on_start_job(sd_bus_message *call, void *supervisor, sd_bus_error *error UNUSED)
@@ -35,12 +35,12 @@ static int on_find_job(sd_bus_message *call, void *context, sd_bus_error *unused
 {
 	const struct supervisor *supervisor = context;
 	const char *name = "";
-	const struct job *job;
+	const struct job_process *job;
 	char running[768] = "";
 	struct error error;
 
 	sd_bus_message_read(call, "s", &name);
-	job = job_find(supervisor, name);
+	job = job_process_find(supervisor, name);
 	if (job)
 		return sd_bus_reply_method_return(call, "o", job->path);
 	TAILQ_FOREACH (job, &supervisor->jobs, link)

@@ -2,12 +2,12 @@
 #include <string.h>
 
 #include "supervisor/api.h"
-#include "supervisor/job.h"
+#include "supervisor/job-process.h"
 #include "supervisor/log.h"
 
-static struct job *job_at(const struct supervisor *supervisor, const char *path)
+static struct job_process *job_at(const struct supervisor *supervisor, const char *path)
 {
-	struct job *job;
+	struct job_process *job;
 
 	TAILQ_FOREACH (job, &supervisor->jobs, link) {
 		if (!strcmp(job->path, path))
@@ -17,9 +17,9 @@ static struct job *job_at(const struct supervisor *supervisor, const char *path)
 }
 
 /* The job that a call is for, if it is still there and the caller's to control. */
-static struct job *controlled_job(const struct call *call, struct error *error)
+static struct job_process *controlled_job(const struct call *call, struct error *error)
 {
-	struct job *job = job_at(call->supervisor, sd_bus_message_get_path(call->message));
+	struct job_process *job = job_at(call->supervisor, sd_bus_message_get_path(call->message));
 
 	if (job && (call->user == job->owner || call->user == 0))
 		return job;
@@ -34,29 +34,29 @@ static struct job *controlled_job(const struct call *call, struct error *error)
 
 static int swap(const struct call *call, struct error *error)
 {
-	struct job *job = controlled_job(call, error);
+	struct job_process *job = controlled_job(call, error);
 	AUTO_REQUEST struct request request = { 0 };
 
 	if (!job || request_read_swap(&request, call->supervisor, call->message, error) < 0)
 		return error->code;
-	return job_swap(job, call->message, request.body, error);
+	return job_process_swap(job, call->message, request.body, error);
 }
 
 static int stop(const struct call *call, struct error *error)
 {
-	struct job *job = controlled_job(call, error);
+	struct job_process *job = controlled_job(call, error);
 
-	return job ? job_stop_and_reply(job, call->message, error) : error->code;
+	return job ? job_process_stop_and_reply(job, call->message, error) : error->code;
 }
 
 static int on_swap(sd_bus_message *message, void *job, sd_bus_error *error UNUSED)
 {
-	return call_identify(((struct job *)job)->supervisor, message, swap);
+	return call_identify(((struct job_process *)job)->supervisor, message, swap);
 }
 
 static int on_stop(sd_bus_message *message, void *job, sd_bus_error *error UNUSED)
 {
-	return call_identify(((struct job *)job)->supervisor, message, stop);
+	return call_identify(((struct job_process *)job)->supervisor, message, stop);
 }
 
 static int get_property(sd_bus *bus, const char *path, const char *interface, const char *name,
@@ -98,7 +98,8 @@ static int get_property(sd_bus *bus UNUSED, const char *path UNUSED, const char 
 			const char *name, sd_bus_message *reply, void *job,
 			sd_bus_error *error UNUSED)
 {
-	return api_append_property(reply, vtable, name, ((const struct job *)job)->properties);
+	return api_append_property(reply, vtable, name,
+				   ((const struct job_process *)job)->properties);
 }
 
 static int find(sd_bus *bus UNUSED, const char *path, const char *interface UNUSED,
@@ -113,7 +114,7 @@ static int enumerate(sd_bus *bus UNUSED, const char *prefix UNUSED, void *contex
 {
 	const struct supervisor *supervisor = context;
 	AUTO_JSON json_t *paths = json_array();
-	const struct job *job;
+	const struct job_process *job;
 
 	TAILQ_FOREACH (job, &supervisor->jobs, link)
 		json_array_append_new(paths, json_string(job->path));
@@ -130,13 +131,13 @@ int api_publish_jobs(struct supervisor *supervisor)
 	return sd_bus_add_node_enumerator(supervisor->bus, NULL, JOB_PATH, enumerate, supervisor);
 }
 
-void api_job_added(const struct job *job)
+void api_job_added(const struct job_process *job)
 {
 	sd_bus_emit_object_added(job->supervisor->bus, job->path);
 }
 
 /* One value of the wrong type would make GetManagedObjects fail for every client. */
-static bool may_set(const struct job *job, const sd_bus_vtable *entry, const json_t *value)
+static bool may_set(const struct job_process *job, const sd_bus_vtable *entry, const json_t *value)
 {
 	AUTO_BUS_MESSAGE sd_bus_message *trial = NULL;
 
@@ -145,7 +146,7 @@ static bool may_set(const struct job *job, const sd_bus_vtable *entry, const jso
 	       bus_append_json(trial, entry->x.property.signature, value) >= 0;
 }
 
-void api_job_update(struct job *job, json_t *properties)
+void api_job_update(struct job_process *job, json_t *properties)
 {
 	const char *changed[ARRAY_SIZE(vtable)] = { NULL };
 	size_t count = 0;
@@ -167,7 +168,7 @@ void api_job_update(struct job *job, json_t *properties)
 }
 
 /* Takes over `arguments`, an array with a value for each of the types, which end with NULL. */
-static int emit(const struct job *job, const char *name, const char *const *types,
+static int emit(const struct job_process *job, const char *name, const char *const *types,
 		json_t *arguments)
 {
 	AUTO_BUS_MESSAGE sd_bus_message *signal = NULL;
@@ -180,12 +181,14 @@ static int emit(const struct job *job, const char *name, const char *const *type
 	return r < 0 ? r : sd_bus_send(NULL, signal, NULL);
 }
 
-void api_job_tell(const struct job *job, const char *signal, const char *topic, const char *message)
+void api_job_tell(const struct job_process *job, const char *signal, const char *topic,
+		  const char *message)
 {
 	emit(job, signal, (const char *[]){ "s", "s", NULL }, json_pack("[ss]", topic, message));
 }
 
-void api_job_finished(const struct job *job, const struct error *error, const json_t *report)
+void api_job_finished(const struct job_process *job, const struct error *error,
+		      const json_t *report)
 {
 	static const char *const types[] = { "s", "s", "a{sv}", NULL };
 

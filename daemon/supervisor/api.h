@@ -19,13 +19,14 @@ void api_default_profile_changed(const struct supervisor *supervisor);
 
 /* api-job.c */
 int api_publish_jobs(struct supervisor *supervisor);
-void api_job_added(const struct job *job);
-void api_job_update(struct job *job, json_t *properties);
-void api_job_tell(const struct job *job, const char *signal, const char *topic,
+void api_job_added(const struct job_process *job);
+void api_job_update(struct job_process *job, json_t *properties);
+void api_job_tell(const struct job_process *job, const char *signal, const char *topic,
 		  const char *message);
 
 /* Also announces that the object is going. `error` is NULL on success. */
-void api_job_finished(const struct job *job, const struct error *error, const json_t *report);
+void api_job_finished(const struct job_process *job, const struct error *error,
+		      const json_t *report);
 
 /* api-algorithm.c. The module is in the registry during both announcements. */
 int api_publish_algorithms(struct supervisor *supervisor);

@@ -2,16 +2,16 @@
 #include <stdio.h>
 
 #include "supervisor/api.h"
-#include "supervisor/job.h"
+#include "supervisor/job-process.h"
 #include "supervisor/log.h"
 
 /* A unique name changes its owner only once more, when the connection closes. */
 static int on_client_gone(sd_bus_message *signal UNUSED, void *context, sd_bus_error *error UNUSED)
 {
-	struct job *job = context;
+	struct job_process *job = context;
 
 	log_line(LOG_DEBUG, "job %s: its client has left the bus", job->name);
-	job_stop(job);
+	job_process_stop(job);
 	return 0;
 }
 
@@ -20,7 +20,7 @@ static int on_broker_reply(sd_bus_message *reply, void *job, sd_bus_error *error
 	return sd_bus_message_is_method_error(reply, NULL) ? on_client_gone(reply, job, error) : 0;
 }
 
-int job_follow_client(struct job *job, sd_bus_message *call)
+int job_process_follow_client(struct job_process *job, sd_bus_message *call)
 {
 	const char *client = sd_bus_message_get_sender(call);
 	sd_bus *bus = job->supervisor->bus;

@@ -2,14 +2,14 @@
 #include <string.h>
 
 #include "supervisor/api.h"
-#include "supervisor/job.h"
+#include "supervisor/job-process.h"
 #include "supervisor/log.h"
 
 /* More than a socket holds, so one read takes in all that the job had sent by then; but a job
  * that never stops talking cannot keep the loop to itself. */
 #define MAX_BURST 1024
 
-void job_answer_start(struct job *job, const struct error *error)
+void job_process_answer_start(struct job_process *job, const struct error *error)
 {
 	AUTO_BUS_MESSAGE sd_bus_message *call = TAKE(job->start_call, NULL);
 
@@ -19,7 +19,7 @@ void job_answer_start(struct job *job, const struct error *error)
 		call_reply(call, error);
 }
 
-void job_answer_swap(struct job *job, const struct error *error)
+void job_process_answer_swap(struct job_process *job, const struct error *error)
 {
 	call_reply(job->swaps[0].call, error);
 	sd_bus_message_unref(job->swaps[0].call);
@@ -29,7 +29,7 @@ void job_answer_swap(struct job *job, const struct error *error)
 }
 
 /* Returns false if the socket is full. Any other failure means that the job is on its way out. */
-static bool send_owed(const struct job *job, const char *type, bool *owed)
+static bool send_owed(const struct job_process *job, const char *type, bool *owed)
 {
 	if (*owed)
 		*owed = message_send(job->control.fd, type, json_object(), NULL, 0) == -EAGAIN;
@@ -37,7 +37,7 @@ static bool send_owed(const struct job *job, const char *type, bool *owed)
 }
 
 /* Returns false if the socket is full. */
-static bool send_swap(struct job *job)
+static bool send_swap(struct job_process *job)
 {
 	while (job->swap_count && !job->swap_sent && !job->start_call && !job->stopping) {
 		const int r = message_send(job->control.fd, "swap", json_incref(job->swaps[0].body),
@@ -50,12 +50,12 @@ static bool send_swap(struct job *job)
 		if (r >= 0 || r == -EPIPE || r == -ECONNRESET)
 			break;
 		error_format(&error, ERROR_FAILED, "cannot reach the job: %s", strerror(-r));
-		job_answer_swap(job, &error);
+		job_process_answer_swap(job, &error);
 	}
 	return true;
 }
 
-void job_control_write(struct job *job)
+void job_control_write(struct job_process *job)
 {
 	if (send_owed(job, "stop", &job->owes_stop) &&
 	    send_owed(job, "modules", &job->owes_modules) && send_swap(job))
@@ -64,13 +64,13 @@ void job_control_write(struct job *job)
 		ev_io_start(EV_DEFAULT, &job->writable);
 }
 
-static void on_started(struct job *job, json_t *body UNUSED)
+static void on_started(struct job_process *job, json_t *body UNUSED)
 {
-	job_answer_start(job, NULL);
+	job_process_answer_start(job, NULL);
 	job_control_write(job);
 }
 
-static void on_swapped(struct job *job, json_t *body)
+static void on_swapped(struct job_process *job, json_t *body)
 {
 	struct error error;
 	const bool refused = json_get_error(body, &error) < 0;
@@ -80,11 +80,11 @@ static void on_swapped(struct job *job, json_t *body)
 	if (refused)
 		json_object_clear(job->resolved);
 	log_line(LOG_DEBUG, "job %s: swap: %s", job->name, refused ? error.message : "done");
-	job_answer_swap(job, refused ? &error : NULL);
+	job_process_answer_swap(job, refused ? &error : NULL);
 	job_control_write(job);
 }
 
-static void on_status(struct job *job, json_t *body)
+static void on_status(struct job_process *job, json_t *body)
 {
 	json_t *properties = json_object_get(body, "properties");
 
@@ -93,7 +93,7 @@ static void on_status(struct job *job, json_t *body)
 	api_job_update(job, properties);
 }
 
-static void on_uses(struct job *job, json_t *body)
+static void on_uses(struct job_process *job, json_t *body)
 {
 	json_t *name;
 	size_t i;
@@ -104,7 +104,7 @@ static void on_uses(struct job *job, json_t *body)
 		json_object_set(job->used, json_string_value(name), json_true());
 }
 
-static void on_notice(struct job *job, json_t *body)
+static void on_notice(struct job_process *job, json_t *body)
 {
 	const bool warning = !strcmp(json_get_string(body, "level"), "warning");
 	const char *message = json_get_string(body, "message");
@@ -113,7 +113,7 @@ static void on_notice(struct job *job, json_t *body)
 	api_job_tell(job, "Notice", warning ? "warning" : "info", message);
 }
 
-static void on_fault(struct job *job, json_t *body)
+static void on_fault(struct job_process *job, json_t *body)
 {
 	const char *algorithm = json_get_string(body, "algorithm");
 	const char *message = json_get_string(body, "message");
@@ -122,23 +122,23 @@ static void on_fault(struct job *job, json_t *body)
 	api_job_tell(job, "Fault", algorithm, message);
 }
 
-static void on_finished(struct job *job, json_t *body)
+static void on_finished(struct job_process *job, json_t *body)
 {
 	if (!job->outcome)
 		job->outcome = json_incref(body);
-	job_expect_exit(job);
+	job_process_expect_exit(job);
 }
 
 static const struct {
 	const char *type;
-	void (*handle)(struct job *job, json_t *body);
+	void (*handle)(struct job_process *job, json_t *body);
 } handlers[] = {
 	{ "started", on_started },   { "swapped", on_swapped }, { "status", on_status },
 	{ "uses", on_uses },	     { "notice", on_notice },	{ "fault", on_fault },
 	{ "finished", on_finished },
 };
 
-void job_control_read(struct job *job)
+void job_control_read(struct job_process *job)
 {
 	for (int count = 0; count < MAX_BURST && ev_is_active(&job->control); count++) {
 		AUTO_MESSAGE struct message message;
@@ -148,7 +148,7 @@ void job_control_read(struct job *job)
 			break;
 		if (r <= 0 && r != -EBADMSG) {
 			ev_io_stop(EV_DEFAULT, &job->control);
-			job_expect_exit(job);
+			job_process_expect_exit(job);
 		}
 		for (size_t i = 0; i < ARRAY_SIZE(handlers); i++)
 			if (!strcmp(message.type, handlers[i].type))
@@ -166,7 +166,7 @@ static void on_writable(struct ev_loop *loop UNUSED, ev_io *watcher, int events 
 	job_control_write(watcher->data);
 }
 
-void job_control_watch(struct job *job, int socket)
+void job_control_watch(struct job_process *job, int socket)
 {
 	ev_io_init(&job->control, on_readable, socket, EV_READ);
 	ev_io_init(&job->writable, on_writable, socket, EV_WRITE);

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "supervisor/cache.h"
-#include "supervisor/job.h"
+#include "supervisor/job-process.h"
 #include "supervisor/registry.h"
 
 struct answer {
@@ -10,7 +10,7 @@ struct answer {
 	int fd; /* borrowed, or -1 */
 };
 
-static int resolve(struct job *job, const json_t *question, struct answer *answer,
+static int resolve(struct job_process *job, const json_t *question, struct answer *answer,
 		   struct error *error)
 {
 	struct driver driver;
@@ -31,7 +31,7 @@ static int resolve(struct job *job, const json_t *question, struct answer *answe
 	return 0;
 }
 
-static int drivers(struct job *job, const json_t *question, struct answer *answer,
+static int drivers(struct job_process *job, const json_t *question, struct answer *answer,
 		   struct error *error UNUSED)
 {
 	answer->body =
@@ -42,7 +42,7 @@ static int drivers(struct job *job, const json_t *question, struct answer *answe
 	return 0;
 }
 
-static int recall(struct job *job, const json_t *question, struct answer *answer,
+static int recall(struct job_process *job, const json_t *question, struct answer *answer,
 		  struct error *error UNUSED)
 {
 	answer->body = json_pack(
@@ -51,7 +51,7 @@ static int recall(struct job *job, const json_t *question, struct answer *answer
 	return 0;
 }
 
-static int remember(struct job *job, const json_t *question, struct answer *answer,
+static int remember(struct job_process *job, const json_t *question, struct answer *answer,
 		    struct error *error UNUSED)
 {
 	cache_remember(job->supervisor->cache, job->owner, json_get_string(question, "key"),
@@ -60,12 +60,12 @@ static int remember(struct job *job, const json_t *question, struct answer *answ
 	return 0;
 }
 
-static int reserve(struct job *job, const json_t *question, struct answer *answer,
+static int reserve(struct job_process *job, const json_t *question, struct answer *answer,
 		   struct error *error)
 {
 	const uint64_t limit = job->supervisor->config.memory_per_user;
 	const uint64_t wanted = json_get_integer(question, "bytes");
-	const struct job *other;
+	const struct job_process *other;
 	uint64_t taken = 0;
 
 	TAILQ_FOREACH (other, &job->supervisor->jobs, link) {
@@ -87,14 +87,14 @@ static int reserve(struct job *job, const json_t *question, struct answer *answe
 
 static const struct {
 	const char *type;
-	int (*answer)(struct job *job, const json_t *question, struct answer *answer,
+	int (*answer)(struct job_process *job, const json_t *question, struct answer *answer,
 		      struct error *error);
 } services[] = {
 	{ "resolve", resolve },	  { "drivers", drivers }, { "recall", recall },
 	{ "remember", remember }, { "reserve", reserve },
 };
 
-static int serve(struct job *job, const struct message *question, struct answer *answer,
+static int serve(struct job_process *job, const struct message *question, struct answer *answer,
 		 struct error *error)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(services); i++)
@@ -124,7 +124,7 @@ static void on_question(struct ev_loop *loop, ev_io *watcher, int events UNUSED)
 	close_fd(&watcher->fd);
 }
 
-void job_service_watch(struct job *job, int socket)
+void job_service_watch(struct job_process *job, int socket)
 {
 	ev_io_init(&job->registry, on_question, socket, EV_READ);
 	job->registry.data = job;

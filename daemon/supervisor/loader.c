@@ -8,7 +8,7 @@
 #include "supervisor/api.h"
 #include "supervisor/call.h"
 #include "supervisor/description.h"
-#include "supervisor/job.h"
+#include "supervisor/job-process.h"
 #include "supervisor/log.h"
 #include "supervisor/registry.h"
 #include "supervisor/scan.h"

@@ -8,7 +8,7 @@
 #include "supervisor/api.h"
 #include "supervisor/arguments.h"
 #include "supervisor/connection.h"
-#include "supervisor/job.h"
+#include "supervisor/job-process.h"
 #include "supervisor/loader.h"
 #include "supervisor/log.h"
 #include "supervisor/profile.h"
@@ -90,7 +90,7 @@ static void notify(const struct daemon *daemon, const char *state)
 static void begin_stopping(struct daemon *daemon)
 {
 	struct supervisor *supervisor = &daemon->supervisor;
-	struct job *job;
+	struct job_process *job;
 
 	if (supervisor->stopping)
 		return;
@@ -98,7 +98,7 @@ static void begin_stopping(struct daemon *daemon)
 	notify(daemon, "STOPPING=1");
 	scan_cancel_all(supervisor);
 	TAILQ_FOREACH (job, &supervisor->jobs, link)
-		job_stop(job);
+		job_process_stop(job);
 }
 
 static void on_signal(struct ev_loop *loop UNUSED, ev_signal *watcher, int events UNUSED)

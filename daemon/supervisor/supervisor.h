@@ -23,7 +23,7 @@ struct supervisor {
 
 	TAILQ_HEAD(, scan) scans;
 	TAILQ_HEAD(, module) modules;
-	TAILQ_HEAD(, job) jobs;
+	TAILQ_HEAD(, job_process) jobs;
 	uint64_t last_generation;
 	uint32_t last_job;
 };

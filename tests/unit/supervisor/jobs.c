@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 
-#include "supervisor/job.h"
+#include "supervisor/job-process.h"
 #include "tests/unit/supervisor/stage.h"
 
 static struct run *supervisor;

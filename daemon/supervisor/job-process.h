@@ -1,6 +1,6 @@
 /* A job as the supervisor sees it: a process, its two sockets and the calls that wait for it. */
-#ifndef SUPERVISOR_JOB_H
-#define SUPERVISOR_JOB_H
+#ifndef SUPERVISOR_JOB_PROCESS_H
+#define SUPERVISOR_JOB_PROCESS_H
 
 #include <ev.h>
 
@@ -14,8 +14,8 @@ struct waiting_swap {
 	json_t *body;
 };
 
-struct job {
-	TAILQ_ENTRY(job) link;
+struct job_process {
+	TAILQ_ENTRY(job_process) link;
 	struct supervisor *supervisor;
 	uint32_t id;
 	uid_t owner;
@@ -48,33 +48,35 @@ struct job {
 	json_t *outcome;  /* the body of `finished` */
 };
 
-/* job.c: from spawn to exit. If one of the first three succeeds, it answers the call later. */
-int job_start(const struct call *call, struct request *request, struct error *error);
-int job_swap(struct job *job, sd_bus_message *call, json_t *body, struct error *error);
-int job_stop_and_reply(struct job *job, sd_bus_message *call, struct error *error);
-void job_stop(struct job *job);
+/* job-process.c: from spawn to exit. If one of the first three succeeds, it answers the call later.
+ */
+int job_process_start(const struct call *call, struct request *request, struct error *error);
+int job_process_swap(struct job_process *job, sd_bus_message *call, json_t *body,
+		     struct error *error);
+int job_process_stop_and_reply(struct job_process *job, sd_bus_message *call, struct error *error);
+void job_process_stop(struct job_process *job);
 
 /* Kills the process if it has not exited soon. */
-void job_expect_exit(struct job *job);
+void job_process_expect_exit(struct job_process *job);
 
 /* By name, or by id in decimal. */
-struct job *job_find(const struct supervisor *supervisor, const char *name);
+struct job_process *job_process_find(const struct supervisor *supervisor, const char *name);
 
 /* The names of the jobs that use a module, as a new array. */
 json_t *jobs_using(const struct supervisor *supervisor, const char *module);
 void jobs_announce_modules(const struct supervisor *supervisor);
 
 /* job-control.c: the control socket. */
-void job_control_watch(struct job *job, int socket);
-void job_control_read(struct job *job);
-void job_control_write(struct job *job);
-void job_answer_start(struct job *job, const struct error *error);
-void job_answer_swap(struct job *job, const struct error *error);
+void job_control_watch(struct job_process *job, int socket);
+void job_control_read(struct job_process *job);
+void job_control_write(struct job_process *job);
+void job_process_answer_start(struct job_process *job, const struct error *error);
+void job_process_answer_swap(struct job_process *job, const struct error *error);
 
 /* job-service.c: the registry socket. */
-void job_service_watch(struct job *job, int socket);
+void job_service_watch(struct job_process *job, int socket);
 
 /* job-client.c: stops the job when the sender of `call` leaves the bus. */
-int job_follow_client(struct job *job, sd_bus_message *call);
+int job_process_follow_client(struct job_process *job, sd_bus_message *call);
 
 #endif

@@ -1,5 +1,5 @@
 /* Starts, stops and buries job processes, within each user's limits. */
-#include "supervisor/job.h"
+#include "supervisor/job-process.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -12,9 +12,9 @@
 
 #define GRACE_SECONDS 2
 
-struct job *job_find(const struct supervisor *supervisor, const char *name)
+struct job_process *job_process_find(const struct supervisor *supervisor, const char *name)
 {
-	struct job *job;
+	struct job_process *job;
 
 	TAILQ_FOREACH (job, &supervisor->jobs, link) {
 		if (!strcmp(job->name, name) || !strcmp(strrchr(job->path, '/') + 1, name))
@@ -26,7 +26,7 @@ struct job *job_find(const struct supervisor *supervisor, const char *name)
 json_t *jobs_using(const struct supervisor *supervisor, const char *module)
 {
 	json_t *names = json_array();
-	struct job *job;
+	struct job_process *job;
 
 	TAILQ_FOREACH (job, &supervisor->jobs, link) {
 		job_control_read(job);
@@ -38,7 +38,7 @@ json_t *jobs_using(const struct supervisor *supervisor, const char *module)
 
 void jobs_announce_modules(const struct supervisor *supervisor)
 {
-	struct job *job;
+	struct job_process *job;
 
 	TAILQ_FOREACH (job, &supervisor->jobs, link) {
 		job->owes_modules = true;
@@ -52,9 +52,9 @@ static void close_socket(ev_io *watcher)
 	close_fd(&watcher->fd);
 }
 
-static void job_freep(struct job **pointer)
+static void job_process_freep(struct job_process **pointer)
 {
-	struct job *job = *pointer;
+	struct job_process *job = *pointer;
 
 	if (!job)
 		return;
@@ -73,7 +73,7 @@ static void job_freep(struct job **pointer)
 }
 
 /* Returns 0 if the job did its work. */
-static int explain_end(const struct job *job, int status, struct error *error)
+static int explain_end(const struct job_process *job, int status, struct error *error)
 {
 	char ending[96];
 
@@ -87,7 +87,7 @@ static int explain_end(const struct job *job, int status, struct error *error)
 
 static void on_process_exit(struct ev_loop *loop UNUSED, ev_child *process, int events UNUSED)
 {
-	CLEANUP(job_freep) struct job *job = process->data;
+	CLEANUP(job_process_freep) struct job_process *job = process->data;
 	struct error error, too_late;
 	bool failed;
 
@@ -100,10 +100,10 @@ static void on_process_exit(struct ev_loop *loop UNUSED, ev_child *process, int 
 	else
 		log_line(LOG_INFO, "job %s: finished", job->name);
 
-	job_answer_start(job, failed ? &error : NULL);
+	job_process_answer_start(job, failed ? &error : NULL);
 	error_format(&too_late, ERROR_STOPPED, "the job %s ended before the swap", job->name);
 	while (job->swap_count)
-		job_answer_swap(job, &too_late);
+		job_process_answer_swap(job, &too_late);
 	api_job_finished(job, failed ? &error : NULL, json_object_get(job->outcome, "report"));
 	TAILQ_REMOVE(&job->supervisor->jobs, job, link);
 	for (size_t i = 0; i < job->stop_count; i++) {
@@ -114,14 +114,14 @@ static void on_process_exit(struct ev_loop *loop UNUSED, ev_child *process, int 
 
 static void on_grace_over(struct ev_loop *loop UNUSED, ev_timer *timer, int events UNUSED)
 {
-	const struct job *job = timer->data;
+	const struct job_process *job = timer->data;
 
 	/* With the watcher pending, libev has reaped the process and its pid is no longer ours. */
 	if (!ev_is_pending(&job->process))
 		kill(job->process.pid, SIGKILL);
 }
 
-void job_expect_exit(struct job *job)
+void job_process_expect_exit(struct job_process *job)
 {
 	if (ev_is_active(&job->grace))
 		return;
@@ -133,11 +133,11 @@ static int check_room(const struct call *call, const char *name, struct error *e
 {
 	const struct supervisor *supervisor = call->supervisor;
 	uint32_t all = 0, own = 0;
-	const struct job *job;
+	const struct job_process *job;
 
 	if (supervisor->stopping)
 		return fail(error, ERROR_STOPPED, "the daemon is stopping");
-	if (job_find(supervisor, name))
+	if (job_process_find(supervisor, name))
 		return fail(error, ERROR_IN_USE, "a job called '%s' is already running", name);
 	TAILQ_FOREACH (job, &supervisor->jobs, link) {
 		all++;
@@ -157,7 +157,7 @@ static int check_room(const struct call *call, const char *name, struct error *e
 }
 
 /* Skips ids that are still in use after wrapping round, or whose default name somebody chose. */
-static void choose_identity(struct job *job, const char *kind, const char *name)
+static void choose_identity(struct job_process *job, const char *kind, const char *name)
 {
 	char id[16];
 
@@ -168,25 +168,26 @@ static void choose_identity(struct job *job, const char *kind, const char *name)
 			snprintf(job->name, sizeof(job->name), "%s", name);
 		else
 			snprintf(job->name, sizeof(job->name), "%s-%s", kind, id);
-	} while (job_find(job->supervisor, id) || job_find(job->supervisor, job->name));
+	} while (job_process_find(job->supervisor, id) ||
+		 job_process_find(job->supervisor, job->name));
 	snprintf(job->path, sizeof(job->path), JOB_PATH "/%s", id);
 }
 
-static struct job *job_new(const struct call *call, const struct request *request)
+static struct job_process *job_new(const struct call *call, const struct request *request)
 {
-	CLEANUP(job_freep) struct job *job = malloc(sizeof(*job));
+	CLEANUP(job_process_freep) struct job_process *job = malloc(sizeof(*job));
 	const char *kind = json_get_string(request->body, "kind");
 
 	if (!job)
 		return NULL;
-	*job = (struct job){ .supervisor = call->supervisor,
-			     .owner = call->user,
-			     .process.data = job,
-			     .control.fd = -1,
-			     .registry.fd = -1,
-			     .grace.data = job,
-			     .used = json_object(),
-			     .resolved = json_object() };
+	*job = (struct job_process){ .supervisor = call->supervisor,
+				     .owner = call->user,
+				     .process.data = job,
+				     .control.fd = -1,
+				     .registry.fd = -1,
+				     .grace.data = job,
+				     .used = json_object(),
+				     .resolved = json_object() };
 	ev_init(&job->process, on_process_exit);
 	ev_init(&job->grace, on_grace_over);
 	choose_identity(job, kind, request->name);
@@ -198,7 +199,7 @@ static struct job *job_new(const struct call *call, const struct request *reques
 }
 
 /* Returns the job's end, or a negative errno. */
-static int open_socket(struct job *job, void (*watch)(struct job *job, int socket))
+static int open_socket(struct job_process *job, void (*watch)(struct job_process *job, int socket))
 {
 	int ends[2];
 	const int r = message_socket_pair(ends);
@@ -210,7 +211,7 @@ static int open_socket(struct job *job, void (*watch)(struct job *job, int socke
 	return ends[1];
 }
 
-static int launch(struct job *job, struct request *request)
+static int launch(struct job_process *job, struct request *request)
 {
 	AUTO_CLOSE int control = open_socket(job, job_control_watch);
 	AUTO_CLOSE int registry = open_socket(job, job_service_watch);
@@ -233,10 +234,10 @@ static int launch(struct job *job, struct request *request)
 	return 0;
 }
 
-int job_start(const struct call *call, struct request *request, struct error *error)
+int job_process_start(const struct call *call, struct request *request, struct error *error)
 {
 	struct supervisor *supervisor = call->supervisor;
-	CLEANUP(job_freep) struct job *job = NULL;
+	CLEANUP(job_process_freep) struct job_process *job = NULL;
 	int r = check_room(call, request->name, error);
 
 	if (r < 0)
@@ -245,7 +246,7 @@ int job_start(const struct call *call, struct request *request, struct error *er
 	if (!job)
 		return fail_memory(error);
 	if (!request->detach && supervisor->mode != MODE_PRIVATE)
-		r = job_follow_client(job, call->message);
+		r = job_process_follow_client(job, call->message);
 	if (r >= 0)
 		r = launch(job, request);
 	if (r < 0)
@@ -260,7 +261,8 @@ int job_start(const struct call *call, struct request *request, struct error *er
 	return 0;
 }
 
-int job_swap(struct job *job, sd_bus_message *call, json_t *body, struct error *error)
+int job_process_swap(struct job_process *job, sd_bus_message *call, json_t *body,
+		     struct error *error)
 {
 	if (job->stopping)
 		return fail(error, ERROR_STOPPED, "the job %s is stopping", job->name);
@@ -273,7 +275,7 @@ int job_swap(struct job *job, sd_bus_message *call, json_t *body, struct error *
 	return 0;
 }
 
-void job_stop(struct job *job)
+void job_process_stop(struct job_process *job)
 {
 	AUTO_JSON json_t *state = json_pack("{ss}", "State", "stopping");
 
@@ -282,16 +284,16 @@ void job_stop(struct job *job)
 	api_job_update(job, state);
 	job->stopping = job->owes_stop = true;
 	job_control_write(job);
-	job_expect_exit(job);
+	job_process_expect_exit(job);
 }
 
-int job_stop_and_reply(struct job *job, sd_bus_message *call, struct error *error)
+int job_process_stop_and_reply(struct job_process *job, sd_bus_message *call, struct error *error)
 {
 	if (job->stop_count == JOB_MAX_WAITING)
 		return fail(error, ERROR_LIMIT,
 			    "%d calls are already waiting for the job %s to stop", JOB_MAX_WAITING,
 			    job->name);
 	job->stop_calls[job->stop_count++] = sd_bus_message_ref(call);
-	job_stop(job);
+	job_process_stop(job);
 	return 0;
 }
