@@ -6,6 +6,8 @@ libselftest_a_SOURCES = \
 	daemon/selftest/audit.h \
 	daemon/selftest/cases.c \
 	daemon/selftest/channel.c \
+	daemon/selftest/checkup.c \
+	daemon/selftest/checkup.h \
 	daemon/selftest/conceal.c \
 	daemon/selftest/concurrency.c \
 	daemon/selftest/determinism.c \
@@ -25,6 +27,4 @@ libselftest_a_SOURCES = \
 	daemon/selftest/selftest.h \
 	daemon/selftest/stand-in.c \
 	daemon/selftest/stand-in.h \
-	daemon/selftest/transform.c \
-	daemon/selftest/trial.c \
-	daemon/selftest/trial.h
+	daemon/selftest/transform.c

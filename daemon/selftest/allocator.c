@@ -1,14 +1,14 @@
 /* An allocator keeps to its budget and uses it, with and without an erasure code. */
 #include "pipeline/protect/plan.h"
+#include "selftest/checkup.h"
 #include "selftest/stand-in.h"
-#include "selftest/trial.h"
 
 #define SUBSTREAMS  4 /* the first is side information */
 #define SIDE_SIZE   10
 #define POINTS	    5
 #define FRAME_SIZE  100
 #define HEADER_SIZE 16
-#define BUDGET	    880 /* for each frame of the trial's shape */
+#define BUDGET	    880 /* for each frame of the checkup's shape */
 
 /* Whole packets and rows leave some over, but never this much. */
 #define LEAST_USE 0.6
@@ -29,19 +29,19 @@ static const struct wm_conditions design = { .struct_size = sizeof(design),
 					     .losses = { { .rate = 0.1, .weight = 1 } } };
 
 /* Each quarter of a substream takes three quarters off its distortion. */
-static struct wm_source make_source(struct trial *trial, uint32_t size, bool embedded)
+static struct wm_source make_source(struct checkup *checkup, uint32_t size, bool embedded)
 {
-	const double scale = trial->shape ? trial_between(trial, 1, 1 << 20) : 1e6;
-	struct wm_substream **substreams = TRIAL_LIST(trial, struct wm_substream, SUBSTREAMS);
+	const double scale = checkup->shape ? checkup_between(checkup, 1, 1 << 20) : 1e6;
+	struct wm_substream **substreams = CHECKUP_LIST(checkup, struct wm_substream, SUBSTREAMS);
 
 	for (uint32_t i = 0; i < SUBSTREAMS; i++) {
-		struct wm_rd_point *points = trial_alloc(trial, POINTS * sizeof(*points));
+		struct wm_rd_point *points = checkup_alloc(checkup, POINTS * sizeof(*points));
 
 		for (uint32_t k = 0; k < POINTS; k++)
 			points[k] = (struct wm_rd_point){ size * k / (POINTS - 1),
 							  scale * i / (1 << 2 * k) };
 		substreams[i]->size = i ? size : SIDE_SIZE;
-		substreams[i]->data = trial_alloc(trial, substreams[i]->size);
+		substreams[i]->data = checkup_alloc(checkup, substreams[i]->size);
 		substreams[i]->complete = 1;
 		substreams[i]->point_count = i ? POINTS : 0;
 		substreams[i]->points = i ? points : NULL;
@@ -54,21 +54,21 @@ static struct wm_source make_source(struct trial *trial, uint32_t size, bool emb
 				   .samples = 8 * BUDGET };
 }
 
-static int plan(struct trial *trial, struct setting *setting, const struct wm_source *source)
+static int plan(struct checkup *checkup, struct setting *setting, const struct wm_source *source)
 {
 	const struct schedule *made = setting->schedule;
 	double distortion;
 	int r;
 
-	trial->callback = "plan";
-	r = schedule_plan(setting->schedule, trial->instance, &setting->room, &setting->framing,
-			  source, &distortion, trial->error);
+	checkup->callback = "plan";
+	r = schedule_plan(setting->schedule, checkup->instance, &setting->room, &setting->framing,
+			  source, &distortion, checkup->error);
 	if (r < 0)
 		return r;
-	trial_record(trial, &made->code, sizeof(made->code));
-	trial_record(trial, made->sizes, made->count * sizeof(*made->sizes));
-	trial_record(trial, made->runs, made->run_count * sizeof(*made->runs));
-	trial_record(trial, made->layers, made->layer_count * sizeof(*made->layers));
+	checkup_record(checkup, &made->code, sizeof(made->code));
+	checkup_record(checkup, made->sizes, made->count * sizeof(*made->sizes));
+	checkup_record(checkup, made->runs, made->run_count * sizeof(*made->runs));
+	checkup_record(checkup, made->layers, made->layer_count * sizeof(*made->layers));
 	return r;
 }
 
@@ -85,91 +85,92 @@ static double share_used(const struct setting *setting)
 	return (double)used / (double)link->bits;
 }
 
-static int check_embedded(struct trial *trial, struct setting *setting)
+static int check_embedded(struct checkup *checkup, struct setting *setting)
 {
-	const struct wm_source source = make_source(trial, setting->budget, true);
+	const struct wm_source source = make_source(checkup, setting->budget, true);
 	struct wm_demand demand = { .struct_size = sizeof(demand) };
-	int r = TRY(trial, allocator, demand, &setting->room.abi, SUBSTREAMS - 1, 1, &demand);
+	int r = TRY(checkup, allocator, demand, &setting->room.abi, SUBSTREAMS - 1, 1, &demand);
 
 	if (r >= 0)
-		r = plan(trial, setting, &source);
+		r = plan(checkup, setting, &source);
 	if (r < 0)
 		return unless_declined(r);
 	if (!demand.each && !demand.total)
-		return broke(trial, "demand() asked for nothing, though there is room");
+		return broke(checkup, "demand() asked for nothing, though there is room");
 	if (setting->schedule->sizes[0] != SIDE_SIZE)
-		return broke(trial, "plan() must send side information whole");
+		return broke(checkup, "plan() must send side information whole");
 	if (share_used(setting) < LEAST_USE)
-		return broke(trial, "plan() must fill the room while the source lasts");
+		return broke(checkup, "plan() must fill the room while the source lasts");
 	return 0;
 }
 
-static int check_not_embedded(struct trial *trial, struct setting *setting)
+static int check_not_embedded(struct checkup *checkup, struct setting *setting)
 {
-	const struct wm_source small = make_source(trial, setting->budget / 40, false);
-	const struct wm_source large = make_source(trial, setting->budget, false);
+	const struct wm_source small = make_source(checkup, setting->budget / 40, false);
+	const struct wm_source large = make_source(checkup, setting->budget, false);
 	int r;
 
-	if (trial_needs(trial, WM_TRAIT_EMBEDDED))
+	if (checkup_needs(checkup, WM_TRAIT_EMBEDDED))
 		return 0;
-	r = plan(trial, setting, &small);
+	r = plan(checkup, setting, &small);
 	if (r < 0)
 		return unless_declined(r);
-	if (plan(trial, setting, &large) != ERROR_BUDGET)
-		return broke(trial,
+	if (plan(checkup, setting, &large) != ERROR_BUDGET)
+		return broke(checkup,
 			     "plan() must give -ENOSPC for a source that is not embedded and "
 			     "does not fit");
 	return 0;
 }
 
-static int check_share(struct trial *trial, struct setting *setting)
+static int check_share(struct checkup *checkup, struct setting *setting)
 {
-	const struct wm_source sources[] = { make_source(trial, setting->budget, true),
-					     make_source(trial, 2 * setting->budget, true) };
-	struct wm_claim **claims = TRIAL_LIST(trial, struct wm_claim, ARRAY_SIZE(sources));
+	const struct wm_source sources[] = { make_source(checkup, setting->budget, true),
+					     make_source(checkup, 2 * setting->budget, true) };
+	struct wm_claim **claims = CHECKUP_LIST(checkup, struct wm_claim, ARRAY_SIZE(sources));
 	uint64_t room = ARRAY_SIZE(sources) * setting->room.abi.bits;
 	int r;
 
-	if (!OPS(allocator, trial->instance)->share)
+	if (!OPS(allocator, checkup->instance)->share)
 		return 0;
 	for (size_t i = 0; i < ARRAY_SIZE(sources); i++) {
 		claims[i]->source = &sources[i];
 		claims[i]->link = &setting->room.abi;
 	}
-	r = TRY(trial, allocator, share, claims, ARRAY_SIZE(sources));
+	r = TRY(checkup, allocator, share, claims, ARRAY_SIZE(sources));
 	if (r < 0)
 		return unless_declined(r);
 	for (size_t i = 0; i < ARRAY_SIZE(sources); room -= claims[i++]->bits)
 		if (claims[i]->bits > room)
-			return broke(trial, "share() gave out more room than the links have");
+			return broke(checkup, "share() gave out more room than the links have");
 	return 0;
 }
 
-static int create(struct trial *trial, const struct wm_algorithm *algorithm, const char *list,
+static int create(struct checkup *checkup, const struct wm_algorithm *algorithm, const char *list,
 		  struct instance **instance)
 {
 	struct params params;
-	const int r = params_parse(algorithm, list, NULL, &params, trial->error);
+	const int r = params_parse(algorithm, list, NULL, &params, checkup->error);
 
 	return r < 0 ? r
-		     : instance_new(trial->instance->runtime, algorithm, &params, 0, instance,
-				    trial->error);
+		     : instance_new(checkup->instance->runtime, algorithm, &params, 0, instance,
+				    checkup->error);
 }
 
-static int setting_init(struct trial *trial, struct setting *setting, bool erasure)
+static int setting_init(struct checkup *checkup, struct setting *setting, bool erasure)
 {
 	const struct hazard hazard = { .code_rate = 1, .loss = erasure };
-	int r = create(trial, &stand_in_fec, "", &setting->fec);
+	int r = create(checkup, &stand_in_fec, "", &setting->fec);
 
 	if (r >= 0)
-		r = create(trial, &stand_in_erasure, erasure ? "layers=3" : "", &setting->erasure);
+		r = create(checkup, &stand_in_erasure, erasure ? "layers=3" : "",
+			   &setting->erasure);
 	if (r >= 0)
 		r = protection_init(&setting->protection, setting->fec, setting->erasure,
-				    trial->error);
+				    checkup->error);
 	if (r < 0)
 		return r;
 	if (!framing_choose(&setting->framing, FRAME_SIZE, HEADER_SIZE, setting->budget, &hazard))
-		return fail(trial->error, ERROR_FAILED, "its link has no room for a header");
+		return fail(checkup->error, ERROR_FAILED, "its link has no room for a header");
 	room_init(&setting->room, &setting->protection, &setting->framing, &design);
 	return 0;
 }
@@ -180,24 +181,24 @@ static void setting_release(struct setting *setting)
 	instance_free(setting->erasure);
 }
 
-static int check_setting(struct trial *trial, struct schedule *schedule, bool erasure)
+static int check_setting(struct checkup *checkup, struct schedule *schedule, bool erasure)
 {
 	CLEANUP(setting_release) struct setting setting = { .schedule = schedule };
 	int r;
 
-	setting.budget = BUDGET * (trial->shape ? trial->shape->frames : 1);
-	r = setting_init(trial, &setting, erasure);
+	setting.budget = BUDGET * (checkup->shape ? checkup->shape->frames : 1);
+	r = setting_init(checkup, &setting, erasure);
 	if (r >= 0)
-		r = check_embedded(trial, &setting);
+		r = check_embedded(checkup, &setting);
 	if (r >= 0)
-		r = check_not_embedded(trial, &setting);
-	return r < 0 ? r : check_share(trial, &setting);
+		r = check_not_embedded(checkup, &setting);
+	return r < 0 ? r : check_share(checkup, &setting);
 }
 
-int check_allocator(struct trial *trial)
+int check_allocator(struct checkup *checkup)
 {
-	struct schedule *schedule = trial_alloc(trial, sizeof(*schedule));
-	const int r = check_setting(trial, schedule, false);
+	struct schedule *schedule = checkup_alloc(checkup, sizeof(*schedule));
+	const int r = check_setting(checkup, schedule, false);
 
-	return r < 0 ? r : check_setting(trial, schedule, true);
+	return r < 0 ? r : check_setting(checkup, schedule, true);
 }

@@ -14,7 +14,7 @@
 /* Integers are exact in a parameter's bounds only up to here. */
 #define MOST_INTEGER 0x1p53
 
-const struct trial_shape audit_shapes[SHAPE_COUNT] = {
+const struct checkup_shape audit_shapes[SHAPE_COUNT] = {
 	{ FORMAT(72, 34, 3, 1, 1, 8), .frames = 4, .levels = 2, .temporal_levels = 2 },
 	{ FORMAT(37, 21, 3, 1, 0, 10), .frames = 3, .levels = 3, .temporal_levels = 1 },
 	{ FORMAT(1, 1, 1, 0, 0, 8), .frames = 1 },

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "selftest/trial.h"
+#include "selftest/checkup.h"
 
 #define FRAMES	   8
 #define QUICK_SIZE 64
@@ -25,17 +25,18 @@ static bool is_share(double value)
 	return value >= 0 && value <= 1;
 }
 
-static int check_description(struct trial *trial)
+static int check_description(struct checkup *checkup)
 {
 	struct wm_conditions conditions = { .struct_size = sizeof(conditions) };
-	const uint32_t frames = trial->shape ? trial->shape->frames * trial->shape->frames : FRAMES;
+	const uint32_t frames =
+		checkup->shape ? checkup->shape->frames * checkup->shape->frames : FRAMES;
 	double weights = 0;
 	bool sound;
 
-	if (TRY(trial, channel, describe, frames, CODE_RATE, &conditions) < 0)
-		return trial->error->code;
+	if (TRY(checkup, channel, describe, frames, CODE_RATE, &conditions) < 0)
+		return checkup->error->code;
 	if (conditions.loss_count > WM_MAX_LOSSES)
-		return broke(trial, "describe() gave over %d loss rates", WM_MAX_LOSSES);
+		return broke(checkup, "describe() gave over %d loss rates", WM_MAX_LOSSES);
 	sound = is_share(conditions.ber) && is_share(conditions.burst_ber) &&
 		conditions.burst_bits >= 0 && conditions.esn0 >= 0;
 	for (uint32_t i = 0; i < conditions.loss_count; i++) {
@@ -44,20 +45,21 @@ static int check_description(struct trial *trial)
 		weights += conditions.losses[i].weight;
 	}
 	if (!sound)
-		return broke(trial, "describe() gave a rate outside 0 to 1, or a negative number");
+		return broke(checkup,
+			     "describe() gave a rate outside 0 to 1, or a negative number");
 	if (conditions.loss_count && fabs(weights - 1) > 1e-3)
-		return broke(trial, "the weights of its loss rates add up to %g, not 1", weights);
-	trial_record(trial, &conditions, sizeof(conditions));
+		return broke(checkup, "the weights of its loss rates add up to %g, not 1", weights);
+	checkup_record(checkup, &conditions, sizeof(conditions));
 	return 0;
 }
 
-static struct passage prepare(struct trial *trial, const uint8_t *bits, uint32_t size)
+static struct passage prepare(struct checkup *checkup, const uint8_t *bits, uint32_t size)
 {
 	const struct passage passage = {
 		.state = { .struct_size = sizeof(passage.state),
 			   .seed = bits[0],
 			   .code_rate = CODE_RATE },
-		.frames = TRIAL_LIST(trial, struct wm_link_frame, FRAMES),
+		.frames = CHECKUP_LIST(checkup, struct wm_link_frame, FRAMES),
 		.size = size,
 	};
 
@@ -65,29 +67,31 @@ static struct passage prepare(struct trial *trial, const uint8_t *bits, uint32_t
 		struct wm_link_frame *frame = passage.frames[i];
 
 		frame->size = frame_size(&passage, i);
-		frame->bits = trial_copy(trial, bits, frame->size);
-		if (trial_offers(trial, WM_TRAIT_SOFT_VALUES))
-			frame->soft = memset(trial_alloc(trial, 8 * frame->size), INT8_MIN,
+		frame->bits = checkup_copy(checkup, bits, frame->size);
+		if (checkup_offers(checkup, WM_TRAIT_SOFT_VALUES))
+			frame->soft = memset(checkup_alloc(checkup, 8 * frame->size), INT8_MIN,
 					     8 * frame->size);
 	}
 	return passage;
 }
 
-static int damage(struct trial *trial, struct passage *passage, uint32_t batch)
+static int damage(struct checkup *checkup, struct passage *passage, uint32_t batch)
 {
 	for (uint32_t done = 0; done < FRAMES; done += batch) {
 		passage->state.position = done;
-		if (TRY(trial, channel, damage, &passage->state, passage->frames + done,
+		if (TRY(checkup, channel, damage, &passage->state, passage->frames + done,
 			MIN(batch, FRAMES - done)) < 0)
-			return must(trial, "damage() must succeed whatever its memory holds");
+			return must(checkup, "damage() must succeed whatever its memory holds");
 	}
 	for (uint32_t i = 0; i < FRAMES; i++) {
 		const struct wm_link_frame *frame = passage->frames[i];
 
 		if (frame->size != frame_size(passage, i) || frame->lost > 1)
-			return broke(trial, "damage() may set only bits, soft values and lost = 1");
+			return broke(checkup,
+				     "damage() may set only bits, soft values and lost = 1");
 		if (frame->soft && !frame->lost && memchr(frame->soft, INT8_MIN, 8 * frame->size))
-			return broke(trial, "damage() must set every soft value, from -127 to 127");
+			return broke(checkup,
+				     "damage() must set every soft value, from -127 to 127");
 	}
 	return 0;
 }
@@ -100,32 +104,32 @@ static bool same_damage(const struct wm_link_frame *a, const struct wm_link_fram
 	       (!a->soft || !memcmp(a->soft, b->soft, 8 * a->size));
 }
 
-static void record(struct trial *trial, const struct wm_link_frame *frame)
+static void record(struct checkup *checkup, const struct wm_link_frame *frame)
 {
-	trial_record(trial, &frame->lost, sizeof(frame->lost));
+	checkup_record(checkup, &frame->lost, sizeof(frame->lost));
 	if (!frame->lost)
-		trial_record(trial, frame->bits, frame->size);
+		checkup_record(checkup, frame->bits, frame->size);
 	if (!frame->lost && frame->soft)
-		trial_record(trial, frame->soft, 8 * frame->size);
+		checkup_record(checkup, frame->soft, 8 * frame->size);
 }
 
-int check_channel(struct trial *trial)
+int check_channel(struct checkup *checkup)
 {
-	const uint32_t size = trial->shape
-				      ? trial_between(trial, 1, MOST_SIZE / trial->shape->frames)
-				      : QUICK_SIZE;
-	const uint8_t *bits = trial_noise(trial, size);
-	struct passage whole = prepare(trial, bits, size), wild = prepare(trial, bits, size);
-	struct passage pieces = prepare(trial, bits, size);
+	const uint32_t size =
+		checkup->shape ? checkup_between(checkup, 1, MOST_SIZE / checkup->shape->frames)
+			       : QUICK_SIZE;
+	const uint8_t *bits = checkup_noise(checkup, size);
+	struct passage whole = prepare(checkup, bits, size), wild = prepare(checkup, bits, size);
+	struct passage pieces = prepare(checkup, bits, size);
 
-	trial_randomize(trial, wild.state.memory, sizeof(wild.state.memory));
-	if (check_description(trial) < 0 || damage(trial, &whole, FRAMES) < 0 ||
-	    damage(trial, &wild, FRAMES) < 0 || damage(trial, &pieces, 3) < 0)
-		return trial->error->code;
+	checkup_randomize(checkup, wild.state.memory, sizeof(wild.state.memory));
+	if (check_description(checkup) < 0 || damage(checkup, &whole, FRAMES) < 0 ||
+	    damage(checkup, &wild, FRAMES) < 0 || damage(checkup, &pieces, 3) < 0)
+		return checkup->error->code;
 	for (uint32_t i = 0; i < FRAMES; i++) {
-		record(trial, whole.frames[i]);
+		record(checkup, whole.frames[i]);
 		if (!same_damage(whole.frames[i], pieces.frames[i]))
-			return broke(trial,
+			return broke(checkup,
 				     "damage() must depend on the state and the frames alone, "
 				     "not on batches or earlier calls");
 	}

@@ -27,25 +27,25 @@ struct coding {
 	uint64_t generous;
 };
 
-static int count_substreams(struct trial *trial, struct coding *coding)
+static int count_substreams(struct checkup *checkup, struct coding *coding)
 {
 	int count = 1;
 
-	if (trial_offers(trial, WM_TRAIT_PARTITIONED)) {
-		coding->partition = sample_partition(trial, &coding->source);
+	if (checkup_offers(checkup, WM_TRAIT_PARTITIONED)) {
+		coding->partition = sample_partition(checkup, &coding->source);
 		count = SAMPLE_SUBSTREAMS;
-	} else if (OPS(entropy, trial->instance)->count) {
-		trial->callback = "count";
-		count = instance_count(trial->instance, &coding->source.abi, trial->error);
+	} else if (OPS(entropy, checkup->instance)->count) {
+		checkup->callback = "count";
+		count = instance_count(checkup->instance, &coding->source.abi, checkup->error);
 	}
 	if (count < 0)
 		return count;
 	if (!count || count > WM_MAX_SUBSTREAMS)
-		return broke(trial, "count() gave %d substreams", count);
+		return broke(checkup, "count() gave %d substreams", count);
 	coding->count = count;
-	coding->substreams = TRIAL_LIST(trial, struct wm_substream, coding->count);
-	coding->received = TRIAL_LIST(trial, struct wm_received, coding->count);
-	coding->sizes = trial_alloc(trial, count * sizeof(*coding->sizes));
+	coding->substreams = CHECKUP_LIST(checkup, struct wm_substream, coding->count);
+	coding->received = CHECKUP_LIST(checkup, struct wm_received, coding->count);
+	coding->sizes = checkup_alloc(checkup, count * sizeof(*coding->sizes));
 	return 0;
 }
 
@@ -66,7 +66,7 @@ static const char *points_fault(const struct wm_substream *substream)
 	return NULL;
 }
 
-static int encode(struct trial *trial, struct coding *coding, uint64_t wanted)
+static int encode(struct checkup *checkup, struct coding *coding, uint64_t wanted)
 {
 	const struct wm_demand demand = { .struct_size = sizeof(demand),
 					  .each = 1,
@@ -77,34 +77,35 @@ static int encode(struct trial *trial, struct coding *coding, uint64_t wanted)
 	for (uint32_t i = 0; i < coding->count; i++)
 		*coding->substreams[i] =
 			(struct wm_substream){ .struct_size = sizeof(struct wm_substream) };
-	if (TRY(trial, entropy, encode, &coding->source.abi, coding->partition, &demand,
+	if (TRY(checkup, entropy, encode, &coding->source.abi, coding->partition, &demand,
 		coding->substreams) < 0)
-		return trial->error->code;
+		return checkup->error->code;
 	for (uint32_t i = 0; i < coding->count; i++) {
 		const struct wm_substream *substream = coding->substreams[i];
 		const char *fault = points_fault(substream);
 
 		if (substream->size && !substream->data)
-			return broke(trial, "encode() gave a substream a size but no data");
+			return broke(checkup, "encode() gave a substream a size but no data");
 		if (fault)
-			return broke(trial, "a substream's rate-distortion points must %s", fault);
-		trial_record(trial, substream->data, substream->size);
+			return broke(checkup, "a substream's rate-distortion points must %s",
+				     fault);
+		checkup_record(checkup, substream->data, substream->size);
 		total += substream->size;
 	}
 	if (total > MOST_EXCESS * coding->generous)
-		return broke(trial, "encode() made far more bytes than were demanded");
+		return broke(checkup, "encode() made far more bytes than were demanded");
 	return 0;
 }
 
 /* The plugin's memory lasts only until its next call. */
-static void keep_substreams(struct trial *trial, struct coding *coding)
+static void keep_substreams(struct checkup *checkup, struct coding *coding)
 {
 	size_t at = 0;
 
 	coding->total = 0;
 	for (uint32_t i = 0; i < coding->count; i++)
 		coding->total += coding->sizes[i] = coding->substreams[i]->size;
-	coding->bytes = trial_alloc(trial, coding->total);
+	coding->bytes = checkup_alloc(checkup, coding->total);
 	for (uint32_t i = 0; i < coding->count; at += coding->sizes[i++])
 		if (coding->sizes[i])
 			memcpy(coding->bytes + at, coding->substreams[i]->data, coding->sizes[i]);
@@ -112,16 +113,16 @@ static void keep_substreams(struct trial *trial, struct coding *coding)
 
 /* Of each substream, the share `sent` was sent and the share `passed` arrived. They are packed
  * tight, so that the first and the last touch the fence. */
-static void receive(struct trial *trial, struct coding *coding, const uint8_t *bytes, double sent,
-		    double passed)
+static void receive(struct checkup *checkup, struct coding *coding, const uint8_t *bytes,
+		    double sent, double passed)
 {
 	uint8_t *data, *sound;
 	size_t total = 0;
 
 	for (uint32_t i = 0; i < coding->count; i++)
 		total += (uint32_t)(coding->sizes[i] * sent);
-	data = trial_alloc(trial, total);
-	sound = trial_alloc(trial, total);
+	data = checkup_alloc(checkup, total);
+	sound = checkup_alloc(checkup, total);
 	for (uint32_t i = 0; i < coding->count; bytes += coding->sizes[i++]) {
 		const uint32_t size = (uint32_t)(coding->sizes[i] * sent);
 		const uint32_t prefix = (uint32_t)(coding->sizes[i] * passed);
@@ -138,143 +139,144 @@ static void receive(struct trial *trial, struct coding *coding, const uint8_t *b
 	}
 }
 
-static int decode(struct trial *trial, struct coding *coding, const uint8_t *bytes, double sent,
+static int decode(struct checkup *checkup, struct coding *coding, const uint8_t *bytes, double sent,
 		  double passed)
 {
-	receive(trial, coding, bytes, sent, passed);
-	sample_scramble(trial, &coding->decoded);
-	if (TRY_RECEIVER(trial, entropy, decode, coding->received, coding->partition,
+	receive(checkup, coding, bytes, sent, passed);
+	sample_scramble(checkup, &coding->decoded);
+	if (TRY_RECEIVER(checkup, entropy, decode, coding->received, coding->partition,
 			 &coding->decoded.abi) < 0)
-		return must(trial, "decode() must succeed on any bytes");
+		return must(checkup, "decode() must succeed on any bytes");
 	if (!sample_in_range(&coding->decoded))
-		return broke(trial, "decode() made a coefficient of 2^30 or more");
+		return broke(checkup, "decode() made a coefficient of 2^30 or more");
 	return 0;
 }
 
-static int check_nothing(struct trial *trial, struct coding *coding)
+static int check_nothing(struct checkup *checkup, struct coding *coding)
 {
-	if (decode(trial, coding, coding->bytes, 0, 0) < 0)
-		return trial->error->code;
+	if (decode(checkup, coding, coding->bytes, 0, 0) < 0)
+		return checkup->error->code;
 	if (sample_energy(&coding->decoded) > 0)
-		return broke(trial, "decode() must leave 0 or mid-grey where nothing is known");
+		return broke(checkup, "decode() must leave 0 or mid-grey where nothing is known");
 	return 0;
 }
 
-static int check_random_bytes(struct trial *trial, struct coding *coding)
+static int check_random_bytes(struct checkup *checkup, struct coding *coding)
 {
-	return decode(trial, coding, trial_noise(trial, coding->total), 1, 1);
+	return decode(checkup, coding, checkup_noise(checkup, coding->total), 1, 1);
 }
 
-static int check_round_trip(struct trial *trial, struct coding *coding)
+static int check_round_trip(struct checkup *checkup, struct coding *coding)
 {
-	if (decode(trial, coding, coding->bytes, 1, 1) < 0)
-		return trial->error->code;
-	sample_record(trial, &coding->decoded);
+	if (decode(checkup, coding, coding->bytes, 1, 1) < 0)
+		return checkup->error->code;
+	sample_record(checkup, &coding->decoded);
 	if (sample_mse(&coding->source, &coding->decoded) >
-	    (trial->at_defaults ? MOST_ERROR : 1) * sample_energy(&coding->source) + LEAST_ERROR)
-		return broke(trial, "decode() does not give back what encode() was given");
+	    (checkup->at_defaults ? MOST_ERROR : 1) * sample_energy(&coding->source) + LEAST_ERROR)
+		return broke(checkup, "decode() does not give back what encode() was given");
 	return 0;
 }
 
 /* Half of every substream arrives, first with the true bytes behind it and then with noise. */
-static int check_prefix(struct trial *trial, struct coding *coding)
+static int check_prefix(struct checkup *checkup, struct coding *coding)
 {
-	uint8_t *spoilt = trial_noise(trial, coding->total);
+	uint8_t *spoilt = checkup_noise(checkup, coding->total);
 	size_t at = 0;
 	double mse;
 
-	if (decode(trial, coding, coding->bytes, 1, 0.5) < 0)
-		return trial->error->code;
-	if (!trial_offers(trial, WM_TRAIT_EMBEDDED))
+	if (decode(checkup, coding, coding->bytes, 1, 0.5) < 0)
+		return checkup->error->code;
+	if (!checkup_offers(checkup, WM_TRAIT_EMBEDDED))
 		return 0;
 	mse = sample_mse(&coding->source, &coding->decoded);
 	if (mse > sample_energy(&coding->source))
-		return broke(trial, "it is embedded, but a prefix decodes worse than nothing");
+		return broke(checkup, "it is embedded, but a prefix decodes worse than nothing");
 	for (uint32_t i = 0; i < coding->count; at += coding->sizes[i++])
 		memcpy(spoilt + at, coding->bytes + at, coding->sizes[i] / 2);
-	if (decode(trial, coding, spoilt, 1, 0.5) < 0)
-		return trial->error->code;
+	if (decode(checkup, coding, spoilt, 1, 0.5) < 0)
+		return checkup->error->code;
 	if (sample_mse(&coding->source, &coding->decoded) != mse)
-		return broke(trial, "it is embedded, but decode() reads past the prefix");
+		return broke(checkup, "it is embedded, but decode() reads past the prefix");
 	return 0;
 }
 
 /* Its own bytes, cut short or with one wrong, get further into a decoder than noise does. */
-static int check_cuts(struct trial *trial, struct coding *coding)
+static int check_cuts(struct checkup *checkup, struct coding *coding)
 {
-	for (uint32_t cut = 1; trial->shape && coding->total && cut <= CUTS; cut++) {
-		const double share = ldexp(trial_between(trial, 500, 999) / 1000.0, 1 - (int)cut);
-		uint8_t *spoilt = trial_copy(trial, coding->bytes, coding->total);
+	for (uint32_t cut = 1; checkup->shape && coding->total && cut <= CUTS; cut++) {
+		const double share =
+			ldexp(checkup_between(checkup, 500, 999) / 1000.0, 1 - (int)cut);
+		uint8_t *spoilt = checkup_copy(checkup, coding->bytes, coding->total);
 
 		if (cut % 2)
-			spoilt[trial_random(trial) % DIV_UP(coding->sizes[0] + 1, cut + 1)] ^=
-				trial_between(trial, 1, UINT8_MAX);
-		if (decode(trial, coding, spoilt, cut % 2 ? 1 : share, cut % 2 ? 1 : share) < 0)
-			return trial->error->code;
+			spoilt[checkup_random(checkup) % DIV_UP(coding->sizes[0] + 1, cut + 1)] ^=
+				checkup_between(checkup, 1, UINT8_MAX);
+		if (decode(checkup, coding, spoilt, cut % 2 ? 1 : share, cut % 2 ? 1 : share) < 0)
+			return checkup->error->code;
 		if (cut % 2 == 0)
-			sample_record(trial, &coding->decoded);
+			sample_record(checkup, &coding->decoded);
 	}
 	return 0;
 }
 
 /* A live link asks for far less than everything. */
-static int check_small_demand(struct trial *trial, struct coding *coding)
+static int check_small_demand(struct checkup *checkup, struct coding *coding)
 {
 	int r;
 
-	if (!trial->shape)
+	if (!checkup->shape)
 		return 0;
-	r = encode(trial, coding, sample_count(&coding->source) / 8 + 1);
+	r = encode(checkup, coding, sample_count(&coding->source) / 8 + 1);
 	if (r < 0)
 		return r == ERROR_BUDGET ? 0 : r;
-	keep_substreams(trial, coding);
-	r = decode(trial, coding, coding->bytes, 1, 1);
-	sample_record(trial, &coding->decoded);
+	keep_substreams(checkup, coding);
+	r = decode(checkup, coding, coding->bytes, 1, 1);
+	sample_record(checkup, &coding->decoded);
 	return r;
 }
 
-static int check_same_bytes(struct trial *trial, struct coding *coding)
+static int check_same_bytes(struct checkup *checkup, struct coding *coding)
 {
 	size_t at = 0;
 
-	if (encode(trial, coding, coding->generous) < 0)
-		return trial->error->code;
+	if (encode(checkup, coding, coding->generous) < 0)
+		return checkup->error->code;
 	for (uint32_t i = 0; i < coding->count; at += coding->sizes[i++]) {
 		const struct wm_substream *substream = coding->substreams[i];
 
 		if (substream->size != coding->sizes[i] ||
 		    (substream->size &&
 		     memcmp(substream->data, coding->bytes + at, substream->size) != 0))
-			return broke(trial, "encode() made other bytes of the same volume");
+			return broke(checkup, "encode() made other bytes of the same volume");
 	}
 	return 0;
 }
 
-static int check_domain(struct trial *trial, bool pictures)
+static int check_domain(struct checkup *checkup, bool pictures)
 {
-	static int (*const checks[])(struct trial *, struct coding *) = {
+	static int (*const checks[])(struct checkup *, struct coding *) = {
 		check_nothing, check_random_bytes, check_round_trip,   check_prefix,
 		check_cuts,    check_same_bytes,   check_small_demand,
 	};
 	struct coding coding = { 0 };
 	int r;
 
-	sample_volume(trial, &coding.source, pictures);
-	sample_volume(trial, &coding.decoded, pictures);
-	sample_draw(trial, &coding.source);
+	sample_volume(checkup, &coding.source, pictures);
+	sample_volume(checkup, &coding.decoded, pictures);
+	sample_draw(checkup, &coding.source);
 	coding.generous = MAX(10 * sample_count(&coding.source), LEAST_BYTES);
-	r = count_substreams(trial, &coding);
+	r = count_substreams(checkup, &coding);
 	if (r >= 0)
-		r = encode(trial, &coding, coding.generous);
+		r = encode(checkup, &coding, coding.generous);
 	if (r < 0)
 		return unless_declined(r);
-	keep_substreams(trial, &coding);
+	keep_substreams(checkup, &coding);
 	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(checks); i++)
-		r = checks[i](trial, &coding);
+		r = checks[i](checkup, &coding);
 	return r;
 }
 
-int check_entropy(struct trial *trial)
+int check_entropy(struct checkup *checkup)
 {
-	return sample_each_domain(trial, check_domain);
+	return sample_each_domain(checkup, check_domain);
 }

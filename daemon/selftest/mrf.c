@@ -27,7 +27,7 @@ struct frame {
 };
 
 struct run {
-	struct trial *trial;
+	struct checkup *checkup;
 	const struct wm_format *format;
 	struct wm_mrf_info info;
 	struct frame frames[FRAMES];
@@ -40,17 +40,17 @@ static int prepare(struct run *run)
 {
 	const struct wm_format *format = run->format;
 	const int r =
-		iterator_describe(run->trial->instance, format, &run->info, run->trial->error);
+		iterator_describe(run->checkup->instance, format, &run->info, run->checkup->error);
 
 	if (r < 0)
 		return r;
 	run->memory =
-		trial_alloc(run->trial, roundup(run->info.memory_size, _Alignof(max_align_t)));
+		checkup_alloc(run->checkup, roundup(run->info.memory_size, _Alignof(max_align_t)));
 	sample_shape(&run->source, format, FRAMES, true, 0);
 	sample_shape(&run->output, format, FRAMES, true, 0);
-	sample_allocate(run->trial, &run->source);
-	sample_allocate(run->trial, &run->output);
-	sample_scramble(run->trial, &run->source);
+	sample_allocate(run->checkup, &run->source);
+	sample_allocate(run->checkup, &run->output);
+	sample_scramble(run->checkup, &run->source);
 	for (struct frame *frame = run->frames; frame < run->frames + FRAMES; frame++) {
 		frame->abi = (struct wm_beliefs){ sizeof(frame->abi),
 						  (const int16_t *const *)frame->channel,
@@ -59,22 +59,22 @@ static int prepare(struct run *run)
 			const size_t size =
 				format_plane_samples(format, b / format->depth) * sizeof(int16_t);
 
-			frame->channel[b] = trial_alloc(run->trial, size);
-			frame->extrinsic[b] = trial_alloc(run->trial, size);
+			frame->channel[b] = checkup_alloc(run->checkup, size);
+			frame->extrinsic[b] = checkup_alloc(run->checkup, size);
 		}
 	}
 	return 0;
 }
 
-static int16_t belief_in(struct trial *trial, bool one, enum evidence evidence)
+static int16_t belief_in(struct checkup *checkup, bool one, enum evidence evidence)
 {
 	const int sign = one ? -1 : 1;
 
 	if (evidence == CERTAIN)
 		return sign * SURE;
 	if (evidence == WILD)
-		return (int16_t)trial_random(trial);
-	return sign * ((int)(trial_random(trial) % (6 * WM_SOFT_ONE)) - WM_SOFT_ONE);
+		return (int16_t)checkup_random(checkup);
+	return sign * ((int)(checkup_random(checkup) % (6 * WM_SOFT_ONE)) - WM_SOFT_ONE);
 }
 
 /* Stands in for the FEC's first pass over frame t. */
@@ -89,7 +89,7 @@ static void fill_beliefs(struct run *run, uint32_t t, enum evidence evidence)
 
 		for (size_t i = 0; i < samples; i++)
 			run->frames[t].channel[b][i] = belief_in(
-				run->trial, sample_get(&run->source, first + i) >> shift & 1,
+				run->checkup, sample_get(&run->source, first + i) >> shift & 1,
 				evidence);
 		for (uint32_t i = 0; i < FRAMES; i++)
 			memset(run->frames[i].extrinsic[b], 0, samples * sizeof(int16_t));
@@ -111,15 +111,15 @@ static int decode_frame(struct run *run, uint32_t t, enum evidence evidence)
 
 	fill_beliefs(run, t, evidence);
 	if (evidence == WILD)
-		trial_randomize(run->trial, run->memory, run->info.memory_size);
+		checkup_randomize(run->checkup, run->memory, run->info.memory_size);
 	if (!inference.certain && run->info.iterations > 1) {
-		const int r = TRY(run->trial, mrf, infer, &inference);
+		const int r = TRY(run->checkup, mrf, infer, &inference);
 
 		if (r < 0)
 			return r;
 		inference.iteration++;
 	}
-	return TRY(run->trial, mrf, estimate, &inference, &run->output.abi, t);
+	return TRY(run->checkup, mrf, estimate, &inference, &run->output.abi, t);
 }
 
 /* Decodes a stream from its start, over an output that is filled with `filler`. */
@@ -134,54 +134,55 @@ static int decode(struct run *run, enum evidence evidence, uint8_t filler)
 			return r;
 	}
 	if (!sample_in_range(&run->output))
-		return broke(run->trial, "left a sample of more than %u bits", run->format->depth);
+		return broke(run->checkup, "left a sample of more than %u bits",
+			     run->format->depth);
 	return 0;
 }
 
 static int check_format(struct run *run)
 {
-	struct trial *trial = run->trial;
-	const uint64_t seed = trial->seed;
+	struct checkup *checkup = run->checkup;
+	const uint64_t seed = checkup->seed;
 	const size_t size = FRAMES * format_frame_size(run->format);
 	const void *output = run->output.planes[0].data;
-	void *first = trial_alloc(trial, size);
+	void *first = checkup_alloc(checkup, size);
 	int r = decode(run, NOISY, 0);
 
 	if (r < 0)
 		return r;
 	memcpy(first, output, size);
-	trial_record(trial, output, size);
+	checkup_record(checkup, output, size);
 	r = decode(run, WILD, 0);
 	if (r < 0)
 		return r;
-	trial->seed = seed;
+	checkup->seed = seed;
 	r = decode(run, NOISY, 0xff);
 	if (r < 0)
 		return r;
 	if (memcmp(first, output, size) != 0)
-		return broke(trial,
+		return broke(checkup,
 			     "left samples unset, or made other pictures of the same beliefs");
 	r = decode(run, CERTAIN, 0);
 	if (r >= 0 && sample_mse(&run->source, &run->output) > 0)
-		return broke(trial, "changed a picture whose bits were certain");
+		return broke(checkup, "changed a picture whose bits were certain");
 	return r;
 }
 
-static int try_format(struct trial *trial, const struct wm_format *format)
+static int try_format(struct checkup *checkup, const struct wm_format *format)
 {
-	struct run run = { .trial = trial, .format = format };
+	struct run run = { .checkup = checkup, .format = format };
 	const int r = prepare(&run);
 
 	return r < 0 ? unless_declined(r) : check_format(&run);
 }
 
-int check_mrf(struct trial *trial)
+int check_mrf(struct checkup *checkup)
 {
 	int r = 0;
 
-	if (trial->shape)
-		return try_format(trial, &trial->shape->format);
+	if (checkup->shape)
+		return try_format(checkup, &checkup->shape->format);
 	for (size_t i = 0; r >= 0 && i < ARRAY_SIZE(formats); i++)
-		r = try_format(trial, &formats[i]);
+		r = try_format(checkup, &formats[i]);
 	return r;
 }

@@ -3,7 +3,7 @@
 
 #include "base/kind.h"
 
-static int (*const checks[KIND_COUNT])(struct trial *trial) = {
+static int (*const checks[KIND_COUNT])(struct checkup *checkup) = {
 	[WM_KIND_TRANSFORM] = check_transform,
 	[WM_KIND_PARTITIONER] = check_partitioner,
 	[WM_KIND_ENTROPY] = check_entropy,
@@ -28,71 +28,72 @@ static int forget_encoder_params(const struct wm_algorithm *algorithm, struct pa
 	return r;
 }
 
-static int create(const struct round *round, struct runtime *runtime, struct trial *trial)
+static int create(const struct round *round, struct runtime *runtime, struct checkup *checkup)
 {
 	const char *list = round->params ?: "";
 	struct params params;
-	int r = params_parse(round->algorithm, list, round->files, &params, trial->error);
+	int r = params_parse(round->algorithm, list, round->files, &params, checkup->error);
 
 	if (r >= 0)
-		r = instance_new(runtime, round->algorithm, &params, round->tag, &trial->instance,
-				 trial->error);
-	trial->receiver = trial->instance;
+		r = instance_new(runtime, round->algorithm, &params, round->tag, &checkup->instance,
+				 checkup->error);
+	checkup->receiver = checkup->instance;
 	if (r < 0 || !round->receiver)
 		return r;
-	r = params_parse(round->receiver, list, round->files, &params, trial->error);
+	r = params_parse(round->receiver, list, round->files, &params, checkup->error);
 	if (r >= 0)
-		r = forget_encoder_params(round->receiver, &params, trial->error);
+		r = forget_encoder_params(round->receiver, &params, checkup->error);
 	if (r >= 0 && instance_new(runtime, round->receiver, &params, round->receiver_tag,
-				   &trial->receiver, trial->error) < 0)
-		return must(trial, "a receiver must accept whatever a sender does");
+				   &checkup->receiver, checkup->error) < 0)
+		return must(checkup, "a receiver must accept whatever a sender does");
 	return r;
 }
 
 static int run_checks(void *context)
 {
-	struct trial *trial = context;
+	struct checkup *checkup = context;
 
-	return checks[trial->instance->algorithm->kind](trial);
+	return checks[checkup->instance->algorithm->kind](checkup);
 }
 
-static int run_watched(struct trial *trial)
+static int run_watched(struct checkup *checkup)
 {
-	const int r = fence_watch(trial->fence, run_checks, trial, trial->error);
+	const int r = fence_watch(checkup->fence, run_checks, checkup, checkup->error);
 
 	if (r != -EFAULT)
 		return r;
 	/* They were left in the middle of a call, so not even destroy() is safe. */
-	trial->abandoned = true;
-	return broke(trial, "%s() must stay inside the host's buffers, but touched memory %s",
-		     trial->callback, trial->error->message);
+	checkup->abandoned = true;
+	return broke(checkup, "%s() must stay inside the host's buffers, but touched memory %s",
+		     checkup->callback, checkup->error->message);
 }
 
-static int run_on(const struct round *round, struct trial *trial, const struct trial_shape *shape)
+static int run_on(const struct round *round, struct checkup *checkup,
+		  const struct checkup_shape *shape)
 {
 	int r;
 
-	trial->shape = shape;
-	trial->seed = round->seed + 1;
-	trial->digest = 0;
-	r = trial->fence && !round->let_crash ? run_watched(trial) : run_checks(trial);
-	return r < 0 ? r : trial_check_overruns(trial);
+	checkup->shape = shape;
+	checkup->seed = round->seed + 1;
+	checkup->digest = 0;
+	r = checkup->fence && !round->let_crash ? run_watched(checkup) : run_checks(checkup);
+	return r < 0 ? r : checkup_check_overruns(checkup);
 }
 
 static int run_with(const struct round *round, struct runtime *runtime, uint64_t *digest,
 		    struct error *error)
 {
-	CLEANUP(trial_end) struct trial trial = { 0 };
-	int r = trial_begin(&trial, round->fence, error);
+	CLEANUP(checkup_end) struct checkup checkup = { 0 };
+	int r = checkup_begin(&checkup, round->fence, error);
 
-	trial.at_defaults = !round->params;
+	checkup.at_defaults = !round->params;
 	if (r >= 0)
-		r = create(round, runtime, &trial);
+		r = create(round, runtime, &checkup);
 	if (r >= 0 && round->warm_up)
-		r = run_on(round, &trial, round->warm_up);
+		r = run_on(round, &checkup, round->warm_up);
 	if (r >= 0)
-		r = run_on(round, &trial, round->shape);
-	*digest = trial.digest;
+		r = run_on(round, &checkup, round->shape);
+	*digest = checkup.digest;
 	return r;
 }
 

@@ -2,7 +2,7 @@
 #ifndef SELFTEST_ROUND_H
 #define SELFTEST_ROUND_H
 
-#include "selftest/trial.h"
+#include "selftest/checkup.h"
 
 /* Anything but the first two may be left zero. */
 struct round {
@@ -13,8 +13,8 @@ struct round {
 		*receiver; /* decodes what `algorithm` made, in an instance apart */
 	const char *params;
 	const struct named_file *files;
-	const struct trial_shape *shape;
-	const struct trial_shape *warm_up; /* goes through the same instances first */
+	const struct checkup_shape *shape;
+	const struct checkup_shape *warm_up; /* goes through the same instances first */
 	uint64_t seed;
 	uint32_t threads;
 	enum fence_side fence; /* only with one thread */

@@ -8,7 +8,7 @@
 #define SETTING_SIZE 320
 
 /* The first is an everyday one, and wide enough for any vector kernel. */
-extern const struct trial_shape audit_shapes[SHAPE_COUNT];
+extern const struct checkup_shape audit_shapes[SHAPE_COUNT];
 
 /* What stands in for the files that a user would name. */
 extern const struct named_file audit_files[];

@@ -36,35 +36,36 @@ static bool has_coefficients(const struct volume *volume)
 	return volume->abi.sample == WM_SAMPLE_I32 || volume->abi.sample == WM_SAMPLE_I16;
 }
 
-void sample_allocate(struct trial *trial, struct volume *volume)
+void sample_allocate(struct checkup *checkup, struct volume *volume)
 {
 	const struct wm_format format = volume->format;
 	const size_t size = volume->abi.sample == WM_SAMPLE_I16 ? sizeof(int16_t) : sizeof(int32_t);
 	uint8_t *data;
 
 	if (!has_coefficients(volume)) {
-		volume_wrap(volume, &format, volume->abi.frames,
-			    trial_alloc(trial, format_frame_size(&format) * volume->abi.frames));
+		volume_wrap(
+			volume, &format, volume->abi.frames,
+			checkup_alloc(checkup, format_frame_size(&format) * volume->abi.frames));
 		return;
 	}
-	data = trial_alloc(trial, sample_count(volume) * size);
+	data = checkup_alloc(checkup, sample_count(volume) * size);
 	for (uint32_t p = 0; p < format.planes; p++) {
 		volume->planes[p].data = data;
 		data += volume->planes[p].frame_stride * volume->abi.frames * size;
 	}
 }
 
-void sample_volume(struct trial *trial, struct volume *volume, bool pictures)
+void sample_volume(struct checkup *checkup, struct volume *volume, bool pictures)
 {
-	const struct trial_shape quick = { sample_format(8), .frames = 2, .levels = 2,
-					   .temporal_levels = 1 };
-	const struct trial_shape *shape = trial->shape ?: &quick;
+	const struct checkup_shape quick = { sample_format(8), .frames = 2, .levels = 2,
+					     .temporal_levels = 1 };
+	const struct checkup_shape *shape = checkup->shape ?: &quick;
 
 	sample_shape(volume, &shape->format, shape->frames, pictures, shape->levels);
 	volume->abi.temporal_levels = pictures ? 0 : shape->temporal_levels;
-	if (trial->narrow)
+	if (checkup->narrow)
 		volume->abi.sample = WM_SAMPLE_I16;
-	sample_allocate(trial, volume);
+	sample_allocate(checkup, volume);
 }
 
 size_t sample_count(const struct volume *volume)
@@ -102,13 +103,13 @@ int32_t sample_neutral(const struct volume *volume)
 	return has_coefficients(volume) ? 0 : 1 << (volume->format.depth - 1);
 }
 
-void sample_draw(struct trial *trial, struct volume *volume)
+void sample_draw(struct checkup *checkup, struct volume *volume)
 {
 	const int32_t neutral = sample_neutral(volume);
 
 	for (size_t i = 0, count = sample_count(volume); i < count; i++) {
 		const int32_t slope = (int32_t)(i % volume->format.width * 5 % 128) - 64;
-		const int32_t of_eight_bits = slope + (int32_t)(trial_random(trial) % 4);
+		const int32_t of_eight_bits = slope + (int32_t)(checkup_random(checkup) % 4);
 
 		sample_set(volume, i, neutral + of_eight_bits * (1 << volume->format.depth) / 256);
 	}
@@ -130,18 +131,18 @@ static int32_t highest(const struct volume *volume)
 	       1;
 }
 
-void sample_scramble(struct trial *trial, struct volume *volume)
+void sample_scramble(struct checkup *checkup, struct volume *volume)
 {
 	const uint32_t span = highest(volume) - lowest(volume) + 1;
 
 	for (size_t i = 0, count = sample_count(volume); i < count; i++)
-		sample_set(volume, i, lowest(volume) + (int32_t)(trial_random(trial) % span));
+		sample_set(volume, i, lowest(volume) + (int32_t)(checkup_random(checkup) % span));
 }
 
-void sample_record(struct trial *trial, const struct volume *volume)
+void sample_record(struct checkup *checkup, const struct volume *volume)
 {
 	for (size_t i = 0, count = sample_count(volume); i < count; i++)
-		trial_record(trial, &(int32_t){ sample_get(volume, i) }, sizeof(int32_t));
+		checkup_record(checkup, &(int32_t){ sample_get(volume, i) }, sizeof(int32_t));
 }
 
 bool sample_in_range(const struct volume *volume)
@@ -173,9 +174,9 @@ double sample_energy(const struct volume *volume)
 	return sample_mse(volume, NULL);
 }
 
-const struct wm_partition *sample_partition(struct trial *trial, const struct volume *volume)
+const struct wm_partition *sample_partition(struct checkup *checkup, const struct volume *volume)
 {
-	struct wm_partition *partition = trial_alloc(trial, sizeof(*partition));
+	struct wm_partition *partition = checkup_alloc(checkup, sizeof(*partition));
 
 	partition->struct_size = sizeof(*partition);
 	partition->substreams = SAMPLE_SUBSTREAMS;
@@ -183,7 +184,7 @@ const struct wm_partition *sample_partition(struct trial *trial, const struct vo
 		const struct wm_band root = wm_plane_band(&volume->planes[p], 0);
 		const uint32_t trees = root.width * root.height;
 
-		partition->owner[p] = trial_alloc(trial, trees * sizeof(uint16_t));
+		partition->owner[p] = checkup_alloc(checkup, trees * sizeof(uint16_t));
 		for (uint32_t i = 0; i < trees; i++)
 			partition->owner[p][i] =
 				(i % root.width + i / root.width) % SAMPLE_SUBSTREAMS;
@@ -191,18 +192,19 @@ const struct wm_partition *sample_partition(struct trial *trial, const struct vo
 	return partition;
 }
 
-int sample_each_domain(struct trial *trial, int (*check)(struct trial *trial, bool pictures))
+int sample_each_domain(struct checkup *checkup,
+		       int (*check)(struct checkup *checkup, bool pictures))
 {
 	int r = 0;
 
-	if (!trial_needs(trial, WM_TRAIT_PIXELS | WM_TRAIT_BIT_PLANES))
-		r = check(trial, false);
-	if (r >= 0 && trial_offers(trial, WM_TRAIT_NARROW)) {
-		trial->narrow = true;
-		r = check(trial, false);
-		trial->narrow = false;
+	if (!checkup_needs(checkup, WM_TRAIT_PIXELS | WM_TRAIT_BIT_PLANES))
+		r = check(checkup, false);
+	if (r >= 0 && checkup_offers(checkup, WM_TRAIT_NARROW)) {
+		checkup->narrow = true;
+		r = check(checkup, false);
+		checkup->narrow = false;
 	}
-	if (r >= 0 && !trial_needs(trial, WM_TRAIT_COEFFICIENTS))
-		r = check(trial, true);
+	if (r >= 0 && !checkup_needs(checkup, WM_TRAIT_COEFFICIENTS))
+		r = check(checkup, true);
 	return r;
 }

@@ -1,8 +1,8 @@
-/* Tiny volumes, partitions and substreams for the checks, in the trial's memory. */
+/* Tiny volumes, partitions and substreams for the checks, in the checkup's memory. */
 #ifndef SELFTEST_SAMPLE_H
 #define SELFTEST_SAMPLE_H
 
-#include "selftest/trial.h"
+#include "selftest/checkup.h"
 
 #define SAMPLE_SUBSTREAMS 3
 
@@ -14,10 +14,10 @@ void sample_shape(struct volume *volume, const struct wm_format *format, uint32_
 		  bool pictures, uint32_t levels);
 
 /* Gives any shape data, all zero, in one piece that starts at the first plane's. */
-void sample_allocate(struct trial *trial, struct volume *volume);
+void sample_allocate(struct checkup *checkup, struct volume *volume);
 
-/* The trial's shape, allocated. */
-void sample_volume(struct trial *trial, struct volume *volume, bool pictures);
+/* The checkup's shape, allocated. */
+void sample_volume(struct checkup *checkup, struct volume *volume, bool pictures);
 
 /* The samples of all planes and frames, as one array. */
 size_t sample_count(const struct volume *volume);
@@ -28,10 +28,10 @@ void sample_set(struct volume *volume, size_t index, int32_t value);
 int32_t sample_neutral(const struct volume *volume);
 
 /* Slopes with a little noise; or noise over all that the volume may hold. */
-void sample_draw(struct trial *trial, struct volume *volume);
-void sample_scramble(struct trial *trial, struct volume *volume);
+void sample_draw(struct checkup *checkup, struct volume *volume);
+void sample_scramble(struct checkup *checkup, struct volume *volume);
 
-void sample_record(struct trial *trial, const struct volume *volume);
+void sample_record(struct checkup *checkup, const struct volume *volume);
 bool sample_in_range(const struct volume *volume);
 double sample_mse(const struct volume *a, const struct volume *b);
 
@@ -39,9 +39,10 @@ double sample_mse(const struct volume *a, const struct volume *b);
 double sample_energy(const struct volume *volume);
 
 /* Deals the trees out to SAMPLE_SUBSTREAMS in turn. */
-const struct wm_partition *sample_partition(struct trial *trial, const struct volume *volume);
+const struct wm_partition *sample_partition(struct checkup *checkup, const struct volume *volume);
 
 /* Runs `check` on each of pictures and both widths of coefficients that its traits allow. */
-int sample_each_domain(struct trial *trial, int (*check)(struct trial *trial, bool pictures));
+int sample_each_domain(struct checkup *checkup,
+		       int (*check)(struct checkup *checkup, bool pictures));
 
 #endif
