@@ -134,14 +134,14 @@ static void write_label(FILE *script, const char *setting_name, const char *text
 	fputc('\n', script);
 }
 
-struct range {
+struct axis_range {
 	double low, high;
 };
 
 /* Of coordinate 0 or 1, error bars included. */
-static struct range data_range(const struct plot *plot, size_t axis)
+static struct axis_range data_range(const struct plot *plot, size_t axis)
 {
-	struct range range = { INFINITY, -INFINITY };
+	struct axis_range range = { INFINITY, -INFINITY };
 	json_t *points, *point;
 	const char *label;
 	size_t i;
@@ -160,7 +160,7 @@ static struct range data_range(const struct plot *plot, size_t axis)
 }
 
 /* With room to spare, so that no marker sits on the frame and one point alone has a range. */
-static void write_range(FILE *script, const char *axis, struct range range, double share,
+static void write_range(FILE *script, const char *axis, struct axis_range range, double share,
 			bool logarithmic)
 {
 	const double low = logarithmic ? log(range.low) : range.low;

@@ -13,7 +13,7 @@
 /* Whole packets and rows leave some over, but never this much. */
 #define LEAST_USE 0.6
 
-struct setting {
+struct planned_link {
 	uint32_t budget;
 	struct instance *fec;
 	struct instance *erasure;
@@ -54,7 +54,8 @@ static struct wm_source make_source(struct checkup *checkup, uint32_t size, bool
 				   .samples = 8 * BUDGET };
 }
 
-static int plan(struct checkup *checkup, struct setting *setting, const struct wm_source *source)
+static int plan(struct checkup *checkup, struct planned_link *setting,
+		const struct wm_source *source)
 {
 	const struct schedule *made = setting->schedule;
 	double distortion;
@@ -72,7 +73,7 @@ static int plan(struct checkup *checkup, struct setting *setting, const struct w
 	return r;
 }
 
-static double share_used(const struct setting *setting)
+static double share_used(const struct planned_link *setting)
 {
 	const struct schedule *schedule = setting->schedule;
 	const struct wm_link *link = &setting->room.abi;
@@ -85,7 +86,7 @@ static double share_used(const struct setting *setting)
 	return (double)used / (double)link->bits;
 }
 
-static int check_embedded(struct checkup *checkup, struct setting *setting)
+static int check_embedded(struct checkup *checkup, struct planned_link *setting)
 {
 	const struct wm_source source = make_source(checkup, setting->budget, true);
 	struct wm_demand demand = { .struct_size = sizeof(demand) };
@@ -104,7 +105,7 @@ static int check_embedded(struct checkup *checkup, struct setting *setting)
 	return 0;
 }
 
-static int check_not_embedded(struct checkup *checkup, struct setting *setting)
+static int check_not_embedded(struct checkup *checkup, struct planned_link *setting)
 {
 	const struct wm_source small = make_source(checkup, setting->budget / 40, false);
 	const struct wm_source large = make_source(checkup, setting->budget, false);
@@ -122,7 +123,7 @@ static int check_not_embedded(struct checkup *checkup, struct setting *setting)
 	return 0;
 }
 
-static int check_share(struct checkup *checkup, struct setting *setting)
+static int check_share(struct checkup *checkup, struct planned_link *setting)
 {
 	const struct wm_source sources[] = { make_source(checkup, setting->budget, true),
 					     make_source(checkup, 2 * setting->budget, true) };
@@ -156,7 +157,7 @@ static int create(struct checkup *checkup, const struct wm_algorithm *algorithm,
 				    checkup->error);
 }
 
-static int setting_init(struct checkup *checkup, struct setting *setting, bool erasure)
+static int setting_init(struct checkup *checkup, struct planned_link *setting, bool erasure)
 {
 	const struct hazard hazard = { .code_rate = 1, .loss = erasure };
 	int r = create(checkup, &stand_in_fec, "", &setting->fec);
@@ -175,7 +176,7 @@ static int setting_init(struct checkup *checkup, struct setting *setting, bool e
 	return 0;
 }
 
-static void setting_release(struct setting *setting)
+static void setting_release(struct planned_link *setting)
 {
 	instance_free(setting->fec);
 	instance_free(setting->erasure);
@@ -183,7 +184,7 @@ static void setting_release(struct setting *setting)
 
 static int check_setting(struct checkup *checkup, struct schedule *schedule, bool erasure)
 {
-	CLEANUP(setting_release) struct setting setting = { .schedule = schedule };
+	CLEANUP(setting_release) struct planned_link setting = { .schedule = schedule };
 	int r;
 
 	setting.budget = BUDGET * (checkup->shape ? checkup->shape->frames : 1);

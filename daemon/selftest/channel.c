@@ -9,15 +9,15 @@
 #define MOST_SIZE  1300
 #define CODE_RATE  0.5
 
-struct passage {
+struct sent_frames {
 	struct wm_channel_state state;
 	struct wm_link_frame **frames;
 	uint32_t size; /* of the first frame */
 };
 
-static uint32_t frame_size(const struct passage *passage, uint32_t index)
+static uint32_t frame_size(const struct sent_frames *sent, uint32_t index)
 {
-	return passage->size - MIN(3 * index, passage->size - 1);
+	return sent->size - MIN(3 * index, sent->size - 1);
 }
 
 static bool is_share(double value)
@@ -53,10 +53,10 @@ static int check_description(struct checkup *checkup)
 	return 0;
 }
 
-static struct passage prepare(struct checkup *checkup, const uint8_t *bits, uint32_t size)
+static struct sent_frames prepare(struct checkup *checkup, const uint8_t *bits, uint32_t size)
 {
-	const struct passage passage = {
-		.state = { .struct_size = sizeof(passage.state),
+	const struct sent_frames sent = {
+		.state = { .struct_size = sizeof(sent.state),
 			   .seed = bits[0],
 			   .code_rate = CODE_RATE },
 		.frames = CHECKUP_LIST(checkup, struct wm_link_frame, FRAMES),
@@ -64,29 +64,29 @@ static struct passage prepare(struct checkup *checkup, const uint8_t *bits, uint
 	};
 
 	for (uint32_t i = 0; i < FRAMES; i++) {
-		struct wm_link_frame *frame = passage.frames[i];
+		struct wm_link_frame *frame = sent.frames[i];
 
-		frame->size = frame_size(&passage, i);
+		frame->size = frame_size(&sent, i);
 		frame->bits = checkup_copy(checkup, bits, frame->size);
 		if (checkup_offers(checkup, WM_TRAIT_SOFT_VALUES))
 			frame->soft = memset(checkup_alloc(checkup, 8 * frame->size), INT8_MIN,
 					     8 * frame->size);
 	}
-	return passage;
+	return sent;
 }
 
-static int damage(struct checkup *checkup, struct passage *passage, uint32_t batch)
+static int damage(struct checkup *checkup, struct sent_frames *sent, uint32_t batch)
 {
 	for (uint32_t done = 0; done < FRAMES; done += batch) {
-		passage->state.position = done;
-		if (TRY(checkup, channel, damage, &passage->state, passage->frames + done,
+		sent->state.position = done;
+		if (TRY(checkup, channel, damage, &sent->state, sent->frames + done,
 			MIN(batch, FRAMES - done)) < 0)
 			return must(checkup, "damage() must succeed whatever its memory holds");
 	}
 	for (uint32_t i = 0; i < FRAMES; i++) {
-		const struct wm_link_frame *frame = passage->frames[i];
+		const struct wm_link_frame *frame = sent->frames[i];
 
-		if (frame->size != frame_size(passage, i) || frame->lost > 1)
+		if (frame->size != frame_size(sent, i) || frame->lost > 1)
 			return broke(checkup,
 				     "damage() may set only bits, soft values and lost = 1");
 		if (frame->soft && !frame->lost && memchr(frame->soft, INT8_MIN, 8 * frame->size))
@@ -119,8 +119,9 @@ int check_channel(struct checkup *checkup)
 		checkup->shape ? checkup_between(checkup, 1, MOST_SIZE / checkup->shape->frames)
 			       : QUICK_SIZE;
 	const uint8_t *bits = checkup_noise(checkup, size);
-	struct passage whole = prepare(checkup, bits, size), wild = prepare(checkup, bits, size);
-	struct passage pieces = prepare(checkup, bits, size);
+	struct sent_frames whole = prepare(checkup, bits, size),
+			   wild = prepare(checkup, bits, size);
+	struct sent_frames pieces = prepare(checkup, bits, size);
 
 	checkup_randomize(checkup, wild.state.memory, sizeof(wild.state.memory));
 	if (check_description(checkup) < 0 || damage(checkup, &whole, FRAMES) < 0 ||

@@ -14,7 +14,7 @@
 #define MOST_ERROR  0.05
 #define LEAST_ERROR 1
 
-struct coding {
+struct coded_volume {
 	struct volume source;
 	struct volume decoded;
 	const struct wm_partition *partition;
@@ -27,7 +27,7 @@ struct coding {
 	uint64_t generous;
 };
 
-static int count_substreams(struct checkup *checkup, struct coding *coding)
+static int count_substreams(struct checkup *checkup, struct coded_volume *coding)
 {
 	int count = 1;
 
@@ -66,7 +66,7 @@ static const char *points_fault(const struct wm_substream *substream)
 	return NULL;
 }
 
-static int encode(struct checkup *checkup, struct coding *coding, uint64_t wanted)
+static int encode(struct checkup *checkup, struct coded_volume *coding, uint64_t wanted)
 {
 	const struct wm_demand demand = { .struct_size = sizeof(demand),
 					  .each = 1,
@@ -98,7 +98,7 @@ static int encode(struct checkup *checkup, struct coding *coding, uint64_t wante
 }
 
 /* The plugin's memory lasts only until its next call. */
-static void keep_substreams(struct checkup *checkup, struct coding *coding)
+static void keep_substreams(struct checkup *checkup, struct coded_volume *coding)
 {
 	size_t at = 0;
 
@@ -113,7 +113,7 @@ static void keep_substreams(struct checkup *checkup, struct coding *coding)
 
 /* Of each substream, the share `sent` was sent and the share `passed` arrived. They are packed
  * tight, so that the first and the last touch the fence. */
-static void receive(struct checkup *checkup, struct coding *coding, const uint8_t *bytes,
+static void receive(struct checkup *checkup, struct coded_volume *coding, const uint8_t *bytes,
 		    double sent, double passed)
 {
 	uint8_t *data, *sound;
@@ -139,8 +139,8 @@ static void receive(struct checkup *checkup, struct coding *coding, const uint8_
 	}
 }
 
-static int decode(struct checkup *checkup, struct coding *coding, const uint8_t *bytes, double sent,
-		  double passed)
+static int decode(struct checkup *checkup, struct coded_volume *coding, const uint8_t *bytes,
+		  double sent, double passed)
 {
 	receive(checkup, coding, bytes, sent, passed);
 	sample_scramble(checkup, &coding->decoded);
@@ -152,7 +152,7 @@ static int decode(struct checkup *checkup, struct coding *coding, const uint8_t 
 	return 0;
 }
 
-static int check_nothing(struct checkup *checkup, struct coding *coding)
+static int check_nothing(struct checkup *checkup, struct coded_volume *coding)
 {
 	if (decode(checkup, coding, coding->bytes, 0, 0) < 0)
 		return checkup->error->code;
@@ -161,12 +161,12 @@ static int check_nothing(struct checkup *checkup, struct coding *coding)
 	return 0;
 }
 
-static int check_random_bytes(struct checkup *checkup, struct coding *coding)
+static int check_random_bytes(struct checkup *checkup, struct coded_volume *coding)
 {
 	return decode(checkup, coding, checkup_noise(checkup, coding->total), 1, 1);
 }
 
-static int check_round_trip(struct checkup *checkup, struct coding *coding)
+static int check_round_trip(struct checkup *checkup, struct coded_volume *coding)
 {
 	if (decode(checkup, coding, coding->bytes, 1, 1) < 0)
 		return checkup->error->code;
@@ -178,7 +178,7 @@ static int check_round_trip(struct checkup *checkup, struct coding *coding)
 }
 
 /* Half of every substream arrives, first with the true bytes behind it and then with noise. */
-static int check_prefix(struct checkup *checkup, struct coding *coding)
+static int check_prefix(struct checkup *checkup, struct coded_volume *coding)
 {
 	uint8_t *spoilt = checkup_noise(checkup, coding->total);
 	size_t at = 0;
@@ -201,7 +201,7 @@ static int check_prefix(struct checkup *checkup, struct coding *coding)
 }
 
 /* Its own bytes, cut short or with one wrong, get further into a decoder than noise does. */
-static int check_cuts(struct checkup *checkup, struct coding *coding)
+static int check_cuts(struct checkup *checkup, struct coded_volume *coding)
 {
 	for (uint32_t cut = 1; checkup->shape && coding->total && cut <= CUTS; cut++) {
 		const double share =
@@ -220,7 +220,7 @@ static int check_cuts(struct checkup *checkup, struct coding *coding)
 }
 
 /* A live link asks for far less than everything. */
-static int check_small_demand(struct checkup *checkup, struct coding *coding)
+static int check_small_demand(struct checkup *checkup, struct coded_volume *coding)
 {
 	int r;
 
@@ -235,7 +235,7 @@ static int check_small_demand(struct checkup *checkup, struct coding *coding)
 	return r;
 }
 
-static int check_same_bytes(struct checkup *checkup, struct coding *coding)
+static int check_same_bytes(struct checkup *checkup, struct coded_volume *coding)
 {
 	size_t at = 0;
 
@@ -254,11 +254,11 @@ static int check_same_bytes(struct checkup *checkup, struct coding *coding)
 
 static int check_domain(struct checkup *checkup, bool pictures)
 {
-	static int (*const checks[])(struct checkup *, struct coding *) = {
+	static int (*const checks[])(struct checkup *, struct coded_volume *) = {
 		check_nothing, check_random_bytes, check_round_trip,   check_prefix,
 		check_cuts,    check_same_bytes,   check_small_demand,
 	};
-	struct coding coding = { 0 };
+	struct coded_volume coding = { 0 };
 	int r;
 
 	sample_volume(checkup, &coding.source, pictures);

@@ -13,7 +13,7 @@
 static const struct wm_layer quick_layers[LAYERS] = { { .rows = 5, .data_lanes = 4 },
 						      { .rows = 3, .data_lanes = LANES } };
 
-struct coding {
+struct coded_table {
 	struct wm_table table;
 	size_t size; /* of the message */
 	const uint8_t *message;
@@ -63,7 +63,7 @@ static struct wm_table lay_out(struct checkup *checkup, uint32_t layer_count)
 	return table;
 }
 
-static int encode(struct checkup *checkup, struct coding *coding)
+static int encode(struct checkup *checkup, struct coded_table *coding)
 {
 	struct wm_table *table = &coding->table;
 	const size_t cells = table->lanes * table->rows;
@@ -83,7 +83,7 @@ static int encode(struct checkup *checkup, struct coding *coding)
 }
 
 /* Loses `lost` lanes from `first` on, and expects the first `promised` bytes back. */
-static int check_repair(struct checkup *checkup, struct coding *coding, uint32_t first,
+static int check_repair(struct checkup *checkup, struct coded_table *coding, uint32_t first,
 			uint32_t lost, size_t promised)
 {
 	const struct wm_table *table = &coding->table;
@@ -112,7 +112,7 @@ static int check_repair(struct checkup *checkup, struct coding *coding, uint32_t
 	return 0;
 }
 
-static int check_losses(struct checkup *checkup, struct coding *coding)
+static int check_losses(struct checkup *checkup, struct coded_table *coding)
 {
 	const uint32_t lanes = coding->table.lanes;
 	const struct wm_layer *strong = coding->table.layers;
@@ -128,7 +128,7 @@ static int check_losses(struct checkup *checkup, struct coding *coding)
 	return r;
 }
 
-static int check_any_input(struct checkup *checkup, struct coding *coding)
+static int check_any_input(struct checkup *checkup, struct coded_table *coding)
 {
 	for (uint32_t i = 0; i < coding->table.lanes * coding->table.rows; i++) {
 		coding->cells_sound[i] = checkup_random(checkup) % 4 > 0;
@@ -143,7 +143,7 @@ int check_erasure(struct checkup *checkup)
 {
 	const struct wm_erasure_ops *ops = OPS(erasure, checkup->instance);
 	struct wm_erasure_info info = { .struct_size = sizeof(info), .parity = -1 };
-	struct coding coding = { 0 };
+	struct coded_table coding = { 0 };
 	int r = TRY(checkup, erasure, describe, &info);
 
 	if (r < 0)

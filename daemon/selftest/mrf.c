@@ -20,7 +20,7 @@ enum evidence {
 	WILD, /* any beliefs, and any memory */
 };
 
-struct frame {
+struct frame_beliefs {
 	struct wm_beliefs abi;
 	int16_t *channel[MAX_BIT_PLANES];
 	int16_t *extrinsic[MAX_BIT_PLANES];
@@ -30,7 +30,7 @@ struct run {
 	struct checkup *checkup;
 	const struct wm_format *format;
 	struct wm_mrf_info info;
-	struct frame frames[FRAMES];
+	struct frame_beliefs frames[FRAMES];
 	void *memory;
 	struct volume source;
 	struct volume output;
@@ -51,7 +51,7 @@ static int prepare(struct run *run)
 	sample_allocate(run->checkup, &run->source);
 	sample_allocate(run->checkup, &run->output);
 	sample_scramble(run->checkup, &run->source);
-	for (struct frame *frame = run->frames; frame < run->frames + FRAMES; frame++) {
+	for (struct frame_beliefs *frame = run->frames; frame < run->frames + FRAMES; frame++) {
 		frame->abi = (struct wm_beliefs){ sizeof(frame->abi),
 						  (const int16_t *const *)frame->channel,
 						  frame->extrinsic };

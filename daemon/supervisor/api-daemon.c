@@ -20,7 +20,7 @@ static int reply_json(sd_bus_message *call, const char *type, const json_t *valu
 
 static int start_job(const struct call *call, struct error *error)
 {
-	AUTO_REQUEST struct request request = { 0 };
+	AUTO_REQUEST struct client_request request = { 0 };
 	const int r = request_read_start(&request, call->supervisor, call->message, error);
 
 	return r < 0 ? r : job_process_start(call, &request, error);

@@ -35,7 +35,7 @@ static struct job_process *controlled_job(const struct call *call, struct error 
 static int swap(const struct call *call, struct error *error)
 {
 	struct job_process *job = controlled_job(call, error);
-	AUTO_REQUEST struct request request = { 0 };
+	AUTO_REQUEST struct client_request request = { 0 };
 
 	if (!job || request_read_swap(&request, call->supervisor, call->message, error) < 0)
 		return error->code;

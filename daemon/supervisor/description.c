@@ -9,7 +9,7 @@
 #define MAX_TEXT       1024
 #define MAX_ANSWER     (128 << 10)
 
-struct field {
+struct answer_field {
 	const char *key;      /* in the scanner's answer */
 	const char *property; /* on the bus */
 	bool (*is_valid)(const json_t *value);
@@ -87,7 +87,7 @@ static bool is_traits(const json_t *value)
 	return is_array_of(value, is_trait, TRAIT_COUNT);
 }
 
-static const struct field parameter_fields[] = {
+static const struct answer_field parameter_fields[] = {
 	{ "name", NULL, is_name, false },     { "type", NULL, is_name, false },
 	{ "scope", NULL, is_name, false },    { "help", NULL, is_text, false },
 	{ "default", NULL, is_scalar, true }, { "min", NULL, is_number, true },
@@ -95,7 +95,7 @@ static const struct field parameter_fields[] = {
 };
 
 /* For objects that are kept as they are, and so may have no other field. */
-static bool has_only(const json_t *object, const struct field *fields, size_t count)
+static bool has_only(const json_t *object, const struct answer_field *fields, size_t count)
 {
 	size_t known = 0;
 
@@ -119,7 +119,7 @@ static bool is_parameters(const json_t *value)
 	return is_array_of(value, is_parameter, WM_MAX_PARAMS);
 }
 
-static const struct field algorithm_fields[] = {
+static const struct answer_field algorithm_fields[] = {
 	{ "kind", "Kind", is_kind, false },
 	{ "name", "Name", is_name, false },
 	{ "driver", "Driver", is_name, false },
@@ -136,7 +136,7 @@ static bool is_kind_or_empty(const json_t *value)
 	return is_kind(value) || (json_is_string(value) && !json_string_length(value));
 }
 
-static const struct field skipped_fields[] = {
+static const struct answer_field skipped_fields[] = {
 	{ "kind", NULL, is_kind_or_empty, false },
 	{ "name", NULL, is_name, false },
 	{ "driver", NULL, is_name, false },
@@ -169,7 +169,7 @@ static int add_algorithm(json_t *algorithms, const json_t *claimed, const char *
 	AUTO_JSON json_t *algorithm = json_pack("{ss}", "Module", module);
 
 	for (size_t i = 0; i < ARRAY_SIZE(algorithm_fields); i++) {
-		const struct field *field = &algorithm_fields[i];
+		const struct answer_field *field = &algorithm_fields[i];
 		json_t *value = json_object_get(claimed, field->key);
 
 		if (!field->is_valid(value))

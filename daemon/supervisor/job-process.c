@@ -173,7 +173,7 @@ static void choose_identity(struct job_process *job, const char *kind, const cha
 	snprintf(job->path, sizeof(job->path), JOB_PATH "/%s", id);
 }
 
-static struct job_process *job_new(const struct call *call, const struct request *request)
+static struct job_process *job_new(const struct call *call, const struct client_request *request)
 {
 	CLEANUP(job_process_freep) struct job_process *job = malloc(sizeof(*job));
 	const char *kind = json_get_string(request->body, "kind");
@@ -211,7 +211,7 @@ static int open_socket(struct job_process *job, void (*watch)(struct job_process
 	return ends[1];
 }
 
-static int launch(struct job_process *job, struct request *request)
+static int launch(struct job_process *job, struct client_request *request)
 {
 	AUTO_CLOSE int control = open_socket(job, job_control_watch);
 	AUTO_CLOSE int registry = open_socket(job, job_service_watch);
@@ -234,7 +234,7 @@ static int launch(struct job_process *job, struct request *request)
 	return 0;
 }
 
-int job_process_start(const struct call *call, struct request *request, struct error *error)
+int job_process_start(const struct call *call, struct client_request *request, struct error *error)
 {
 	struct supervisor *supervisor = call->supervisor;
 	CLEANUP(job_process_freep) struct job_process *job = NULL;

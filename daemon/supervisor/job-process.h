@@ -50,7 +50,7 @@ struct job_process {
 
 /* job-process.c: from spawn to exit. If one of the first three succeeds, it answers the call later.
  */
-int job_process_start(const struct call *call, struct request *request, struct error *error);
+int job_process_start(const struct call *call, struct client_request *request, struct error *error);
 int job_process_swap(struct job_process *job, sd_bus_message *call, json_t *body,
 		     struct error *error);
 int job_process_stop_and_reply(struct job_process *job, sd_bus_message *call, struct error *error);

@@ -13,7 +13,7 @@
 #include "supervisor/registry.h"
 #include "supervisor/scan.h"
 
-struct load {
+struct pending_load {
 	struct supervisor *supervisor;
 	struct module *module;
 	sd_bus_message *call; /* NULL if a folder is being scanned */
@@ -79,7 +79,7 @@ static void reject(struct supervisor *supervisor, struct module *module, sd_bus_
 
 static void on_scanned(void *context, const json_t *scanned, struct error *error)
 {
-	AUTO_FREE struct load *load = context;
+	AUTO_FREE struct pending_load *load = context;
 	struct module *module = load->module;
 
 	if (scanned && description_take(module, scanned, error) >= 0 &&
@@ -94,7 +94,7 @@ static int load_file(struct supervisor *supervisor, const char *path, sd_bus_mes
 		     struct error *error)
 {
 	AUTO_MODULE struct module *module = module_new(path);
-	AUTO_FREE struct load *load = malloc(sizeof(*load));
+	AUTO_FREE struct pending_load *load = malloc(sizeof(*load));
 
 	if (!module || !load)
 		return fail_memory(error);
@@ -104,7 +104,7 @@ static int load_file(struct supervisor *supervisor, const char *path, sd_bus_mes
 		return 0;
 	}
 	*TAKE(load, NULL) =
-		(struct load){ supervisor, TAKE(module, NULL), sd_bus_message_ref(call) };
+		(struct pending_load){ supervisor, TAKE(module, NULL), sd_bus_message_ref(call) };
 	return 0;
 }
 

@@ -21,7 +21,7 @@ static int malformed(struct error *error, int code)
 	return fail(error, ERROR_OPTION, "cannot read the call's arguments: %s", strerror(-code));
 }
 
-static int add_file(struct request *request, const char *role, const char *name, int fd,
+static int add_file(struct client_request *request, const char *role, const char *name, int fd,
 		    struct error *error)
 {
 	json_t *files = json_object_get(request->body, "files");
@@ -39,7 +39,7 @@ static int add_file(struct request *request, const char *role, const char *name,
 	return 0;
 }
 
-static int read_files(struct request *request, sd_bus_message *call, struct error *error)
+static int read_files(struct client_request *request, sd_bus_message *call, struct error *error)
 {
 	int r = sd_bus_message_enter_container(call, 'a', "(ssh)");
 	const char *role, *name;
@@ -155,12 +155,12 @@ static int read_options(json_t *body, sd_bus_message *call, struct error *error)
 	return r < 0 ? malformed(error, r) : 0;
 }
 
-static const char *option(const struct request *request, const char *key)
+static const char *option(const struct client_request *request, const char *key)
 {
 	return json_string_value(json_object_get(json_object_get(request->body, "options"), key));
 }
 
-static int add_profile(struct request *request, const struct supervisor *supervisor,
+static int add_profile(struct client_request *request, const struct supervisor *supervisor,
 		       const char *name, struct error *error)
 {
 	const json_t *profile = profile_find(supervisor->profiles, name, error);
@@ -173,7 +173,7 @@ static int add_profile(struct request *request, const struct supervisor *supervi
 	return 0;
 }
 
-static int take_name(struct request *request, const char *name, struct error *error)
+static int take_name(struct client_request *request, const char *name, struct error *error)
 {
 	snprintf(request->name, sizeof(request->name), "%s", name);
 	text_make_plain(request->name);
@@ -186,7 +186,7 @@ static int take_name(struct request *request, const char *name, struct error *er
 }
 
 /* Takes out the options that the job never sees. */
-static int take_own_options(struct request *request, enum mode mode, struct error *error)
+static int take_own_options(struct client_request *request, enum mode mode, struct error *error)
 {
 	const char *name = option(request, "name"), *detach = option(request, "detach");
 	json_t *options = json_object_get(request->body, "options");
@@ -204,7 +204,7 @@ static int take_own_options(struct request *request, enum mode mode, struct erro
 	return 0;
 }
 
-int request_read_start(struct request *request, const struct supervisor *supervisor,
+int request_read_start(struct client_request *request, const struct supervisor *supervisor,
 		       sd_bus_message *call, struct error *error)
 {
 	const char *kind = "", *profile;
@@ -229,7 +229,7 @@ int request_read_start(struct request *request, const struct supervisor *supervi
 			   profile ? profile : supervisor->config.default_profile, error);
 }
 
-int request_read_swap(struct request *request, const struct supervisor *supervisor,
+int request_read_swap(struct client_request *request, const struct supervisor *supervisor,
 		      sd_bus_message *call, struct error *error)
 {
 	const char *profile;
@@ -245,7 +245,7 @@ int request_read_swap(struct request *request, const struct supervisor *supervis
 	return profile ? add_profile(request, supervisor, profile, error) : 0;
 }
 
-void request_release(struct request *request)
+void request_release(struct client_request *request)
 {
 	json_decref(TAKE(request->body, NULL));
 }

@@ -8,7 +8,7 @@
 
 #define AUTO_REQUEST CLEANUP(request_release)
 
-struct request {
+struct client_request {
 	json_t *body;		/* of `start` or `swap` */
 	int fds[JOB_MAX_FILES]; /* borrowed from the call */
 	size_t fd_count;
@@ -17,10 +17,10 @@ struct request {
 };
 
 /* Each takes a zeroed request. */
-int request_read_start(struct request *request, const struct supervisor *supervisor,
+int request_read_start(struct client_request *request, const struct supervisor *supervisor,
 		       sd_bus_message *call, struct error *error);
-int request_read_swap(struct request *request, const struct supervisor *supervisor,
+int request_read_swap(struct client_request *request, const struct supervisor *supervisor,
 		      sd_bus_message *call, struct error *error);
-void request_release(struct request *request);
+void request_release(struct client_request *request);
 
 #endif
