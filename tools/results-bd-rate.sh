@@ -1,39 +1,20 @@
 #!/bin/bash
-# Prints, as Markdown, the BD-rate of profile quality against x264 and against cdf97, on every clip
-# of a folder and on the HD clips of Debian's python3-imageio and forensics-samples-files.
+# Prints, as Markdown, the BD-rates of profiles quality and broadcast against x264 on a clean link.
 # Usage: results-bd-rate.sh FOOTAGE_DIR [WAVEMENDCTL]
-set -euo pipefail
-shopt -s inherit_errexit
-export LC_ALL=C
-
-footage=${1:?usage: results-bd-rate.sh FOOTAGE_DIR [WAVEMENDCTL]}
-ctl=${2:-build/wavemendctl}
 tools=$(dirname "$0")
-scratch=$(mktemp -d)
-trap 'rm -r "$scratch"' EXIT
+# shellcheck source=tools/results-common.sh
+. "$tools/results-common.sh"
 
-# unpack PACKAGE FILE FRAMES NAME
-unpack() {
-	local file
+# A point is a line of bytes, luma PSNR and 6:1:1 PSNR. A coder has four, with the PSNR rising.
 
-	file=$(dpkg-query -L "$1" | grep "/$2\$") || {
-		echo "results-bd-rate.sh: install $1 for its $2" >&2
-		exit 1
-	}
-	ffmpeg -nostdin -loglevel error -i "$file" -fps_mode passthrough -frames:v "$3" \
-		-pix_fmt yuv420p "$scratch/$4.y4m"
-}
-
-# Each of these prints four lines of bytes, luma PSNR and 6:1:1 PSNR.
-
-# x264_points CLIP: without the message in which x264 lists its settings.
+# x264_points CLIP GROUP_LENGTH: without the message in which x264 lists its settings.
 x264_points() {
 	local crf align=settb=1,setpts=N
 
 	[[ $(head -n 1 "$1") != *Cmono* ]] || align+=,extractplanes=y
 	for crf in 37 32 27 22; do
 		ffmpeg -nostdin -loglevel error -y -i "file:$1" -c:v libx264 -preset medium -tune psnr \
-			-g 16 -crf "$crf" -threads 1 -bsf:v filter_units=remove_types=6 "$scratch/a.h264"
+			-g "$2" -crf "$crf" -threads 1 -bsf:v filter_units=remove_types=6 "$scratch/a.h264"
 		ffmpeg -nostdin -loglevel error -i "$scratch/a.h264" -i "file:$1" -fps_mode passthrough \
 			-lavfi "[0]${align}[a]; [1]${align}[b]; [a][b]psnr=stats_file=-" -f null - |
 			awk -v bytes="$(wc -c <"$scratch/a.h264")" -v RS='[ \n]' -F: '
@@ -43,18 +24,29 @@ x264_points() {
 	done
 }
 
-# our_points CLIP OPTION...: at x264's four sizes.
-our_points() {
-	local pixels bytes
+# our_point PROFILE BYTES: of $clip, which has $pixels.
+our_point() {
+	"$ctl" simulate "$clip" --private --json --profile "$1" "${unprotected[@]}" \
+		--bpp "$(jq -n "8 * $2 / $pixels")" </dev/null |
+		jq -r '.bytes as $bytes | .sources[0].psnr | map_values(.mean) |
+			"\($bytes) \(.y) \((6 * .y + (.u // .y) + (.v // .y)) / 8)"'
+}
 
-	pixels=$(ffprobe -v error -count_packets -show_entries stream=width,height,nb_read_packets \
-		-of json "file:$1" | jq '.streams[0] | .width * .height * (.nb_read_packets | tonumber)')
-	while read -r bytes _; do
-		"$ctl" simulate "$@" --private --json --profile quality --erasure none --fec crc:bits=0 \
-			--design clean --bpp "$(jq -n "8 * $bytes / $pixels")" </dev/null |
-			jq -r '.bytes as $bytes | .sources[0].psnr | map_values(.mean) |
-				"\($bytes) \(.y) \((6 * .y + (.u // .y) + (.v // .y)) / 8)"'
-	done <"$scratch/x264"
+# our_points PROFILE: near the PSNRs of x264's points. A BD-rate covers only the range that two
+# curves share, and at equal sizes broadcast may share little of it. So a point that is over 1.5 dB
+# off is measured again, at a size that takes a doubling to be worth 4 dB.
+our_points() {
+	local bytes wanted point got scale=1
+
+	while read -r bytes wanted _; do
+		for _ in 1 2 3 4; do
+			point=$(our_point "$1" "$(jq -n "$bytes * $scale")")
+			read -r _ got _ <<<"$point"
+			[[ $(jq -n "$wanted - $got | fabs > 1.5") == true ]] || break
+			scale=$(jq -n "$scale * pow(2; ($wanted - $got) / 4)")
+		done
+		echo "$point"
+	done <"$scratch/x264-16"
 }
 
 # bd_rate ANCHOR OTHER COLUMN
@@ -62,20 +54,27 @@ bd_rate() {
 	cut -d' ' -f"1,$3" "$scratch/$1" "$scratch/$2" | awk -f "$tools/bd-rate.awk"
 }
 
-unpack python3-imageio cockatoo.mp4 64 'cockatoo, 720p'
-unpack forensics-samples-files VID_20191220_170832.mp4 41 'phone, 1080p'
+# table TITLE CLIP_NAME...
+table() {
+	local name clip pixels range
 
-echo
-echo '| Clip | x264 PSNR | Against x264 | with chroma | Against cdf97 | Least gain on it | cdf97 against x264 |'
-echo '|---|--:|--:|--:|--:|--:|--:|'
-for clip in "$footage"/*.y4m "$scratch"/*.y4m; do
-	x264_points "$clip" >"$scratch/x264"
-	our_points "$clip" >"$scratch/mctf"
-	our_points "$clip" --transform cdf97 >"$scratch/cdf97"
-	range=$(awk 'NR == 1 { low = $2 } END { printf "%.0f to %.0f dB", low, $2 }' "$scratch/x264")
-	gain=$(paste "$scratch"/{mctf,cdf97} | awk '{ printf "%.2f\n", $2 - $5 }' | sort -g | sed -n 1p)
-	printf '| %s ' "$(basename "$clip" .y4m)" "$range" "$(bd_rate x264 mctf 2)" \
-		"$(bd_rate x264 mctf 3)" "$(bd_rate cdf97 mctf 2)" "$gain dB" "$(bd_rate x264 cdf97 2)"
-	echo '|'
-done
-echo
+	heading "$1" 'PSNR, dB' {\`quality\`,\`broadcast\`}', x264 at '{16,64} \
+		"\`quality\` with chroma, x264 at 16"
+	for name in "${@:2}"; do
+		clip=$(clip_path "$name")
+		pixels=$(ffprobe -v error -count_packets -of json "file:$clip" \
+			-show_entries stream=width,height,nb_read_packets |
+			jq '.streams[0] | .width * .height * (.nb_read_packets | tonumber)')
+		x264_points "$clip" 16 >"$scratch/x264-16"
+		x264_points "$clip" 64 >"$scratch/x264-64"
+		our_points quality >"$scratch/quality"
+		our_points broadcast >"$scratch/broadcast"
+		range=$(awk 'NR == 1 { low = $2 } END { printf "%.0f to %.0f", low, $2 }' "$scratch/x264-16")
+		row "${name^}" "$range" "$(bd_rate x264-16 quality 2)" "$(bd_rate x264-64 quality 2)" \
+			"$(bd_rate x264-16 broadcast 2)" "$(bd_rate x264-64 broadcast 2)" \
+			"$(bd_rate x264-16 quality 3)"
+	done
+}
+
+table 'Held-out clip' "${held_out[@]}"
+table 'Fitted clip' "${papers[@]}" "${hd[@]}"

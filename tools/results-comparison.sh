@@ -2,25 +2,15 @@
 # Draws docs/figures/comparison.svg: our profiles beside MPEG-2 and H.264, under packet loss and bit
 # errors, at 1.0 bit a pixel in all. Prints the figures as Markdown.
 # Usage: results-comparison.sh FOOTAGE_DIR|CLIP [WAVEMENDCTL]
-set -euo pipefail
-shopt -s inherit_errexit
-export LC_ALL=C
-
-clip=${1:?usage: results-comparison.sh FOOTAGE_DIR|CLIP [WAVEMENDCTL]}
-[[ ! -d $clip ]] || clip=$clip/football.y4m
-ctl=${2:-build/wavemendctl}
 tools=$(dirname "$0")
-scratch=$(mktemp -d)
-trap 'rm -r "$scratch"' EXIT
+# shellcheck source=tools/results-common.sh
+. "$tools/results-common.sh"
+
+clip=$footage
+[[ ! -d $clip ]] || clip=$(clip_path football)
 
 losses=(0 0.05 0.1 0.15 0.2 0.25 0.3 0.35 0.4 0.45 0.5 0.55 0.6)
 bers=(0.0001 0.001 0.003 0.01 0.02 0.03 0.05 0.07 0.1)
-
-# profile_option PROFILE OPTION
-profile_option() {
-	"$ctl" profiles --private --json | jq -er --arg name "$1" --arg key "$2" \
-		'.[] | select(.name == $name).options[$key]'
-}
 
 # Everyone gets the same code against bit errors, at the rate that suits the design.
 fec=$(profile_option quality noisy-fec)
@@ -37,38 +27,36 @@ sweep() {
 		--vary "$key=${*:5}" | jq -r --arg key "$key" '.[] | "\(.[$key]) \(.psnr)"'
 }
 
+# points_row LABEL POINTS: those that the table shows.
+points_row() {
+	awk -v label="$1" -v shown=" ${shown[*]} " '
+		index(shown, " " $1 " ") { row = row sprintf(" %.1f |", $2) }
+		END { print "| " label " |" row }' <<<"$2"
+}
+
 # curve LABEL PROFILE DESIGN: adds a curve to the plot of $channel, and a row to its table.
 curve() {
 	local points
 
 	points=$(sweep "$2" "$3" "$channel" "$key" "${values[@]}")
 	printf '"%s"\n%s\n\n\n' "$1" "$points" >>"$scratch/$channel"
-	awk -v label="$1" -v shown=" ${shown[*]} " '
-		index(shown, " " $1 " ") { row = row sprintf(" %.1f |", $2) }
-		END { print "| " label " |" row }' <<<"$points"
-}
-
-# heading TITLE
-heading() {
-	printf '\n| %s |' "$1"
-	printf ' %s |' "${shown[@]}"
-	printf '\n|---|'
-	printf -- '--:|%.0s' "${shown[@]}"
-	echo
+	points_row "$1" "$points"
 }
 
 channel=erasure key=loss values=("${losses[@]}") shown=(0 0.1 0.2 0.3 0.4 0.5 0.6)
-heading 'Share of link frames lost'
+heading 'Share of link frames lost' "${shown[@]}"
 for profile in quality broadcast; do
 	curve "$profile" "$profile" "$(profile_option "$profile" design)"
 done
+points=$(sweep broadcast erasure:loss=0.1 "$channel" "$key" "${shown[@]}")
+points_row 'broadcast for 10% loss (not drawn)' "$points"
 curve 'H.264 for 5% loss' h264 erasure:loss=0.05
 curve 'H.264 for 20% loss' h264 erasure:loss=0.2
 curve 'H.264 for 40% loss' h264 erasure:loss=0.4
 curve 'MPEG-2 for 20% loss' mpeg2 erasure:loss=0.2
 
 channel=bsc key=ber values=("${bers[@]}") shown=("${bers[@]}")
-heading 'Bit error rate'
+heading 'Bit error rate' "${shown[@]}"
 for profile in quality broadcast; do
 	curve "$profile for 0.01" "$profile" bsc:ber=0.01
 done
@@ -82,15 +70,14 @@ gnuplot --default-settings -e "loss = '$scratch/erasure'; errors = '$scratch/bsc
 	"$tools/results-comparison.gp" >"$scratch/plot.svg"
 cp "$scratch/plot.svg" "$tools/../docs/figures/comparison.svg"
 
-printf '\n%s\n' 'And each on the very channel that it is designed for:'
-printf '\n| Profile | 5%% loss | 20%% loss | 40%% loss | BER 0.001 | BER 0.01 | BER 0.05 |\n'
-echo '|---|--:|--:|--:|--:|--:|--:|'
-for profile in quality h264; do
-	printf '| %s |' "$profile"
+printf '\n%s\n' 'With a stream designed for each link, and measured on that link:'
+heading Profile 'Clean, no protection' {5,20,40}'% loss' 'BER '{0.001,0.01,0.05}
+for profile in quality broadcast h264; do
+	psnr=$(luma_psnr "$clip" --bpp 1.0 --profile "$profile" "${unprotected[@]}")
+	printf '| %s | %.1f |' "$profile" "$psnr"
 	for design in erasure:loss={0.05,0.2,0.4} bsc:ber={0.001,0.01,0.05}; do
 		IFS=:= read -r channel key value <<<"$design"
 		sweep "$profile" "$design" "$channel" "$key" "$value" | awk '{ printf " %.1f |", $2 }'
 	done
 	echo
 done
-echo

@@ -88,17 +88,12 @@ void race(struct kernel *ours, struct kernel *peer)
 
 void print_heading(void)
 {
-	puts("| Work | wavemend | Against | Result | Target | Met |\n|---|---|---|---|---|---|");
+	puts("| Work | wavemend | Against | Result |\n|---|---|---|---|");
 }
 
 void print_row(struct row row)
 {
-	static const char *const verdicts[] = {
-		[MISSED] = "**no**", [MET] = "yes", [NO_TARGET] = ""
-	};
-
-	printf("| %s | %s | %s | %s | %s | %s |\n", row.work, row.ours, row.against, row.result,
-	       row.target, verdicts[row.verdict]);
+	printf("| %s | %s | %s | %s |\n", row.work, row.ours, row.against, row.result);
 }
 
 /* To about three figures, and never with an exponent. */
