@@ -1,13 +1,13 @@
 #!/bin/bash
 # Measures the tables and figures in docs/ anew. What results-PART.sh prints replaces whatever lies
 # between the comments "results-PART.sh" and "end" in a page.
-# Usage: results.sh FOOTAGE_DIR [PART...]
+# Usage: [WAVEMENDCTL=PROGRAM] results.sh FOOTAGE_DIR [PART...]
 set -euo pipefail
 
-footage=${1:?usage: results.sh FOOTAGE_DIR [erc|jscc|live|mrf|comparison|bd-rate]...}
+footage=${1:?usage: results.sh FOOTAGE_DIR [erc|jscc|live|mrf|mctf|comparison|held-out|bd-rate]...}
 top=$(dirname "$0")/..
 parts=("${@:2}")
-((${#parts[@]})) || parts=(erc jscc live mrf comparison bd-rate)
+((${#parts[@]})) || parts=(erc jscc live mrf mctf comparison held-out bd-rate)
 tables=$(mktemp)
 trap 'rm "$tables"' EXIT
 
@@ -17,7 +17,7 @@ for part in "${parts[@]}"; do
 		echo "results.sh: no page has a part called $part" >&2
 		exit 2
 	}
-	"$top/tools/results-$part.sh" "$footage" "$top/build/wavemendctl" >"$tables"
+	"$top/tools/results-$part.sh" "$footage" "${WAVEMENDCTL:-$top/build/wavemendctl}" >"$tables"
 	echo >>"$tables"
 	sed -i -e "/$mark/r $tables" -e "/$mark/,/^<!-- end -->\$/{//!d}" "$page"
 done
