@@ -1,5 +1,5 @@
 #!/bin/bash
-# Prints, as Markdown, Cho and Pearlman's tables beside ours, and profile broadcast under loss.
+# Prints, as Markdown, Cho and Pearlman's tables beside ours.
 # Usage: results-erc.sh FOOTAGE_DIR [WAVEMENDCTL]
 set -euo pipefail
 export LC_ALL=C
@@ -74,18 +74,6 @@ figure_4_row() {
 	echo
 }
 
-# LABEL CLIP DESIGN
-loss_row() {
-	local loss ours
-
-	printf '| %s |' "$1"
-	for loss in 0 0.1 0.2 0.3 0.4 0.5 0.6; do
-		ours=$(psnr mean "$2" --runs 20 --design "$3" --channel "erasure:loss=$loss")
-		printf ' %s |' "$ours"
-	done
-	echo
-}
-
 echo '### Table 1: a clean channel, no protection'
 heading Pipeline 'Football, paper' ours 'Susie, paper' ours
 table_1_row MPEG-2 erc 33.27 42.90 "${mpeg2[@]}"
@@ -116,10 +104,3 @@ printf '\n%s\n' '### Figure 4: one of 16 substreams lost; ours are first frame /
 heading Case 'paper, unconcealed' 'paper, concealed' none mean directional
 figure_4_row 'Football, substream 2' "$football" 2 17.96 29.74
 figure_4_row 'Susie, substream 7' "$susie" 7 19.61 33.83
-
-printf '\n%s\n' '### Packet loss: profile broadcast, 20 seeds'
-broadcast=$("$ctl" profiles --private --json | jq -r '.[] | select(.name == "broadcast").options.design')
-heading Stream 0% 10% 20% 30% 40% 50% 60%
-loss_row Football "$football" "$broadcast"
-loss_row 'Football, designed for 10%' "$football" erasure:loss=0.1
-loss_row Susie "$susie" "$broadcast"

@@ -18,7 +18,7 @@ def table($title; $columns): "", $title, "", ($columns | row), "|---|" + "--:|" 
 
 def rates: "1.00", "0.50", "0.25";
 def strategies: "none", "time", "sources", "both";
-def strategy_names: "(s,s)", "(s,j)", "(j,s)", "(j,j)";
+def strategy_names: "`none` (s,s)", "`time` (s,j)", "`sources` (j,s)", "`both` (j,j)";
 
 def table_1:
 	table("**Table 1: c1, c2 and c,** coded separately over BSC 0.01.";
@@ -77,7 +77,7 @@ def coder_rows($coder; $bpp):
 
 def strategy_table($number; $bpp; $mse; $variance; $psnr):
 	table("**Table \($number): MSE (and its variance over frames)** at \($bpp) bit/pixel over BSC 0.1.";
-		["Strategy", strategy_names]),
+		["`--joint`", strategy_names]),
 	(["Paper: mean", (range(4) | "\($mse[.] | two) (\($variance[.] | fixed(1)))")] | row),
 	(["Paper: PSNR, dB", ($psnr[] | two)] | row),
 	gain_rows("Paper"; $psnr; $variance),
@@ -85,8 +85,8 @@ def strategy_table($number; $bpp; $mse; $variance; $psnr):
 
 def hd_table:
 	.hd as $run
-	| table("**Two HD clips in 25 Mbit/s** over BSC 0.1: (j,s) gains \($run.gains.quality_db | two) dB.";
-		["Clip", "(s,s) MSE", "(j,s) MSE", "Predicted", "(j,s) bit/pixel", "c"]),
+	| table("**Two HD clips in 25 Mbit/s** over BSC 0.1: `--joint sources` gains \($run.gains.quality_db | two) dB.";
+		["Clip", "Separate MSE", "Joint MSE", "Joint MSE, predicted", "Joint bit/pixel", "c"]),
 	(range(2) as $clip | $run.sources[$clip]
 		| ["\(.width)x\(.height), \(.frames) frames",
 			($run.gains.separate_mse[$clip], .mse, .predicted_mse, .bpp, .c | two)]
