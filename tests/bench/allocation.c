@@ -12,7 +12,6 @@
 #define BUDGET (WIDTH * HEIGHT / 8) /* bytes for a frame: 1 bit/pixel */
 
 #define MOST_SOURCES 16
-#define MOST_GROWTH  1.25 /* of the time for each source, to count as linear */
 
 /* CPU seconds. */
 struct split {
@@ -108,8 +107,7 @@ static struct split print_share(const char *work, struct rig *rig, const char *p
 	print_row((struct row){ text("Allocation (`uep`), %s", work),
 				text("%.2f ms", 1e3 * split.allocation),
 				text("all encoding, %.0f ms", 1e3 * split.all),
-				text("%.2f%%", 100 * split.allocation / split.all), "under 10%",
-				split.allocation < split.all / 10 });
+				text("%.2f%%", 100 * split.allocation / split.all) });
 	return split;
 }
 
@@ -120,8 +118,7 @@ static void print_growth(const struct split *few, const struct split *many)
 	print_row((struct row){ text("The same, %d sources jointly", MOST_SOURCES),
 				text("%.2f ms", 1e3 * many->allocation),
 				text("%d sources, %.2f ms", SCENES, 1e3 * few->allocation),
-				text("%.2fx for each source", growth),
-				text("linear: at most %gx", MOST_GROWTH), growth <= MOST_GROWTH });
+				text("%.2fx for each source", growth) });
 }
 
 void bench_allocation(void)

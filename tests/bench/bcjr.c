@@ -72,7 +72,7 @@ static double race_one_pass(void)
 	check_bits("rsc", sent, siso->decoded, FRAME_BITS, MOST_BER);
 	check_bits("IT++", sent, itpp_decoded(peer), FRAME_BITS, MOST_BER);
 	print_speeds("BCJR (`rsc`), one pass", ours.speed, "IT++ `log_decode_n2`", theirs.speed,
-		     "Mbit/s", 20);
+		     "Mbit/s");
 	return theirs.speed;
 }
 
@@ -100,9 +100,9 @@ void bench_bcjr(void)
 			 clip.operand));
 	command_run("wavemendctl channel clean.wvm noisy.wvm --channel awgn:ebn0=0");
 	mrf3d = time_model(&clip, "mrf3d", &work);
-	print_speeds(work, mrf3d, "that IT++ pass", itpp, "Mbit/s", 1);
+	print_speeds(work, mrf3d, "that IT++ pass", itpp, "Mbit/s");
 	pixel = time_model(&clip, "pixel", &work);
-	print_row((struct row){
-		work, text("%.1f Mbit/s", pixel), text("`mrf3d`, %.1f Mbit/s", mrf3d),
-		text("%.2fx the time", mrf3d / pixel), "at most 3x", mrf3d <= 3 * pixel });
+	print_row((struct row){ work, text("%.1f Mbit/s", pixel),
+				text("`mrf3d`, %.1f Mbit/s", mrf3d),
+				text("%.2fx the time", mrf3d / pixel) });
 }

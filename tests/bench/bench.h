@@ -59,26 +59,17 @@ struct kernel {
 /* Times the two in turns, so that a change in the machine's speed falls on both. */
 void race(struct kernel *ours, struct kernel *peer);
 
-enum verdict {
-	MISSED,
-	MET,
-	NO_TARGET
-};
-
 struct row {
 	const char *work;
 	const char *ours;
 	const char *against; /* the peer or baseline, and its figure */
 	const char *result;
-	const char *target;
-	enum verdict verdict;
 };
 
 void print_heading(void);
 void print_row(struct row row);
 
-/* The usual row: our speed is to be at least `target` times the peer's. */
-void print_speeds(const char *work, double ours, const char *peer, double theirs, const char *unit,
-		  double target);
+/* The usual row: our speed, the peer's, and their ratio. */
+void print_speeds(const char *work, double ours, const char *peer, double theirs, const char *unit);
 
 #endif

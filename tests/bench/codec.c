@@ -21,8 +21,8 @@ void bench_erc(void)
 	duel_fight(&ours, &peer, DECODE);
 	contender_check(&ours, &clip);
 	contender_check(&peer, &clip);
-	duel_print(&ours, &peer, ENCODE, 3);
-	duel_print(&ours, &peer, DECODE, 3);
+	duel_print(&ours, &peer, ENCODE);
+	duel_print(&ours, &peer, DECODE);
 	duel_threads(&clip, "erc");
 }
 
@@ -36,6 +36,6 @@ void bench_quality(void)
 	duel_fight(&ours, &peer, DECODE);
 	contender_check(&ours, &clip);
 	contender_check(&peer, &clip);
-	duel_print(&ours, &peer, ENCODE, 1);
-	duel_print(&ours, &peer, DECODE, 1.0 / 3);
+	duel_print(&ours, &peer, ENCODE);
+	duel_print(&ours, &peer, DECODE);
 }

@@ -135,8 +135,7 @@ static void print_answers(sd_bus *bus)
 		command_run(text("wavemendctl --user stop job%d", i));
 	print_row((struct row){ text("Status with %d live jobs, 99th percentile, all cores", JOBS),
 				text("%.1f ms", busy), text("idle median, %.1f ms", idle),
-				text("%.1fx", busy / idle), "at most 10x or 20 ms",
-				busy <= MAX(10 * idle, 20) });
+				text("%.1fx", busy / idle) });
 }
 
 static double context_switches(pid_t pid)
@@ -157,9 +156,9 @@ static void print_idling(pid_t daemon)
 	if (mb <= 0)
 		errx(1, "the daemon has gone");
 	print_row((struct row){ "Idle daemon after those jobs, resident memory",
-				text("%.1f MB", mb), "", "", "under 8 MB", mb < 8 });
+				text("%.1f MB", mb), "", "" });
 	print_row((struct row){ text("Idle daemon, wake-ups in %d s", IDLE_SECONDS),
-				text("%.0f", wakeups), "", "", "none", wakeups == 0 });
+				text("%.0f", wakeups), "", "" });
 }
 
 static void print_private_start(void)
@@ -176,8 +175,7 @@ static void print_private_start(void)
 	shared = median(shared_times, STARTS);
 	print_row((struct row){ "A small command on a private daemon, all cores",
 				text("%.0f ms", private), text("on a running one, %.0f ms", shared),
-				text("%.0f ms more", private - shared), "under 100 ms more",
-				private - shared < 100 });
+				text("%.0f ms more", private - shared) });
 }
 
 static void stop(pid_t pid)

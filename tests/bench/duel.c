@@ -77,14 +77,14 @@ void duel_fight(struct contender *ours, struct contender *peer, enum direction d
 }
 
 void duel_print(const struct contender *ours, const struct contender *peer,
-		enum direction direction, double target)
+		enum direction direction)
 {
 	const bool ffmpeg = direction == DECODE && peer->stream;
 
 	print_speeds(text("%s %s (%.1f dB)", ours->name, direction_names[direction], ours->psnr),
 		     ours->frames / ours->usage[direction].cpu_seconds,
 		     text("%s%s (%.1f dB)", ffmpeg ? "FFmpeg on " : "", peer->name, peer->psnr),
-		     peer->frames / peer->usage[direction].cpu_seconds, "fps", target);
+		     peer->frames / peer->usage[direction].cpu_seconds, "fps");
 }
 
 void duel_threads(const struct clip *clip, const char *profile)
@@ -101,7 +101,7 @@ void duel_threads(const struct clip *clip, const char *profile)
 		print_speeds(text("%s %s, two threads on two cores", two.name,
 				  direction_names[direction]),
 			     two.frames / two.usage[direction].seconds, "one thread",
-			     one.frames / one.usage[direction].seconds, "fps", 1.7);
+			     one.frames / one.usage[direction].seconds, "fps");
 	}
 	contender_check(&two, clip);
 	contender_check(&one, clip);

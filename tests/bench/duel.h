@@ -42,7 +42,7 @@ void duel_fight(struct contender *ours, struct contender *peer, enum direction d
 
 /* The row of their speeds by CPU time, after a fight and their checks. */
 void duel_print(const struct contender *ours, const struct contender *peer,
-		enum direction direction, double target);
+		enum direction direction);
 
 /* The rows of two threads against one, by the clock. */
 void duel_threads(const struct clip *clip, const char *profile);

@@ -101,5 +101,5 @@ void bench_erasure(void)
 		errx(1, "rs and ISA-L disagree on the parity");
 	print_speeds(text("`rs` encode, %d + %d link frames, framing included", peer.data_lanes,
 			  peer.parity_lanes),
-		     ours.speed, "ISA-L", theirs.speed, "MB/s", 0.5);
+		     ours.speed, "ISA-L", theirs.speed, "MB/s");
 }

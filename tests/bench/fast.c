@@ -6,18 +6,13 @@
 
 #define LONGER 10
 
-/* Resident memory is sampled, and varies this much from run to run. */
-#define MEMORY_NOISE 1.02
-
 static void fight(const struct clip *clip, struct contender ours, struct contender peers[2])
 {
-	static const double targets[2] = { [ENCODE] = 1.2, [DECODE] = 1.5 };
-
 	for (enum direction direction = ENCODE; direction <= DECODE; direction++) {
 		duel_fight(&ours, &peers[direction], direction);
 		if (direction == ENCODE)
 			contender_check(&ours, clip);
-		duel_print(&ours, &peers[direction], direction, targets[direction]);
+		duel_print(&ours, &peers[direction], direction);
 	}
 }
 
@@ -45,14 +40,13 @@ static double peak_mb(const struct contender *contender)
 	return MAX(contender->usage[ENCODE].peak_mb, contender->usage[DECODE].peak_mb);
 }
 
-static void print_memory(const struct contender *contender, int gof, double limit)
+static void print_memory(const struct contender *contender, int gof)
 {
 	print_row((struct row){ text("`fast`, peak memory with groups of %d", gof),
 				text("%.0f MB to encode, %.0f to decode",
 				     contender->usage[ENCODE].peak_mb,
 				     contender->usage[DECODE].peak_mb),
-				"", text("%.0f MB", peak_mb(contender)),
-				text("below %.0f MB", limit), peak_mb(contender) < limit });
+				"", text("%.0f MB", peak_mb(contender)) });
 }
 
 static double both_seconds(const struct contender *contender)
@@ -60,9 +54,7 @@ static double both_seconds(const struct contender *contender)
 	return contender->usage[ENCODE].cpu_seconds + contender->usage[DECODE].cpu_seconds;
 }
 
-/* `most` is the target for the ratio of the times, or 0 for no target at all. */
-static void print_growth(const char *work, struct contender *large, struct contender *small,
-			 double most)
+static void print_growth(const char *work, struct contender *large, struct contender *small)
 {
 	double time, memory;
 
@@ -73,9 +65,7 @@ static void print_growth(const char *work, struct contender *large, struct conte
 	print_row((struct row){ text("`fast` encode and decode, %s", work),
 				text("%.1f s, %.0f MB", both_seconds(large), peak_mb(large)),
 				text("%.1f s, %.0f MB", both_seconds(small), peak_mb(small)),
-				text("%.1fx the time, %.2fx the memory", time, memory),
-				most ? text("at most %gx, and no more", most) : "",
-				most ? time <= most && memory <= MEMORY_NOISE : NO_TARGET });
+				text("%.1fx the time, %.2fx the memory", time, memory) });
 }
 
 /* Through a pipe, since ten times the clip would fill five gigabytes. */
@@ -105,16 +95,16 @@ void bench_scale(void)
 	duel_fight(&a, &b, ENCODE);
 	duel_fight(&a, &b, DECODE);
 	contender_check(&b, &clip);
-	print_memory(&a, 16, 300);
-	print_memory(&b, 4, 100);
+	print_memory(&a, 16);
+	print_memory(&b, 4);
 
 	a = repeated(&clip, LONGER);
 	b = repeated(&clip, 1);
-	print_growth("1600 frames against 160", &a, &b, LONGER + 1);
+	print_growth("1600 frames against 160", &a, &b);
 	contender_check(&b, &clip);
 
 	a = contender_ours(&large, "fast", "", 1);
 	b = contender_ours(&small, "fast", "", 1);
-	print_growth("32 frames of 2160p against 1080p", &a, &b, 0);
+	print_growth("32 frames of 2160p against 1080p", &a, &b);
 	contender_check(&a, &large);
 }

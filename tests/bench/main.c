@@ -124,7 +124,7 @@ static bool run_subject(const struct subject *subject)
 	if (WIFSIGNALED(status) && WTERMSIG(status) == SIGINT)
 		raise(SIGINT);
 	if (status)
-		print_row((struct row){ subject->name, "", "", "FAILED", "", MISSED });
+		print_row((struct row){ subject->name, "", "", "FAILED" });
 	return !status;
 }
 

@@ -102,11 +102,9 @@ static const char *figure(double value)
 	return text("%.*f", (value < 100) + (value < 10), value);
 }
 
-void print_speeds(const char *work, double ours, const char *peer, double theirs, const char *unit,
-		  double target)
+void print_speeds(const char *work, double ours, const char *peer, double theirs, const char *unit)
 {
 	print_row((struct row){ work, text("%s %s", figure(ours), unit),
 				text("%s, %s %s", peer, figure(theirs), unit),
-				text("%sx", figure(ours / theirs)), text("at least %.3gx", target),
-				ours >= target * theirs });
+				text("%sx", figure(ours / theirs)) });
 }

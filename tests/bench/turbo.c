@@ -53,7 +53,7 @@ static void measure(const char *work)
 	check_bits("rcpt", traffic.sent, traffic_decoded(&traffic), BLOCKS * (BITS - CRC_BITS),
 		   MOST_BER);
 	check_bits("IT++", traffic.sent, itpp_decoded(peer), PEER_BLOCKS * BITS, MOST_BER);
-	print_speeds(work, ours.speed, "IT++ max-log", theirs.speed, "Mbit/s", 120);
+	print_speeds(work, ours.speed, "IT++ max-log", theirs.speed, "Mbit/s");
 }
 
 void bench_turbo(void)

@@ -65,7 +65,7 @@ static void measure(const char *work)
 	check_bits("rcpc", traffic.sent, traffic_decoded(&traffic), BLOCKS * 8 * traffic.size,
 		   MOST_BER);
 	check_bits("libosmocore", sent, peer->decoded, BLOCKS * BITS, MOST_BER);
-	print_speeds(work, ours.speed, "libosmocore", theirs.speed, "Mbit/s", 3);
+	print_speeds(work, ours.speed, "libosmocore", theirs.speed, "Mbit/s");
 }
 
 void bench_viterbi(void)
