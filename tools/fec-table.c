@@ -56,7 +56,7 @@ static int load(struct session *session, enum wm_kind kind, const char *spec,
 	void *handle;
 	int r;
 
-	snprintf(path, sizeof(path), "%s/%s-%.*s.so", session->plugin_dir, kind_names[kind],
+	snprintf(path, sizeof(path), "%s/%s-%.*s.so", session->plugin_dir, kind_name(kind),
 		 (int)spec_name_length(spec), spec);
 	handle = dlopen(path, RTLD_NOW);
 	module = handle ? dlsym(handle, WM_MODULE_SYMBOL) : NULL;
@@ -65,7 +65,7 @@ static int load(struct session *session, enum wm_kind kind, const char *spec,
 	if (module->abi_major != WM_ABI_MAJOR || !module->algorithms[0] ||
 	    module->algorithms[0]->kind != kind)
 		return fail(error, ERROR_PLUGIN, "%s is not a %s module of ABI %d", path,
-			    kind_names[kind], WM_ABI_MAJOR);
+			    kind_name(kind), WM_ABI_MAJOR);
 	r = params_parse(module->algorithms[0], spec_params(spec), NULL, &params, error);
 	if (r < 0)
 		return r;

@@ -3,18 +3,6 @@
 
 #include <string.h>
 
-const char *const kind_names[KIND_COUNT] = {
-	[WM_KIND_TRANSFORM] = "transform",
-	[WM_KIND_PARTITIONER] = "partitioner",
-	[WM_KIND_ENTROPY] = "entropy",
-	[WM_KIND_ALLOCATOR] = "allocator",
-	[WM_KIND_ERASURE] = "erasure",
-	[WM_KIND_FEC] = "fec",
-	[WM_KIND_CHANNEL] = "channel",
-	[WM_KIND_CONCEAL] = "conceal",
-	[WM_KIND_MRF] = "mrf",
-};
-
 static const struct {
 	const char *name;
 	unsigned int flags;

@@ -8,8 +8,6 @@
 #define KIND_COUNT  (WM_KIND_MRF + 1)
 #define TRAIT_COUNT 8
 
-extern const char *const kind_names[KIND_COUNT];
-
 enum kind_flag {
 	KIND_STAGE = 1 << 0,		/* a pipeline has one at most, and its header names it */
 	KIND_ESSENTIAL = 1 << 1,	/* a stage that no pipeline does without */

@@ -127,6 +127,6 @@ int audit_run(const struct audit *audit, enum rule rule, struct error *error)
 		r = audit_concurrency(&usual, error);
 	else if (audit->peer)
 		r = audit_agreement(&usual, audit->peer, error);
-	return r < 0 ? error_prefix(error, "%s %s", kind_names[algorithm->kind], algorithm->driver)
+	return r < 0 ? error_prefix(error, "%s %s", kind_name(algorithm->kind), algorithm->driver)
 		     : r;
 }

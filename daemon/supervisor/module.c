@@ -97,10 +97,10 @@ void module_reject(struct module *module, const char *reason)
 bool module_name_suggests(const char *module, const char *kind, const char *name)
 {
 	for (int i = 0; i < KIND_COUNT; i++) {
-		const size_t length = strlen(kind_names[i]);
+		const size_t length = strlen(kind_name(i));
 
-		if ((!kind || !strcmp(kind, kind_names[i])) &&
-		    !strncmp(module, kind_names[i], length) && module[length] == '-' &&
+		if ((!kind || !strcmp(kind, kind_name(i))) &&
+		    !strncmp(module, kind_name(i), length) && module[length] == '-' &&
 		    !strcasecmp(module + length + 1, name))
 			return true;
 	}

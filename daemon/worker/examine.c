@@ -55,7 +55,7 @@ static int examine_algorithm(const struct audit *audit, struct error *error)
 	for (enum rule rule = 0; rule < RULE_AGREEMENT; rule++) {
 		int r;
 
-		printf("%s %s, %s: ", kind_names[audit->algorithm->kind], audit->algorithm->driver,
+		printf("%s %s, %s: ", kind_name(audit->algorithm->kind), audit->algorithm->driver,
 		       rule_names[rule]);
 		fflush(stdout);
 		r = audit_run(audit, rule, error);

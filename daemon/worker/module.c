@@ -58,7 +58,7 @@ static const struct kind_rules {
 
 static const char *kind_name_or(const struct wm_algorithm *algorithm, const char *unknown)
 {
-	return algorithm->kind < KIND_COUNT ? kind_names[algorithm->kind] : unknown;
+	return algorithm->kind < KIND_COUNT ? kind_name(algorithm->kind) : unknown;
 }
 
 static int check_name(const char *what, const char *name, struct error *error)
@@ -149,7 +149,7 @@ static int check_ops(const struct wm_algorithm *algorithm, struct error *error)
 		return reject(error, "it has destroy() or parameters, but lacks create()");
 	if (!struct_size || *struct_size < rules->ops_size)
 		return reject(error, "its ops are missing, or shorter than a struct wm_%s_ops",
-			      kind_names[algorithm->kind]);
+			      kind_name(algorithm->kind));
 	if (algorithm->kind == WM_KIND_TRANSFORM && algorithm->offers & WM_TRAIT_PIXELS)
 		return 0;
 	for (size_t i = 0; i < ARRAY_SIZE(rules->required) && rules->required[i].name; i++) {

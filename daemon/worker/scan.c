@@ -79,8 +79,8 @@ static json_t *describe_algorithm(const struct wm_algorithm *algorithm)
 
 	for (uint32_t i = 0; i < algorithm->param_count; i++)
 		json_array_append_new(params, describe_param(param_at(algorithm, i)));
-	return json_pack("{ss ss ss so si sI so so so}", "kind", kind_names[algorithm->kind],
-			 "name", algorithm->name, "driver", algorithm->driver, "summary",
+	return json_pack("{ss ss ss so si sI so so so}", "kind", kind_name(algorithm->kind), "name",
+			 algorithm->name, "driver", algorithm->driver, "summary",
 			 describe_text(algorithm->summary), "priority", algorithm->priority,
 			 "revision", (json_int_t)algorithm->revision, "offers",
 			 describe_traits(algorithm->offers), "needs",

@@ -13,7 +13,7 @@
 
 struct instance *rig_plugin(enum wm_kind kind, const char *spec)
 {
-	void *handle = dlopen(text("%s/plugins/%s-%.*s.so", getenv("BUILD"), kind_names[kind],
+	void *handle = dlopen(text("%s/plugins/%s-%.*s.so", getenv("BUILD"), kind_name(kind),
 				   (int)spec_name_length(spec), spec),
 			      RTLD_NOW);
 	const struct wm_module *module = handle ? dlsym(handle, WM_MODULE_SYMBOL) : NULL;
@@ -40,7 +40,7 @@ static int take_option(void *context, UNUSED const char *section, const char *ke
 		rig->gof = strtoul(value, NULL, 10);
 	for (int kind = 0; kind < KIND_COUNT; kind++)
 		if (!rig->specs[kind] &&
-		    strcmp(key, kind == WM_KIND_CHANNEL ? "design" : kind_names[kind]) == 0)
+		    strcmp(key, kind == WM_KIND_CHANNEL ? "design" : kind_name(kind)) == 0)
 			rig->specs[kind] = text("%s", value);
 	return 1;
 }

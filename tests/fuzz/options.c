@@ -205,7 +205,7 @@ static const struct {
 
 static void put_spec(const struct wm_algorithm *algorithm, FILE *out)
 {
-	fprintf(out, "run\n--%s\n%s", kind_names[algorithm->kind], algorithm->name);
+	fprintf(out, "run\n--%s\n%s", kind_name(algorithm->kind), algorithm->name);
 	for (uint32_t i = 0; i < algorithm->param_count; i++) {
 		const struct wm_param *param = param_at(algorithm, i);
 

@@ -137,7 +137,7 @@ int test_plugin_try(enum wm_kind kind, const char *spec, uint32_t cpu, uint32_t 
 	void *handle;
 	int r;
 
-	snprintf(file, sizeof(file), "plugins/%s-%.*s.so", kind_names[kind],
+	snprintf(file, sizeof(file), "plugins/%s-%.*s.so", kind_name(kind),
 		 (int)spec_name_length(spec), spec);
 	handle = dlopen(build_path(file), RTLD_NOW);
 	cr_assert_not_null(handle, "%s", dlerror());
