@@ -88,6 +88,7 @@ include tests/unit/ctl/Makefile.am
 include tests/unit/embedded/Makefile.am
 include tests/unit/erasure/Makefile.am
 include tests/unit/fec/Makefile.am
+include tests/unit/job/Makefile.am
 include tests/unit/jpeg2000/Makefile.am
 include tests/unit/lavc/Makefile.am
 include tests/unit/link/Makefile.am

@@ -1,0 +1,150 @@
+/* The feed, with made-up sources whose unit is one byte: its own number. */
+#include "job/io/feed.h"
+
+#include "tests/unit/job/rig.h"
+
+static struct counter {
+	struct source source;
+	uint32_t length, position;
+	bool is_pipe;
+	uint32_t waits; /* for a unit that nobody has asked for yet */
+} counters[2];
+
+static struct feed feed;
+static struct batch batch;
+static struct error error;
+
+static int read_units(struct source *source, void *units, uint32_t count, struct content *content,
+		      UNUSED struct error *unused)
+{
+	struct counter *counter = (struct counter *)source;
+
+	count = MIN(count, counter->length - counter->position);
+	for (uint32_t i = 0; i < count; i++)
+		((uint8_t *)units)[i] = counter->position++;
+	*content = source->content;
+	return (int)count;
+}
+
+static bool has_more(struct source *source)
+{
+	struct counter *counter = (struct counter *)source;
+
+	counter->waits += counter->is_pipe;
+	return counter->position < counter->length;
+}
+
+static int go_to_start(struct source *source, UNUSED struct error *unused)
+{
+	((struct counter *)source)->position = 0;
+	return 0;
+}
+
+static double progress(const struct source *source)
+{
+	const struct counter *counter = (const struct counter *)source;
+
+	return counter->is_pipe ? -1 : (double)counter->position / MAX(counter->length, 1);
+}
+
+static const char *warning(UNUSED struct source *source)
+{
+	return NULL;
+}
+
+static int add(uint32_t length, double seconds, double weight, bool is_pipe)
+{
+	static const struct source_ops ops = { read_units, has_more, go_to_start, progress,
+					       warning };
+	/* The format only gets it past content_check(), which knows no other type. */
+	const struct content content = { .unit_seconds = seconds,
+					 .unit_weight = weight,
+					 .unit_size = 1,
+					 .format = test_format(16, 16, 1, 8) };
+
+	counters[feed.count] =
+		(struct counter){ { &ops, "counter", content }, length, 0, is_pipe, 0 };
+	return feed_add(&feed, &counters[feed.count].source, &error);
+}
+
+static void release(void)
+{
+	shared_release(&batch.units);
+	buffer_release(&batch.memory);
+}
+
+TestSuite(feed, .fini = release, .timeout = 60);
+
+Test(feed, gives_every_unit_once_in_time_order_and_shares_the_link_by_weight)
+{
+	double start = 0, airtime[2] = { 0 }, seconds = 0;
+	uint32_t next[2] = { 0 };
+
+	/* 6 s at a weight of 100 a second, and 2.64 s at 300. */
+	assert_ok(add(60, 0.1, 10, false));
+	assert_ok(add(110, 0.024, 7.2, false));
+	while (feed_read(&feed, 8, 1, &batch, &error) > 0) {
+		seconds += batch.seconds;
+		for (const struct batch_group *g = batch.groups; g < batch.groups + batch.count;
+		     g++) {
+			const struct prefix *prefix = &g->task.prefix;
+			const uint32_t s = prefix->source;
+			const double time = next[s] * counters[s].source.content.unit_seconds;
+
+			cr_assert(prefix->picture == next[s] && time > start - 1e-9);
+			for (uint32_t i = 0; i < prefix->pictures; i++)
+				cr_assert_eq(batch.units.data[g->task.offset + i], next[s]++);
+			cr_assert_eq(prefix->last, next[s] == counters[s].length);
+			start = time;
+			airtime[s] += g->airtime;
+		}
+	}
+	cr_assert(next[0] == 60 && next[1] == 110 && batch.units_read == 170);
+	assert_same(seconds, 6);
+	assert_same(airtime[1], 2.64 * 3 / 4);
+}
+
+Test(feed, makes_a_round_as_long_as_a_group_of_the_slowest_source)
+{
+	assert_ok(add(200, 0.025, 1, false));
+	assert_ok(add(32, 0.1, 1, false));
+	cr_assert_eq(feed_read(&feed, 4, 2, &batch, &error), 2 * (4 + 1));
+	cr_assert(batch.groups[4].round == 0 && batch.groups[5].round == 1);
+	assert_same(batch.seconds, 0.8);
+	assert_same(batch.progress, 32.0 / 200);
+}
+
+Test(feed, waits_on_a_pipe_to_learn_of_its_end_only_if_it_is_not_live)
+{
+	for (int is_live = 0; is_live < 2; is_live++) {
+		feed = (struct feed){ .is_live = is_live };
+		assert_ok(add(8, 0.024, 1, true));
+		cr_assert(feed.has_pipe && feed_read(&feed, 8, 1, &batch, &error) == 1);
+		cr_assert(batch.groups[0].task.prefix.last == !is_live && batch.progress < 0);
+		cr_assert_eq(counters[0].waits, !is_live);
+		cr_assert_eq(feed_read(&feed, 8, 1, &batch, &error), 0);
+	}
+}
+
+Test(feed, loops_a_file_with_numbers_that_go_on_but_not_a_pipe)
+{
+	feed.loops = true;
+	cr_assert_eq(add(10, 0.024, 1, true), ERROR_OPTION);
+	assert_ok(add(10, 0.024, 1, false));
+	for (uint32_t next = 0; next < 50;) {
+		cr_assert(feed_read(&feed, 4, 1, &batch, &error) > 0 && batch.progress < 0);
+		for (uint32_t i = 0; i < batch.count; i++) {
+			const struct encode_task *task = &batch.groups[i].task;
+
+			cr_assert(task->prefix.picture == next && !task->prefix.last);
+			cr_assert_eq(batch.units.data[task->offset], next % 10);
+			next += task->prefix.pictures;
+		}
+	}
+}
+
+Test(feed, refuses_a_source_with_no_units)
+{
+	assert_ok(add(0, 0.024, 1, false));
+	cr_assert_eq(feed_read(&feed, 4, 1, &batch, &error), ERROR_INPUT);
+}

@@ -1,0 +1,67 @@
+/* The video sink, writing raw pictures of one sample each. */
+#include <string.h>
+#include <sys/mman.h>
+
+#include "job/io/sink.h"
+#include "tests/unit/job/rig.h"
+
+static struct sink *sink; /* lasts as long as the process, as in a job */
+static struct content content;
+static struct job_file file = { .name = "output" };
+static struct error error;
+
+static void start(void)
+{
+	const struct wm_format format = test_format(1, 1, 1, 8);
+
+	content = content_of_video(&format, NULL);
+	file.fd = memfd_create("output", MFD_CLOEXEC);
+	assert_ok(video_sink_new(&file, &(struct settings){ .container = CONTAINER_RAW }, &sink,
+				 &error));
+}
+
+TestSuite(video_sink, .init = start, .timeout = 60);
+
+static void write_group(const char *pictures)
+{
+	AUTO_FREE char *units = strdup(pictures);
+
+	assert_ok(sink->ops->write_group(sink, &content, units, strlen(units), &error));
+	memset(units, '?', strlen(units));
+}
+
+static void assert_output(const char *pictures, uint64_t stand_ins)
+{
+	char output[64] = "";
+
+	cr_assert_geq(pread(file.fd, output, sizeof(output) - 1, 0), 0);
+	cr_assert_str_eq(output, pictures);
+	cr_assert(sink->written == strlen(pictures) && sink->stand_ins == stand_ins);
+}
+
+Test(video_sink, repeats_the_last_picture_through_a_gap)
+{
+	write_group("abc");
+	assert_ok(sink->ops->fill_gap(sink, 2, &error));
+	write_group("de");
+	assert_ok(sink->ops->fill_gap(sink, 1, &error));
+	assert_output("abcccdee", 3);
+}
+
+Test(video_sink, writes_grey_for_what_was_lost_before_the_first_picture)
+{
+	assert_ok(sink->ops->fill_gap(sink, 1, &error));
+	assert_ok(sink->ops->fill_gap(sink, 2, &error));
+	assert_output("", 0);
+	write_group("xy");
+	write_group("z");
+	assert_output("\x80\x80\x80xyz", 3);
+}
+
+Test(video_sink, bounds_the_grey_that_a_stream_can_ask_for)
+{
+	for (int i = 0; i < 3; i++)
+		assert_ok(sink->ops->fill_gap(sink, PICTURE_MAX_GAP, &error));
+	write_group("a");
+	cr_assert_eq(sink->stand_ins, PICTURE_MAX_GAP);
+}
