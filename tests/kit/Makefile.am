@@ -5,6 +5,8 @@ tests_kit_test_kit_SOURCES = \
 	tests/kit/check.c \
 	tests/kit/completion.c \
 	tests/kit/examples.c \
+	tests/kit/growth.c \
 	tests/kit/pipelines.c \
 	tests/kit/skipping.c
 tests_kit_test_kit_LDADD = $(SYSTEM_LIBS)
+EXTRA_DIST += tests/kit/tenth-kind.sh
