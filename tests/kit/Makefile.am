@@ -6,6 +6,7 @@ tests_kit_test_kit_SOURCES = \
 	tests/kit/completion.c \
 	tests/kit/examples.c \
 	tests/kit/growth.c \
+	tests/kit/needs.c \
 	tests/kit/pipelines.c \
 	tests/kit/skipping.c
 tests_kit_test_kit_LDADD = $(SYSTEM_LIBS)

@@ -35,6 +35,10 @@ tests_plugins_constructor_loop_so_SOURCES = $(CONSTRUCTOR)
 tests_plugins_constructor_loop_so_CPPFLAGS = $(AM_CPPFLAGS) -DMISDEED=MISDEED_LOOP
 tests_plugins_constructor_loop_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 
+check_PROGRAMS += tests/plugins/needy.so
+tests_plugins_needy_so_SOURCES = tests/plugins/needy.c tests/plugins/specimen.h
+tests_plugins_needy_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
+
 check_PROGRAMS += tests/plugins/newer.so
 tests_plugins_newer_so_SOURCES = tests/plugins/newer.c
 tests_plugins_newer_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
