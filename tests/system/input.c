@@ -212,6 +212,25 @@ Test(input, a_plugins_objection_to_a_profile_gives_the_line)
 		{ "entropy = bitplane", "", "mine.ini:5: entropy bitplane needs" },
 		{ "entropy = spiht", "--fec crc:lsit=3", "wavemendctl: fec crc: there is no" },
 		{ "entropy = spiht", "--transform none", "wavemendctl: entropy spiht needs" },
+
+		/* The user's own mistake, in a stage for which the profile has a sound line. */
+		{ "entropy = spiht", "--entropy spith",
+		  "wavemendctl: no entropy plugin is called" },
+		{ "entropy = spiht", "--entropy spiht:lsit=3",
+		  "wavemendctl: entropy spiht: there is no" },
+		{ "entropy = spiht", "--entropy bitplane", "wavemendctl: entropy bitplane needs" },
+		{ "entropy = spiht\ndesign = bsc:ber=0.01", "--design bsc:ber=7",
+		  "wavemendctl: channel bsc: ber=7" },
+		{ "entropy = spiht\nnoisy-fec = rcpc", "--fec rcpc:lsit=3",
+		  "wavemendctl: fec rcpc: there is no" },
+
+		/* And where the profile has a mistake too, in a line that is not in force. */
+		{ "entropy = spith", "--entropy blok",
+		  "wavemendctl: no entropy plugin is called 'blok'" },
+		{ "entropy = spi", "--entropy spith",
+		  "wavemendctl: no entropy plugin is called 'spith'" },
+		{ "entropy = spiht\nnoisy-fec = rcpc:rate=7", "--fec rcpc:lsit=3",
+		  "wavemendctl: fec rcpc: there is no" },
 	};
 
 	make_clip("in.y4m", 48, 32, 1, 2);

@@ -8,5 +8,6 @@ tests_unit_test_link_SOURCES = \
 	tests/unit/link/order.c \
 	tests/unit/link/reader.c \
 	tests/unit/link/sample.c \
-	tests/unit/link/sample.h
+	tests/unit/link/sample.h \
+	tests/unit/link/transport.c
 tests_unit_test_link_LDADD = $(TEST_LIBS)

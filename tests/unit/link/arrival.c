@@ -169,3 +169,80 @@ Test(arrival, the_payload_is_what_came_and_says_nothing_elsewhere)
 	assert_gathers(&lossy);
 	assert_gathers(&(struct hazard){ .code_rate = 0.5 });
 }
+
+/* Loses a fifth of the frames and flips a bit in a hundred. Returns the size of what is left. */
+static size_t damage(const struct sample *sample, bool soft, uint64_t *seed, uint8_t *out)
+{
+	uint8_t bits[FRAME_DEFAULT_SIZE];
+	int8_t values[8 * FRAME_DEFAULT_SIZE];
+	size_t offset = 0, size = 0;
+	struct frame frame;
+
+	while (frame_next(sample->frames, sample->framing.bytes, &offset, &frame)) {
+		if (test_random(seed) % 5 == 0)
+			continue;
+		memcpy(bits, frame.body, frame.prefix.length);
+		for (uint32_t bit = 0; bit < 8 * frame.prefix.length; bit++)
+			bits[bit / 8] ^= (test_random(seed) % 100 == 0) << bit % 8;
+		bits_soften(values, bits, frame.prefix.length, 20);
+		frame.prefix.soft = soft;
+		frame.body = soft ? (uint8_t *)values : bits;
+		frame_write(&frame, out + size);
+		size += frame_size(&frame.prefix);
+	}
+	return size;
+}
+
+static void assert_same_arrival(struct arrival *a, struct arrival *b)
+{
+	const size_t size = framing_payload_total(&a->framing);
+
+	cr_assert(a->soft == b->soft && a->hard_size == b->hard_size);
+	cr_assert(a->frames == b->frames && a->frames_sent == b->frames_sent);
+	cr_assert(a->header_bits == b->header_bits && a->header_errors == b->header_errors);
+	cr_assert_eq(a->content.unit_size, b->content.unit_size);
+	cr_assert(header_same_algorithms(a->header.algorithms, b->header.algorithms));
+	cr_assert_eq(schedule_source_bytes(&a->header.schedule),
+		     schedule_source_bytes(&b->header.schedule));
+	cr_assert_eq(framing_payload_total(&b->framing), size);
+	cr_assert(arrival_gather(a) && arrival_soften(a) && arrival_gather(b) && arrival_soften(b));
+	cr_assert_arr_eq(a->payload, b->payload, size);
+	cr_assert_arr_eq(a->payload_soft, b->payload_soft, 8 * size);
+	cr_assert_eq(arrival_coverage(a, 0, 8 * size), arrival_coverage(b, 0, 8 * size));
+}
+
+Test(arrival, reopening_with_the_header_gives_the_same_as_opening)
+{
+	static struct arrival again;
+	uint64_t seed = 1;
+
+	for (uint32_t trial = 0; trial < 12; trial++) {
+		const uint32_t budget = random_between(&seed, 10000, 40000);
+		AUTO_SAMPLE struct sample sample =
+			sample_group(FRAME_DEFAULT_SIZE, budget, &(struct hazard){ 0.01, 1, true });
+		AUTO_FREE uint8_t *came = malloc(8 * (size_t)budget);
+		const size_t size = damage(&sample, trial % 2, &seed, came);
+
+		cr_assert(arrival_open(&arrival, came, size));
+		cr_assert_gt(arrival.header_errors, 0);
+		cr_assert(arrival_reopen(&again, came, size, &arrival.packed));
+		assert_same_arrival(&arrival, &again);
+	}
+}
+
+Test(arrival, reopening_refuses_no_frames_and_a_header_that_is_damaged_or_of_another_size)
+{
+	AUTO_SAMPLE struct sample sample = sample_group(FRAME_DEFAULT_SIZE, 8192, &lossy);
+	const size_t size = sample.framing.bytes;
+	struct packed_header packed;
+
+	cr_assert(arrival_open(&arrival, sample.frames, size));
+	packed = arrival.packed;
+	cr_assert_not(arrival_reopen(&arrival, sample.frames, 0, &packed));
+	packed.data[3] ^= 1;
+	cr_assert_not(arrival_reopen(&arrival, sample.frames, size, &packed));
+	packed.data[3] ^= 1;
+	cr_assert(arrival_reopen(&arrival, sample.frames, size, &packed));
+	packed.size = UINT32_MAX;
+	cr_assert_not(arrival_reopen(&arrival, sample.frames, size, &packed));
+}
