@@ -188,11 +188,18 @@ static void copy_soft(int8_t *to, const int8_t *from, size_t count)
 		*at = -INT8_MAX;
 }
 
+int8_t arrival_confidence(const struct arrival *arrival)
+{
+	const double ber = (arrival->header_errors + 0.1) / (arrival->header_bits + 0.2);
+	const long confidence = lround(WM_SOFT_ONE * log((1 - ber) / ber));
+
+	return (int8_t)MIN(MAX(confidence, 1), INT8_MAX);
+}
+
 bool arrival_soften(struct arrival *arrival)
 {
 	const struct framing *framing = &arrival->framing;
-	const double ber = (arrival->header_errors + 0.1) / (arrival->header_bits + 0.2);
-	const long confidence = lround(WM_SOFT_ONE * log((1 - ber) / ber));
+	const int8_t confidence = arrival_confidence(arrival);
 	struct frame frame;
 
 	if (arrival->payload_soft)
@@ -212,8 +219,7 @@ bool arrival_soften(struct arrival *arrival)
 		if (frame.prefix.soft)
 			copy_soft(to, (const int8_t *)frame.body + 8 * start, 8 * size);
 		else
-			bits_soften(to, frame.body + start, size,
-				    MIN(MAX(confidence, 1), INT8_MAX));
+			bits_soften(to, frame.body + start, size, confidence);
 	}
 	return true;
 }

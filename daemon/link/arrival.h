@@ -44,6 +44,9 @@ bool arrival_reopen(struct arrival *arrival, const uint8_t *data, size_t size,
 bool arrival_gather(struct arrival *arrival);
 bool arrival_soften(struct arrival *arrival);
 
+/* The size of the soft value that a hard decision becomes. */
+int8_t arrival_confidence(const struct arrival *arrival);
+
 /* How many of these bits of the payload came. */
 uint64_t arrival_coverage(const struct arrival *arrival, uint64_t position, uint64_t count);
 

@@ -140,9 +140,22 @@ static int check_bits(struct checkup *checkup, struct packet_batch *batch)
 	return 0;
 }
 
+static void soften(struct checkup *checkup, struct wm_packet *packet)
+{
+	int8_t *soft = checkup_alloc(checkup, packet->coded_bits);
+
+	for (uint32_t bit = 0; bit < packet->coded_bits; bit++)
+		soft[bit] = bit_at(packet->bits, bit) ? -SURE : SURE;
+	packet->soft = soft;
+}
+
 static int decode(struct checkup *checkup, struct wm_packet *const *packets, uint32_t count)
 {
+	const bool needs_soft = checkup->instance->algorithm->needs & WM_TRAIT_SOFT_VALUES;
+
 	for (uint32_t i = 0; i < count; i++) {
+		if (needs_soft && !packets[i]->soft)
+			soften(checkup, packets[i]);
 		checkup_randomize(checkup, packets[i]->data, packets[i]->size);
 		packets[i]->intact = 0;
 	}
@@ -173,14 +186,8 @@ static int check_round_trip(struct checkup *checkup, struct packet_batch *batch)
 
 static int check_soft_round_trip(struct checkup *checkup, struct packet_batch *batch)
 {
-	for (uint32_t i = 0; i < batch->count; i++) {
-		struct wm_packet *packet = batch->packets[i];
-		int8_t *soft = checkup_alloc(checkup, packet->coded_bits);
-
-		for (uint32_t bit = 0; bit < packet->coded_bits; bit++)
-			soft[bit] = bit_at(packet->bits, bit) ? -SURE : SURE;
-		packet->soft = soft;
-	}
+	for (uint32_t i = 0; i < batch->count; i++)
+		soften(checkup, batch->packets[i]);
 	return check_round_trip(checkup, batch);
 }
 

@@ -46,13 +46,19 @@ Test(needs, a_sender_is_refused_unless_its_design_gives_soft_values)
 
 Test(needs, a_decoder_makes_soft_values_of_hard_bits_only_for_an_fec_that_needs_them)
 {
-	ctl_ok(LOSSLESS, "--fec", "slicer:insist=1", "--design", SOFT);
+	ctl_ok(LOSSLESS, "--fec", "slicer", "--design", SOFT);
 	ctl_ok("decode", "a.wvm", "out.y4m");
 	cr_assert(files_equal("in.y4m", "out.y4m"));
 
 	ctl_ok(LOSSLESS, "--fec", "undeclared:insist=1", "--design", SOFT);
 	assert_contains(run_expect(ctl("decode", "a.wvm", "out.y4m"), 1)->err,
 			"got no soft values");
+}
+
+Test(needs, a_resent_packet_has_soft_values_too)
+{
+	ctl_ok("simulate", "in.y4m", "--profile", "erc", "--bpp", "16", "--frame-size", "128",
+	       "--fec", "slicer", "--design", SOFT, "--channel", "erasure:loss=0.2", "--arq");
 }
 
 Test(needs, a_channel_that_needs_soft_values_must_follow_one_that_gives_them)

@@ -3,7 +3,7 @@
 
 #include "tests/plugins/specimen.h"
 
-/* A self-test gives hard decisions to any FEC, so only a test's own instance may insist. */
+/* Off by default, or an FEC that has not declared its need would fail its self-test. */
 static const struct wm_param params[] = {
 	WM_INT_PARAM("insist", WM_SCOPE_FORMAT, "0", 0, 1, "1 fails without soft values"),
 };
@@ -22,6 +22,12 @@ static int32_t create(const struct wm_host *host, const struct wm_value *values,
 	*slicer = (struct slicer){ host, values[0].integer };
 	*self = slicer;
 	return 0;
+}
+
+static int32_t create_insisting(const struct wm_host *host, UNUSED const struct wm_value *values,
+				void **self)
+{
+	return create(host, &(struct wm_value){ .integer = 1 }, self);
 }
 
 static int32_t describe_code(UNUSED void *self, uint32_t index, struct wm_code *code)
@@ -74,13 +80,12 @@ static const struct wm_fec_ops fec_ops = { .struct_size = sizeof(fec_ops),
 					   .encode = encode,
 					   .decode = decode };
 
-#define SLICER_FIELDS(word)                                                                        \
-	SPECIMEN_FIELDS(FEC, word, &fec_ops), .params = params, .param_count = ARRAY_SIZE(params), \
-					      .create = create, .destroy = free
-
-static const struct wm_algorithm slicer = { SLICER_FIELDS("slicer"),
-					    .needs = WM_TRAIT_SOFT_VALUES };
-static const struct wm_algorithm undeclared = { SLICER_FIELDS("undeclared") };
+static const struct wm_algorithm slicer = { SPECIMEN_FIELDS(FEC, "slicer", &fec_ops),
+					    .needs = WM_TRAIT_SOFT_VALUES,
+					    .create = create_insisting, .destroy = free };
+static const struct wm_algorithm undeclared = { SPECIMEN_FIELDS(FEC, "undeclared", &fec_ops),
+						.params = params, .param_count = ARRAY_SIZE(params),
+						.create = create, .destroy = free };
 
 static int32_t describe_channel(UNUSED void *self, UNUSED uint32_t frames, UNUSED double code_rate,
 				UNUSED struct wm_conditions *conditions)

@@ -225,6 +225,11 @@ Test(input, a_plugins_objection_to_a_profile_gives_the_line)
 		  "wavemendctl: fec rcpc: there is no" },
 
 		/* And where the profile has a mistake too, in a line that is not in force. */
+		{ "entropy = spiht\ndesign = bsc:ber=2", "--design bsc:ber=20",
+		  "wavemendctl: channel bsc: ber=20" },
+		{ "entropy = spiht\nnoisy-fec = crc:bits=1",
+		  "--noisy-fec crc:bits=16,packet=9 --design bsc:ber=0.01",
+		  "wavemendctl: fec crc: packet=9" },
 		{ "entropy = spith", "--entropy blok",
 		  "wavemendctl: no entropy plugin is called 'blok'" },
 		{ "entropy = spi", "--entropy spith",

@@ -25,10 +25,13 @@ static bool names_algorithms(json_t *options)
 	return false;
 }
 
-/* The user's words either replace a line or are added to its end. */
+/* The user's words either replace a line or add parameters to its end. */
 static bool is_in_force(const struct settings *settings, const char *key, const char *line)
 {
-	return !strncmp(settings_text(settings, key), line, strlen(line));
+	const char *text = settings_text(settings, key);
+	const size_t length = strlen(line);
+
+	return !strncmp(text, line, length) && (!text[length] || strchr(",:", text[length]));
 }
 
 /* A line that is sound alone is still to blame for needs that the rest of its profile leaves unmet,

@@ -11,6 +11,7 @@ struct resender {
 	const struct arrival *sent;
 	struct chain *chain;
 	struct wm_channel_state *states;
+	int8_t confidence; /* of a hard decision */
 	struct buffer soft;
 };
 
@@ -39,6 +40,10 @@ static int resend(struct resender *resender, struct packet *packet, struct error
 		return r;
 	if (abi->coded_bits % 8)
 		abi->bits[body.size - 1] &= 0xff00 >> abi->coded_bits % 8;
+	if (!soft && (resender->fec->algorithm->needs & WM_TRAIT_SOFT_VALUES)) {
+		bits_soften(body.soft, abi->bits, body.size, resender->confidence);
+		soft = true;
+	}
 	abi->soft = soft ? body.soft : NULL;
 	return CALL(error, fec, resender->fec, decode, &abi, 1);
 }
@@ -46,9 +51,12 @@ static int resend(struct resender *resender, struct packet *packet, struct error
 int arq_resend(struct recovery *recovery, const struct arrival *sent, struct chain *chain,
 	       struct decode_task *task, struct error *error)
 {
-	struct resender resender = {
-		recovery->protection->fec, sent, chain, task->resend.states, { 0 }
-	};
+	struct resender resender = { recovery->protection->fec,
+				     sent,
+				     chain,
+				     task->resend.states,
+				     arrival_confidence(recovery->arrival),
+				     { 0 } };
 	struct packets *packets = &recovery->packets;
 	uint64_t left = 8 * framing_payload_total(&sent->framing);
 	int r = 0;
