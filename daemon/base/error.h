@@ -31,7 +31,8 @@ static inline bool error_is_usage(int code)
 struct error_stage {
 	bool is_known;
 	enum wm_kind kind;
-	char driver[WM_MAX_NAME + 1]; /* or the name that was asked for, if there is no such driver */
+	char driver[WM_MAX_NAME +
+		    1]; /* or the name that was asked for, if there is no such driver */
 };
 
 struct error {

@@ -92,7 +92,8 @@ static int code(struct encoder *encoder, struct coding *coding, const uint8_t *u
 		uint64_t budget, struct error *error)
 {
 	const struct encode_task *task = coding->task;
-	const struct raw_group group = { &task->content, task->prefix.pictures, units + task->offset };
+	const struct raw_group group = { &task->content, task->prefix.pictures,
+					 units + task->offset };
 	struct room room;
 	int r;
 
@@ -159,8 +160,8 @@ static int code_jointly(struct encoder *encoder, struct coding **members, uint32
 		for (uint32_t i = 0; r >= 0 && i < count; i++) {
 			struct coding *coding = members[i];
 
-			if (round &&
-			    (coding->substreams.complete || coding->granted < coding->coded_for / 8 * 7))
+			if (round && (coding->substreams.complete ||
+				      coding->granted < coding->coded_for / 8 * 7))
 				continue;
 			r = code(encoder, coding, units, (uint64_t)(HEADROOM * coding->granted),
 				 error);
@@ -173,8 +174,8 @@ static int code_jointly(struct encoder *encoder, struct coding **members, uint32
 }
 
 /* Codes the set that coding `first` belongs to, unless an earlier coding has seen to it. */
-static int code_set(struct encoder *encoder, uint32_t first, uint32_t count,
-		    const uint8_t *units, struct error *error)
+static int code_set(struct encoder *encoder, uint32_t first, uint32_t count, const uint8_t *units,
+		    struct error *error)
 {
 	struct coding **members = buffer_reserve(&encoder->members, count, sizeof(void *));
 	struct coding *const *codings = encoder->codings;
@@ -257,13 +258,12 @@ int encoder_encode(struct encoder *encoder, struct encode_task *tasks, uint32_t 
 /* Only coding shows whether a coder that is not embedded fits, so try it on zeros. */
 static int rehearse(struct encoder *encoder, struct encode_task *task, struct error *error)
 {
-	AUTO_FREE uint8_t *units =
-		calloc(task->prefix.pictures, task->content.unit_size);
+	AUTO_FREE uint8_t *units = calloc(task->prefix.pictures, task->content.unit_size);
 	AUTO_FREE uint8_t *out = malloc(task->budget + ENCODER_SKIPPED_SIZE);
 
 	task->offset = 0;
 	return units && out ? encoder_encode(encoder, task, 1, units, out, error)
-			       : fail_memory(error);
+			    : fail_memory(error);
 }
 
 int encoder_check(struct encoder *encoder, struct encode_task *task, struct error *error)

@@ -7,8 +7,9 @@
 struct encoder;
 
 /* Borrows the pipeline and the channel that it is to protect for. */
-int encoder_new(const struct source_encoder *source, const struct pipeline *pipeline, const struct chain *design, uint32_t frame_size,
-		struct encoder **encoder, struct error *error);
+int encoder_new(const struct source_encoder *source, const struct pipeline *pipeline,
+		const struct chain *design, uint32_t frame_size, struct encoder **encoder,
+		struct error *error);
 void encoder_free(struct encoder *encoder);
 
 /* Refuses a group that encoder_encode() would refuse whatever its data. */

@@ -147,7 +147,7 @@ static int read_group(struct feed *feed, struct feed_input *input, uint32_t gof,
 					      .picture = input->units & PICTURE_MASK };
 	input->units += count;
 	batch->count++;
-	/* The next group'in samples may be 16 bits wide. */
+	/* The next group's samples may be 16 bits wide. */
 	batch->size = DIV_UP(batch->size + content_size(&group->task.content, count), 64) * 64;
 	return 0;
 }

@@ -19,7 +19,6 @@ static int try_out(struct swapper *swapper, struct configuration *next, bool may
 
 	if (encoder->feed && encoding_check(&swapper->worker, next, encoder->feed, error) < 0)
 		return error->code;
-	encoder->is_cornered = false;
 	/* With no rates in the cache it plans as if packets never failed, which beats stopping. */
 	if (!calibration_is_pending(next->coder) || !may_wait)
 		return 0;
@@ -72,10 +71,8 @@ void live_encoder_take_orders(struct live_encoder *encoder, const struct feed *f
 	const int calibrated = calibrator_finish(&encoder->calibrator, &error);
 
 	encoder->feed = feed;
-	if (calibrated) {
+	if (calibrated)
 		swapper_settle(&encoder->swapper, calibrated < 0 ? &error : NULL);
-		encoder->is_cornered = false;
-	}
 	swapper_take_orders(&encoder->swapper, &encoder->job->control);
 }
 
@@ -155,14 +152,13 @@ static int retreat(struct live_encoder *encoder, const struct batch *batch, stru
 		swapper_forget_previous(swapper);
 		return 1;
 	}
-	if (encoder->is_cornered)
+	if (swapper->is_cornered)
 		return 0;
 	if (swapper_retreat(swapper, error))
 		return 1;
 	if (!encoder->has_coded)
 		return error_prefix(error, "no pipeline is left to go back to");
 	job_warn("no pipeline is left to go back to, so this one stays");
-	encoder->is_cornered = true;
 	return 0;
 }
 

@@ -16,8 +16,7 @@ struct live_encoder {
 	struct calibrator calibrator;
 	struct proven proven;
 	struct patience patience;
-	bool has_coded;	  /* with any configuration */
-	bool is_cornered; /* the current one has failed, and there is no other */
+	bool has_coded; /* with any configuration */
 
 	struct ledger ledger;
 	struct channel_task channel;

@@ -59,6 +59,7 @@ static void adopt(struct swapper *swapper, struct configuration *next)
 	if (TAKE(swapper->is_proven, false))
 		configuration_move(&swapper->previous, &swapper->current);
 	configuration_move(&swapper->current, next);
+	swapper->is_cornered = false;
 }
 
 /* Takes a resolved configuration if it works, now or later. */
@@ -81,7 +82,7 @@ static int offer(struct swapper *swapper, struct configuration *next, bool may_w
 /* Even what was refused has pinned its modules, until the job says which it uses. */
 static void conclude(struct swapper *swapper, bool is_swap, const struct error *failure)
 {
-	if (failure && (error_is_fault(failure) || !is_swap))
+	if (failure && (!is_swap || (error_is_fault(failure) && !swapper->rules->stream_dictates)))
 		swapper_complain(swapper, failure);
 	swapper->rules->announce(&swapper->current);
 	if (is_swap)
@@ -195,17 +196,22 @@ bool swapper_retreat(struct swapper *swapper, const struct error *error)
 		error_is_fault(error) ? configuration_find(&swapper->current, &error->stage)
 				      : NULL);
 	const struct quarantine before = swapper->quarantine;
+	const bool was_proven = TAKE(swapper->is_proven, false);
 	bool went_back;
 
 	quarantine_add(&swapper->quarantine, &culprit);
-	swapper->is_proven = false;
 	went_back = go_back(swapper, &culprit) || swapper->rules->fall_back(swapper, &culprit);
 	swapper->rules->announce(&swapper->current);
+	swapper->is_cornered = !went_back;
+	/* A plugin that the stream dictates says nothing of the receiver's own choices. */
+	if (!went_back && swapper->rules->stream_dictates)
+		swapper->is_proven = was_proven;
+	else
+		swapper_forget_previous(swapper);
 	if (!went_back) {
 		swapper->quarantine = before;
 		return false;
 	}
-	swapper_forget_previous(swapper);
 	quarantine_announce(&swapper->quarantine);
 	job_inform("went back to a pipeline that works");
 	return true;

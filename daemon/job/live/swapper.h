@@ -39,7 +39,8 @@ struct swapper {
 	char last_complaint[sizeof(((struct error *)0)->message)];
 
 	struct configuration current;
-	bool is_proven; /* `current` has coded a group */
+	bool is_proven;	  /* `current` has coded a group */
+	bool is_cornered; /* it has failed, and there was no other */
 
 	/* The last one that was proven keeps its code, in case a reload is what went wrong. */
 	struct configuration previous;

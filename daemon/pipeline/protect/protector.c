@@ -128,8 +128,8 @@ int protector_room(struct protector *protector, const struct encode_task *task, 
 }
 
 /* A source that has run out is worth its strongest code and two thirds parity, and no more. */
-static uint64_t useful_budget(const struct protector *protector, const struct substreams *substreams,
-			      uint32_t header_size)
+static uint64_t useful_budget(const struct protector *protector,
+			      const struct substreams *substreams, uint32_t header_size)
 {
 	const struct protection *protection = &protector->pipeline->protection;
 	const uint32_t strongest = protection->code_count - 1;
@@ -153,16 +153,17 @@ static int plan_group(struct protector *protector, struct encode_task *task,
 	struct group_header *header = &protector->header;
 	uint32_t size = begin_header(protector, task, budget) + SCHEDULE_GUESS;
 
-	budget = MIN(budget, useful_budget(protector, substreams, size + 2 * substreams->abi.count));
+	budget =
+		MIN(budget, useful_budget(protector, substreams, size + 2 * substreams->abi.count));
 	for (uint32_t slack = 0;; slack += 2) {
 		struct room room;
 		uint64_t used;
 		int r = make_room(protector, task, budget, size, framing, &room, error);
 
 		if (r >= 0)
-			r = schedule_plan(&header->schedule,
-					  protector->pipeline->stages[WM_KIND_ALLOCATOR], &room,
-					  framing, &substreams->abi, &task->result.distortion, error);
+			r = schedule_plan(
+				&header->schedule, protector->pipeline->stages[WM_KIND_ALLOCATOR],
+				&room, framing, &substreams->abi, &task->result.distortion, error);
 		if (r < 0)
 			return r;
 		schedule_check(&header->schedule, protection, framing, &used);
@@ -176,8 +177,8 @@ static int plan_group(struct protector *protector, struct encode_task *task,
 	}
 }
 
-static int fill_cells(struct protector *protector, const struct substreams *substreams, uint32_t lanes,
-		      struct error *error)
+static int fill_cells(struct protector *protector, const struct substreams *substreams,
+		      uint32_t lanes, struct error *error)
 {
 	const struct schedule *schedule = &protector->header.schedule;
 	uint8_t *gathered;
@@ -190,8 +191,8 @@ static int fill_cells(struct protector *protector, const struct substreams *subs
 	if (!gathered)
 		return fail_memory(error);
 	substreams_gather(substreams, schedule, gathered);
-	return table_encode(protector->pipeline->stages[WM_KIND_ERASURE], schedule, lanes,
-			    gathered, &protector->packets, &protector->message, error);
+	return table_encode(protector->pipeline->stages[WM_KIND_ERASURE], schedule, lanes, gathered,
+			    &protector->packets, &protector->message, error);
 }
 
 static int make_payload(struct protector *protector, const struct encode_task *task,
@@ -217,7 +218,8 @@ static int make_payload(struct protector *protector, const struct encode_task *t
 }
 
 int protector_write(struct protector *protector, struct encode_task *task,
-		    const struct substreams *substreams, uint64_t budget, uint8_t *out, struct error *error)
+		    const struct substreams *substreams, uint64_t budget, uint8_t *out,
+		    struct error *error)
 {
 	struct encode_result *result = &task->result;
 	struct framing framing;
