@@ -79,6 +79,9 @@ include tools/lint.am
 
 if HAVE_CRITERION
 include tests/support/Makefile.am
+# Tests start in the order of these lines. The long ones lead, so that none is left to run alone.
+include tests/system/Makefile.am
+include tests/kit/Makefile.am
 include tests/unit/allocator/Makefile.am
 include tests/unit/assembler/Makefile.am
 include tests/unit/block/Makefile.am
@@ -103,8 +106,6 @@ include tests/unit/spiht/Makefile.am
 include tests/unit/supervisor/Makefile.am
 include tests/unit/transform/Makefile.am
 include tests/unit/zeroblock/Makefile.am
-include tests/system/Makefile.am
-include tests/kit/Makefile.am
 endif
 include tests/arm/Makefile.am
 
