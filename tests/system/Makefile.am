@@ -2,6 +2,8 @@
 SYSTEM_SUPPORT = \
 	tests/system/clip.c \
 	tests/system/clip.h \
+	tests/system/floor.c \
+	tests/system/floor.h \
 	tests/system/relay.c \
 	tests/system/relay.h \
 	tests/system/station.c \
@@ -36,7 +38,7 @@ tests_system_test_files_LDADD = $(SYSTEM_LIBS)
 tests_system_test_lavc_SOURCES = $(SYSTEM_SUPPORT) tests/system/lavc.c
 tests_system_test_lavc_LDADD = $(SYSTEM_LIBS)
 
-tests_system_test_mrf_SOURCES = tests/system/mrf.c
+tests_system_test_mrf_SOURCES = $(SYSTEM_SUPPORT) tests/system/mrf.c
 tests_system_test_mrf_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_results_SOURCES = $(SYSTEM_SUPPORT) \

@@ -1,7 +1,7 @@
 /* encode, channel, decode and simulate on files and pipes. */
 #include <stdio.h>
 
-#include "tests/system/clip.h"
+#include "tests/system/floor.h"
 
 SCRATCH_SUITE(coding, 300);
 
@@ -156,7 +156,8 @@ Test(coding, a_receiver_has_the_last_word_on_recovery_but_not_on_the_format)
 	ctl_ok("decode", "a.wvm", "none.y4m", "--drop-substream", "2", "--conceal", "none", "--fec",
 	       "rcpc:list=1");
 	cr_assert(files_equal("sent.y4m", "mean.y4m"));
-	assert_at_least(files_psnr("in.y4m", "mean.y4m"), files_psnr("in.y4m", "none.y4m") + 1);
+	expect_floor(files_psnr("in.y4m", "mean.y4m") - files_psnr("in.y4m", "none.y4m"), 5.25,
+		     "mean over none");
 	assert_contains(
 		run_expect(ctl("decode", "a.wvm", "x.y4m", "--fec", "rcpc:rate=1/2"), 2)->err,
 		"rate is fixed by the stream");
@@ -164,14 +165,14 @@ Test(coding, a_receiver_has_the_last_word_on_recovery_but_not_on_the_format)
 
 Test(coding, retransmission_repairs_every_packet_and_pays_with_the_last_ones)
 {
-#define WEAK "simulate", "in.y4m", "--profile", "erc", "--fec", "rcpc:rate=8/9", "--runs", "3"
+#define WEAK "simulate", "in.y4m", "--profile", "erc", "--fec", "rcpc:rate=8/9", SEEDS("12")
 	const json_t *clean, *plain, *arq;
 
 	make_clip("in.y4m", 176, 144, 1, 16);
 	clean = ctl_json(WEAK);
 	plain = ctl_json(WEAK, "--channel", "bsc:ber=0.01");
 	arq = ctl_json(WEAK, "--channel", "bsc:ber=0.01", "--arq");
-	assert_at_least(mean_psnr(arq), mean_psnr(plain) + 3);
+	expect_floor(mean_psnr(arq) - mean_psnr(plain), 10.3, "the gain of retransmission");
 	cr_assert_lt(mean_psnr(arq), mean_psnr(clean));
 	/* Each repeat pushes about one packet off the end. */
 	cr_assert_float_eq(
@@ -184,9 +185,10 @@ Test(coding, retransmission_repairs_uncoded_packets_that_came_in_part)
 {
 #define UNCODED "simulate", "in.y4m", "--profile", "erc", "--fec", "crc:bits=0,packet=400"
 	make_clip("in.y4m", 128, 96, 1, 16);
-	assert_at_least(mean_psnr(ctl_json(UNCODED, "--arq", "--frame-size", "200", "--channel",
-					   "erasure:loss=0.05", "--runs", "8")),
-			mean_psnr(ctl_json(UNCODED, "--frame-size", "200", "--bpp", "0.85")));
+	expect_floor(mean_psnr(ctl_json(UNCODED, "--arq", "--frame-size", "200", "--channel",
+					"erasure:loss=0.05", SEEDS("8"))) -
+			     mean_psnr(ctl_json(UNCODED, "--frame-size", "200", "--bpp", "0.85")),
+		     0.5, "retransmission over a clean link at 85%% of the rate");
 }
 
 Test(coding, any_frame_rate_is_split_into_the_same_groups)
@@ -225,11 +227,11 @@ Test(coding, erasure_and_bit_error_codes_combine)
 	const json_t *report, *clean;
 
 	make_clip("in.y4m", 176, 144, 3, 32);
-	report = ctl_json("simulate", "in.y4m", "--channel", BOTH, "--runs", "4");
+	report = ctl_json("simulate", "in.y4m", "--channel", BOTH, SEEDS("16"));
 	clean = ctl_json("simulate", "in.y4m", "--design", BOTH);
 	assert_contains(json_string_value(json_at(report, "pipeline.fec")), "rcpc");
-	cr_assert_gt(json_number_at(report, "link_frames_lost"), 20);
-	assert_at_least(mean_psnr(report), mean_psnr(clean) - 1);
+	cr_assert_gt(json_number_at(report, "link_frames_lost"), 80);
+	expect_floor(mean_psnr(report) - mean_psnr(clean), -0.3, "both kinds of damage over none");
 }
 
 Test(coding, side_information_is_sent_whole_and_ahead_of_the_coefficients)

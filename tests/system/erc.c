@@ -2,12 +2,12 @@
  */
 #include <stdio.h>
 
-#include "tests/system/clip.h"
+#include "tests/system/floor.h"
 
 SCRATCH_SUITE(erc, 1200);
 
 #define FOOTBALL footage_path("football.y4m"), "--profile", "erc", "--bpp", "1.0"
-#define SEEDS	 (SANITIZED ? "3" : "50")
+#define RUNS	 (SANITIZED ? "3" : "50")
 
 static double unprotected(const char *partitioner, int substreams)
 {
@@ -20,31 +20,59 @@ static double unprotected(const char *partitioner, int substreams)
 	return mean_psnr(report);
 }
 
-Test(erc, one_substream_reaches_plain_spiht)
+#define PAPER_WHOLE 34.20 /* Table 1, with one substream */
+
+Test(erc, one_substream_passes_plain_spiht)
 {
-	assert_at_least(unprotected("erc", 1), 34.20);
+	const double psnr = unprotected("erc", 1);
+
+	cr_expect_geq(psnr, PAPER_WHOLE);
+	expect_floor(psnr, 34.66, "one substream");
 }
 
 Test(erc, partitioning_costs_no_more_than_in_table_1)
 {
-	assert_at_least(unprotected("erc", 4), 34.04);
-	assert_at_least(unprotected("erc", 10), 33.97);
-	assert_at_least(unprotected("erc", 16), MAX(33.79, unprotected("sttp", 16)));
-	assert_at_least(unprotected("erc", 55), MAX(33.35, unprotected("sttp", 55)));
+	static const struct {
+		int substreams;
+		double paper;
+		double floor;
+	} rows[] = { { 4, 34.04, 34.50 },
+		     { 10, 33.97, 34.46 },
+		     { 16, 33.79, 34.43 },
+		     { 55, 33.35, 34.34 } };
+	const double whole = unprotected("erc", 1), rounding = 0.01;
+
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+		const int substreams = rows[i].substreams;
+		const double psnr = unprotected("erc", substreams);
+
+		cr_expect_geq(psnr, rows[i].paper);
+		cr_expect_leq(whole - psnr, PAPER_WHOLE - rows[i].paper + rounding,
+			      "%d substreams cost %.3f dB", substreams, whole - psnr);
+		expect_floor(psnr, rows[i].floor, "%d substreams", substreams);
+		if (substreams >= 16)
+			cr_expect_geq(psnr, unprotected("sttp", substreams));
+	}
+}
+
+/* `fec` is NULL for the profile's own, and `paper` is from Table 2. */
+static void check_protected(const char *fec, const char *channel, double paper, double least)
+{
+	const double psnr = mean_psnr(ctl_json("simulate", FOOTBALL, "--channel", channel,
+					       SEEDS(RUNS), fec ? "--fec" : NULL, fec));
+
+	cr_expect_geq(psnr, paper);
+	expect_floor(psnr, least, "%s", channel);
 }
 
 Test(erc, rate_two_thirds_carries_it_through_one_percent_of_bit_errors)
 {
-	assert_at_least(mean_psnr(ctl_json("simulate", FOOTBALL, "--channel", "bsc:ber=0.01",
-					   "--runs", SEEDS)),
-			30.6);
+	check_protected(NULL, "bsc:ber=0.01", 29.90, 31.2);
 }
 
 Test(erc, rate_eight_ninths_carries_it_through_a_tenth_of_that)
 {
-	assert_at_least(mean_psnr(ctl_json("simulate", FOOTBALL, "--fec", "rcpc:rate=8/9",
-					   "--channel", "bsc:ber=0.001", "--runs", SEEDS)),
-			32.3);
+	check_protected("rcpc:rate=8/9", "bsc:ber=0.001", 31.75, 32.95);
 }
 
 Test(erc, a_lost_substream_is_concealed_as_in_figure_4_and_better)
@@ -55,7 +83,9 @@ Test(erc, a_lost_substream_is_concealed_as_in_figure_4_and_better)
 	ctl_ok("decode", "a.wvm", "mean.y4m", "--drop-substream", "2", "--conceal", "mean");
 	ctl_ok("decode", "a.wvm", "best.y4m", "--drop-substream", "2", "--conceal", "directional");
 	mean = clip_read("mean.y4m");
-	assert_at_least(clip_frame_psnr(&source, 0, &mean, 0), 29.74);
-	assert_at_least(files_psnr(footage_path("football.y4m"), "best.y4m"),
-			files_psnr(footage_path("football.y4m"), "mean.y4m") + 0.7);
+	cr_expect_geq(clip_frame_psnr(&source, 0, &mean, 0), 29.74);
+	expect_floor(clip_frame_psnr(&source, 0, &mean, 0), 30.58, "the first frame by the mean");
+	expect_floor(files_psnr(footage_path("football.y4m"), "best.y4m") -
+			     files_psnr(footage_path("football.y4m"), "mean.y4m"),
+		     2.0, "directional over mean");
 }

@@ -106,7 +106,7 @@ Test(input, a_picture_of_8k_in_full_colour_needs_no_option)
 		return;
 	}
 	ctl_ok("decode", "a.wvm", "out.y4m");
-	assert_at_least(files_psnr("in.y4m", "out.y4m"), 30);
+	assert_at_least(files_psnr("in.y4m", "out.y4m"), 31.3);
 }
 
 Test(input, standard_output_gets_y4m_whatever_the_sender_read)

@@ -1,4 +1,5 @@
 /* Conventional codecs under the same budget, protection and swaps as ours. */
+#include "tests/system/floor.h"
 #include "tests/system/station.h"
 
 SCRATCH_SUITE(lavc, 1200);
@@ -8,25 +9,38 @@ static const char *const profiles[] = { "mpeg2", "h264" };
 /* Returns whether the picture is as on a clean link. */
 static bool survives(const char *channel)
 {
-	ctl_ok("channel", "a.wvm", "b.wvm", "--channel", channel);
+	ctl_ok("channel", "a.wvm", "b.wvm", "--channel", channel, "--seed", first_seed());
 	ctl_ok("decode", "a.wvm", "a.y4m");
 	ctl_ok("decode", "b.wvm", "b.y4m");
 	cr_assert_eq(file_frames("b.y4m"), file_frames("in.y4m"));
 	return files_equal("a.y4m", "b.y4m");
 }
 
-Test(lavc, parity_hides_loss_up_to_its_design_and_past_that_the_decoder_conceals)
+#define DESIGNED(profile) \
+	"--profile", profile, "--frame-size", "300", "--design", "erasure:loss=0.1"
+
+static double psnr_at(const char *profile, const char *channel)
 {
+	return mean_psnr(ctl_json("simulate", "in.y4m", DESIGNED(profile), "--channel", channel,
+				  SEEDS("40")));
+}
+
+Test(lavc, parity_hides_loss_within_its_design_and_past_that_every_frame_still_comes)
+{
+	static const double floors[] = { 33.65, 35.65 };
 	const off_t budget = 128 * 96 * 20 / 8;
 
 	make_clip("in.y4m", 128, 96, 3, 20);
 	for (size_t i = 0; i < ARRAY_SIZE(profiles); i++) {
-		ctl_ok("encode", "in.y4m", "a.wvm", "--profile", profiles[i], "--frame-size", "300",
-		       "--design", "erasure:loss=0.1");
+		double hidden;
+
+		ctl_ok("encode", "in.y4m", "a.wvm", DESIGNED(profiles[i]));
 		cr_assert(file_size("a.wvm") <= budget && file_size("a.wvm") >= 0.99 * budget);
 		cr_assert(survives("erasure:loss=0.05"));
-		assert_at_least(files_psnr("in.y4m", "b.y4m"), 30);
-		cr_assert_not(survives("erasure:loss=0.35"));
+		cr_assert_not(survives("erasure:loss=0.5"));
+		hidden = psnr_at(profiles[i], "erasure:loss=0.05");
+		expect_floor(hidden, floors[i], "%s at 5%% loss", profiles[i]);
+		cr_expect_lt(psnr_at(profiles[i], "erasure:loss=0.35"), hidden - 10);
 	}
 }
 
@@ -90,14 +104,20 @@ Test(lavc, a_self_test_that_was_put_off_runs_on_first_use_or_when_asked_for)
 	bus_stop_daemon(daemon);
 }
 
-/* Cho and Pearlman's Table 1 has 33.27 dB for MPEG-2. The x264 program, with no slices and no
- * framing to pay for, gives 37.97. */
-Test(lavc, the_baselines_are_no_straw_men)
+Test(lavc, the_mpeg2_baseline_passes_that_of_cho_and_pearlman)
 {
-	static const double least[] = { 33.27, 37.97 - 0.2 };
+	const double psnr = mean_psnr(ctl_json("simulate", footage_path("football.y4m"),
+					       "--profile", "mpeg2", NO_PROTECTION));
 
-	for (size_t i = 0; i < test_effort(1, ARRAY_SIZE(profiles)); i++)
-		assert_at_least(mean_psnr(ctl_json("simulate", footage_path("football.y4m"),
-						   "--profile", profiles[i], NO_PROTECTION)),
-				least[i]);
+	cr_expect_geq(psnr, 33.27); /* their Table 1 */
+	expect_floor(psnr, 34.8, "mpeg2");
+}
+
+/* x264 by itself, with no slices and no framing to pay for, is about 0.15 dB ahead. */
+Test(lavc, the_h264_baseline_holds_its_floor)
+{
+	test_plain_build_only();
+	expect_floor(mean_psnr(ctl_json("simulate", footage_path("football.y4m"), "--profile",
+					"h264", NO_PROTECTION)),
+		     37.77, "h264");
 }

@@ -84,6 +84,7 @@ static void check_decoded(const json_t *simulated, size_t index)
 
 Test(sources, each_programme_decodes_as_simulate_says)
 {
+	static const double floors[] = { 47.9, 42.6, 45.6 };
 	double squared_error = 0, samples = 0;
 	const json_t *report;
 
@@ -96,7 +97,7 @@ Test(sources, each_programme_decodes_as_simulate_says)
 				     programme->height * programme->frames;
 
 		check_decoded(report, i);
-		assert_at_least(of_source(report, i, "psnr.y.mean"), 28);
+		assert_at_least(of_source(report, i, "psnr.y.mean"), floors[i]);
 		squared_error += count * of_source(report, i, "mse");
 		samples += count;
 	}

@@ -1,5 +1,5 @@
 /* The zeroblock coder on Football, which it was not trained on, through the whole pipeline. */
-#include "tests/system/clip.h"
+#include "tests/system/floor.h"
 
 SCRATCH_SUITE(zeroblock, 1200);
 
@@ -20,8 +20,9 @@ Test(zeroblock, it_beats_spiht_and_by_more_when_the_rate_is_settled)
 {
 	const double plain = football("zeroblock:trellis=false", "none");
 
-	assert_at_least(plain, football("spiht", "none"));
-	assert_at_least(football("zeroblock", "none"), plain + 0.2);
+	expect_floor(plain, 27.35, "plain indices");
+	expect_floor(plain - football("spiht", "none"), 0.02, "plain indices over spiht");
+	expect_floor(football("zeroblock", "none") - plain, 0.36, "the trellis over plain indices");
 }
 
 Test(zeroblock, layers_get_plain_indices)
