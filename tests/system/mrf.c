@@ -2,18 +2,26 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "tests/support/run.h"
+#include "tests/system/floor.h"
 
 #define UNCOMPRESSED "--profile", "uncompressed"
 #define PAPER	     "awgn:ebn0=0"
 
 SCRATCH_SUITE(mrf, 900);
 
-static double psnr_of(const char *clip, const char *model, const char *channel)
+/* The generated clip is so small that one seed moves its PSNR by 1 dB, and the mean of these by a
+ * quarter of that. */
+#define SMALL_RUNS "16"
+
+static double psnr_of(const char *clip, const char *model, const char *channel, const char *runs)
 {
-	return json_number_at(
-		ctl_json("simulate", clip, UNCOMPRESSED, "--mrf", model, "--channel", channel),
-		"sources.0.psnr.y.mean");
+	return mean_psnr(ctl_json("simulate", clip, UNCOMPRESSED, "--mrf", model, "--channel",
+				  channel, SEEDS(runs)));
+}
+
+static double small_psnr(const char *model, const char *channel)
+{
+	return psnr_of("in.y4m", model, channel, SMALL_RUNS);
 }
 
 static void write_clip(uint32_t planes, uint32_t depth)
@@ -23,28 +31,37 @@ static void write_clip(uint32_t planes, uint32_t depth)
 	write_test_video("in.y4m", &format, 3, 1);
 }
 
-/* Colour planes are decoded apart, so the luma is as it would be alone. */
-static void check_clip(const char *name, double paper, double pixel)
-{
-	const char *clip = footage_path(name);
+static const struct paper_clip {
+	const char *name;
+	double paper_gain; /* over BCJR alone */
+	double mrf3d;	   /* floors */
+	double pixel;
+} paper_clips[] = {
+	{ "akiyo.y4m", 10, 44.5, 61.1 },
+	{ "foreman.y4m", 10, 35.55, 49.55 },
+	{ "hall.y4m", 10, 44.15, 63.85 },
+	{ "stefan.y4m", 5, 31.0, 44.85 },
+};
 
-	cr_expect_float_eq(psnr_of(clip, "none", PAPER), 15.6, 0.4);
-	cr_expect_geq(psnr_of(clip, "mrf3d", PAPER), paper, "%s", name);
-	cr_expect_geq(psnr_of(clip, "pixel", PAPER), pixel, "%s", name);
+/* Colour planes are decoded apart, so the luma is as it would be alone. */
+static void check_clip(const struct paper_clip *clip)
+{
+	const char *runs = test_effort(false, !SANITIZED) ? "8" : "2";
+	const double alone = psnr_of(footage_path(clip->name), "none", PAPER, runs);
+	const double mrf3d = psnr_of(footage_path(clip->name), "mrf3d", PAPER, runs);
+
+	cr_expect_float_eq(alone, 15.6, 0.4);
+	cr_expect_geq(mrf3d, alone + clip->paper_gain, "%s", clip->name);
+	expect_floor(mrf3d, clip->mrf3d, "mrf3d on %s", clip->name);
+	expect_floor(psnr_of(footage_path(clip->name), "pixel", PAPER, runs), clip->pixel,
+		     "pixel on %s", clip->name);
 }
 
-Test(mrf, both_models_reach_their_targets_on_the_papers_clips)
+Test(mrf, both_models_pass_the_paper_on_its_clips)
 {
-#ifdef WM_SANITIZED
-	if (!test_effort(0, 1))
-		cr_skip_test("too slow under a sanitizer, except for `make check-long`");
-#endif
-	check_clip("akiyo.y4m", 43, 49);
-	if (!test_effort(0, 1))
-		return;
-	check_clip("foreman.y4m", 34, 44.5);
-	check_clip("hall.y4m", 44, 47.5);
-	check_clip("stefan.y4m", 30, 40);
+	test_plain_build_only();
+	for (size_t i = 0; i < ARRAY_SIZE(paper_clips); i++)
+		check_clip(&paper_clips[i]);
 }
 
 Test(mrf, both_terms_beat_either_alone)
@@ -52,9 +69,9 @@ Test(mrf, both_terms_beat_either_alone)
 	double both;
 
 	write_clip(1, 8);
-	both = psnr_of("in.y4m", "mrf3d", PAPER);
-	cr_expect_gt(both, psnr_of("in.y4m", "mrf3d:terms=spatial", PAPER));
-	cr_expect_gt(both, psnr_of("in.y4m", "mrf3d:terms=temporal", PAPER));
+	both = small_psnr("mrf3d", PAPER);
+	expect_floor(both - small_psnr("mrf3d:terms=spatial", PAPER), 0.45, "both over spatial");
+	expect_floor(both - small_psnr("mrf3d:terms=temporal", PAPER), 10.3, "both over temporal");
 }
 
 Test(mrf, a_clean_channel_is_lossless_in_deep_colour)
@@ -69,21 +86,20 @@ Test(mrf, a_clean_channel_is_lossless_in_deep_colour)
 			     0);
 }
 
-Test(mrf, hard_decisions_gain_ten_decibels_too)
+Test(mrf, hard_decisions_gain_over_fifteen_decibels)
 {
 	double alone;
 
 	write_clip(1, 8);
-	alone = psnr_of("in.y4m", "none", "bsc:ber=0.1");
-	cr_expect_gt(psnr_of("in.y4m", "mrf3d", "bsc:ber=0.1"), alone + 10);
-	cr_expect_gt(psnr_of("in.y4m", "pixel", "bsc:ber=0.1"), alone + 10);
+	alone = small_psnr("none", "bsc:ber=0.1");
+	expect_floor(small_psnr("mrf3d", "bsc:ber=0.1") - alone, 16.7, "mrf3d over none");
+	expect_floor(small_psnr("pixel", "bsc:ber=0.1") - alone, 29.8, "pixel over none");
 }
 
 static double turbo_psnr(const char *model, const char *channel)
 {
-	return json_number_at(ctl_json("simulate", "in.y4m", UNCOMPRESSED, "--fec", "rcpt:rate=1/2",
-				       "--mrf", model, "--channel", channel),
-			      "sources.0.psnr.y.mean");
+	return mean_psnr(ctl_json("simulate", "in.y4m", UNCOMPRESSED, "--fec", "rcpt:rate=1/2",
+				  "--mrf", model, "--channel", channel, SEEDS(SMALL_RUNS)));
 }
 
 /* At 0 dB a code of rate 1/2 is beyond capacity, unless the decoder knows something of the source.
@@ -91,12 +107,14 @@ static double turbo_psnr(const char *model, const char *channel)
 Test(mrf, both_models_work_with_the_turbo_code_too)
 {
 	static const char *const models[] = { "mrf3d", "pixel" };
+	static const double gains[] = { 22.2, 26.8 };
 	double alone;
 
 	write_clip(1, 8);
 	alone = turbo_psnr("none", PAPER);
 	for (size_t i = 0; i < ARRAY_SIZE(models); i++) {
-		cr_expect_gt(turbo_psnr(models[i], PAPER), alone + 10, "%s", models[i]);
+		expect_floor(turbo_psnr(models[i], PAPER) - alone, gains[i],
+			     "%s over none, turbo coded", models[i]);
 		cr_expect_eq(turbo_psnr(models[i], "bsc:ber=0.03"), 100, "%s", models[i]);
 	}
 }
@@ -127,7 +145,7 @@ Test(mrf, an_exit_chart_obeys_the_area_theorem_and_its_trajectory_climbs)
 	double area = 0;
 
 	write_clip(1, 8);
-	chart = ctl_json("exit-chart", "in.y4m");
+	chart = ctl_json("exit-chart", "in.y4m", "--seed", first_seed());
 	for (int i = 1; i <= 10; i++) {
 		const double prior = point_of(chart, "fec", i, "prior");
 
@@ -141,7 +159,7 @@ Test(mrf, an_exit_chart_obeys_the_area_theorem_and_its_trajectory_climbs)
 	 * That is more than by sending it twice, and less than twice the capacity. */
 	cr_expect(area > 0.721 && area < 2 * 0.486, "%g", area);
 	cr_expect_gt(point_of(chart, "bit_planes.0.model", 7, "extrinsic"),
-		     point_of(chart, "bit_planes.7.model", 7, "extrinsic") + 0.5);
+		     point_of(chart, "bit_planes.7.model", 7, "extrinsic") + 0.7);
 	cr_expect_float_eq(point_of(chart, climb, 0, "extrinsic"),
 			   point_of(chart, "fec", 0, "extrinsic"), 0.05);
 	cr_expect_gt(point_of(chart, climb, 2, "extrinsic"), 0.95);
