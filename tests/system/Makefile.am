@@ -6,22 +6,29 @@ SYSTEM_SUPPORT = \
 	tests/system/floor.h \
 	tests/system/relay.c \
 	tests/system/relay.h \
+	tests/system/softening.c \
+	tests/system/softening.h \
 	tests/system/station.c \
 	tests/system/station.h
 SYSTEM_LIBS = $(MEDIA_LIBS) $(TEST_LIBS) $(SYSTEMD_LIBS)
 
+# Longest first, with those that wait for live video among those that compute.
 SYSTEM_TESTS = \
-	tests/system/test-containment \
-	tests/system/test-files \
-	tests/system/test-mrf \
 	tests/system/test-results \
+	tests/system/test-swap \
 	tests/system/test-stream \
-	tests/system/test-swap
+	tests/system/test-files \
+	tests/system/test-broadcast \
+	tests/system/test-containment \
+	tests/system/test-mrf
 if HAVE_AVCODEC
 SYSTEM_TESTS += tests/system/test-lavc
 endif
 check_PROGRAMS += $(SYSTEM_TESTS)
 TESTS += $(SYSTEM_TESTS)
+
+tests_system_test_broadcast_SOURCES = $(SYSTEM_SUPPORT) tests/system/broadcast.c
+tests_system_test_broadcast_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_containment_SOURCES = $(SYSTEM_SUPPORT) tests/system/containment.c
 tests_system_test_containment_LDADD = $(SYSTEM_LIBS)
@@ -42,10 +49,11 @@ tests_system_test_mrf_SOURCES = $(SYSTEM_SUPPORT) tests/system/mrf.c
 tests_system_test_mrf_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_results_SOURCES = $(SYSTEM_SUPPORT) \
-	tests/system/broadcast.c \
 	tests/system/erc.c \
 	tests/system/fast.c \
 	tests/system/quality.c \
+	tests/system/x264.c \
+	tests/system/x264.h \
 	tests/system/zeroblock.c
 tests_system_test_results_LDADD = $(SYSTEM_LIBS)
 

@@ -1,49 +1,58 @@
 /* Profile quality on real footage: clean, under loss and bit errors, and beside the plain wavelet.
  */
-#include "tests/system/clip.h"
+#include "tests/system/floor.h"
+#include "tests/system/softening.h"
+#include "tests/system/x264.h"
 
 SCRATCH_SUITE(quality, 1800);
 
 #define FOOTBALL footage_path("football.y4m"), "--profile", "quality", "--bpp", "1.0"
 
-Test(quality, without_protection_it_passes_x264_medium, .disabled = SANITIZED)
+Test(quality, without_protection_it_holds_its_floors, .disabled = SANITIZED)
 {
-	assert_at_least(mean_psnr(ctl_json("simulate", FOOTBALL, NO_PROTECTION, "--partitioner",
-					   "erc:substreams=1")),
-			37.97);
-	if (test_effort(0, 1))
-		assert_at_least(mean_psnr(ctl_json("simulate", FOOTBALL, NO_PROTECTION)), 36.2);
+	expect_floor(mean_psnr(ctl_json("simulate", FOOTBALL, NO_PROTECTION, "--partitioner",
+					"erc:substreams=1")),
+		     39.18, "one substream");
+	expect_floor(mean_psnr(ctl_json("simulate", FOOTBALL, NO_PROTECTION)), 38.70,
+		     "16 substreams");
+}
+
+Test(quality, it_passes_x264_medium_on_football_and_susie, .disabled = SANITIZED)
+{
+	static const struct x264_lead leads[] = {
+		{ "football.y4m", 0.1, 0.45 },
+		{ "susie.y4m", 0.2, 0.25 },
+		{ 0 },
+	};
+
+	check_leads_over_x264("quality", "medium", leads);
+}
+
+Test(quality, it_trails_x264_medium_by_about_3_decibels_at_most_elsewhere, .disabled = SANITIZED)
+{
+	static const struct x264_lead leads[] = {
+		{ "foreman.y4m", -0.7, 0 },
+		{ "stefan.y4m", -0.5, -2.4 },
+		{ "hall.y4m", -2.2, -2.2 },
+		{ "akiyo.y4m", -3.1, -1.5 },
+		{ 0 },
+	};
+
+	check_leads_over_x264("quality", "medium", leads);
 }
 
 Test(quality, one_stream_softens_as_loss_rises, .disabled = SANITIZED)
 {
-	static const double targets[][2] = { { 0.3, 30.0 }, { 0.1, 33.2 }, { 0.5, 25.5 } };
-	const uint32_t seeds = test_effort(1, 20);
+	static const double floors[] = { 33.83, 33.8, 32.2, 30.65, 29.05, 27.7, 24.1 };
 
-	ctl_ok("encode", FOOTBALL, "a.wvm");
-	cr_assert_leq(file_size("a.wvm"), 352 * 240 * 48 / 8);
-	for (size_t i = 0; i < test_effort(1, ARRAY_SIZE(targets)); i++) {
-		double sum = 0;
-
-		for (uint32_t seed = 1; seed <= seeds; seed++) {
-			run_expect(
-				run_shell("wavemendctl channel a.wvm - --channel erasure:loss=%g "
-					  "--seed %u | wavemendctl decode - out.y4m",
-					  targets[i][0], seed),
-				0);
-			sum += files_psnr(footage_path("football.y4m"), "out.y4m");
-		}
-		assert_at_least(sum / seeds, targets[i][1]);
-	}
+	check_softening("quality", floors);
 }
 
 Test(quality, a_design_for_bit_errors_holds_on_them, .disabled = SANITIZED)
 {
-	if (!test_effort(0, 1))
-		cr_skip_test("runs under make check-long");
-	assert_at_least(mean_psnr(ctl_json("simulate", FOOTBALL, "--channel", "bsc:ber=0.01",
-					   "--runs", "20")),
-			34.0);
+	expect_floor(
+		mean_psnr(ctl_json("simulate", FOOTBALL, "--channel", "bsc:ber=0.01", SEEDS("20"))),
+		35.2, "1%% of bits flipped");
 }
 
 static double psnr_with(const char *transform, const char *clip, const char *bpp)
@@ -58,11 +67,14 @@ Test(quality, motion_never_costs_a_tenth_of_a_decibel)
 	static const char *const clips[] = { "akiyo.y4m",  "hall.y4m",	"foreman.y4m",
 					     "stefan.y4m", "susie.y4m", "football.y4m" };
 	static const char *const rates[] = { "0.05", "0.1", "0.25", "0.5", "1.0", "2.0" };
+	const uint32_t rate_count =
+		test_effort(SANITIZED ? 1 : ARRAY_SIZE(rates), ARRAY_SIZE(rates));
 
 	for (uint32_t i = 0; i < test_effort(1, ARRAY_SIZE(clips)); i++)
-		for (uint32_t k = 0; k < test_effort(1, ARRAY_SIZE(rates)); k++)
-			assert_at_least(psnr_with("mctf", clips[i], rates[k]),
-					psnr_with("cdf97", clips[i], rates[k]) - 0.1);
+		for (uint32_t k = 0; k < rate_count; k++)
+			expect_floor(psnr_with("mctf", clips[i], rates[k]) -
+					     psnr_with("cdf97", clips[i], rates[k]),
+				     -0.1, "mctf over cdf97 on %s at %s", clips[i], rates[k]);
 }
 
 static double mended(const char *conceal)
@@ -78,8 +90,8 @@ Test(quality, a_lost_substream_is_concealed)
 	ctl_ok("encode", footage_path("foreman.y4m"), "a.wvm", "--profile", "quality", "--bpp",
 	       "0.5", NO_PROTECTION);
 	by_mean = mended("mean");
-	assert_at_least(by_mean, mended("none") + 3);
-	assert_at_least(mended("directional"), by_mean + 2);
+	expect_floor(by_mean - mended("none"), 6.8, "mean over none");
+	expect_floor(mended("directional") - by_mean, 4.65, "directional over mean");
 }
 
 /* With no erasure code, a link frame that is lost early in a group takes motion with it. */
@@ -96,5 +108,5 @@ Test(quality, losing_the_motion_does_not_lose_the_group, .disabled = SANITIZED)
 	whole = files_psnr(clip, "a.y4m");
 	without = files_psnr(clip, "b.y4m");
 	cr_assert_lt(without, whole - 5);
-	assert_at_least(without, 19);
+	expect_floor(without, 21.1, "without the motion");
 }
