@@ -290,7 +290,7 @@ static struct footprint settle(const struct station *station)
 	return measure(station);
 }
 
-Test(swap, swaps_and_reloads_by_the_thousand_lose_no_frame_and_leak_nothing)
+Test(swap, swaps_and_reloads_by_the_hundred_lose_no_frame_and_leak_nothing)
 {
 	const uint32_t swaps = test_effort(SANITIZED ? 80 : 400, 10000);
 	struct station station = start_plain();
