@@ -16,16 +16,17 @@ static const char *const machines[MACHINES] = { "native", "arm64", "armhf" };
 static const struct {
 	const char *options;
 	const char *channel;
+	double floor; /* under the PSNR of the worst of 30 seeds */
 } cases[] = {
-	{ "--profile erc", "bsc:ber=0.02" },
-	{ "--profile fast", "erasure:loss=0.3" },
-	{ "--profile quality", "erasure:loss=0.3" },
+	{ "--profile erc", "bsc:ber=0.02", 31.0 },
+	{ "--profile fast", "erasure:loss=0.3", 26.3 },
+	{ "--profile quality", "erasure:loss=0.3", 27.2 },
 	/* The rest are for `make check-long`. */
-	{ "--profile broadcast", "erasure:loss=0.3" },
-	{ "--profile erc --transform legall53 --fec rcpt:rate=1/2", "awgn:ebn0=2" },
-	{ "--profile jscc", "bsc:ber=0.01" },
-	{ "--profile uncompressed", "awgn:ebn0=0" },
-	{ "--profile uncompressed --mrf pixel", "awgn:ebn0=0" },
+	{ "--profile broadcast", "erasure:loss=0.3", 26.6 },
+	{ "--profile erc --transform legall53 --fec rcpt:rate=1/2", "awgn:ebn0=2", 31.3 },
+	{ "--profile jscc", "bsc:ber=0.01", 30.4 },
+	{ "--profile uncompressed", "awgn:ebn0=0", 34.0 },
+	{ "--profile uncompressed --mrf pixel", "awgn:ebn0=0", 46.0 },
 };
 
 #define USUAL_CASES 3
@@ -81,13 +82,13 @@ static int largest_difference(const char *first, const char *second)
 	return largest;
 }
 
-static void check_decoders_agree(const char *maker, const char *options)
+static void check_decoders_agree(const char *maker, const char *options, double least)
 {
 	static const char *const outputs[MACHINES] = { "0.y4m", "1.y4m", "2.y4m" };
 
 	for (size_t i = 0; i < MACHINES; i++) {
 		machine_run(machines[i], "decode damaged.wvm", outputs[i]);
-		assert_at_least(files_psnr("in.y4m", outputs[i]), 25);
+		assert_at_least(files_psnr("in.y4m", outputs[i]), least);
 		for (size_t k = 0; k < i; k++)
 			cr_expect_leq(largest_difference(outputs[i], outputs[k]), 1,
 				      "%s and %s differ on a stream from %s with %s", machines[i],
@@ -122,7 +123,7 @@ Test(streams, a_stream_from_any_machine_decodes_on_the_others_to_within_one_leve
 			cr_log_info("%s: a stream from %s", cases[c].options, machines[i]);
 			machine_run(machines[i], "channel made.wvm damaged.wvm --channel",
 				    cases[c].channel);
-			check_decoders_agree(machines[i], cases[c].options);
+			check_decoders_agree(machines[i], cases[c].options, cases[c].floor);
 		}
 	}
 }

@@ -46,13 +46,13 @@ Test(examples, each_plugin_builds_passes_the_check_and_does_its_job)
 
 #define ONE_LOST "--drop-substream 2 --transform cdf97:levels=2 "
 	assert_better(ONE_LOST "--partitioner diagonal --conceal nearest",
-		      ONE_LOST "--partitioner diagonal --conceal none", 2);
-	assert_better("--entropy runs", "--entropy spiht", -3);
-	assert_better("--entropy runs", "--entropy runs --bpp 1", 3);
-	assert_better("--channel bsc:ber=0.005 --allocator uep --fec repeat",
-		      "--channel bsc:ber=0.005 --fec crc:packet=256", 5);
-	assert_better("--channel outage:period=20,length=4 --fec crc --erasure rs",
-		      "--channel outage:period=20,length=4 --fec crc", 5);
+		      ONE_LOST "--partitioner diagonal --conceal none", 4.2);
+	assert_better("--entropy runs", "--entropy spiht", -2.3);
+	assert_better("--entropy runs", "--entropy runs --bpp 1", 8.8);
+	assert_better("--channel bsc:ber=0.005 --allocator uep --fec repeat --runs 16",
+		      "--channel bsc:ber=0.005 --fec crc:packet=256 --runs 16", 13.7);
+	assert_better("--channel outage:period=20,length=4 --fec crc --erasure rs --runs 16",
+		      "--channel outage:period=20,length=4 --fec crc --runs 16", 19.1);
 }
 
 Test(examples, the_guide_goes_from_an_empty_folder_to_a_live_swap_and_a_debugger)

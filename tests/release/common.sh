@@ -68,7 +68,7 @@ run_demo_job() {
 	ffmpeg -nostdin -loglevel error -f lavfi -i testsrc2=size=352x240 -frames:v 16 \
 		-pix_fmt yuv420p -f yuv4mpegpipe - |
 		"$@" simulate - --json --profile erc --bpp 0.5 --channel bsc:ber=0.01 >demo.json
-	jq --exit-status '.packets > 100 and .sources[0].psnr.y.mean > 25' demo.json >/dev/null ||
+	jq --exit-status '.packets > 100 and .sources[0].psnr.y.mean > 36.5' demo.json >/dev/null ||
 		fail "the demo's job gave a poor picture; see $PWD/demo.json"
 	"$@" plugins --json >plugins.json
 	jq --exit-status 'all(.modules[]; .state == "loaded")' plugins.json >/dev/null ||

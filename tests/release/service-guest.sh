@@ -26,7 +26,7 @@ systemctl start dbus.socket
 as_user plugins --json | jq --exit-status '.modules != [] and all(.modules[]; .state == "loaded")'
 systemctl is-active wavemendd
 as_user simulate /srv/clip.y4m --profile h264 --bpp 4 --json |
-	jq --exit-status '.sources[0].psnr.y.mean > 25'
+	jq --exit-status '.sources[0].psnr.y.mean > 75'
 
 mkdir -p /etc/wavemend/receive
 cat >/etc/wavemend/receive/tv.env <<-EOF
