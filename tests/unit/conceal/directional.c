@@ -43,11 +43,11 @@ Test(directional, beats_the_mean_on_moving_shapes_in_colour)
 	for (uint32_t k = 0; k < ARRAY_SIZE(setups); k++) {
 		rig_start(&rig, setups[k][0], setups[k][1], format, 7);
 		set_steps(1 << 1, WM_STEP_UNKNOWN);
-		cr_expect_gt(gain_over_mean(video), 0.7, "setup %u, one lost", k);
+		cr_expect_gt(gain_over_mean(video), 2.4, "setup %u, one lost", k);
 		set_steps(0x0ff0, WM_STEP_UNKNOWN);
-		cr_expect_gt(gain_over_mean(video), 0.7, "setup %u, half lost", k);
+		cr_expect_gt(gain_over_mean(video), 1.55, "setup %u, half lost", k);
 		set_steps(0x0111, 16 * FINE_STEP);
-		cr_expect_gt(gain_over_mean(video), 0.7, "setup %u, three cut", k);
+		cr_expect_gt(gain_over_mean(video), 1.3, "setup %u, three cut", k);
 		rig_end(&rig);
 	}
 }
@@ -61,7 +61,7 @@ Test(directional, continues_an_edge_through_a_hole)
 			picture[y * 64 + x] = (uint8_t)(128 + 90 * tanh((x - y - 3) / 2.0));
 	rig_start(&rig, "cdf97:levels=2", "erc", test_format(64, 64, 1, 8), 1);
 	set_steps(0x0421, WM_STEP_UNKNOWN);
-	cr_expect_gt(gain_over_mean(picture), 6);
+	cr_expect_gt(gain_over_mean(picture), 8.5);
 	rig_end(&rig);
 }
 
@@ -88,7 +88,7 @@ Test(directional, finds_lost_texture_where_it_has_moved_to)
 			}
 	rig_start(&rig, "cdf97:levels=2", "erc", test_format(SIDE, SIDE, 1, 8), FRAMES);
 	set_steps(1 << 1, WM_STEP_UNKNOWN);
-	cr_expect_gt(gain_over_mean((const uint8_t *)video), 3);
+	cr_expect_gt(gain_over_mean((const uint8_t *)video), 4.2);
 	rig_end(&rig);
 }
 

@@ -48,7 +48,7 @@ Test(iterate, a_group_of_many_frames_and_packets_gains_as_much)
 
 	assert_ok(rig_try(fec, mrf, &reception, &memory, output, &error));
 	for (uint32_t t = 0; t < FRAMES; t++)
-		cr_expect_gt(frame_psnr(&format, clip, output, t), alone + 10);
+		cr_expect_gt(frame_psnr(&format, clip, output, t), alone + 13.5);
 	reception_release(&reception);
 }
 
@@ -62,7 +62,7 @@ Test(iterate, a_model_fills_in_for_lost_soft_values)
 	assert_ok(rig_try(fec, none, &reception, &memory, output, &error));
 	alone = frame_psnr(&format, clip, output, 0);
 	assert_ok(rig_try(fec, mrf, &reception, &memory, output, &error));
-	cr_assert_gt(frame_psnr(&format, clip, output, 0), alone + 5);
+	cr_assert_gt(frame_psnr(&format, clip, output, 0), alone + 13);
 	reception_release(&reception);
 	test_plugin_free(none);
 }
