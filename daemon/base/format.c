@@ -51,6 +51,11 @@ bool format_same_layout(const struct wm_format *a, const struct wm_format *b)
 	       a->chroma_shift_y == b->chroma_shift_y;
 }
 
+bool format_equal(const struct wm_format *a, const struct wm_format *b)
+{
+	return format_same_layout(a, b) && a->rate_num == b->rate_num && a->rate_den == b->rate_den;
+}
+
 uint32_t format_most_frames(const struct wm_format *format)
 {
 	return MIN(GROUP_MAX_SAMPLES / format_frame_samples(format), WM_MAX_FRAMES);

@@ -25,6 +25,9 @@ double format_frame_seconds(const struct wm_format *format);
 /* Whether frames of the two have the same layout in memory. */
 bool format_same_layout(const struct wm_format *a, const struct wm_format *b);
 
+/* The same, and the rate in the same terms. */
+bool format_equal(const struct wm_format *a, const struct wm_format *b);
+
 /* In one group, for a format that has passed format_check(). */
 uint32_t format_most_frames(const struct wm_format *format);
 

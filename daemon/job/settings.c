@@ -292,6 +292,8 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 	if (kind & JOBS_MEASURING && !json_object_get(given, "design") &&
 	    settings->specs[WM_KIND_CHANNEL][0])
 		memcpy(settings->design, settings->specs[WM_KIND_CHANNEL], SPEC_MAX);
+	settings->rate_matters =
+		kind == JOB_SEND || settings->bitrate > 0 || json_object_get(given, "latency");
 	return r;
 }
 

@@ -36,6 +36,7 @@ struct settings {
 	double hang_timeout;
 	bool arq;
 	bool loop;
+	bool rate_matters; /* a source's frame rate sets the pace, the budget or the groups */
 	uint8_t dropped[WM_MAX_SUBSTREAMS / 8];
 	char size[32];
 	char format[32];

@@ -6,6 +6,7 @@ liblink_a_SOURCES = \
 	daemon/link/assembler.h \
 	daemon/link/bits.c \
 	daemon/link/bits.h \
+	daemon/link/content-join.c \
 	daemon/link/content.c \
 	daemon/link/content.h \
 	daemon/link/frame.c \

@@ -33,6 +33,11 @@ int content_check(const struct content *content, uint32_t units, struct error *e
 /* The rest are for a content that has passed. The most units in one group: */
 uint32_t content_most_units(const struct content *content);
 
+/* Makes the content of a group that has `count` units what one read of them and of one more would
+ * have given. `unit` is what reading that one alone gave. False, with nothing changed, if it is of
+ * another format or the group can hold no more. */
+bool content_join(struct content *group, uint32_t count, const struct content *unit);
+
 /* Of so many units in memory. */
 uint64_t content_size(const struct content *content, uint32_t units);
 

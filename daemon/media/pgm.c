@@ -84,6 +84,7 @@ static bool take_header(struct input *input, struct header *header)
 {
 	struct lexer lexer = { .input = input };
 
+	input_accept(input, BYTE_ORDER_MARK);
 	header->plain = input_accept(input, "P2");
 	if (!(header->plain || input_accept(input, "P5")) || !take_number(&lexer, &header->width) ||
 	    !take_number(&lexer, &header->height) || !take_number(&lexer, &header->maxval))
@@ -95,27 +96,55 @@ static bool take_header(struct input *input, struct header *header)
 	return true;
 }
 
+static int adopt_header(struct video_reader *reader, const struct header *header,
+			struct error *error)
+{
+	struct wm_format *format = &reader->format;
+
+	if (header->maxval < 1 || header->maxval > MAX_MAXVAL)
+		return fail(error, ERROR_INPUT, "the PGM maxval %u is not from 1 to %u",
+			    header->maxval, MAX_MAXVAL);
+	format->width = header->width;
+	format->height = header->height;
+	format->planes = 1;
+	format->depth = 32 - __builtin_clz(header->maxval);
+	reader->is_plain = header->plain;
+	reader->tags.container = CONTAINER_PGM;
+	reader->tags.maxval = header->maxval == (1u << format->depth) - 1 ? 0 : header->maxval;
+	return 0;
+}
+
 static int pgm_open(struct video_reader *reader, UNUSED const struct video_hints *hints,
 		    struct error *error)
 {
-	struct wm_format *format = &reader->format;
 	struct header header;
 
-	input_accept(&reader->input, BYTE_ORDER_MARK);
 	if (!take_header(&reader->input, &header))
 		return fail(error, ERROR_INPUT,
 			    "the PGM header does not give a width, a height and a maxval");
-	if (header.maxval < 1 || header.maxval > MAX_MAXVAL)
-		return fail(error, ERROR_INPUT, "the PGM maxval %u is not from 1 to %u",
-			    header.maxval, MAX_MAXVAL);
-	format->width = header.width;
-	format->height = header.height;
-	format->planes = 1;
-	format->depth = 32 - __builtin_clz(header.maxval);
-	reader->first_is_plain = header.plain;
-	reader->tags.container = CONTAINER_PGM;
-	reader->tags.maxval = header.maxval == (1u << format->depth) - 1 ? 0 : header.maxval;
-	return 0;
+	return adopt_header(reader, &header, error);
+}
+
+static int pgm_take_headers(struct video_reader *reader, struct error *error)
+{
+	struct header header;
+	bool parsed;
+
+	if (!reader->frames)
+		return FRAME_WHOLE;
+	parsed = take_header(&reader->input, &header);
+	if (input_peek(&reader->input, 0) == INPUT_END ||
+	    (!parsed && input_peek(&reader->input, 1) == INPUT_END)) {
+		input_next(&reader->input);
+		return FRAME_CUT;
+	}
+	if (!parsed)
+		return fail(error, ERROR_INPUT,
+			    "what follows image %" PRIu64 " is not a PGM image; is %ux%u its size?",
+			    reader->frames, reader->format.width, reader->format.height);
+	if (adopt_header(reader, &header, error) < 0)
+		return error_prefix(error, "image %" PRIu64, reader->frames + 1);
+	return FRAME_WHOLE;
 }
 
 static int read_plain(struct video_reader *reader, void *frame, struct error *error)
@@ -136,7 +165,7 @@ static int read_plain(struct video_reader *reader, void *frame, struct error *er
 				i / format->width + 1, i % format->width + 1, reader->frames + 1);
 		}
 		if (value > peak)
-			reader->warnings |= WARNING_CLAMPED;
+			reader_note_clamped(reader);
 		if (format->depth > 8)
 			((uint16_t *)frame)[i] = MIN(value, peak);
 		else
@@ -145,43 +174,15 @@ static int read_plain(struct video_reader *reader, void *frame, struct error *er
 	return FRAME_WHOLE;
 }
 
-static int read_raster(struct video_reader *reader, bool plain, void *frame, struct error *error)
-{
-	return plain ? read_plain(reader, frame, error) : (int)reader_samples(reader, frame, true);
-}
-
 static int pgm_read(struct video_reader *reader, void *frame, struct error *error)
 {
-	const struct wm_format *format = &reader->format;
-	const uint32_t peak = tags_peak(&reader->tags, format);
-	struct header header;
-	bool parsed;
-
-	if (!reader->frames)
-		return read_raster(reader, reader->first_is_plain, frame, error);
-	parsed = take_header(&reader->input, &header);
-	if (input_peek(&reader->input, 0) == INPUT_END ||
-	    (!parsed && input_peek(&reader->input, 1) == INPUT_END)) {
-		input_next(&reader->input);
-		return FRAME_CUT;
-	}
-	if (!parsed)
-		return fail(error, ERROR_INPUT,
-			    "what follows image %" PRIu64 " is not a PGM image; is %ux%u its size?",
-			    reader->frames, format->width, format->height);
-	if (header.width != format->width || header.height != format->height ||
-	    header.maxval != peak)
-		return fail(error, ERROR_INPUT,
-			    "image %" PRIu64
-			    " is %ux%u with maxval %u, but a video's images must all "
-			    "be like the first: %ux%u with maxval %u",
-			    reader->frames + 1, header.width, header.height, header.maxval,
-			    format->width, format->height, peak);
-	return read_raster(reader, header.plain, frame, error);
+	return reader->is_plain ? read_plain(reader, frame, error)
+				: (int)reader_samples(reader, frame, true);
 }
 
 const struct container_reader pgm_reader = {
 	.open = pgm_open,
+	.take_headers = pgm_take_headers,
 	.read = pgm_read,
 	.skip_padding = pgm_skip_padding,
 	.advice = "",

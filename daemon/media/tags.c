@@ -30,7 +30,7 @@ static void put_text(struct video_tags *packed, const char *text)
 		packed->data[packed->size++] = *text++;
 }
 
-void tags_pack(const struct tags *tags, struct video_tags *packed)
+static void put_stream_tags(const struct tags *tags, struct video_tags *packed)
 {
 	packed->data[0] = (tags->container - 1) | tags->siting << 2 | tags->interlacing << 5;
 	packed->data[1] = tags->aspect | tags->range << 2 | (tags->yscss ? HAS_YSCSS : 0) |
@@ -46,7 +46,7 @@ void tags_pack(const struct tags *tags, struct video_tags *packed)
 		put_text(packed, tags->other);
 }
 
-bool tags_pack_frame(struct video_tags *packed, uint32_t index, const char *parameters)
+static bool put_frame(struct video_tags *packed, uint32_t index, const char *parameters)
 {
 	if (packed->size + 2 * MAX_NUMBER_SIZE + strlen(parameters) > VIDEO_MAX_TAGS)
 		return false;
@@ -55,10 +55,16 @@ bool tags_pack_frame(struct video_tags *packed, uint32_t index, const char *para
 	return true;
 }
 
-void tags_trim(struct video_tags *packed)
+static void trim(struct video_tags *packed)
 {
 	while (packed->size && !packed->data[packed->size - 1])
 		packed->size--;
+}
+
+void tags_pack(const struct tags *tags, struct video_tags *packed)
+{
+	put_stream_tags(tags, packed);
+	trim(packed);
 }
 
 static uint8_t get_byte(struct cursor *cursor)
@@ -141,6 +147,55 @@ void tags_unpack_frame(const struct video_tags *packed, uint32_t index,
 	parameters[0] = '\0';
 	while (cursor.left && get_number(&cursor) <= index)
 		get_text(&cursor, parameters);
+}
+
+bool tags_add_frame(struct video_tags *packed, uint32_t count, const char *parameters)
+{
+	struct tags stream;
+	struct cursor cursor = get_stream_tags(packed, &stream);
+	char last[TAGS_MAX_TEXT] = "";
+	struct video_tags whole; /* with the zeros at its end */
+
+	put_stream_tags(&stream, &whole);
+	while (cursor.left) {
+		const uint32_t index = get_number(&cursor);
+
+		get_text(&cursor, last);
+		put_frame(&whole, index, last);
+	}
+	if (!strcmp(last, parameters))
+		return true;
+	if (!put_frame(&whole, count, parameters))
+		return false;
+	trim(&whole);
+	packed->size = whole.size;
+	memcpy(packed->data, whole.data, whole.size);
+	return true;
+}
+
+bool tags_join(struct video_tags *packed, uint32_t count, const struct video_tags *frame)
+{
+	char parameters[TAGS_MAX_TEXT];
+
+	tags_unpack_frame(frame, 0, parameters);
+	return tags_add_frame(packed, count, parameters);
+}
+
+static void strip_frames(const struct video_tags *packed, struct video_tags *stripped)
+{
+	struct tags stream;
+
+	get_stream_tags(packed, &stream);
+	tags_pack(&stream, stripped);
+}
+
+bool tags_same_stream(const struct video_tags *a, const struct video_tags *b)
+{
+	struct video_tags first, second;
+
+	strip_frames(a, &first);
+	strip_frames(b, &second);
+	return first.size == second.size && !memcmp(first.data, second.data, first.size);
 }
 
 uint32_t tags_peak(const struct tags *tags, const struct wm_format *format)

@@ -62,11 +62,15 @@ struct tags {
 
 void tags_pack(const struct tags *tags, struct video_tags *packed);
 
-/* Says that frames from `index` on have these parameters. False if there is no room. */
-bool tags_pack_frame(struct video_tags *packed, uint32_t index, const char *parameters);
+/* Gives the frame that follows `count` others these parameters. False if there is no room, and it
+ * then has those of the frame before. */
+bool tags_add_frame(struct video_tags *packed, uint32_t count, const char *parameters);
 
-/* Ends the packing. */
-void tags_trim(struct video_tags *packed);
+/* The same, for a frame that was packed as a group of its own. */
+bool tags_join(struct video_tags *packed, uint32_t count, const struct video_tags *frame);
+
+/* Whether they agree in all but their frames' parameters. */
+bool tags_same_stream(const struct video_tags *a, const struct video_tags *b);
 
 /* Takes any bytes, or NULL. The enumerations come out in range, but the texts may hold anything. */
 void tags_unpack(const struct video_tags *packed, struct tags *tags);

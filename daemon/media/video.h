@@ -28,6 +28,7 @@ struct video_hints {
 	const char *size;   /* "352x288" */
 	const char *format; /* as FFmpeg names them: "gray", "yuv420p", "yuv422p10le" */
 	const char *fps;    /* "25", "29.97", "30000/1001" or "30000:1001" */
+	bool rate_matters;  /* so warn of one that is unknown or hard to believe */
 };
 
 struct video_reader;
@@ -37,17 +38,21 @@ struct video_writer;
 int video_reader_open(int fd, const char *name, const struct video_hints *hints,
 		      struct video_reader **reader, struct error *error);
 void video_reader_free(struct video_reader *reader);
-const struct wm_format *video_reader_format(const struct video_reader *reader);
 
-/* Reads up to `count` frames straight into `frames`, and returns how many; fewer only at the end.
- * It never waits for a byte beyond them. */
+/* Of the frames that are read now. Only video_reader_next() changes them. */
+const struct wm_format *video_reader_format(const struct video_reader *reader);
+const struct video_tags *video_reader_tags(const struct video_reader *reader);
+
+/* Waits until a frame begins, and takes on any header that comes before it. Returns 1, or 0 at the
+ * end. Until that frame is read, another call does nothing. */
+int video_reader_next(struct video_reader *reader, struct error *error);
+
+/* Reads up to `count` frames straight into `frames`, and returns how many; fewer only at the end,
+ * or before a header that changes the format or the tags. It never waits for a byte beyond them. */
 int video_reader_read(struct video_reader *reader, void *frames, uint32_t count,
 		      struct video_tags *tags, struct error *error);
 
-/* Whether another frame has begun. On a pipe, this waits for its first byte. */
-bool video_reader_has_more(struct video_reader *reader);
-
-/* Goes back to the first frame, which a pipe cannot. */
+/* Goes back to the start, which a pipe cannot. Call video_reader_next() afterwards. */
 int video_reader_rewind(struct video_reader *reader, struct error *error);
 
 /* The share of the file that was read, or negative for a pipe. */

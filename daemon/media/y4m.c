@@ -202,12 +202,13 @@ bool y4m_detect(struct input *input)
 	return input_matches(input, MAGIC, strlen(MAGIC));
 }
 
-static int y4m_open(struct video_reader *reader, UNUSED const struct video_hints *hints,
-		    struct error *error)
+/* Nothing of an earlier header is left. Returns an enum frame_result or an error. */
+static int take_header(struct video_reader *reader, struct error *error)
 {
 	struct line line = { .input = &reader->input };
 	enum line_state state;
 
+	reader->format = (struct wm_format){ .struct_size = sizeof(reader->format) };
 	parse_colour("420jpeg", &reader->format, &reader->tags);
 	reader->tags = (struct tags){ .container = CONTAINER_Y4M,
 				      .siting = SITING_ABSENT,
@@ -218,13 +219,31 @@ static int y4m_open(struct video_reader *reader, UNUSED const struct video_hints
 		if (!parse_tag(reader, &line))
 			return refuse_tag(reader, line.tag, error);
 	if (state == LINE_CUT)
-		return fail(error, ERROR_INPUT, "ends inside its Y4M header");
+		return FRAME_CUT;
 	if (state == LINE_ENDLESS)
 		return fail(error, ERROR_LIMIT, "the Y4M header is past the limit of %u bytes",
 			    MAX_LINE);
 	if (!reader->format.width || !reader->format.height)
 		return fail(error, ERROR_INPUT, "the Y4M header lacks its W or H tag");
-	return 0;
+	return FRAME_WHOLE;
+}
+
+static int y4m_open(struct video_reader *reader, UNUSED const struct video_hints *hints,
+		    struct error *error)
+{
+	const int r = take_header(reader, error);
+
+	return r == FRAME_CUT ? fail(error, ERROR_INPUT, "ends inside its Y4M header") : r;
+}
+
+/* Clips that were joined end to end each bring a header, and some may have no frames. */
+static int y4m_take_headers(struct video_reader *reader, struct error *error)
+{
+	int r = FRAME_WHOLE;
+
+	while (r == FRAME_WHOLE && y4m_detect(&reader->input))
+		r = take_header(reader, error);
+	return r < 0 ? error_prefix(error, "before frame %" PRIu64, reader->frames + 1) : r;
 }
 
 static int y4m_read(struct video_reader *reader, void *frame, struct error *error)
@@ -256,6 +275,7 @@ static void y4m_skip_padding(struct input *input)
 
 const struct container_reader y4m_reader = {
 	.open = y4m_open,
+	.take_headers = y4m_take_headers,
 	.read = y4m_read,
 	.skip_padding = y4m_skip_padding,
 	.advice = "",

@@ -10,6 +10,13 @@
 /* Times that differ by less than this share differ only by rounding. */
 #define ROUNDING 1e-14
 
+/* Until `time`, that input claimed the link at this rate. */
+struct pace_change {
+	const struct feed_input *input;
+	double time;
+	double weight_rate;
+};
+
 static bool is_pipe(const struct source *source)
 {
 	return source->ops->progress(source) < 0;
@@ -19,7 +26,10 @@ int feed_add(struct feed *feed, struct source *source, struct error *error)
 {
 	if (feed->loops && is_pipe(source))
 		return fail(error, ERROR_OPTION, "%s: a pipe cannot loop", source->name);
-	feed->inputs[feed->count++].source = source;
+	feed->inputs[feed->count++] =
+		(struct feed_input){ .source = source,
+				     .unit_seconds = source->content.unit_seconds,
+				     .weight_rate = source_weight_rate(source) };
 	feed->has_pipe |= is_pipe(source);
 	return 0;
 }
@@ -38,26 +48,32 @@ int feed_open(struct feed *feed, const struct job *job, struct error *error)
 	return r;
 }
 
+static uint32_t fit_gof(const struct source *source, uint32_t gof, bool warns)
+{
+	const uint32_t most = content_most_units(&source->content);
+
+	if (gof <= most)
+		return gof;
+	while (gof > most)
+		gof /= 2;
+	if (warns)
+		job_warn("%s: its pictures are so large that a group has only %u of them",
+			 source->name, gof);
+	return gof;
+}
+
 void feed_fit_gof(const struct feed *feed, const struct job *job, uint32_t *gof)
 {
 	if (json_object_get(json_object_get(job->start, "options"), "gof"))
 		return;
-	for (uint32_t i = 0; i < feed->count; i++) {
-		const struct source *source = feed->inputs[i].source;
-		const uint32_t most = content_most_units(&source->content);
-
-		if (*gof <= most)
-			continue;
-		while (*gof > most)
-			*gof /= 2;
-		job_warn("%s: its pictures are so large that a group has only %u of them",
-			 source->name, *gof);
-	}
+	for (uint32_t i = 0; i < feed->count; i++)
+		*gof = fit_gof(feed->inputs[i].source, *gof, true);
 }
 
-static double time_at(const struct feed_input *input, uint64_t unit)
+/* When its next unit starts. */
+static double time_of(const struct feed_input *input)
 {
-	return (double)unit * input->source->content.unit_seconds;
+	return input->since + (double)(input->units - input->since_unit) * input->unit_seconds;
 }
 
 static bool is_before(double a, double b)
@@ -71,36 +87,56 @@ static struct feed_input *earliest(struct feed *feed)
 	struct feed_input *best = NULL;
 
 	for (struct feed_input *in = feed->inputs; in < feed->inputs + feed->count; in++)
-		if (!in->ended &&
-		    (!best || is_before(time_at(in, in->units), time_at(best, best->units))))
+		if (!in->ended && (!best || is_before(time_of(in), time_of(best))))
 			best = in;
 	return best;
 }
 
-/* Reads one group, and learns whether another follows if that takes no waiting. */
-static int read_units(const struct feed *feed, struct feed_input *input, uint8_t *units,
-		      uint32_t gof, struct content *content, struct error *error)
+static int follow_pace(struct feed *feed, struct feed_input *input, struct error *error)
 {
-	struct source *source = input->source;
-	const bool may_wait = !feed->is_live || !is_pipe(source);
-	const int count = source->ops->read(source, units, gof, content, error);
+	const struct source *source = input->source;
+	struct pace_change *changes;
+
+	if (input->unit_seconds == source->content.unit_seconds &&
+	    input->weight_rate == source_weight_rate(source))
+		return 0;
+	changes = buffer_reserve(&feed->changes, feed->change_count + 1, sizeof(*changes));
+	if (!changes)
+		return fail_memory(error);
+	input->since = time_of(input);
+	input->since_unit = input->units;
+	changes[feed->change_count++] =
+		(struct pace_change){ input, input->since, input->weight_rate };
+	input->unit_seconds = source->content.unit_seconds;
+	input->weight_rate = source_weight_rate(source);
+	return 0;
+}
+
+static void pass_on_warnings(struct source *source)
+{
 	const char *warning;
 
-	if (count < 0)
-		return count;
-	input->ended = (uint32_t)count < gof || (may_wait && !source->ops->has_more(source));
 	while ((warning = source->ops->warning(source)))
 		job_warn("%s", warning);
-	if (!count && !input->units)
+}
+
+/* Learns whether the input has another unit, and what that is like. */
+static int look_ahead(struct feed *feed, struct feed_input *input, struct error *error)
+{
+	struct source *source = input->source;
+	int r = source->ops->next(source, error);
+
+	if (!r && feed->loops) {
+		r = source->ops->rewind(source, error);
+		if (r >= 0)
+			r = source->ops->next(source, error);
+	}
+	pass_on_warnings(source);
+	if (!r && !input->units)
 		return fail(error, ERROR_INPUT, "%s: it has no %s", source->name,
 			    content_unit_name(&source->content));
-	if (input->ended && feed->loops) {
-		const int r = source->ops->rewind(source, error);
-
-		input->ended = false;
-		return r < 0 ? r : count;
-	}
-	return count;
+	input->ended = !r;
+	return r <= 0 ? r : follow_pace(feed, input, error);
 }
 
 static int make_room(struct batch *batch, const struct source *source, uint32_t gof,
@@ -123,56 +159,108 @@ static int make_room(struct batch *batch, const struct source *source, uint32_t 
 	return r < 0 ? r : shared_reserve(&batch->units, size, error);
 }
 
-static int read_group(struct feed *feed, struct feed_input *input, uint32_t gof, uint32_t round,
-		      struct batch *batch, struct error *error)
+/* Returns how many units it added to the batch, as one group. */
+static int add_group(const struct feed *feed, struct feed_input *input, uint32_t gof,
+		     uint32_t round, struct batch *batch, struct error *error)
 {
+	struct source *source = input->source;
 	struct batch_group *group;
-	int count = make_room(batch, input->source, gof, error);
+	int count = make_room(batch, source, gof, error);
 
 	if (count < 0)
 		return count;
 	group = &batch->groups[batch->count];
-	*group = (struct batch_group){ .first_unit = input->units, .round = round };
-	count = read_units(feed, input, batch->units.data + batch->size, gof, &group->task.content,
-			   error);
+	*group = (struct batch_group){ .first_unit = input->units,
+				       .round = round,
+				       .start = time_of(input) };
+	count = source->ops->read(source, batch->units.data + batch->size, gof,
+				  &group->task.content, error);
 	if (count <= 0)
 		return count;
 
 	group->task.offset = batch->size;
 	group->task.may_skip = input->units && (uint32_t)count < gof;
-	group->task.prefix = (struct prefix){ .last = input->ended,
-					      .source = input - feed->inputs,
+	group->task.prefix = (struct prefix){ .source = input - feed->inputs,
 					      .stream = feed->stream,
 					      .pictures = count,
 					      .picture = input->units & PICTURE_MASK };
 	input->units += count;
+	group->end = time_of(input);
 	batch->count++;
 	/* The next group's samples may be 16 bits wide. */
 	batch->size = DIV_UP(batch->size + content_size(&group->task.content, count), 64) * 64;
-	return 0;
+	return count;
+}
+
+/* Reads one group, and learns whether another follows unless a live job would wait for that. */
+static int read_group(struct feed *feed, struct feed_input *input, uint32_t gof, uint32_t round,
+		      struct batch *batch, struct error *error)
+{
+	const bool may_wait = !feed->is_live || !is_pipe(input->source);
+	int count, r = look_ahead(feed, input, error);
+
+	if (r < 0 || input->ended)
+		return r;
+	/* Pictures that grow on the way do not end the job, whoever chose the groups' length. */
+	if (input->units && gof > content_most_units(&input->source->content))
+		gof = fit_gof(input->source, gof, !TAKE(input->has_warned, true));
+	count = add_group(feed, input, gof, round, batch, error);
+	if (count < 0)
+		return count;
+	pass_on_warnings(input->source);
+	if (may_wait || (uint32_t)count < gof)
+		r = look_ahead(feed, input, error);
+	if (count)
+		batch->groups[batch->count - 1].task.prefix.last = input->ended;
+	return r;
+}
+
+/* An input's claim on the link at `time`. Lowers `until` to when that is known to change. */
+static double claim_at(const struct feed *feed, const struct feed_input *input, double time,
+		       double *until)
+{
+	const struct pace_change *changes = feed->changes.data;
+	const double end = input->ended ? time_of(input) : INFINITY;
+
+	if (!is_before(time, end))
+		return 0;
+	*until = MIN(*until, end);
+	for (uint32_t i = 0; i < feed->change_count; i++) {
+		if (changes[i].input == input && is_before(time, changes[i].time)) {
+			*until = MIN(*until, changes[i].time);
+			return changes[i].weight_rate;
+		}
+	}
+	return input->weight_rate;
 }
 
 /* At each moment the link is split between the sources that still run. */
-static double airtime(const struct feed *feed, const struct feed_input *own, double from, double to)
+static double airtime(const struct feed *feed, const struct batch_group *group)
 {
-	double total = 0;
+	const struct content *own = &group->task.content;
+	double total = 0, from = group->start;
 
-	while (is_before(from, to)) {
-		double until = to, rate = 0;
+	while (is_before(from, group->end)) {
+		double until = group->end, rate = 0;
 
-		for (const struct feed_input *in = feed->inputs; in < feed->inputs + feed->count;
-		     in++) {
-			const double end = in->ended ? time_at(in, in->units) : INFINITY;
-
-			if (is_before(from, end)) {
-				rate += source_weight_rate(in->source);
-				until = MIN(until, end);
-			}
-		}
-		total += (until - from) * source_weight_rate(own->source) / rate;
+		for (uint32_t i = 0; i < feed->count; i++)
+			rate += claim_at(feed, &feed->inputs[i], from, &until);
+		total += (until - from) * (own->unit_weight / own->unit_seconds) / rate;
 		from = until;
 	}
 	return total;
+}
+
+static void forget_past_changes(struct feed *feed)
+{
+	const struct feed_input *input = earliest(feed);
+	struct pace_change *changes = feed->changes.data;
+	uint32_t kept = 0;
+
+	for (uint32_t i = 0; input && i < feed->change_count; i++)
+		if (is_before(time_of(input), changes[i].time))
+			changes[kept++] = changes[i];
+	feed->change_count = kept;
 }
 
 static int read_round(struct feed *feed, uint32_t gof, uint32_t round, struct batch *batch,
@@ -183,10 +271,9 @@ static int read_round(struct feed *feed, uint32_t gof, uint32_t round, struct ba
 	int r = 0;
 
 	for (const struct feed_input *in = feed->inputs; in < feed->inputs + feed->count; in++)
-		end = in->ended ? end : MAX(end, time_at(in, gof));
-	end += time_at(input, input->units);
-	for (; r >= 0 && input && is_before(time_at(input, input->units), end);
-	     input = earliest(feed))
+		end = in->ended ? end : MAX(end, gof * in->unit_seconds);
+	end += time_of(input);
+	for (; r >= 0 && input && is_before(time_of(input), end); input = earliest(feed))
 		r = read_group(feed, input, gof, round, batch, error);
 	return r;
 }
@@ -214,12 +301,10 @@ int feed_read(struct feed *feed, uint32_t gof, uint32_t rounds, struct batch *ba
 			return r;
 	}
 	for (struct batch_group *g = batch->groups; g < batch->groups + batch->count; g++) {
-		const struct feed_input *input = &feed->inputs[g->task.prefix.source];
-
-		g->airtime = airtime(feed, input, time_at(input, g->first_unit),
-				     time_at(input, g->first_unit + g->task.prefix.pictures));
+		g->airtime = airtime(feed, g);
 		batch->seconds += g->airtime;
 	}
+	forget_past_changes(feed);
 	note_progress(feed, batch);
 	return (int)batch->count;
 }

@@ -14,10 +14,17 @@ struct feed_input {
 	struct source *source;
 	uint64_t units; /* read so far */
 	bool ended;
+	bool has_warned; /* that its groups are shortened */
+
+	/* Its pace, which has held since that unit and that time. */
+	double unit_seconds;
+	double weight_rate;
+	uint64_t since_unit;
+	double since;
 };
 
-/* Zero it and set what applies of the first three fields. Once it is open, reading changes only
- * each input's `units` and `ended`. */
+/* Zero it and set what applies of the first three fields. Once it is open, reading leaves
+ * those three, `count`, `has_pipe` and each input's `source` as they are. */
 struct feed {
 	uint8_t stream;
 	bool is_live; /* never wait on a pipe to learn whether a group is its last */
@@ -26,13 +33,17 @@ struct feed {
 	struct feed_input inputs[LINK_MAX_SOURCES];
 	uint32_t count;
 	bool has_pipe;
+
+	struct buffer changes; /* of pace, in the order read, while a group to come may need them */
+	uint32_t change_count;
 };
 
 struct batch_group {
 	struct encode_task task; /* all but the budget and the set */
 	uint64_t first_unit;
 	uint32_t round;
-	double airtime; /* seconds of the whole link that are this group's by its weight */
+	double start, end; /* in seconds from its source's first unit */
+	double airtime;	   /* seconds of the whole link that are this group's by its weight */
 };
 
 /* Starts zeroed, and is reused. */

@@ -5,25 +5,31 @@
 #include "job/job.h"
 #include "link/content.h"
 
-/* The start of each kind's own state. It lasts as long as the job, and these fields never change.
- */
+/* The start of each kind's own state. It lasts as long as the job. */
 struct source {
 	const struct source_ops *ops;
 	const char *name;
-	struct content content; /* of every group, but for what read() adds */
+	struct content first; /* of the first unit */
+
+	/* Of the units that are read now, but for what read() adds. It alone ever changes, in
+	 * next(), so it belongs to the thread that reads. */
+	struct content content;
 };
 
 /* One thread at a time calls these. */
 struct source_ops {
-	/* Reads up to `count` units, and returns how many; fewer only at the end. It never waits
-	 * for a byte beyond them. `content` gets what their header must say. */
+	/* Waits until the next unit begins, takes any new header that comes first, and makes
+	 * `content` describe that unit. Returns 1, or 0 at the end. Until the unit is read, another
+	 * call does nothing. */
+	int (*next)(struct source *source, struct error *error);
+
+	/* Reads up to `count` units of that content, and returns how many; fewer only before a
+	 * change or at the end, where even a unit that began may prove to be cut short. It never
+	 * waits for a byte beyond them. `content` gets what their header must say. */
 	int (*read)(struct source *source, void *units, uint32_t count, struct content *content,
 		    struct error *error);
 
-	/* Whether another unit has begun. On a pipe, this waits for its first byte. */
-	bool (*has_more)(struct source *source);
-
-	/* Goes back to the first unit, which a pipe cannot. */
+	/* Goes back to before the first unit, which a pipe cannot. next() must follow. */
 	int (*rewind)(struct source *source, struct error *error);
 
 	/* The share that was read, or negative for a pipe. */

@@ -11,16 +11,27 @@ static struct video_reader *reader_of(const struct source *source)
 	return ((const struct video_source *)source)->reader;
 }
 
+static void describe(struct source *source)
+{
+	const struct video_reader *reader = reader_of(source);
+
+	source->content = content_of_video(video_reader_format(reader), video_reader_tags(reader));
+}
+
+static int next_picture(struct source *source, struct error *error)
+{
+	const int r = video_reader_next(reader_of(source), error);
+
+	if (r > 0)
+		describe(source);
+	return r;
+}
+
 static int read_pictures(struct source *source, void *units, uint32_t count,
 			 struct content *content, struct error *error)
 {
 	*content = source->content;
 	return video_reader_read(reader_of(source), units, count, &content->tags, error);
-}
-
-static bool has_more(struct source *source)
-{
-	return video_reader_has_more(reader_of(source));
 }
 
 static int go_to_start(struct source *source, struct error *error)
@@ -38,7 +49,8 @@ static const char *warning(struct source *source)
 	return video_reader_warning(reader_of(source));
 }
 
-static const struct source_ops ops = { read_pictures, has_more, go_to_start, progress, warning };
+static const struct source_ops ops = { next_picture, read_pictures, go_to_start, progress,
+				       warning };
 
 static const char *hint(const char *text)
 {
@@ -49,15 +61,16 @@ int video_source_open(const struct job_file *file, const struct settings *settin
 		      struct source **source, struct error *error)
 {
 	const struct video_hints hints = { hint(settings->size), hint(settings->format),
-					   hint(settings->fps) };
+					   hint(settings->fps), settings->rate_matters };
 	AUTO_FREE struct video_source *made = malloc(sizeof(*made));
 	const int r = made ? video_reader_open(file->fd, file->name, &hints, &made->reader, error)
 			   : fail_memory(error);
 
 	if (r < 0)
 		return r;
-	made->source = (struct source){ &ops, file->name,
-					content_of_video(video_reader_format(made->reader), NULL) };
+	made->source = (struct source){ .ops = &ops, .name = file->name };
+	describe(&made->source);
+	made->source.first = made->source.content;
 	*source = &TAKE(made, NULL)->source;
 	return 0;
 }

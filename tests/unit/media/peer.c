@@ -34,8 +34,9 @@ Test(peer, every_layout_that_ffmpeg_writes_is_read_named_and_written_alike)
 				    raw ? "yuv" : "y4m");
 	run_expect(run_shell(FFMPEG PATTERN "%s", outputs), 0);
 	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++) {
-		const struct video_hints hints = { strstr(layouts[i], "le") ? "34x17" : "33x17",
-						   layouts[i], NULL };
+		const struct video_hints hints = { .size = strstr(layouts[i], "le") ? "34x17"
+										    : "33x17",
+						   .format = layouts[i] };
 		AUTO_CLIP struct clip y4m = { 0 };
 		AUTO_CLIP struct clip raw = { 0 };
 

@@ -86,7 +86,7 @@ Test(reader, pgm_images_in_a_row_are_frames)
 
 Test(reader, raw_video_takes_its_format_from_the_hints_whatever_it_starts_with)
 {
-	const struct video_hints hints = { "2x1", "YUV422P10LE", "29.97" };
+	const struct video_hints hints = { .size = "2x1", .format = "YUV422P10LE", .fps = "29.97" };
 	AUTO_CLIP struct clip deep = clip_parse(BYTES("\1\0\2\0\3\0\0\1"), &hints);
 	AUTO_CLIP struct clip plain =
 		clip_parse(BYTES("WMabcd"), &(struct video_hints){ .size = "2x2" });
@@ -175,7 +175,12 @@ Test(reader, input_that_is_not_video_gets_its_cause)
 		{ BYTES("P5 1 1 65536\nab"), ERROR_INPUT, "maxval 65536" },
 		{ BYTES("P5 1 one 255\na"), ERROR_INPUT, "does not give a width" },
 		{ BYTES("P2 2 1 255 1 2.5 "), ERROR_INPUT, "row 1, column 2" },
-		{ BYTES("P5 1 1 255\naP5 2 1 255\nab"), ERROR_INPUT, "image 2 is 2x1" },
+		{ BYTES("P5 1 1 255\naP5 1 1 0\na"), ERROR_INPUT, "image 2: the PGM maxval 0" },
+		{ BYTES("P5 1 1 255\naP5 0 1 255\na"), ERROR_INPUT, "frame 2: a picture of 0x1" },
+		{ BYTES(GREY_2X1 "FRAME\nabYUV4MPEG2 W2\nFRAME\n"), ERROR_INPUT,
+		  "before frame 2: the Y4M header lacks" },
+		{ BYTES(GREY_2X1 "FRAME\nabYUV4MPEG2 W65536 H1\nFRAME\n"), ERROR_LIMIT,
+		  "frame 2: a picture of 65536x1" },
 		{ BYTES("P5 1 1 255\nabcd"), ERROR_INPUT, "is 1x1 its size?" },
 	};
 
@@ -203,7 +208,7 @@ Test(reader, input_may_come_a_byte_at_a_time_and_is_never_awaited_past_a_frame)
 {
 	static const char *const files[] = { GREY_2X1 "FRAME Xa\nabFRAME\ncd",
 					     "P5\r\n2 1\r\n255\r\nabP5 2 1 255\ncd", "abcd" };
-	const struct video_hints hints = { "2x1", "gray", NULL };
+	const struct video_hints hints = { .size = "2x1", .format = "gray" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
 		struct video_reader *reader;
@@ -222,7 +227,7 @@ Test(reader, input_may_come_a_byte_at_a_time_and_is_never_awaited_past_a_frame)
 		cr_assert_lt(video_reader_rewind(reader, &error), 0);
 		assert_contains(error.message, "a pipe cannot be read twice");
 		close(ends[1]);
-		cr_assert_not(video_reader_has_more(reader));
+		cr_assert_eq(video_reader_next(reader, &error), 0);
 		video_reader_free(reader);
 		close(ends[0]);
 	}

@@ -81,8 +81,9 @@ Test(writer, a_decoded_sample_above_the_maxval_is_clamped)
 
 Test(writer, subsampling_that_y4m_lacks_becomes_444)
 {
-	AUTO_CLIP struct clip clip =
-		clip_parse(BYTES("yzuv"), &(struct video_hints){ "1x2", "yuvj440p", "50" });
+	AUTO_CLIP struct clip clip = clip_parse(
+		BYTES("yzuv"),
+		&(struct video_hints){ .size = "1x2", .format = "yuvj440p", .fps = "50" });
 
 	clip_write(&clip, "out", CONTAINER_Y4M);
 	assert_file("out",
