@@ -30,17 +30,24 @@ static const struct field source_fields[] = {
 	{ 0 },
 };
 
+static const struct field segment_fields[] = {
+	{ "width", "  width", AS_COUNT, NULL },
+	{ "height", "  height", AS_COUNT, NULL },
+	{ "format", "  pixel format", AS_TEXT, NULL },
+	{ "fps", "  frames a second", AS_REAL, NULL },
+	{ "substreams", "  substreams", AS_COUNT, NULL },
+	{ 0 },
+};
+
 static void print_source(FILE *stream, const json_t *source)
 {
-	static const struct field fields[] = { { "substreams", "  substreams", AS_COUNT, NULL },
-					       { 0 } };
 	json_t *segment;
 	size_t i;
 
 	list_print(stream, source_fields, source);
 	json_array_foreach (json_object_get(source, "segments"), i, segment) {
 		fprintf(stream, "From frame %.0f\n", json_get_real(segment, "first_frame"));
-		list_print(stream, fields, segment);
+		list_print(stream, segment_fields, segment);
 		list_print_members(stream, json_object_get(segment, "pipeline"));
 	}
 }
@@ -75,7 +82,7 @@ const struct command command_info = {
 	.summary = "describe a stream",
 	.details =
 		"Reads a stream's headers and shows each source's format, rate and pipeline, and\n"
-		"where the pipeline changes.\n",
+		"where they change.\n",
 	.min_operands = 1,
 	.max_operands = 1,
 	.options = JOB_INFO,

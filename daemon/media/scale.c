@@ -71,3 +71,23 @@ void scale_row(const struct scale *scale, const void *frame, uint32_t plane, uin
 	for (uint32_t x = format_plane_width(scale->to, plane); x--;)
 		row[x] = (scale->to_peak + 1) / 2;
 }
+
+void scale_frame(const struct scale *scale, const void *frame, void *scaled)
+{
+	uint16_t row[FORMAT_MAX_SIDE] = { 0 }, *words = scaled;
+	uint8_t *bytes = scaled;
+
+	for (uint32_t plane = 0; plane < scale->to->planes; plane++) {
+		const uint32_t width = format_plane_width(scale->to, plane);
+
+		for (uint32_t y = 0; y < format_plane_height(scale->to, plane); y++) {
+			scale_row(scale, frame, plane, y, row);
+			for (uint32_t x = 0; x < width; x++) {
+				if (scale->to->depth > 8)
+					*words++ = row[x];
+				else
+					*bytes++ = row[x];
+			}
+		}
+	}
+}

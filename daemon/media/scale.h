@@ -15,4 +15,7 @@ struct scale {
 void scale_row(const struct scale *scale, const void *frame, uint32_t plane, uint32_t y,
 	       uint16_t *row);
 
+/* Makes a whole frame, as it lies in memory. */
+void scale_frame(const struct scale *scale, const void *frame, void *scaled);
+
 #endif

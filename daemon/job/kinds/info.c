@@ -11,6 +11,13 @@
 struct programme {
 	bool ended;
 	struct wm_format format; /* width 0 until a header is read */
+	struct wm_format latest; /* of the last header */
+
+	/* Lost frames count as being like the last header's, or else like the first's. */
+	uint64_t frames_measured;
+	double pixels;
+	double seconds;
+
 	struct header_algorithm algorithms[KIND_COUNT];
 	uint32_t substreams;
 	uint64_t frames;
@@ -49,19 +56,49 @@ static json_t *describe_algorithm(struct worker *worker, enum wm_kind kind,
 	return json_string(spec);
 }
 
+static void describe_format(const struct wm_format *format, json_t *object)
+{
+	char name[32];
+
+	video_format_name(format, name, sizeof(name));
+	report_count(object, "width", format->width);
+	report_count(object, "height", format->height);
+	json_object_set_new(object, "format", json_string(name));
+	report_real(object, "fps", 1 / format_frame_seconds(format));
+	json_object_set_new(object, "frame_rate",
+			    json_sprintf("%u/%u", format->rate_num, format->rate_den));
+}
+
+static void measure_frames(struct programme *programme)
+{
+	const struct wm_format *format = &programme->latest;
+	const double count = (double)(programme->frames - programme->frames_measured);
+
+	if (!format->width)
+		return;
+	programme->pixels += count * format->width * format->height;
+	programme->seconds += count * format_frame_seconds(format);
+	programme->frames_measured = programme->frames;
+}
+
 static void note_header(struct inventory *inventory, struct programme *programme,
 			uint64_t first_frame)
 {
 	const struct arrival *arrival = &inventory->decoder.arrival;
 	const struct group_header *header = &arrival->header;
 	const uint32_t substreams = header->schedule.count - header->schedule.leading;
-	json_t *pipeline;
+	json_t *pipeline, *segment;
+	bool has_changed;
 
 	programme->source_bytes += schedule_source_bytes(&header->schedule);
 	programme->header_bytes += header->bytes - framing_payload_total(&arrival->framing);
 	if (!programme->format.width)
-		programme->format = header->format;
-	if ((header_same_algorithms(programme->algorithms, header->algorithms) &&
+		programme->format = programme->latest = header->format;
+	has_changed = !format_equal(&programme->latest, &header->format);
+	if (has_changed)
+		measure_frames(programme);
+	programme->latest = header->format;
+	if ((!has_changed && header_same_algorithms(programme->algorithms, header->algorithms) &&
 	     programme->substreams == substreams) ||
 	    json_array_size(programme->segments) == MAX_SEGMENTS)
 		return;
@@ -73,9 +110,11 @@ static void note_header(struct inventory *inventory, struct programme *programme
 			json_object_set_new(pipeline, kind_name(kind),
 					    describe_algorithm(&inventory->worker, kind,
 							       &header->algorithms[kind]));
-	json_array_append_new(programme->segments,
-			      json_pack("{sI si so}", "first_frame", (json_int_t)first_frame,
-					"substreams", (int)substreams, "pipeline", pipeline));
+	segment = json_pack("{sI si so}", "first_frame", (json_int_t)first_frame, "substreams",
+			    (int)substreams, "pipeline", pipeline);
+	if (has_changed)
+		describe_format(&header->format, segment);
+	json_array_append_new(programme->segments, segment);
 	configuration_announce_modules(NULL);
 }
 
@@ -105,23 +144,15 @@ static void note_group(struct inventory *inventory)
 	programme->frames += group->prefix.pictures;
 }
 
-static json_t *describe_programme(const struct programme *programme, int number)
+static json_t *describe_programme(struct programme *programme, int number)
 {
-	const struct wm_format *format = &programme->format;
-	const double bits_a_frame = 8 * (double)programme->bytes / (double)programme->frames;
 	json_t *source = json_pack("{si}", "source", number);
-	char name[32];
 
-	if (format->width) {
-		video_format_name(format, name, sizeof(name));
-		report_count(source, "width", format->width);
-		report_count(source, "height", format->height);
-		json_object_set_new(source, "format", json_string(name));
-		report_real(source, "fps", 1 / format_frame_seconds(format));
-		json_object_set_new(source, "frame_rate",
-				    json_sprintf("%u/%u", format->rate_num, format->rate_den));
-		report_real(source, "bpp", bits_a_frame / format->width / format->height);
-		report_real(source, "bitrate", bits_a_frame / format_frame_seconds(format));
+	measure_frames(programme);
+	if (programme->format.width) {
+		describe_format(&programme->format, source);
+		report_real(source, "bpp", 8 * (double)programme->bytes / programme->pixels);
+		report_real(source, "bitrate", 8 * (double)programme->bytes / programme->seconds);
 	}
 	report_count(source, "frames", programme->frames);
 	report_count(source, "groups", programme->tally.groups);
@@ -134,7 +165,7 @@ static json_t *describe_programme(const struct programme *programme, int number)
 	return source;
 }
 
-static json_t *make_report(const struct inventory *inventory)
+static json_t *make_report(struct inventory *inventory)
 {
 	const struct link_parser *parser = &inventory->groups.link.parser;
 	json_t *report, *sources = json_array();

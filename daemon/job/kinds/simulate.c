@@ -141,7 +141,7 @@ static json_t *make_report(const struct job *job, const struct simulation *simul
 	report_real(report, "mse", mean);
 	report_real(report, "mse_variance", variance);
 	report_real(report, "psnr_of_mse",
-		    quality_psnr(&feed->inputs[0].source->content.format, mean));
+		    quality_psnr(&feed->inputs[0].source->first.format, mean));
 	for (uint32_t i = 0; i < feed->count; i++)
 		score_report(&trial->scores[i],
 			     json_array_get(json_object_get(report, "sources"), i));

@@ -5,10 +5,12 @@
 
 #include "job/worker/damage.h"
 #include "media/quality.h"
+#include "media/scale.h"
 
 /* What one run's decoder has shown of one source. */
 struct viewer {
-	struct buffer last; /* empty until there is a picture */
+	struct buffer last;	 /* empty until there is a picture */
+	struct wm_format format; /* of that */
 	bool in_step;
 };
 
@@ -28,8 +30,6 @@ struct attempt {
 int trial_init(struct trial *trial, uint32_t number, const struct settings *settings,
 	       const struct feed *feed, struct error *error)
 {
-	uint64_t kept = 0;
-
 	trial->sources = feed->count;
 	trial->first_history = number * settings->runs * feed->count;
 	trial->channels = calloc(settings->runs, sizeof(*trial->channels));
@@ -38,14 +38,10 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 		return fail_memory(error);
 	for (uint32_t run = 0; run < settings->runs; run++)
 		channel_states_init(trial->channels[run].states, settings->seed + run, 1);
-	for (uint32_t i = 0; i < feed->count; i++) {
-		const struct content *content = &feed->inputs[i].source->content;
-
-		trial->scores[i] =
-			(struct score){ .format = content->format, .runs = settings->runs };
-		kept += content->unit_size;
-	}
-	trial->kept_bytes = (number + 1) * kept * settings->runs;
+	for (uint32_t i = 0; i < feed->count; i++)
+		trial->scores[i] = (struct score){ .format = feed->inputs[i].source->first.format,
+						   .runs = settings->runs };
+	trial->copies = (number + 1) * settings->runs;
 	return 0;
 }
 
@@ -104,11 +100,14 @@ static int keep_if_worst(struct trial *trial, struct test_link *link, struct att
 	struct worst_frame *worst = trial->worst;
 	struct decode_task task = attempt->task;
 	uint32_t index = 0;
+	double mse;
 	int r;
 
 	for (uint32_t i = 1; i < coded->prefix.pictures; i++)
 		index = link->mse[i][0] > link->mse[index][0] ? i : index;
-	if (!worst_frame_wants(worst, damaged, link->mse[index][0]))
+	mse = score_scale(&trial->scores[coded->prefix.source], &coded->content.format,
+			  link->mse[index][0]);
+	if (!worst_frame_wants(worst, damaged, mse))
 		return 0;
 	task.unconcealed = true;
 	task.memo = MEMO_NONE;
@@ -123,9 +122,22 @@ static int keep_if_worst(struct trial *trial, struct test_link *link, struct att
 	}
 	worst->filled = true;
 	worst->damaged = damaged;
-	worst->mse = link->mse[index][0];
+	worst->mse = mse;
 	worst->frame = attempt->first_frame + index;
 	return r;
+}
+
+static void draw_last(const struct viewer *viewer, const struct wm_format *format, void *frame)
+{
+	const struct scale scale = { &viewer->format, format, (1u << viewer->format.depth) - 1,
+				     (1u << format->depth) - 1 };
+
+	if (!viewer->last.data)
+		format_fill_grey(format, frame);
+	else if (format_same_layout(&viewer->format, format))
+		memcpy(frame, viewer->last.data, format_frame_size(format));
+	else
+		scale_frame(&scale, viewer->last.data, frame);
 }
 
 /* As a decoder does when a header is lost. */
@@ -135,27 +147,35 @@ static int repeat_last(struct test_link *link, struct attempt *attempt, struct e
 	const size_t size = coded->content.unit_size;
 	const int r = shared_reserve(&link->pictures, size * coded->prefix.pictures, error);
 
-	for (uint32_t i = 0; r >= 0 && i < coded->prefix.pictures; i++) {
-		if (attempt->viewer->last.data)
-			memcpy(link->pictures.data + i * size, attempt->viewer->last.data, size);
-		else
-			format_fill_grey(&coded->content.format, link->pictures.data + i * size);
-	}
+	if (r >= 0)
+		draw_last(attempt->viewer, &coded->content.format, link->pictures.data);
+	for (uint32_t i = 1; r >= 0 && i < coded->prefix.pictures; i++)
+		memcpy(link->pictures.data + i * size, link->pictures.data, size);
 	attempt->task.result = (struct decode_result){ 0 };
 	attempt->has_pictures = false;
 	return r;
+}
+
+static uint64_t kept_bytes(const struct trial *trial)
+{
+	uint64_t bytes = 0;
+
+	for (uint32_t i = 0; i < trial->sources; i++)
+		bytes += trial->largest[i];
+	return bytes * trial->copies;
 }
 
 static int keep_last(const struct trial *trial, const struct test_link *link,
 		     const struct attempt *attempt, struct error *error)
 {
 	const size_t size = attempt->coded->content.unit_size;
-	const int r = registry_reserve(trial->kept_bytes, error);
+	const int r = registry_reserve(kept_bytes(trial), error);
 	void *last = r < 0 ? NULL : buffer_reserve(&attempt->viewer->last, size, 1);
 
 	if (!last)
 		return r < 0 ? r : fail_memory(error);
 	memcpy(last, link->pictures.data + (attempt->coded->prefix.pictures - 1) * size, size);
+	attempt->viewer->format = attempt->coded->content.format;
 	return 0;
 }
 
@@ -213,13 +233,12 @@ int trial_run(struct trial *trial, struct test_link *link, const struct batch *b
 				   .source = batch->units.data + coded->offset,
 				   .first_frame = batch->groups[index].first_unit,
 				   .offset = offset };
-	int r = score_extend(score, coded->prefix.pictures, error);
+	uint64_t *largest = &trial->largest[coded->prefix.source];
+	int r = score_extend(score, &coded->content.format, coded->prefix.pictures,
+			     coded->result.distortion, error);
 
 	score->source_bytes += coded->result.source_bytes;
-	if (score->predicted >= 0)
-		score->predicted = coded->result.distortion >= 0
-					   ? score->predicted + coded->result.distortion
-					   : -1;
+	*largest = MAX(*largest, coded->content.unit_size);
 	for (; r >= 0 && attempt.run < score->runs; attempt.run++) {
 		attempt.viewer =
 			&trial->viewers[attempt.run * trial->sources + coded->prefix.source];

@@ -31,9 +31,10 @@ struct trial {
 	struct viewer *viewers;	       /* for each run and source */
 	uint32_t sources;
 	uint32_t first_history;
-	uint64_t kept_bytes;	   /* of the viewers' last pictures, with those of earlier trials */
-	struct sink *sink;	   /* gets the first run; may be NULL */
-	struct worst_frame *worst; /* may be NULL */
+	uint32_t copies; /* of each source's last picture, with those of earlier trials */
+	uint64_t largest[LINK_MAX_SOURCES]; /* of those pictures so far, in bytes */
+	struct sink *sink;		    /* gets the first run; may be NULL */
+	struct worst_frame *worst;	    /* may be NULL */
 };
 
 /* `number` tells a simulation's trials apart. */

@@ -188,6 +188,7 @@ static int settle(const struct batch *batch, uint64_t total, struct ledger *ledg
 		ledger->link_frames += result.link_frames;
 		ledger->source_frames[source] += task->prefix.pictures;
 		ledger->source_bytes[source] += result.bytes;
+		ledger->source_weights[source] += weight_of(task);
 	}
 	ledger->spare += MIN((double)total - (double)coded->size, (double)MAX_SPARE * batch->count);
 	ledger->spare = MAX(ledger->spare, 0);
@@ -273,10 +274,10 @@ json_t *encoding_report(const struct feed *feed, const struct ledger *ledger, js
 
 	for (uint32_t i = 0; i < feed->count; i++) {
 		const struct source *input = feed->inputs[i].source;
-		const struct wm_format *format = &input->content.format;
+		const struct wm_format *format = &input->first.format;
 		json_t *source = json_pack("{ss si si}", "name", input->name, "width",
 					   (int)format->width, "height", (int)format->height);
-		const double weight = (double)ledger->source_frames[i] * input->content.unit_weight;
+		const double weight = ledger->source_weights[i];
 
 		frames += ledger->source_frames[i];
 		report_count(source, "frames", ledger->source_frames[i]);

@@ -25,6 +25,7 @@ struct ledger {
 	uint64_t link_frames;
 	uint64_t source_frames[LINK_MAX_SOURCES];
 	uint64_t source_bytes[LINK_MAX_SOURCES];
+	double source_weights[LINK_MAX_SOURCES];
 	bool has_starved;
 };
 
