@@ -6,9 +6,42 @@ struct video_sink {
 	struct job_file file;
 	enum container container;
 	struct video_writer *writer;
+	struct wm_format latest; /* of the last picture that was written */
 	struct unit_copy last;
 	uint32_t owed; /* pictures lost before there was any, which come out grey */
 };
+
+static void warn_of_scaling(const struct video_sink *video, const struct wm_format *format)
+{
+	const struct wm_format *own = &video->sink.first.format;
+	char from[32], to[32];
+
+	if (format_same_layout(format, &video->latest) || format_same_layout(format, own))
+		return;
+	video_format_name(format, from, sizeof(from));
+	video_format_name(own, to, sizeof(to));
+	job_warn("%s: the video is now %ux%u %s, which this output cannot follow; scaling it to "
+		 "%ux%u %s",
+		 video->file.name, format->width, format->height, from, own->width, own->height,
+		 to);
+}
+
+static bool same_rate(const struct wm_format *a, const struct wm_format *b)
+{
+	return (uint64_t)a->rate_num * b->rate_den == (uint64_t)b->rate_num * a->rate_den;
+}
+
+/* For whole groups only: a job that keeps time knows what it does about a new rate. */
+static void warn_of_rate(const struct video_sink *video, const struct wm_format *format)
+{
+	const struct wm_format *own = &video->sink.first.format;
+
+	if (!video->writer || same_rate(format, &video->latest) || same_rate(format, own))
+		return;
+	job_warn("%s: the frame rate is now %g, which this output cannot follow; every frame is "
+		 "kept, and plays at %g a second",
+		 video->file.name, 1 / format_frame_seconds(format), 1 / format_frame_seconds(own));
+}
 
 static int write_picture(struct sink *sink, struct unit unit, struct error *error)
 {
@@ -24,6 +57,8 @@ static int write_picture(struct sink *sink, struct unit unit, struct error *erro
 			return r;
 		sink->first = *content;
 	}
+	warn_of_scaling(video, &content->format);
+	video->latest = content->format;
 	sink->written++;
 	return video_writer_write(video->writer, &content->format, unit.data, &content->tags,
 				  unit.index, error);
@@ -59,6 +94,7 @@ static int write_group(struct sink *sink, const struct content *content, const v
 	struct video_sink *video = (struct video_sink *)sink;
 	int r = video->owed ? write_grey(video, content, error) : 0;
 
+	warn_of_rate(video, &content->format);
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
 		r = write_picture(sink, unit_at(content, units, i), error);
 	return r < 0 ? r : unit_copy_set(&video->last, unit_at(content, units, count - 1), error);

@@ -58,6 +58,37 @@ Test(video_sink, writes_grey_for_what_was_lost_before_the_first_picture)
 	assert_output("\x80\x80\x80xyz", 3);
 }
 
+Test(video_sink, says_once_for_each_change_that_it_is_scaling)
+{
+	static const uint32_t widths[] = { 1, 2, 2, 1, 2, 3, 3 },
+			      notices[] = { 0, 1, 1, 1, 2, 3, 3 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(widths); i++) {
+		const struct wm_format format = test_format(widths[i], 1, 1, 8);
+
+		content = content_of_video(&format, NULL);
+		assert_ok(sink->ops->write_unit(sink, unit_at(&content, "aaa", 0), &error));
+		cr_assert_eq(told_count("notice"), notices[i]);
+	}
+	cr_assert(
+		strstr(json_get_string(told_last("notice"), "message"), "scaling it to 1x1 gray"));
+	assert_output("aaaaaaa", 0);
+}
+
+Test(video_sink, says_once_that_it_cannot_follow_a_new_rate)
+{
+	write_group("a");
+	content.format.rate_num *= 2;
+	content.format.rate_den *= 2;
+	write_group("b");
+	cr_assert_eq(told_count("notice"), 0);
+	content.format.rate_num *= 2;
+	write_group("c");
+	write_group("d");
+	cr_assert_eq(told_count("notice"), 1);
+	assert_output("abcd", 0);
+}
+
 Test(video_sink, bounds_the_grey_that_a_stream_can_ask_for)
 {
 	for (int i = 0; i < 3; i++)
