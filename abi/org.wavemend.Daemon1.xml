@@ -85,6 +85,10 @@
     <property name="Loss" type="d" access="read"/>
     <property name="BitErrorRate" type="d" access="read"/>
     <property name="Concealed" type="d" access="read"/>
+    <!-- In seconds, or 0 when it is unknown. -->
+    <property name="Latency" type="d" access="read"/>
+    <!-- A receiver's none, good, stalled, stopped, ended or lost. Empty for other jobs. -->
+    <property name="Reception" type="s" access="read"/>
   </interface>
 
   <!-- On /org/wavemend/Daemon1/algorithm/KIND/DRIVER, escaped as sd_bus_path_encode does. -->

@@ -5,10 +5,15 @@
 #include "ctl/table.h"
 
 static const struct field encoding_fields[] = {
-	{ "frames", "Frames", AS_COUNT, NULL },		  { "groups", "Groups", AS_COUNT, NULL },
-	{ "link_frames", "Link frames", AS_COUNT, NULL }, { "bytes", "Bytes", AS_COUNT, NULL },
-	{ "budget", "Budget in bytes", AS_COUNT, NULL },  { "bpp", "Bits a pixel", AS_REAL, NULL },
-	{ "bitrate", "Bit rate", AS_BITRATE, NULL },	  { 0 },
+	{ "frames", "Frames", AS_COUNT, NULL },
+	{ "frames_dropped", "Frames dropped", AS_COUNT, NULL },
+	{ "groups", "Groups", AS_COUNT, NULL },
+	{ "link_frames", "Link frames", AS_COUNT, NULL },
+	{ "bytes", "Bytes", AS_COUNT, NULL },
+	{ "budget", "Budget in bytes", AS_COUNT, NULL },
+	{ "bpp", "Bits a pixel", AS_REAL, NULL },
+	{ "bitrate", "Bit rate", AS_BITRATE, NULL },
+	{ 0 },
 };
 
 static const struct field source_fields[] = {

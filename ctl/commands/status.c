@@ -17,6 +17,7 @@ static const struct field job_fields[] = {
 	{ "owner", "Owner's uid", AS_COUNT, NULL },
 	{ "detached", "Detached", AS_TEXT, NULL },
 	{ "state", "State", AS_TEXT, NULL },
+	{ "reception", "Reception", AS_TEXT, NULL },
 	{ "progress", "Done", AS_PERCENT, NULL },
 	{ "frames", "Frames", AS_COUNT, NULL },
 	{ "frames_repeated", "Frames repeated", AS_COUNT, NULL },
@@ -25,6 +26,7 @@ static const struct field job_fields[] = {
 	{ "loss", "Loss", AS_PERCENT, NULL },
 	{ "bit_error_rate", "Bit error rate", AS_REAL, NULL },
 	{ "concealed", "Concealed", AS_PERCENT, NULL },
+	{ "latency", "Latency in seconds", AS_REAL, NULL },
 	{ "quarantined", "Quarantined", AS_TEXT, NULL },
 	{ 0 },
 };

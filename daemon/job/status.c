@@ -13,7 +13,8 @@ void job_tell(const char *type, json_t *body)
 
 static json_t *describe(const struct job_status *status)
 {
-	json_t *properties = json_pack("{ss}", "State", status->state);
+	json_t *properties =
+		json_pack("{ss ss}", "State", status->state, "Reception", status->reception ?: "");
 
 	report_real(properties, "Progress", status->progress);
 	report_count(properties, "Frames", status->frames);
@@ -23,6 +24,7 @@ static json_t *describe(const struct job_status *status)
 	report_real(properties, "Loss", status->loss);
 	report_real(properties, "BitErrorRate", status->ber);
 	report_real(properties, "Concealed", status->concealed);
+	report_real(properties, "Latency", status->latency);
 	return properties;
 }
 
@@ -31,7 +33,9 @@ double status_publish(struct published_status *published, const struct job_statu
 {
 	AUTO_JSON json_t *before = NULL, *after = NULL;
 
-	if (status->state == published->status.state && time < published->time + STATUS_SECONDS)
+	if (status->state == published->status.state &&
+	    status->reception == published->status.reception &&
+	    time < published->time + STATUS_SECONDS)
 		return published->time + STATUS_SECONDS;
 	before = describe(&published->status);
 	after = describe(status);

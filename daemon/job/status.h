@@ -15,6 +15,10 @@ struct job_status {
 	double loss;
 	double ber;
 	double concealed;
+	double latency; /* in seconds; 0 if unknown */
+
+	/* A receiver's "none", "good", "stalled", "stopped", "ended" or "lost"; otherwise NULL. */
+	const char *reception;
 };
 
 /* What was last sent. Starts zeroed. */
@@ -23,7 +27,8 @@ struct published_status {
 	double time;
 };
 
-/* Sends a new state at once, and other changes a few times a second. Returns when it next would. */
+/* Sends a new state or reception at once, and other changes a few times a second. Returns when it
+ * next would. */
 double status_publish(struct published_status *published, const struct job_status *status,
 		      double time);
 

@@ -91,6 +91,8 @@ static const sd_bus_vtable vtable[] = {
 	CHANGING("Loss", "d"),
 	CHANGING("BitErrorRate", "d"),
 	CHANGING("Concealed", "d"),
+	CHANGING("Latency", "d"),
+	CHANGING("Reception", "s"),
 	SD_BUS_VTABLE_END,
 };
 

@@ -19,6 +19,19 @@ Test(status, sends_a_new_state_at_once)
 		"holding");
 }
 
+Test(status, sends_a_new_reception_at_once_with_the_latency)
+{
+	const json_t *properties;
+
+	status_publish(&published, &status, 100);
+	status.reception = "lost";
+	status.latency = 0.5;
+	status_publish(&published, &status, 100);
+	properties = json_object_get(told_last("status"), "properties");
+	cr_assert_str_eq(json_get_string(properties, "Reception"), "lost");
+	assert_same(json_get_real(properties, "Latency"), 0.5);
+}
+
 Test(status, sends_other_changes_a_few_times_a_second_when_it_said_it_would)
 {
 	double next = 0;
