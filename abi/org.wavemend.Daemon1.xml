@@ -51,6 +51,12 @@
     <method name="Swap">
       <arg name="options" type="a{sv}" direction="in"/>
     </method>
+    <!-- Gives a receiver another input, with a name for messages. The one option is source. -->
+    <method name="Tune">
+      <arg name="input" type="h" direction="in"/>
+      <arg name="name" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
     <method name="Stop"/>
     <!-- The error is a D-Bus error name, and empty on success. -->
     <signal name="Finished">
@@ -66,6 +72,10 @@
     <signal name="Fault">
       <arg name="algorithm" type="s"/>
       <arg name="message" type="s"/>
+    </signal>
+    <!-- At the first picture from the input that Tune gave this name. -->
+    <signal name="Tuned">
+      <arg name="name" type="s"/>
     </signal>
     <property name="Id" type="u" access="read"/>
     <property name="Name" type="s" access="read"/>

@@ -63,6 +63,7 @@ wavemendctl_SOURCES = \
 	ctl/commands/stop.c \
 	ctl/commands/swap.c \
 	ctl/commands/sweep.c \
+	ctl/commands/tune.c \
 	ctl/commands/unload.c \
 	ctl/main.c
 wavemendctl_LDADD = libctl.a $(BUS_LIBS)

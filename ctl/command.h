@@ -37,9 +37,9 @@ extern const struct command *const commands[];
 
 extern const struct command command_encode, command_channel, command_decode, command_info,
 	command_simulate, command_sweep, command_exit_chart, command_send, command_receive,
-	command_swap, command_jobs, command_status, command_monitor, command_stop, command_plugins,
-	command_profiles, command_inspect, command_load, command_unload, command_reload,
-	command_check;
+	command_swap, command_tune, command_jobs, command_status, command_monitor, command_stop,
+	command_plugins, command_profiles, command_inspect, command_load, command_unload,
+	command_reload, command_check;
 
 static inline bool has_setting(const struct invocation *call, const char *name)
 {

@@ -107,7 +107,7 @@ _wavemendctl_inspect() {
 _wavemendctl_operand() {
 	case $command:$operands in
 	:*) _wavemendctl_offer '' < <(_wavemendctl_help '' '^  [a-z].*  [a-z]') ;;
-	swap:0 | status:0 | monitor:0 | stop:0) _wavemendctl_jobs ;;
+	swap:0 | tune:0 | status:0 | monitor:0 | stop:0) _wavemendctl_jobs ;;
 	swap:*) _wavemendctl_swap ;;
 	inspect:0) _wavemendctl_inspect ;;
 	load:0 | unload:0 | reload:0)

@@ -183,6 +183,9 @@ static int run(struct client *client, const struct job_request *request, struct 
 		r = commit_files(set, error);
 	if (r < 0)
 		return r;
+	/* Our copy would keep the port, and the group's traffic, after the job is tuned away. */
+	if (request->link == LINK_INPUT)
+		close_fd(&set->files[0].fd);
 	path = json_is_string(reply) ? json_string_value(reply) : "/";
 	if (json_object_get(request->options, "detach")) {
 		*report =

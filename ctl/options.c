@@ -26,6 +26,7 @@ static const struct option_info command_options[] = {
 	  .placeholder = "FILE",
 	  .help = "draw a .svg or .png with gnuplot",
 	  .takers = OPTIONS_PLOT },
+	{ .name = "wait", .help = "return at the first new picture", .takers = OPTIONS_TUNE },
 };
 
 static const struct option_info general_options[] = {
@@ -72,6 +73,9 @@ const struct option_info *option_at(size_t index)
 
 bool option_is_in(const struct option_info *option, uint32_t sets)
 {
+	/* A tune is no kind of job, but passes this option on to one. */
+	if (sets & OPTIONS_TUNE && !strcmp(option->name, "source"))
+		return true;
 	return option->takers & ~option->bus_only & sets;
 }
 

@@ -11,6 +11,7 @@ enum option_set {
 	OPTIONS_SIMULATE = OPTIONS_GENERAL << 1,
 	OPTIONS_SWEEP = OPTIONS_GENERAL << 2,
 	OPTIONS_PLOT = OPTIONS_GENERAL << 3,
+	OPTIONS_TUNE = OPTIONS_GENERAL << 4,
 };
 
 /* In the order of --help; NULL past the last. */

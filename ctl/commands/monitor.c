@@ -12,6 +12,7 @@ static const struct {
 } job_signals[] = {
 	{ "Notice", "notice", { "level", "message" } },
 	{ "Fault", "fault", { "algorithm", "message" } },
+	{ "Tuned", "tuned", { "input" } },
 	{ "Finished", "finished", { "error", "message", "report" } },
 };
 

@@ -8,11 +8,13 @@
  *              descriptor for each file. The profile is the one that options.profile names, or
  *              else the default.
  *   swap      {options, data}, with `profile` and `origins` if the options name one. One at a time.
+ *   tune      {name, options}, with the descriptor of a new input. It takes its turn among swaps.
  *   modules   {}: the registry changed, so resolve every algorithm again.
  *   stop      {}: finish soon.
  * To the supervisor:
  *   started   {}: the options are good.
- *   swapped   {} or an error.
+ *   swapped   {} or an error, in answer to a swap or a tune.
+ *   tuned     {name}: the first picture from that input is out. It follows the tune's answer.
  *   status    {properties: {any of the bus's Job1 properties from State down}}
  *   uses      {modules: [name]}: the modules that the job runs now.
  *   notice    {level, message}

@@ -1,10 +1,14 @@
 /* Takes the supervisor's orders. */
 #include "job/control.h"
 
+#include <fcntl.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "base/protocol.h"
+#include "base/text.h"
 #include "job/status.h"
+#include "link/frame.h"
 
 void control_init(struct control *control, const char *kind_name, bool is_live)
 {
@@ -45,12 +49,65 @@ static void accept_swap(struct control *control, struct message *message)
 	control_answer_swap(&error);
 }
 
+static int parse_tune_options(json_t *options, struct tune *tune, struct error *error)
+{
+	const char *key;
+	json_t *value;
+	int64_t source;
+
+	json_object_foreach (options, key, value) {
+		const char *text = json_string_value(value) ?: "";
+
+		if (strcmp(key, "source") != 0)
+			return fail(error, ERROR_OPTION, "tune has no option '%s'; it takes source",
+				    key);
+		if (!text_to_integer(text, &source) || source < 1 || source > LINK_MAX_SOURCES)
+			return fail(error, ERROR_OPTION,
+				    "source: '%.64s' is not a whole number from 1 to %d", text,
+				    LINK_MAX_SOURCES);
+		tune->source = source;
+	}
+	return 0;
+}
+
+static int check_input(int fd, const char *name, struct error *error)
+{
+	const int flags = fcntl(fd, F_GETFL);
+	struct stat status;
+
+	if (flags < 0 || flags & O_PATH || (flags & O_ACCMODE) == O_WRONLY)
+		return fail(error, ERROR_OPTION, "%s: it is not open for reading", name);
+	if (!fstat(fd, &status) && S_ISDIR(status.st_mode))
+		return fail(error, ERROR_OPTION, "%s: it is a directory", name);
+	return 0;
+}
+
+static int accept_tune(struct control *control, struct message *message, struct error *error)
+{
+	const char *name = json_get_string(message->body, "name");
+	struct tune tune = { .fd = message->fd_count ? message->fds[0] : -1 };
+
+	if (strcmp(control->kind_name, "receive") != 0)
+		return fail(error, ERROR_OPTION, "only receive can tune, and this job is %s",
+			    control->kind_name);
+	if (parse_tune_options(json_object_get(message->body, "options"), &tune, error) < 0 ||
+	    check_input(tune.fd, name, error) < 0)
+		return error->code;
+	tune.name = strdup(name);
+	if (!tune.name)
+		return fail_memory(error);
+	message->fds[0] = -1;
+	control->tune = tune;
+	return 0;
+}
+
 static void *take_orders(void *argument)
 {
 	struct control *control = argument;
 
 	for (;;) {
 		AUTO_MESSAGE struct message message;
+		struct error error;
 
 		if (message_receive(JOB_CONTROL_FD, &message) <= 0)
 			_exit(EXIT_FAILURE);
@@ -61,6 +118,9 @@ static void *take_orders(void *argument)
 			control->modules_changed = true;
 		else if (!strcmp(message.type, "swap"))
 			accept_swap(control, &message);
+		else if (!strcmp(message.type, "tune") &&
+			 accept_tune(control, &message, &error) < 0)
+			control_answer_swap(&error);
 		leave_with_news(control);
 	}
 	return NULL;
@@ -141,6 +201,19 @@ json_t *control_take_swap(struct control *control)
 	swap = TAKE(control->swap, NULL);
 	monitor_leave(&control->monitor);
 	return swap;
+}
+
+bool control_take_tune(struct control *control, struct tune *tune)
+{
+	bool is_waiting;
+
+	monitor_enter(&control->monitor);
+	is_waiting = control->tune.name;
+	if (is_waiting)
+		*tune = control->tune;
+	control->tune.name = NULL;
+	monitor_leave(&control->monitor);
+	return is_waiting;
 }
 
 void control_answer_swap(const struct error *error)

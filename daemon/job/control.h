@@ -5,6 +5,13 @@
 #include "base/message.h"
 #include "base/thread.h"
 
+/* An order to a receiver to take its link frames from somewhere else. */
+struct tune {
+	int fd;
+	char *name;
+	uint32_t source; /* from 1; 0 if not given */
+};
+
 struct control {
 	const char *kind_name;
 	bool is_live;
@@ -14,6 +21,7 @@ struct control {
 	bool stopping;
 	bool modules_changed;
 	json_t *swap;
+	struct tune tune; /* none unless it has a name */
 	struct error failure;
 };
 
@@ -44,7 +52,10 @@ bool control_take_modules_changed(struct control *control);
 /* A "swap" message, which the caller must answer, or NULL. */
 json_t *control_take_swap(struct control *control);
 
-/* `error` is NULL if the swap took effect. */
+/* False if there is none. The caller gets the descriptor and the name, and must answer. */
+bool control_take_tune(struct control *control, struct tune *tune);
+
+/* Answers a swap or a tune. `error` is NULL if it took effect. */
 void control_answer_swap(const struct error *error);
 
 #endif

@@ -39,7 +39,17 @@ static int swap(const struct call *call, struct error *error)
 
 	if (!job || request_read_swap(&request, call->supervisor, call->message, error) < 0)
 		return error->code;
-	return job_process_swap(job, call->message, request.body, error);
+	return job_process_swap(job, "swap", call->message, &request, error);
+}
+
+static int tune(const struct call *call, struct error *error)
+{
+	struct job_process *job = controlled_job(call, error);
+	AUTO_REQUEST struct client_request request = { 0 };
+
+	if (!job || request_read_tune(&request, call->message, error) < 0)
+		return error->code;
+	return job_process_swap(job, "tune", call->message, &request, error);
 }
 
 static int stop(const struct call *call, struct error *error)
@@ -52,6 +62,11 @@ static int stop(const struct call *call, struct error *error)
 static int on_swap(sd_bus_message *message, void *job, sd_bus_error *error UNUSED)
 {
 	return call_identify(((struct job_process *)job)->supervisor, message, swap);
+}
+
+static int on_tune(sd_bus_message *message, void *job, sd_bus_error *error UNUSED)
+{
+	return call_identify(((struct job_process *)job)->supervisor, message, tune);
 }
 
 static int on_stop(sd_bus_message *message, void *job, sd_bus_error *error UNUSED)
@@ -70,11 +85,14 @@ static const sd_bus_vtable vtable[] = {
 	SD_BUS_VTABLE_START(0),
 	SD_BUS_METHOD_WITH_ARGS("Swap", SD_BUS_ARGS("a{sv}", options), SD_BUS_NO_RESULT, on_swap,
 				SD_BUS_VTABLE_UNPRIVILEGED),
+	SD_BUS_METHOD_WITH_ARGS("Tune", SD_BUS_ARGS("h", input, "s", name, "a{sv}", options),
+				SD_BUS_NO_RESULT, on_tune, SD_BUS_VTABLE_UNPRIVILEGED),
 	SD_BUS_METHOD("Stop", "", "", on_stop, SD_BUS_VTABLE_UNPRIVILEGED),
 	SD_BUS_SIGNAL_WITH_ARGS("Finished", SD_BUS_ARGS("s", error, "s", message, "a{sv}", report),
 				0),
 	SD_BUS_SIGNAL_WITH_ARGS("Notice", SD_BUS_ARGS("s", level, "s", message), 0),
 	SD_BUS_SIGNAL_WITH_ARGS("Fault", SD_BUS_ARGS("s", algorithm, "s", message), 0),
+	SD_BUS_SIGNAL_WITH_ARGS("Tuned", SD_BUS_ARGS("s", name), 0),
 	FIXED("Id", "u"),
 	FIXED("Name", "s"),
 	FIXED("Kind", "s"),
@@ -187,6 +205,11 @@ void api_job_tell(const struct job_process *job, const char *signal, const char 
 		  const char *message)
 {
 	emit(job, signal, (const char *[]){ "s", "s", NULL }, json_pack("[ss]", topic, message));
+}
+
+void api_job_tuned(const struct job_process *job, const char *name)
+{
+	emit(job, "Tuned", (const char *[]){ "s", NULL }, json_pack("[s]", name));
 }
 
 void api_job_finished(const struct job_process *job, const struct error *error,

@@ -25,6 +25,7 @@ void api_job_tell(const struct job_process *job, const char *signal, const char 
 		  const char *message);
 
 /* Also announces that the object is going. `error` is NULL on success. */
+void api_job_tuned(const struct job_process *job, const char *name);
 void api_job_finished(const struct job_process *job, const struct error *error,
 		      const json_t *report);
 

@@ -40,8 +40,9 @@ static bool send_owed(const struct job_process *job, const char *type, bool *owe
 static bool send_swap(struct job_process *job)
 {
 	while (job->swap_count && !job->swap_sent && !job->start_call && !job->stopping) {
-		const int r = message_send(job->control.fd, "swap", json_incref(job->swaps[0].body),
-					   NULL, 0);
+		const struct waiting_swap *swap = job->swaps;
+		const int r = message_send(job->control.fd, swap->type, json_incref(swap->body),
+					   &swap->fd, swap->fd >= 0);
 		struct error error;
 
 		if (r == -EAGAIN)
@@ -79,9 +80,18 @@ static void on_swapped(struct job_process *job, json_t *body)
 		return;
 	if (refused)
 		json_object_clear(job->resolved);
-	log_line(LOG_DEBUG, "job %s: swap: %s", job->name, refused ? error.message : "done");
+	log_line(LOG_DEBUG, "job %s: %s: %s", job->name, job->swaps[0].type,
+		 refused ? error.message : "done");
 	job_process_answer_swap(job, refused ? &error : NULL);
 	job_control_write(job);
+}
+
+static void on_tuned(struct job_process *job, json_t *body)
+{
+	const char *name = json_get_string(body, "name");
+
+	log_line(LOG_INFO, "job %s: tuned to %s", job->name, name);
+	api_job_tuned(job, name);
 }
 
 static void on_status(struct job_process *job, json_t *body)
@@ -133,9 +143,9 @@ static const struct {
 	const char *type;
 	void (*handle)(struct job_process *job, json_t *body);
 } handlers[] = {
-	{ "started", on_started },   { "swapped", on_swapped }, { "status", on_status },
-	{ "uses", on_uses },	     { "notice", on_notice },	{ "fault", on_fault },
-	{ "finished", on_finished },
+	{ "started", on_started }, { "swapped", on_swapped },	{ "status", on_status },
+	{ "uses", on_uses },	   { "notice", on_notice },	{ "fault", on_fault },
+	{ "tuned", on_tuned },	   { "finished", on_finished },
 };
 
 void job_control_read(struct job_process *job)

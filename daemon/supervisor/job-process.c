@@ -101,9 +101,11 @@ static void on_process_exit(struct ev_loop *loop UNUSED, ev_child *process, int 
 		log_line(LOG_INFO, "job %s: finished", job->name);
 
 	job_process_answer_start(job, failed ? &error : NULL);
-	error_format(&too_late, ERROR_STOPPED, "the job %s ended before the swap", job->name);
-	while (job->swap_count)
+	while (job->swap_count) {
+		error_format(&too_late, ERROR_STOPPED, "the job %s ended before the %s", job->name,
+			     job->swaps[0].type);
 		job_process_answer_swap(job, &too_late);
+	}
 	api_job_finished(job, failed ? &error : NULL, json_object_get(job->outcome, "report"));
 	TAILQ_REMOVE(&job->supervisor->jobs, job, link);
 	for (size_t i = 0; i < job->stop_count; i++) {
@@ -261,16 +263,18 @@ int job_process_start(const struct call *call, struct client_request *request, s
 	return 0;
 }
 
-int job_process_swap(struct job_process *job, sd_bus_message *call, json_t *body,
-		     struct error *error)
+int job_process_swap(struct job_process *job, const char *type, sd_bus_message *call,
+		     const struct client_request *request, struct error *error)
 {
 	if (job->stopping)
 		return fail(error, ERROR_STOPPED, "the job %s is stopping", job->name);
 	if (job->swap_count == JOB_MAX_WAITING)
-		return fail(error, ERROR_LIMIT, "%d swaps are already waiting for the job %s",
+		return fail(error, ERROR_LIMIT,
+			    "%d swaps and tunes are already waiting for the job %s",
 			    JOB_MAX_WAITING, job->name);
 	job->swaps[job->swap_count++] =
-		(struct waiting_swap){ sd_bus_message_ref(call), json_incref(body) };
+		(struct waiting_swap){ type, sd_bus_message_ref(call), json_incref(request->body),
+				       request->fd_count ? request->fds[0] : -1 };
 	job_control_write(job);
 	return 0;
 }

@@ -7,11 +7,14 @@
 #include "supervisor/call.h"
 #include "supervisor/request.h"
 
-#define JOB_MAX_WAITING 16 /* Swap calls, and as many Stop calls */
+#define JOB_MAX_WAITING 16 /* Swap and Tune calls, and as many Stop calls */
 
+/* A swap, or a tune, which takes its turn among them. */
 struct waiting_swap {
+	const char *type; /* of the message */
 	sd_bus_message *call;
 	json_t *body;
+	int fd; /* a tune's, which the call owns; otherwise -1 */
 };
 
 struct job_process {
@@ -51,8 +54,8 @@ struct job_process {
 /* job-process.c: from spawn to exit. If one of the first three succeeds, it answers the call later.
  */
 int job_process_start(const struct call *call, struct client_request *request, struct error *error);
-int job_process_swap(struct job_process *job, sd_bus_message *call, json_t *body,
-		     struct error *error);
+int job_process_swap(struct job_process *job, const char *type, sd_bus_message *call,
+		     const struct client_request *request, struct error *error);
 int job_process_stop_and_reply(struct job_process *job, sd_bus_message *call, struct error *error);
 void job_process_stop(struct job_process *job);
 

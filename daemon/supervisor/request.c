@@ -21,6 +21,14 @@ static int malformed(struct error *error, int code)
 	return fail(error, ERROR_OPTION, "cannot read the call's arguments: %s", strerror(-code));
 }
 
+static int check_file_name(const char *name, struct error *error)
+{
+	if (strlen(name) >= PATH_MAX)
+		return fail(error, ERROR_LIMIT, "a file's name is over %d bytes long",
+			    PATH_MAX - 1);
+	return 0;
+}
+
 static int add_file(struct client_request *request, const char *role, const char *name, int fd,
 		    struct error *error)
 {
@@ -30,9 +38,8 @@ static int add_file(struct client_request *request, const char *role, const char
 		return fail(error, ERROR_LIMIT, "a job can have at most %d files", JOB_MAX_FILES);
 	if (!name_is_valid(role))
 		return fail(error, ERROR_OPTION, "'%.64s' is not the role of a file", role);
-	if (strlen(name) >= PATH_MAX)
-		return fail(error, ERROR_LIMIT, "a file's name is over %d bytes long",
-			    PATH_MAX - 1);
+	if (check_file_name(name, error) < 0)
+		return error->code;
 	if (json_array_append_new(files, json_pack("{ss ss}", "role", role, "name", name)) < 0)
 		return fail_memory(error);
 	request->fds[request->fd_count++] = fd;
@@ -243,6 +250,27 @@ int request_read_swap(struct client_request *request, const struct supervisor *s
 		return fail(error, ERROR_OPTION, "name and detach are fixed when a job starts");
 	profile = option(request, "profile");
 	return profile ? add_profile(request, supervisor, profile, error) : 0;
+}
+
+int request_read_tune(struct client_request *request, sd_bus_message *call, struct error *error)
+{
+	const char *name = "";
+	const int r = sd_bus_message_read(call, "hs", &request->fds[0], &name);
+
+	if (r < 0)
+		return malformed(error, r);
+	request->fd_count = 1;
+	if (check_file_name(name, error) < 0)
+		return error->code;
+	request->body = json_pack("{ss s{} s{}}", "name", name, "options", "data");
+	if (!request->body)
+		return fail_memory(error);
+	if (read_options(request->body, call, error) < 0)
+		return error->code;
+	if (json_object_size(json_object_get(request->body, "data")))
+		return fail(error, ERROR_OPTION, "tune takes no plugin's file");
+	json_object_del(request->body, "data");
+	return 0;
 }
 
 void request_release(struct client_request *request)

@@ -43,6 +43,8 @@ Test(completion, offers_what_fits_the_place_on_the_line)
 		{ "inspect dir", "directional" },
 		{ "reload fec-rc", "fec-rcpc fec-rcpt" },
 		{ "swap t", "test tv" },
+		{ "tune t", "test tv" },
+		{ "tune tv --w", "--wait" },
 		{ "swap tv bi", "bitrate=" },
 		{ "swap tv fec=crc:b", "bits=" },
 		{ "stop tv ", "" },

@@ -60,6 +60,18 @@ Test(live, a_detached_job_is_listed_swapped_and_stopped)
 	assert_contains(run_expect(ctl("stop", "tv"), 1)->err, "tv");
 }
 
+Test(live, a_tune_that_makes_no_sense_is_refused_and_the_job_goes_on)
+{
+	ctl_ok("receive", url, "out.y4m", "--detach", "--name=box");
+	start_sender();
+	assert_contains(run_expect(ctl("tune", "tv", "in.y4m"), 2)->err, "only receive can tune");
+	assert_contains(run_expect(ctl("tune", "box", "in.y4m", "--source=17"), 2)->err, "1 to 16");
+	assert_contains(run_expect(ctl("tune", "box", "in.y4m", "--gof=2"), 2)->err, "--wait");
+	assert_contains(run_expect(ctl("tune", "box", "absent.wvm"), 1)->err, "absent.wvm");
+	assert_contains(run_expect(ctl("tune", "box", url), 1)->err, "swap box source=N");
+	await_frames("box");
+}
+
 Test(live, an_interrupted_receiver_succeeds_and_reports)
 {
 	struct run *receiver = ctl_start("receive", url, "out.yuv", "--name=box", "--json");

@@ -5,9 +5,9 @@
 SCRATCH_SUITE(usage, 300);
 
 static const char *const command_names[] = {
-	"encode",   "channel", "decode", "info",   "simulate", "sweep", "send",
-	"receive",  "swap",    "jobs",	 "status", "monitor",  "stop",	"plugins",
-	"profiles", "inspect", "load",	 "unload", "reload",
+	"encode",  "channel",  "decode",  "info", "simulate", "sweep",	 "send",
+	"receive", "swap",     "tune",	  "jobs", "status",   "monitor", "stop",
+	"plugins", "profiles", "inspect", "load", "unload",   "reload",
 };
 
 #define assert_bad_usage(part, ...)                                      \

@@ -2,6 +2,7 @@ check_PROGRAMS += tests/unit/test-job
 TESTS += tests/unit/test-job
 tests_unit_test_job_SOURCES = \
 	tests/unit/job/backlog.c \
+	tests/unit/job/control.c \
 	tests/unit/job/feed.c \
 	tests/unit/job/link-meter.c \
 	tests/unit/job/output-queue.c \
@@ -15,5 +16,5 @@ tests_unit_test_job_SOURCES = \
 	tests/unit/job/video-sink.c \
 	tests/unit/job/watchdog.c
 tests_unit_test_job_LDADD = $(JOB_LIBS) $(TEST_LIBS)
-# rig.c takes the messages that are meant for the supervisor.
-tests_unit_test_job_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=message_send
+# rig.c takes the messages that are meant for the supervisor, and control.c gives its orders.
+tests_unit_test_job_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=message_send,--wrap=message_receive

@@ -26,6 +26,8 @@ Test(access, only_its_owner_or_root_controls_a_job_but_anyone_may_look)
 	assert_error(await(bob, stop_job(bob, &job)), "AccessDenied", "belongs to user 65534");
 	assert_error(await(bob, swap_job(bob, &job, "{}")), "AccessDenied",
 		     "belongs to user 65534");
+	assert_error(await(bob, tune_job(bob, &job, STDERR_FILENO, "{}")), "AccessDenied",
+		     "belongs to user 65534");
 	cr_assert_not(actor_has_mail(&job));
 
 	swap_job(alice, &job, "{}");

@@ -175,6 +175,63 @@ Test(jobs, swaps_reach_the_job_one_at_a_time_and_in_order)
 	assert_error(await(bus, swap_job(bus, &job, "{'name': 'x'}")), "InvalidOption", "fixed");
 }
 
+Test(jobs, a_tune_takes_its_turn_among_swaps_and_leaves_the_job_the_only_copy_of_its_input)
+{
+	const struct actor job = actor_start(bus, "{}");
+	int ends[2], input;
+	json_t *tune;
+	char byte;
+
+	cr_assert_eq(message_socket_pair(ends), 0);
+	swap_job(bus, &job, "{}");
+	tune = tune_job(bus, &job, ends[0], "{'source': 2}");
+	close(ends[0]);
+	settle(bus);
+	actor_hear(&job, "swap");
+	cr_assert_not(actor_has_mail(&job));
+	actor_say(&job, "swapped", "{}");
+	assert_json(actor_hear_tune(&job, &input), "{'name': 'news', 'options': {'source': '2'}}");
+	cr_assert(write(ends[1], "x", 1) == 1 && read(input, &byte, 1) == 1);
+	actor_say(&job, "swapped", "{}");
+	assert_success(await(bus, tune));
+	close(input);
+	cr_assert_eq(read(ends[1], &byte, 1), 0);
+	actor_say(&job, "tuned", "{'name': 'news'}");
+	assert_json(await_signal(bus, "Tuned"), "['news']");
+}
+
+/* Answers the tune, and returns the command, which goes on waiting. */
+static struct run *start_waiting_tune(const struct actor *job)
+{
+	struct run *run = ctl_start("--user", "tune", "box", "news.wvm", "--source=2", "--wait");
+
+	assert_json(actor_hear(job, "tune"), "{'name': 'news.wvm', 'options': {'source': '2'}}");
+	actor_say(job, "tuned", "{'name': 'news.wvm'}"); /* of an earlier tune */
+	actor_say(job, "swapped", "{}");
+	return run;
+}
+
+Test(jobs, tune_waits_for_the_first_picture_of_its_own_input)
+{
+	struct actor job = actor_start(bus, "{'name': 'box'}");
+	struct run *monitor = ctl_start("--user", "monitor", "box"), *run;
+
+	file_write("news.wvm", "", 0);
+	run_await(monitor, "watching");
+	run = start_waiting_tune(&job);
+	actor_say(&job, "tuned", "{'name': 'news.wvm'}");
+	run_expect(run_wait(run), 0);
+	run_await(monitor, "tuned: input=news.wvm");
+
+	run = start_waiting_tune(&job);
+	actor_say(&job, "tuned", "{'name': 'sport.wvm'}");
+	assert_contains(run_expect(run_wait(run), 1)->err, "tuned to sport.wvm");
+
+	run = start_waiting_tune(&job);
+	actor_finish(&job, "{'report': {}}");
+	assert_contains(run_expect(run_wait(run), 1)->err, "ended before news.wvm");
+}
+
 Test(jobs, waiting_swaps_are_bounded_and_answered_when_the_job_ends)
 {
 	struct actor job = actor_start(bus, "{}");

@@ -49,6 +49,15 @@ json_t *swap_job(sd_bus *bus, const struct actor *job, const char *options)
 		method(bus, job->path, JOB_INTERFACE, "Swap", "a{sv}", parse("[%s]", options)));
 }
 
+json_t *tune_job(sd_bus *bus, const struct actor *job, int input, const char *options)
+{
+	sd_bus_message *call = method(bus, job->path, JOB_INTERFACE, "Tune", "", NULL);
+
+	cr_assert_geq(sd_bus_message_append(call, "hs", input, "news"), 0);
+	cr_assert_geq(bus_append_json(call, "a{sv}", parse("%s", options)), 0);
+	return begin(call);
+}
+
 json_t *stop_job(sd_bus *bus, const struct actor *job)
 {
 	return begin(method(bus, job->path, JOB_INTERFACE, "Stop", "", NULL));
@@ -95,6 +104,11 @@ void actor_say(const struct actor *job, const char *type, const char *body)
 json_t *actor_hear(const struct actor *job, const char *type)
 {
 	return receive(job->control, type, NULL, 0);
+}
+
+json_t *actor_hear_tune(const struct actor *job, int *input)
+{
+	return receive(job->control, "tune", input, 1);
 }
 
 bool actor_has_mail(const struct actor *job)

@@ -23,6 +23,7 @@ void stage_module(const char *path, const char *algorithm, const char *answer);
 
 json_t *start_job(sd_bus *bus, const char *options);
 json_t *swap_job(sd_bus *bus, const struct actor *job, const char *options);
+json_t *tune_job(sd_bus *bus, const struct actor *job, int input, const char *options);
 json_t *stop_job(sd_bus *bus, const struct actor *job);
 
 /* Takes on the process of the StartJob call that `reply` is for. `file` gets its first descriptor
@@ -34,6 +35,7 @@ struct actor actor_start(sd_bus *bus, const char *options);
 
 void actor_say(const struct actor *job, const char *type, const char *body);
 json_t *actor_hear(const struct actor *job, const char *type);
+json_t *actor_hear_tune(const struct actor *job, int *input);
 bool actor_has_mail(const struct actor *job);
 
 /* The reply; a descriptor's contents are its `copy`. */
