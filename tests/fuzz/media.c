@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "common/random.h"
+#include "link/content.h"
 #include "media/y4m.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -93,6 +94,51 @@ static void require_readable(struct video *video, struct tape *forgery)
 	free(again.frames);
 }
 
+/* Returns how many frames it read, which is 0 at the end, on an error or if they are too large. */
+static int read_content(struct video_reader *reader, uint32_t count, struct content *content)
+{
+	AUTO_FREE void *frames = NULL;
+	struct error error;
+	int r = video_reader_next(reader, &error);
+
+	if (fuzz_refused(r, &error) || !r)
+		return 0;
+	*content = content_of_video(video_reader_format(reader), NULL);
+	require_ok(content_check(content, 1, &error));
+	if (content->unit_size > MAX_FRAME_SIZE || !(frames = malloc(content_size(content, count))))
+		return 0;
+	r = video_reader_read(reader, frames, count, &content->tags, &error);
+	require(format_equal(&content->format, video_reader_format(reader)));
+	return fuzz_refused(r, &error) ? 0 : r;
+}
+
+/* Across every header, frames that are read one by one join into the groups that are read whole. */
+static void require_same_groups(const struct tape *file, const struct video_hints *hints)
+{
+	AUTO_CLOSE int first = fuzz_file(file->data, file->size);
+	AUTO_CLOSE int second = fuzz_file(file->data, file->size);
+	struct video_reader *by_group, *by_frame;
+	struct content whole, joined, unit;
+	struct error error;
+	int count;
+
+	require_ok(video_reader_open(first, "in", hints, &by_group, &error));
+	require_ok(video_reader_open(second, "in", hints, &by_frame, &error));
+	for (int before = 0; (count = read_content(by_group, MAX_FRAMES, &whole)); before = count) {
+		for (int i = 0; i < count; i++) {
+			require(read_content(by_frame, 1, &unit) == 1);
+			if (!i && before % MAX_FRAMES)
+				require(!content_join(&joined, before, &unit));
+			require(content_join(&joined, i, &unit));
+		}
+		require(format_equal(&whole.format, &joined.format) &&
+			whole.tags.size == joined.tags.size &&
+			!memcmp(whole.tags.data, joined.tags.data, whole.tags.size));
+	}
+	video_reader_free(by_group);
+	video_reader_free(by_frame);
+}
+
 static const char *take_hint(struct tape *tape, char text[MAX_HINT])
 {
 	return tape_line(tape, text, MAX_HINT)[0] ? text : NULL;
@@ -118,8 +164,10 @@ static bool run(struct tape tape)
 	read = read_video(fd, &hints, &video);
 	if (read && !hints.size && y4m_has_layout(&video.format))
 		require_round_trip(&video);
-	if (read)
+	if (read) {
 		require_readable(&video, &forgery);
+		require_same_groups(&tape, &hints);
+	}
 	free(video.frames);
 	return read;
 }
@@ -153,6 +201,15 @@ static void put_noise(size_t size, uint64_t *random, FILE *out)
 		fputc((uint8_t)random_next(random), out);
 }
 
+static void put_clip(size_t sample, uint32_t frames, uint64_t *random, FILE *out)
+{
+	fputs(samples[sample].header, out);
+	while (frames--) {
+		fputs(samples[sample].frame_header, out);
+		put_noise(samples[sample].frame_size, random, out);
+	}
+}
+
 static void sow(uint32_t index, FILE *out)
 {
 	const size_t sample = index % ARRAY_SIZE(samples);
@@ -161,11 +218,10 @@ static void sow(uint32_t index, FILE *out)
 	fputs(samples[sample].hints, out);
 	tape_put(out, index % MAX_FORGED, MAX_FORGED);
 	put_noise(index % MAX_FORGED, &random, out);
-	fputs(samples[sample].header, out);
-	for (uint32_t frame = 0; frame <= index % 3; frame++) {
-		fputs(samples[sample].frame_header, out);
-		put_noise(samples[sample].frame_size, &random, out);
-	}
+	put_clip(sample, 1 + index % 3, &random, out);
+	/* Some go on with the same header, and then with their neighbour's. */
+	for (uint32_t clip = 0; clip < index / 3 % 3; clip++)
+		put_clip((sample + clip) % ARRAY_SIZE(samples), 1 + index % 2, &random, out);
 }
 
 const struct fuzz_target fuzz_media = { run, sow };

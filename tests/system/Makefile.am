@@ -34,6 +34,7 @@ tests_system_test_containment_SOURCES = $(SYSTEM_SUPPORT) tests/system/containme
 tests_system_test_containment_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_files_SOURCES = $(SYSTEM_SUPPORT) \
+	tests/system/changes.c \
 	tests/system/coding.c \
 	tests/system/damage.c \
 	tests/system/forgery.c \
