@@ -1,7 +1,7 @@
 /* What the supervisor, a job and a scanning worker say to each other (see message.h). It is
  * private: the three programs always come from one build.
  *
- * wavemend-job gets two sockets. On JOB_CONTROL_FD, from the supervisor:
+ * wavemend-job gets three sockets. On JOB_CONTROL_FD, from the supervisor:
  *   start     {kind, worker: path, sandbox: bool, memory: bytes that its worker may use,
  *              files: [{role, name}], profile: {key: text}, options: {key: text},
  *              data: {path: bytes}, origins: {key of the profile: "FILE:LINE"}}, with a
@@ -28,8 +28,9 @@
  *   drivers   {kind, name, revision} gives {drivers: [every one that has all three]}.
  *   recall    {key} gives {value}, or {} if none is kept.
  *   remember  {key, value} gives {}. The supervisor keeps a bounded number, for each user.
- *   reserve   {bytes} gives {}, or an error if the user's jobs together would pass their limit.
- *             It is what the job's pictures need, in place of the job's earlier claim.
+ * JOB_CLAIM_FD is served alike, so that a thread can wait there without holding the others up:
+ *   reserve   {bytes} gives {room: the most that it could have had}, or an error if the user's
+ *             jobs together would pass their limit. It replaces the job's earlier claim.
  *
  * `wavemend-worker [--no-sandbox] [--hasty] --scan` gets WORKER_SOCKET_FD, and a module as
  * WORKER_MODULE_FD. It loads and self-tests the module, sends one message and exits:
@@ -64,6 +65,7 @@
 
 #define JOB_CONTROL_FD	 (SPAWN_FIRST_FD)
 #define JOB_REGISTRY_FD	 (SPAWN_FIRST_FD + 1)
+#define JOB_CLAIM_FD	 (SPAWN_FIRST_FD + 2)
 #define WORKER_SOCKET_FD (SPAWN_FIRST_FD)
 #define WORKER_MODULE_FD (SPAWN_FIRST_FD + 1)
 #define WORKER_SHARED_FD (SPAWN_FIRST_FD + 1)

@@ -5,6 +5,13 @@
 /* Between two reports of a job's status. */
 #define STATUS_SECONDS 0.2
 
+/* How long a live job waits for the daemon, when it can do without the answer. */
+#define DAEMON_WAIT 0.1
+
+/* A claim on memory falls once it has not been needed for a while, and a refusal holds briefly. */
+#define CLAIM_LINGER 0.5
+#define CLAIM_RETRY  0.1
+
 /* The pacer. After a delay, loads take a share of their time until the lag is made up, or a live
  * source would stay that far behind for good. After a stall, only a short burst goes out at once.
  */

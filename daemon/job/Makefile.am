@@ -72,6 +72,8 @@ libjob_a_SOURCES = \
 	daemon/job/measure/worst-frame.h \
 	daemon/job/worker/calibration.c \
 	daemon/job/worker/calibration.h \
+	daemon/job/worker/claim.c \
+	daemon/job/worker/claim.h \
 	daemon/job/worker/configuration.c \
 	daemon/job/worker/configuration.h \
 	daemon/job/worker/damage.c \

@@ -1,10 +1,14 @@
 /* The main thread's side of a job's status. */
 #include "job/job.h"
 
+#include "job/worker/claim.h"
+
 void job_started(struct job *job)
 {
 	job->status = (struct job_status){ .state = job->kind & JOBS_LIVE ? "waiting" : "running",
 					   .progress = -1 };
+	if (job->kind & JOBS_LIVE)
+		claim_stop_waiting(json_get_integer(job->start, "memory"));
 	job_publish(job);
 	job_tell("started", json_object());
 }

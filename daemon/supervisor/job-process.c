@@ -63,6 +63,7 @@ static void job_process_freep(struct job_process **pointer)
 	ev_io_stop(EV_DEFAULT, &job->writable);
 	close_socket(&job->control);
 	close_socket(&job->registry);
+	close_socket(&job->claims);
 	sd_bus_slot_unref(job->client_match);
 	sd_bus_slot_unref(job->client_check);
 	json_decref(job->properties);
@@ -187,6 +188,7 @@ static struct job_process *job_new(const struct call *call, const struct client_
 				     .process.data = job,
 				     .control.fd = -1,
 				     .registry.fd = -1,
+				     .claims.fd = -1,
 				     .grace.data = job,
 				     .used = json_object(),
 				     .resolved = json_object() };
@@ -216,19 +218,20 @@ static int open_socket(struct job_process *job, void (*watch)(struct job_process
 static int launch(struct job_process *job, struct client_request *request)
 {
 	AUTO_CLOSE int control = open_socket(job, job_control_watch);
-	AUTO_CLOSE int registry = open_socket(job, job_service_watch);
+	AUTO_CLOSE int registry = open_socket(job, job_service_watch_registry);
+	AUTO_CLOSE int claims = open_socket(job, job_service_watch_claims);
 	pid_t pid;
 	int r;
 
-	if (control < 0 || registry < 0)
-		return MIN(control, registry);
+	if (control < 0 || registry < 0 || claims < 0)
+		return MIN(MIN(control, registry), claims);
 	/* An empty socket has room for any message, and after spawn() nothing may fail. */
 	r = message_send(job->control.fd, "start", TAKE(request->body, NULL), request->fds,
 			 request->fd_count);
 	if (r < 0)
 		return r;
 	pid = spawn((const char *[]){ job->supervisor->layout.job, NULL },
-		    (int[]){ control, registry }, 2);
+		    (int[]){ control, registry, claims }, 3);
 	if (pid < 0)
 		return pid;
 	ev_child_set(&job->process, pid, 0);

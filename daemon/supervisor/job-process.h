@@ -1,4 +1,4 @@
-/* A job as the supervisor sees it: a process, its two sockets and the calls that wait for it. */
+/* A job as the supervisor sees it: a process, its sockets and the calls that wait for it. */
 #ifndef SUPERVISOR_JOB_PROCESS_H
 #define SUPERVISOR_JOB_PROCESS_H
 
@@ -27,9 +27,10 @@ struct job_process {
 	json_t *properties; /* of Job1 */
 
 	ev_child process;
-	ev_io control;	/* its descriptor is the socket, as is registry's */
+	ev_io control;	/* its descriptor is the socket, as are the next three's */
 	ev_io writable; /* active while the control socket is full */
 	ev_io registry;
+	ev_io claims;
 	ev_timer grace;
 	sd_bus_slot *client_match;
 	sd_bus_slot *client_check;
@@ -76,8 +77,9 @@ void job_control_write(struct job_process *job);
 void job_process_answer_start(struct job_process *job, const struct error *error);
 void job_process_answer_swap(struct job_process *job, const struct error *error);
 
-/* job-service.c: the registry socket. */
-void job_service_watch(struct job_process *job, int socket);
+/* job-service.c: the sockets on which the job asks. */
+void job_service_watch_registry(struct job_process *job, int socket);
+void job_service_watch_claims(struct job_process *job, int socket);
 
 /* job-client.c: stops the job when the sender of `call` leaves the bus. */
 int job_process_follow_client(struct job_process *job, sd_bus_message *call);

@@ -1,4 +1,4 @@
-/* Answers what a job asks on its registry socket; base/protocol.h lists the questions. */
+/* Answers what a job asks of the supervisor; base/protocol.h lists the questions. */
 #include <string.h>
 
 #include "supervisor/cache.h"
@@ -81,7 +81,8 @@ static int reserve(struct job_process *job, const json_t *question, struct answe
 			"smaller gof",
 			wanted / 1e6, job->owner, limit / 1e6, taken / 1e6);
 	job->memory = wanted;
-	answer->body = json_object();
+	answer->body =
+		json_pack("{sI}", "room", (json_int_t)MAX(wanted, limit - MIN(taken, limit)));
 	return 0;
 }
 
@@ -124,9 +125,19 @@ static void on_question(struct ev_loop *loop, ev_io *watcher, int events UNUSED)
 	close_fd(&watcher->fd);
 }
 
-void job_service_watch(struct job_process *job, int socket)
+static void watch(struct job_process *job, ev_io *watcher, int socket)
 {
-	ev_io_init(&job->registry, on_question, socket, EV_READ);
-	job->registry.data = job;
-	ev_io_start(EV_DEFAULT, &job->registry);
+	ev_io_init(watcher, on_question, socket, EV_READ);
+	watcher->data = job;
+	ev_io_start(EV_DEFAULT, watcher);
+}
+
+void job_service_watch_registry(struct job_process *job, int socket)
+{
+	watch(job, &job->registry, socket);
+}
+
+void job_service_watch_claims(struct job_process *job, int socket)
+{
+	watch(job, &job->claims, socket);
 }

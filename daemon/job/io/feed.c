@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#include "job/worker/registry.h"
-
 #define MAX_BATCH_GROUPS 16384
 
 /* Times that differ by less than this share differ only by rounding. */
@@ -155,7 +153,7 @@ static int make_room(struct batch *batch, const struct source *source, uint32_t 
 	batch->groups = buffer_reserve(&batch->memory, batch->count + 1, sizeof(*batch->groups));
 	if (!batch->groups)
 		return fail_memory(error);
-	r = registry_reserve(size, error);
+	r = claim_set_lent(&batch->claim, size, error);
 	return r < 0 ? r : shared_reserve(&batch->units, size, error);
 }
 

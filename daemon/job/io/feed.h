@@ -8,6 +8,7 @@
 #include "base/buffer.h"
 #include "base/shared.h"
 #include "job/io/source.h"
+#include "job/worker/claim.h"
 #include "pipeline/task.h"
 
 struct feed_input {
@@ -60,6 +61,7 @@ struct batch {
 	double progress; /* from 0 to 1, or negative if there is no end in sight */
 
 	struct buffer memory;
+	struct claim claim;
 };
 
 /* There is room for it. */

@@ -15,6 +15,7 @@ struct passage {
 	struct link_reader reader;
 	struct shared run; /* link frames of one group that follow each other in the input */
 	size_t run_size;
+	struct claim claim;
 	struct prefix group; /* that the run belongs to */
 	struct arrival arrival;
 	struct channel_task task;
@@ -64,13 +65,10 @@ static int pass_run(struct job *job, struct passage *passage, struct error *erro
 static int append(struct passage *passage, const struct frame *frame, struct error *error)
 {
 	const size_t size = passage->run_size + frame_size(&frame->prefix);
-	int r = 0;
+	int r = claim_set_lent(&passage->claim, MAX(size, passage->claim.bytes), error);
 
-	if (size > passage->run.size) {
-		r = registry_reserve(2 * (uint64_t)size, error);
-		if (r >= 0)
-			r = shared_reserve(&passage->run, 2 * (uint64_t)size, error);
-	}
+	if (r >= 0 && size > passage->run.size)
+		r = shared_reserve(&passage->run, 2 * (uint64_t)size, error);
 	if (r < 0)
 		return r;
 	frame_write(frame, passage->run.data + TAKE(passage->run_size, size));

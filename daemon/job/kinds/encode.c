@@ -47,10 +47,7 @@ static void *read_batch(void *argument)
 static bool may_read_ahead(const struct job *job, const struct feed *feed,
 			   const struct batch *batch)
 {
-	struct error ignored;
-
-	return job->settings.threads > 1 && !feed->has_pipe && batch->count == 1 &&
-	       !registry_reserve(2 * batch->size, &ignored);
+	return job->settings.threads > 1 && !feed->has_pipe && batch->count == 1;
 }
 
 static int encode_batch(struct job *job, struct encode *encode, const struct batch *batch,

@@ -41,7 +41,7 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 	for (uint32_t i = 0; i < feed->count; i++)
 		trial->scores[i] = (struct score){ .format = feed->inputs[i].source->first.format,
 						   .runs = settings->runs };
-	trial->copies = (number + 1) * settings->runs;
+	trial->copies = settings->runs;
 	return 0;
 }
 
@@ -165,11 +165,11 @@ static uint64_t kept_bytes(const struct trial *trial)
 	return bytes * trial->copies;
 }
 
-static int keep_last(const struct trial *trial, const struct test_link *link,
+static int keep_last(struct trial *trial, const struct test_link *link,
 		     const struct attempt *attempt, struct error *error)
 {
 	const size_t size = attempt->coded->content.unit_size;
-	const int r = registry_reserve(kept_bytes(trial), error);
+	const int r = claim_set(&trial->claim, kept_bytes(trial), error);
 	void *last = r < 0 ? NULL : buffer_reserve(&attempt->viewer->last, size, 1);
 
 	if (!last)

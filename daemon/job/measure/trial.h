@@ -31,10 +31,11 @@ struct trial {
 	struct viewer *viewers;	       /* for each run and source */
 	uint32_t sources;
 	uint32_t first_history;
-	uint32_t copies; /* of each source's last picture, with those of earlier trials */
+	uint32_t copies;		    /* of each source's last picture */
 	uint64_t largest[LINK_MAX_SOURCES]; /* of those pictures so far, in bytes */
-	struct sink *sink;		    /* gets the first run; may be NULL */
-	struct worst_frame *worst;	    /* may be NULL */
+	struct claim claim;
+	struct sink *sink;	   /* gets the first run; may be NULL */
+	struct worst_frame *worst; /* may be NULL */
 };
 
 /* `number` tells a simulation's trials apart. */

@@ -30,7 +30,7 @@ int damage_run(struct worker *worker, struct stage_list *channel, struct channel
 						.task_size = sizeof(*task),
 						.count = 1,
 						.buffers = { in, out } };
-	int r = registry_reserve(size + most, error);
+	int r = claim_set_lent(&worker->damage_claim, most, error);
 
 	task->offset = offset;
 	task->size = size;

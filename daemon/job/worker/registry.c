@@ -9,9 +9,7 @@
 #include "base/spec.h"
 
 static pthread_mutex_t socket_lock = PTHREAD_MUTEX_INITIALIZER;
-static pthread_mutex_t reserve_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct module_copy *modules;
-static uint64_t reserved;
 
 static int ask(const char *type, json_t *request, struct message *reply, struct error *error)
 {
@@ -95,20 +93,6 @@ json_t *registry_drivers(const struct driver *driver)
 		&reply, &ignored) < 0)
 		return NULL;
 	return json_incref(json_object_get(reply.body, "drivers"));
-}
-
-int registry_reserve(uint64_t bytes, struct error *error)
-{
-	AUTO_MESSAGE struct message reply = { .type = "" };
-	int r = 0;
-
-	pthread_mutex_lock(&reserve_lock);
-	if (bytes > reserved)
-		r = ask("reserve", json_pack("{sI}", "bytes", (json_int_t)bytes), &reply, error);
-	if (r >= 0)
-		reserved = MAX(reserved, bytes);
-	pthread_mutex_unlock(&reserve_lock);
-	return r;
 }
 
 json_t *registry_recall(const char *key)

@@ -31,9 +31,6 @@ void driver_release(struct driver *driver);
 /* The names of all drivers of this one's algorithm and revision, as a new array or NULL. */
 json_t *registry_drivers(const struct driver *driver);
 
-/* Claims memory from the user's allowance, if that is more than the job has claimed so far. */
-int registry_reserve(uint64_t bytes, struct error *error);
-
 /* The supervisor's cache, which outlives jobs. registry_recall() returns NULL or a new reference.
  */
 json_t *registry_recall(const char *key);

@@ -17,7 +17,6 @@
  * may take before it counts as running away. */
 #define BASE_ADDRESSES (512u << 20)
 #define LEEWAY	       4
-#define BASE_WORKING   (16u << 20)
 
 /* For each byte of units: itself, its coefficient, and a coder's state. */
 #define UNIT_COPIES 10
@@ -53,7 +52,11 @@ static int end_process(struct worker *worker)
 
 void worker_release(struct worker *worker)
 {
+	struct error ignored;
+
 	end_process(worker);
+	claim_set_task(&worker->claim, 0, &ignored);
+	claim_set_lent(&worker->damage_claim, 0, &ignored);
 	shared_release(&worker->whereabouts);
 	shared_release(&worker->tasks);
 }
@@ -294,8 +297,8 @@ int worker_ask(struct worker *worker, const struct driver *drivers, size_t count
 int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_bytes,
 		  struct error *error)
 {
-	const uint64_t working = BASE_WORKING + UNIT_COPIES * unit_bytes + other_bytes;
-	const int r = registry_reserve(working, error);
+	const uint64_t working = CLAIM_BASE + UNIT_COPIES * unit_bytes + other_bytes;
+	const int r = claim_set_task(&worker->claim, MAX(working, worker->working_set), error);
 
 	if (r < 0)
 		return r;

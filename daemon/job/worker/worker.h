@@ -4,6 +4,7 @@
 
 #include "base/shared.h"
 #include "job/job.h"
+#include "job/worker/claim.h"
 #include "job/worker/stage-list.h"
 
 #define WORKER_MAX_MODULES 64
@@ -14,6 +15,8 @@ struct worker {
 	uint32_t threads;
 	uint64_t memory_cap;
 	uint64_t working_set; /* the most that a task has been expected to need */
+	struct claim claim;
+	struct claim damage_claim; /* for what a channel puts out */
 
 	/* Seconds for one call into a plugin. The first of them that is not 0 holds. */
 	double hang_timeout; /* the user's */
