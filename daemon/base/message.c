@@ -25,7 +25,7 @@ int message_socket_pair(int fds[2])
 	return socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, fds) < 0 ? -errno : 0;
 }
 
-static int send_datagram(int socket, struct iovec text, const int *fds, size_t fd_count)
+static int send_datagram(int socket, struct iovec text, const int *fds, size_t fd_count, int flags)
 {
 	union control control = { 0 };
 	struct msghdr header = { .msg_iov = &text, .msg_iovlen = 1 };
@@ -38,10 +38,11 @@ static int send_datagram(int socket, struct iovec text, const int *fds, size_t f
 		control.header.cmsg_len = CMSG_LEN(fd_count * sizeof(int));
 		memcpy(CMSG_DATA(&control.header), fds, fd_count * sizeof(int));
 	}
-	return TEMP_FAILURE_RETRY(sendmsg(socket, &header, MSG_NOSIGNAL)) < 0 ? -errno : 0;
+	return TEMP_FAILURE_RETRY(sendmsg(socket, &header, MSG_NOSIGNAL | flags)) < 0 ? -errno : 0;
 }
 
-int message_send(int socket, const char *type, json_t *body, const int *fds, size_t fd_count)
+static int send_message(int socket, const char *type, json_t *body, const int *fds, size_t fd_count,
+			int flags)
 {
 	AUTO_JSON json_t *object = body;
 	AUTO_FREE char *text = NULL;
@@ -59,7 +60,7 @@ int message_send(int socket, const char *type, json_t *body, const int *fds, siz
 	if (size > MAX_SPILLED || fd_count >= MESSAGE_MAX_FDS)
 		return -EMSGSIZE;
 	if (size <= MAX_DATAGRAM)
-		return send_datagram(socket, (struct iovec){ text, size }, fds, fd_count);
+		return send_datagram(socket, (struct iovec){ text, size }, fds, fd_count, flags);
 
 	spill = io_sealed_copy("message", text, size);
 	if (spill < 0)
@@ -67,7 +68,17 @@ int message_send(int socket, const char *type, json_t *body, const int *fds, siz
 	for (size_t i = 0; i < fd_count; i++)
 		all[i] = fds[i];
 	all[fd_count] = spill;
-	return send_datagram(socket, (struct iovec){ &mark, 1 }, all, fd_count + 1);
+	return send_datagram(socket, (struct iovec){ &mark, 1 }, all, fd_count + 1, flags);
+}
+
+int message_send(int socket, const char *type, json_t *body, const int *fds, size_t fd_count)
+{
+	return send_message(socket, type, body, fds, fd_count, 0);
+}
+
+int message_try_send(int socket, const char *type, json_t *body)
+{
+	return send_message(socket, type, body, NULL, 0, MSG_DONTWAIT);
 }
 
 static json_t *load_spilled(struct message *message)

@@ -26,6 +26,9 @@ int message_socket_pair(int fds[2]);
  * datagram goes in a memfd. On a non-blocking socket the result may be -EAGAIN. */
 int message_send(int socket, const char *type, json_t *body, const int *fds, size_t fd_count);
 
+/* The same, but -EAGAIN if any socket is full. */
+int message_try_send(int socket, const char *type, json_t *body);
+
 /* Returns 1, 0 once the peer is gone, or a negative errno. */
 int message_receive(int socket, struct message *message);
 void message_release(struct message *message);

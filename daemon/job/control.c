@@ -32,8 +32,7 @@ static void stop(struct control *control)
 	if (control->is_live)
 		return;
 	error_format(&error, ERROR_STOPPED, "stopped before the end of the input");
-	job_tell("finished", json_from_error(&error));
-	_exit(EXIT_SUCCESS);
+	job_finish(json_from_error(&error));
 }
 
 static void accept_swap(struct control *control, struct message *message)

@@ -147,8 +147,6 @@ int main(void)
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);
 	if (run(&job, &start, &report, &error) < 0)
-		job_tell("finished", json_from_error(&error));
-	else
-		job_tell("finished", json_pack("{so}", "report", report));
-	_exit(EXIT_SUCCESS);
+		job_finish(json_from_error(&error));
+	job_finish(json_pack("{so}", "report", report));
 }

@@ -4,11 +4,85 @@
 #include <math.h>
 
 #include "base/protocol.h"
+#include "base/thread.h"
 #include "base/timing.h"
+#include "job/outbox.h"
+
+static struct {
+	struct monitor monitor;
+	struct outbox outbox;
+	bool is_delivering; /* a thread is emptying the outbox */
+	bool is_finished;
+} post;
+
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+static void init_monitor(void)
+{
+	monitor_init(&post.monitor);
+}
+
+static void enter(void)
+{
+	pthread_once(&once, init_monitor);
+	monitor_enter(&post.monitor);
+}
+
+/* Leaves the monitor for as long as the supervisor takes. */
+static void empty_outbox(void)
+{
+	while (!outbox_is_empty(&post.outbox)) {
+		json_t *message = outbox_take(&post.outbox);
+		AUTO_JSON json_t *type = json_incref(json_object_get(message, "type"));
+
+		monitor_leave(&post.monitor);
+		message_send(JOB_CONTROL_FD, json_string_value(type), message, NULL, 0);
+		monitor_enter(&post.monitor);
+	}
+}
+
+static void *deliver(void *argument UNUSED)
+{
+	monitor_enter(&post.monitor);
+	empty_outbox();
+	post.is_delivering = false;
+	monitor_notify(&post.monitor);
+	monitor_leave(&post.monitor);
+	return NULL;
+}
+
+/* While the supervisor keeps up, a message is in its socket before any later question is. */
+static void send_or_keep(const char *type, json_t *body)
+{
+	struct error ignored;
+
+	if (!post.is_delivering && outbox_is_empty(&post.outbox) &&
+	    message_try_send(JOB_CONTROL_FD, type, json_incref(body)) != -EAGAIN)
+		return;
+	outbox_put(&post.outbox, type, body);
+	if (!post.is_delivering)
+		post.is_delivering = thread_start(deliver, NULL, &ignored) >= 0;
+}
 
 void job_tell(const char *type, json_t *body)
 {
-	message_send(JOB_CONTROL_FD, type, body, NULL, 0);
+	enter();
+	if (!post.is_finished)
+		send_or_keep(type, body);
+	monitor_leave(&post.monitor);
+	json_decref(body);
+}
+
+void job_finish(json_t *outcome)
+{
+	enter();
+	if (!TAKE(post.is_finished, true))
+		outbox_put(&post.outbox, "finished", outcome);
+	while (post.is_delivering)
+		monitor_wait(&post.monitor, INFINITY);
+	post.is_delivering = true;
+	empty_outbox();
+	_exit(EXIT_SUCCESS);
 }
 
 static json_t *describe(const struct job_status *status)

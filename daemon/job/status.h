@@ -32,7 +32,11 @@ struct published_status {
 double status_publish(struct published_status *published, const struct job_status *status,
 		      double time);
 
-/* The rest are for any thread, and take over the JSON that they are given. */
+/* Ends the process, once the supervisor has been sent all that it is owed and then this. */
+__attribute__((noreturn)) void job_finish(json_t *outcome);
+
+/* The rest are for any thread, never wait for the supervisor, and take over the JSON that they are
+ * given. */
 void job_tell(const char *type, json_t *body);
 void job_set_property(const char *name, json_t *value);
 void job_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -1,25 +1,52 @@
-/* How long a live job waits for its worker, by how long recent groups took. A state machine. */
+/* How long a live job waits for its worker, by the work that it asks and what recent work cost. A
+ * state machine. */
 #ifndef JOB_LIVE_PATIENCE_H
 #define JOB_LIVE_PATIENCE_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "job/worker/watchdog.h"
+
+/* A group, or a batch of them. */
+struct work {
+	uint32_t pipeline; /* as stage_list_fingerprint() gives it */
+	double seconds;	   /* that it lasts */
+	uint64_t unit_bytes;
+	uint64_t coded_bytes; /* for a sender, the budget until the result is known */
+};
 
 /* Starts zeroed. */
 struct patience {
-	double slowest; /* of recent groups, in seconds of work */
+	/* Of recent work that succeeded: the most seconds in all, the most on a processor, and the
+	 * most on a processor for its size. */
+	double slowest;
+	double costliest;
+	double rate;
+	uint32_t proven; /* the pipeline that did the last of it */
+
+	/* The last pipeline to overrun, until it succeeds. */
+	uint32_t suspect;
+	double longer; /* its next limit, or 0 */
+	double longer_from;
+
 	uint32_t hangs; /* in a row */
 	double hung_at;
 };
 
-/* Seconds that one call into a plugin may take, for a group that lasts so long. It is 0 until a
- * group has shown how fast this machine is. */
-double patience_limit(const struct patience *patience, double group_seconds);
+struct time_limits patience_limits(const struct patience *patience, const struct work *work,
+				   double time);
 
 /* How long before the link needs a group a sender must start to code it. */
 double patience_lead(const struct patience *patience);
 
-void patience_note_success(struct patience *patience, double work_seconds);
+/* The work took so many seconds in all, and so many of processor time. */
+void patience_note_success(struct patience *patience, const struct work *work, double seconds,
+			   double cpu);
+
+/* The worker was ended while still at work, at this limit. Only a longer try can show whether it
+ * was slow or spinning. */
+void patience_note_overrun(struct patience *patience, const struct work *work, double limit,
+			   double time);
+
+/* A receiver has lost a group to a hang of either kind. */
 void patience_note_hang(struct patience *patience, double time);
 
 /* For a new pipeline. */

@@ -5,23 +5,38 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* Seconds for one call into a plugin. Waiting for a processor counts towards neither. */
+struct time_limits {
+	double busy;   /* on a processor and asleep together */
+	double asleep; /* no more than `busy` */
+};
+
 struct watchdog_reading {
 	double time;
-	double cpu;	/* seconds that the worker has used */
-	uint32_t calls; /* changes as each call into a plugin starts or ends */
+	double cpu;	  /* seconds that the worker has used */
+	uint32_t calls;	  /* changes as each call into a plugin starts or ends */
+	bool is_runnable; /* one of its threads runs, or waits for a processor or a page */
 };
 
-/* Zero it and set `limit`, for each request. */
+enum verdict {
+	VERDICT_NONE,
+	VERDICT_BLOCKED,
+	VERDICT_OVERRAN, /* it spins, or else it needs more time than it was given */
+};
+
+/* Zero it and set `limits`, for each request. */
 struct watchdog {
-	double limit; /* seconds for one call */
+	struct time_limits limits;
 	bool is_started;
 	struct watchdog_reading first; /* of the running call */
-	double cpu;
-	double last_busy;
+	struct watchdog_reading last;
+	double asleep;
 };
 
-/* A worker that a busy machine starves is slow, not hung: it has neither used its time nor stood
- * still. */
-bool watchdog_has_hung(struct watchdog *watchdog, const struct watchdog_reading *reading);
+/* Wants a reading every WATCHDOG_TICK. */
+enum verdict watchdog_judge(struct watchdog *watchdog, const struct watchdog_reading *reading);
+
+/* What a call may take in any job, for work on so many bytes of uncoded units. */
+double watchdog_size_limit(uint64_t unit_bytes);
 
 #endif

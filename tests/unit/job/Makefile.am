@@ -18,3 +18,5 @@ tests_unit_test_job_SOURCES = \
 tests_unit_test_job_LDADD = $(JOB_LIBS) $(TEST_LIBS)
 # rig.c takes the messages that are meant for the supervisor, and control.c gives its orders.
 tests_unit_test_job_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=message_send,--wrap=message_receive
+# rig.c takes the messages that are meant for the supervisor.
+tests_unit_test_job_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=message_try_send

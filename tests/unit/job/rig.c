@@ -1,19 +1,19 @@
-/* Stands in for the supervisor at link time: for message_send(), and for job/worker/registry.c. */
+/* Stands in for the supervisor at link time: for message_try_send(), the registry and claims. */
 #include "tests/unit/job/rig.h"
 
 #include <stdio.h>
 
 #include "base/spec.h"
+#include "job/worker/claim.h"
 #include "job/worker/registry.h"
 
 static json_t *told; /* an array of messages for each type */
 static int64_t generation = 1;
 static unsigned int held;
 
-__typeof__(message_send) record_message __asm__("__wrap_message_send");
+__typeof__(message_try_send) record_message __asm__("__wrap_message_try_send");
 
-int record_message(UNUSED int socket, const char *type, json_t *body, UNUSED const int *fds,
-		   UNUSED size_t fd_count)
+int record_message(UNUSED int socket, const char *type, json_t *body)
 {
 	told = told ?: json_object();
 	if (!json_object_get(told, type))
@@ -57,7 +57,26 @@ void driver_release(struct driver *driver)
 	free(TAKE(driver->module, NULL));
 }
 
-int registry_reserve(UNUSED uint64_t bytes, UNUSED struct error *error)
+int claim_set(struct claim *claim, uint64_t bytes, UNUSED struct error *error)
 {
+	claim->bytes = bytes;
 	return 0;
+}
+
+int claim_set_task(struct claim *claim, uint64_t bytes, struct error *error)
+{
+	return claim_set(claim, bytes, error);
+}
+
+int claim_set_lent(struct claim *claim, uint64_t bytes, struct error *error)
+{
+	return claim_set(claim, bytes, error);
+}
+
+void claim_stop_waiting(UNUSED uint64_t room)
+{
+}
+
+void registry_stop_waiting(void)
+{
 }
