@@ -19,6 +19,7 @@
  *   uses      {modules: [name]}: the modules that the job runs now.
  *   notice    {level, message}
  *   fault     {algorithm, message}
+ *   unanswered  {}: the job gave up waiting for a reply, so it wants a `modules`.
  *   finished  {report} or an error; the job then exits.
  *
  * On JOB_REGISTRY_FD the job asks, and waits for a message of type "reply":

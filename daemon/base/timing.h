@@ -5,8 +5,9 @@
 /* Between two reports of a job's status. */
 #define STATUS_SECONDS 0.2
 
-/* How long a live job waits for the daemon, when it can do without the answer. */
-#define DAEMON_WAIT 0.1
+/* How long a live job waits for the daemon, when it can do without the answer and when not. */
+#define DAEMON_WAIT	 0.1
+#define DAEMON_LONG_WAIT 2.0
 
 /* A claim on memory falls once it has not been needed for a while, and a refusal holds briefly. */
 #define CLAIM_LINGER 0.5

@@ -2,13 +2,16 @@
 #include "job/job.h"
 
 #include "job/worker/claim.h"
+#include "job/worker/registry.h"
 
 void job_started(struct job *job)
 {
 	job->status = (struct job_status){ .state = job->kind & JOBS_LIVE ? "waiting" : "running",
 					   .progress = -1 };
-	if (job->kind & JOBS_LIVE)
+	if (job->kind & JOBS_LIVE) {
 		claim_stop_waiting(json_get_integer(job->start, "memory"));
+		registry_stop_waiting();
+	}
 	job_publish(job);
 	job_tell("started", json_object());
 }

@@ -132,6 +132,13 @@ static void on_fault(struct job_process *job, json_t *body)
 	api_job_tell(job, "Fault", algorithm, message);
 }
 
+/* The job may have gone on with an answer that is out of date, or with none. */
+static void on_unanswered(struct job_process *job, json_t *body UNUSED)
+{
+	job->owes_modules = true;
+	job_control_write(job);
+}
+
 static void on_finished(struct job_process *job, json_t *body)
 {
 	if (!job->outcome)
@@ -143,9 +150,9 @@ static const struct {
 	const char *type;
 	void (*handle)(struct job_process *job, json_t *body);
 } handlers[] = {
-	{ "started", on_started }, { "swapped", on_swapped },	{ "status", on_status },
-	{ "uses", on_uses },	   { "notice", on_notice },	{ "fault", on_fault },
-	{ "tuned", on_tuned },	   { "finished", on_finished },
+	{ "started", on_started }, { "swapped", on_swapped },	    { "status", on_status },
+	{ "uses", on_uses },	   { "notice", on_notice },	    { "fault", on_fault },
+	{ "tuned", on_tuned },	   { "unanswered", on_unanswered }, { "finished", on_finished },
 };
 
 void job_control_read(struct job_process *job)

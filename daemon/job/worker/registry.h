@@ -1,4 +1,4 @@
-/* What a job asks of the supervisor's registry. */
+/* What a job asks of the supervisor's registry. All of it is for the main thread. */
 #ifndef JOB_WORKER_REGISTRY_H
 #define JOB_WORKER_REGISTRY_H
 
@@ -23,7 +23,11 @@ struct driver {
 	char name[WM_MAX_NAME + 1];
 };
 
-/* These two are for the main thread. `name` ends at a colon; a revision of 0 takes any. */
+/* From now on no question waits long for the daemon. A name that it does not resolve in time means
+ * what it meant before, if the job has used it lately. */
+void registry_stop_waiting(void);
+
+/* `name` ends at a colon; a revision of 0 takes any. */
 int registry_resolve(enum wm_kind kind, const char *name, uint32_t revision, struct driver *driver,
 		     struct error *error);
 void driver_release(struct driver *driver);
