@@ -17,6 +17,8 @@ libbase_a_SOURCES = \
 	daemon/base/option-table.inc \
 	daemon/base/option.c \
 	daemon/base/option.h \
+	daemon/base/peak.c \
+	daemon/base/peak.h \
 	daemon/base/protocol.h \
 	daemon/base/shared.c \
 	daemon/base/shared.h \

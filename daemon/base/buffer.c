@@ -5,6 +5,9 @@
 
 #include "base/util.h"
 
+/* Less is not worth giving back. */
+#define SPARE_BYTES (64u << 10)
+
 void *buffer_reserve(struct buffer *buffer, size_t count, size_t item_size)
 {
 	size_t size;
@@ -19,6 +22,13 @@ void *buffer_reserve(struct buffer *buffer, size_t count, size_t item_size)
 	if (data)
 		*buffer = (struct buffer){ data, size };
 	return data;
+}
+
+void *buffer_fit(struct buffer *buffer, size_t size)
+{
+	if (buffer->capacity / 2 > MAX(size, SPARE_BYTES))
+		buffer_release(buffer);
+	return buffer_reserve(buffer, size, 1);
 }
 
 void *buffer_zeroed(struct buffer *buffer, size_t count, size_t item_size)

@@ -12,7 +12,10 @@ struct buffer {
 /* Room for `count` items, with the old contents kept. NULL only if memory ran out. */
 void *buffer_reserve(struct buffer *buffer, size_t count, size_t item_size);
 
-/* The same, filled with zeros. */
+/* For a buffer that is filled anew each time: room for `size` bytes, and not much more. */
+void *buffer_fit(struct buffer *buffer, size_t size);
+
+/* As buffer_reserve(), but filled with zeros. */
 void *buffer_zeroed(struct buffer *buffer, size_t count, size_t item_size);
 
 void buffer_release(struct buffer *buffer);

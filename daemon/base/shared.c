@@ -1,8 +1,9 @@
-/* Growable memfd mappings. */
+/* Memfd mappings that grow and shrink. */
 #include "base/shared.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
+#include <string.h>
 #include <sys/mman.h>
 
 #include "base/util.h"
@@ -18,14 +19,12 @@ static int create(void)
 	return TAKE(fd, -1);
 }
 
-int shared_reserve(struct shared *shared, uint64_t size, struct error *error)
+static int grow(struct shared *shared, uint64_t size, struct error *error)
 {
 	AUTO_CLOSE int made = -1;
 	void *data = MAP_FAILED;
 	int fd;
 
-	if (shared->data && size <= shared->size)
-		return 0;
 	size = (size / GRAIN + 1) * GRAIN;
 	made = shared->data ? -1 : create();
 	fd = shared->data ? shared->fd : made;
@@ -35,13 +34,39 @@ int shared_reserve(struct shared *shared, uint64_t size, struct error *error)
 	if (data == MAP_FAILED)
 		return fail(error, -ENOMEM, "cannot get %" PRIu64 " bytes of shared memory: %m",
 			    size);
-	*shared = (struct shared){ data, size, shared->data ? fd : TAKE(made, -1) };
+	*shared = (struct shared){ data, size, shared->data ? fd : TAKE(made, -1), shared->peak };
+	return 0;
+}
+
+/* The seal forbids a smaller file, so this takes a new one. If there is none, the old will do. */
+static void shrink(struct shared *shared, uint64_t size, uint64_t kept)
+{
+	struct shared smaller = { .peak = shared->peak };
+	struct error ignored;
+
+	if (grow(&smaller, size, &ignored) < 0 || !smaller.data)
+		return;
+	memcpy(smaller.data, shared->data, kept);
+	shared_release(shared);
+	*shared = smaller;
+}
+
+int shared_reserve(struct shared *shared, uint64_t size, struct error *error)
+{
+	const uint64_t wanted = peak_follow(&shared->peak, shared->size, size, now());
+
+	if (!shared->data || wanted > shared->size)
+		return grow(shared, wanted, error);
+	if (wanted < shared->size)
+		shrink(shared, wanted, size);
 	return 0;
 }
 
 void shared_release(struct shared *shared)
 {
 	if (shared->data) {
+		/* A borrower may still have it mapped. */
+		madvise(shared->data, shared->size, MADV_REMOVE);
 		munmap(shared->data, shared->size);
 		close(shared->fd);
 	}

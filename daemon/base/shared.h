@@ -6,16 +6,19 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "base/peak.h"
 
 /* Starts zeroed. */
 struct shared {
 	uint8_t *data;
 	size_t size;
 	int fd; /* valid once there is data */
+	struct peak peak;
 };
 
-/* Grows it, keeping the contents but perhaps not the address. Pages cost nothing until touched,
- * and no borrower can take them away. */
+/* Makes room, keeping the first `size` bytes but perhaps not the address or the descriptor. Room
+ * that has not been asked for lately is given back. Pages cost nothing until touched, and no
+ * borrower can take them away. */
 int shared_reserve(struct shared *shared, uint64_t size, struct error *error);
 void shared_release(struct shared *shared);
 

@@ -9,6 +9,12 @@
 #define DAEMON_WAIT	 0.1
 #define DAEMON_LONG_WAIT 2.0
 
+/* Memory is given back once it has not been needed for a while. A receiver that has nothing to
+ * decode waits so many groups' time more, but not too long. */
+#define MEMORY_LINGER	   2.0
+#define MEMORY_IDLE_GROUPS 2
+#define MEMORY_IDLE_MOST   10.0
+
 /* A claim on memory falls once it has not been needed for a while, and a refusal holds briefly. */
 #define CLAIM_LINGER 0.5
 #define CLAIM_RETRY  0.1

@@ -1,5 +1,6 @@
 /* wavemend-job: a job's trusted half. It owns the descriptors and never runs plugin code. */
 #include <fcntl.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,6 +12,9 @@
 #include "link/transport/transport.h"
 
 #define EXIT_USAGE 2
+
+/* Larger blocks go back to the system when freed. Left alone, malloc() learns to keep them. */
+#define MAX_HEAP_BLOCK (256 << 10)
 
 enum presence {
 	NEVER,
@@ -144,6 +148,7 @@ int main(void)
 		return EXIT_USAGE;
 	}
 	spawn_follow_parent();
+	mallopt(M_MMAP_THRESHOLD, MAX_HEAP_BLOCK);
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);
 	if (run(&job, &start, &report, &error) < 0)

@@ -10,7 +10,7 @@ struct unit unit_at(const struct content *content, const void *units, uint32_t i
 
 int unit_copy_set(struct unit_copy *copy, struct unit unit, struct error *error)
 {
-	void *data = buffer_reserve(&copy->memory, unit.content->unit_size, 1);
+	void *data = buffer_fit(&copy->memory, unit.content->unit_size);
 
 	if (!data)
 		return fail_memory(error);

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/timing.h"
 #include "job/worker/damage.h"
 
 static int check_source(const struct live_decoder *decoder, uint32_t source, struct error *error)
@@ -87,6 +88,15 @@ void live_decoder_release(struct live_decoder *decoder)
 	worker_release(&decoder->swapper.worker);
 }
 
+bool live_decoder_rest(struct live_decoder *decoder)
+{
+	if (now() < decoder->rest_at || !worker_rest(&decoder->swapper.worker))
+		return false;
+	shared_release(&decoder->frames);
+	shared_release(&decoder->damaged);
+	return true;
+}
+
 /* Points `*frames` at the group as the decoder is to see it, and opens it. */
 static int open_group(struct live_decoder *decoder, const struct assembly *group,
 		      const struct shared **frames, struct error *error)
@@ -116,14 +126,19 @@ static int run_worker(struct live_decoder *decoder, const struct assembly *group
 	const struct arrival *arrival = &decoder->stream.arrival;
 	const double seconds = arrival->content.unit_seconds * arrival->prefix.pictures;
 	struct swapper *swapper = &decoder->swapper;
+	int r;
 
 	if (patience_passes_over(&decoder->patience, group->last_heard))
 		return fail(error, ERROR_INPUT, "a group was passed over");
 	worker_limit_time(&swapper->worker, patience_limit(&decoder->patience, seconds));
 	stream_decoder_task(&decoder->stream, &swapper->current.settings, &decoder->task);
 	decoder->task.fresh = !in_step;
-	return stream_decoder_run(&decoder->stream, &swapper->worker, swapper->current.coder,
-				  &decoder->task, buffers, error);
+	r = stream_decoder_run(&decoder->stream, &swapper->worker, swapper->current.coder,
+			       &decoder->task, buffers, error);
+	if (r != ERROR_LIMIT)
+		decoder->rest_at =
+			now() + MEMORY_LINGER + MIN(MEMORY_IDLE_GROUPS * seconds, MEMORY_IDLE_MOST);
+	return r;
 }
 
 static int attempt(struct live_decoder *decoder, const struct assembly *group, bool in_step,

@@ -18,11 +18,16 @@ struct live_decoder {
 	struct shared damaged;
 	struct decode_task task;
 	bool has_header; /* the last group had, and `stream` has it open */
+	double rest_at;	 /* if no group comes before */
 };
 
 int live_decoder_start(struct live_decoder *decoder, const struct job *job, struct intake *intake,
 		       struct error *error);
 void live_decoder_release(struct live_decoder *decoder);
+
+/* Call it whenever there is no group to decode. After a while it gives back the memory of large
+ * groups; then it returns true, and the caller should release the `units` that are not in use. */
+bool live_decoder_rest(struct live_decoder *decoder);
 
 /* Fills `units`, or returns NULL if the group is lost. `in_step` says that the last group to be
  * shown was the one before it. The result lasts until the next call. */

@@ -18,6 +18,9 @@
 #define BASE_ADDRESSES (512u << 20)
 #define LEEWAY	       4
 
+/* A worker that needs no more is kept through any silence. */
+#define RESTING_MOST (CLAIM_BASE + CLAIM_BASE / 2)
+
 /* For each byte of units: itself, its coefficient, and a coder's state. */
 #define UNIT_COPIES 10
 
@@ -28,6 +31,8 @@ void worker_init(struct worker *worker, const struct job *job)
 		.sandbox = json_is_true(json_object_get(job->start, "sandbox")),
 		.threads = job->settings.threads,
 		.memory_cap = json_get_integer(job->start, "memory"),
+		.is_live = job->kind & JOBS_LIVE,
+		.may_shrink = job->kind & (JOBS_LIVE | JOB_DECODE),
 		.hang_timeout = job->settings.hang_timeout,
 		.size_limit = WATCHDOG_BASE,
 		.socket = -1,
@@ -50,13 +55,21 @@ static int end_process(struct worker *worker)
 	return status;
 }
 
-void worker_release(struct worker *worker)
+/* Nothing less than a new process is sure to free what plugins have kept. */
+static void shrink(struct worker *worker, uint64_t working_set)
 {
 	struct error ignored;
 
 	end_process(worker);
-	claim_set_task(&worker->claim, 0, &ignored);
+	memset(worker->mapped, 0, sizeof(worker->mapped));
+	worker->working_set = working_set;
+	claim_set_task(&worker->claim, working_set, &ignored);
 	claim_set_lent(&worker->damage_claim, 0, &ignored);
+}
+
+void worker_release(struct worker *worker)
+{
+	shrink(worker, 0);
 	shared_release(&worker->whereabouts);
 	shared_release(&worker->tasks);
 }
@@ -294,17 +307,38 @@ int worker_ask(struct worker *worker, const struct driver *drivers, size_t count
 	return r < 0 ? r : call(worker, type, TAKE(request, NULL), NULL, 0, reply, error);
 }
 
+/* A file job's output must not depend on when its worker was replaced. */
+static void follow_need(struct worker *worker, uint64_t working)
+{
+	const uint64_t wanted = peak_follow(&worker->peak, worker->working_set, working, now());
+
+	if (wanted >= worker->working_set)
+		worker->working_set = wanted;
+	else if (worker->may_shrink && (worker->is_live || !worker->has_history))
+		shrink(worker, wanted);
+}
+
 int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_bytes,
 		  struct error *error)
 {
 	const uint64_t working = CLAIM_BASE + UNIT_COPIES * unit_bytes + other_bytes;
-	const int r = claim_set_task(&worker->claim, MAX(working, worker->working_set), error);
 
-	if (r < 0)
-		return r;
-	worker->working_set = MAX(worker->working_set, working);
+	if (working >= worker->working_set && claim_set_task(&worker->claim, working, error) < 0) {
+		/* It was taken while the daemon was silent, and the daemon has now refused it. */
+		if (working == worker->working_set)
+			shrink(worker, 0);
+		return error->code;
+	}
+	follow_need(worker, working);
 	worker->size_limit = WATCHDOG_BASE + WATCHDOG_PER_BYTE * (double)unit_bytes;
 	return 0;
+}
+
+bool worker_rest(struct worker *worker)
+{
+	if (worker->working_set > RESTING_MOST)
+		shrink(worker, 0);
+	return !worker->working_set;
 }
 
 void worker_limit_time(struct worker *worker, double seconds)
@@ -324,6 +358,8 @@ int worker_run(struct worker *worker, const struct worker_request *request, stru
 		r = shared_reserve(&worker->tasks, size, error);
 	if (r < 0)
 		return r;
+	if (stage_list_find(request->lists[0], WM_KIND_MRF, NULL))
+		worker->has_history = true;
 	fds[0] = worker->tasks.fd;
 	for (; fd_count < ARRAY_SIZE(fds) && request->buffers[fd_count - 1]; fd_count++) {
 		fds[fd_count] = request->buffers[fd_count - 1]->fd;

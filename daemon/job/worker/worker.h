@@ -14,7 +14,11 @@ struct worker {
 	bool sandbox;
 	uint32_t threads;
 	uint64_t memory_cap;
-	uint64_t working_set; /* the most that a task has been expected to need */
+	bool is_live;
+	bool may_shrink;      /* its tasks follow a stream, whose groups may get smaller */
+	bool has_history;     /* a source model has run, so a new process would decode otherwise */
+	uint64_t working_set; /* the most that the process's tasks have been expected to need */
+	struct peak peak;
 	struct claim claim;
 	struct claim damage_claim; /* for what a channel puts out */
 
@@ -57,9 +61,14 @@ struct worker_request {
 void worker_init(struct worker *worker, const struct job *job);
 void worker_release(struct worker *worker);
 
-/* Sets the limits on memory and time for work on so many bytes of uncoded units, and of others. */
+/* Sets the limits on memory and time for work on so many bytes of uncoded units, and of others.
+ * Some time after a larger task, it ends the process to get that task's memory back. */
 int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_bytes,
 		  struct error *error);
+
+/* For a job that has had no task for a while. Ends a process that holds much memory, and gives up
+ * its claim. Returns whether the worker now has none. */
+bool worker_rest(struct worker *worker);
 
 /* A live job's limit on one call, in place of the one by size; 0 for none. */
 void worker_limit_time(struct worker *worker, double seconds);
