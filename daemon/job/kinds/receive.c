@@ -126,6 +126,8 @@ static void step(struct receiver *receiver)
 	decoded = player_spare_group(&receiver->player);
 	group = decoded ? intake_take(&receiver->intake, &overrun) : NULL;
 	if (!group) {
+		if (decoded && live_decoder_rest(&receiver->decoder))
+			player_release_spares(&receiver->player);
 		control_wait(control, next_status);
 		return;
 	}

@@ -105,6 +105,18 @@ void player_submit(struct player *player)
 	monitor_leave(&player->monitor);
 }
 
+void player_release_spares(struct player *player)
+{
+	uint32_t first, count;
+
+	monitor_enter(&player->monitor);
+	first = player->first;
+	count = player->count;
+	monitor_leave(&player->monitor);
+	for (uint32_t i = count; i < PLAYER_GROUPS; i++)
+		shared_release(&player->groups[(first + i) % PLAYER_GROUPS].units);
+}
+
 void player_wake(struct player *player)
 {
 	monitor_enter(&player->monitor);

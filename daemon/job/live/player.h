@@ -41,6 +41,9 @@ int player_start(struct player *player, struct intake *intake, struct output_que
 struct decoded_group *player_spare_group(struct player *player);
 void player_submit(struct player *player);
 
+/* Frees the memory of the groups that are not in use. For the same thread. */
+void player_release_spares(struct player *player);
+
 /* Has it look at the intake again. */
 void player_wake(struct player *player);
 
