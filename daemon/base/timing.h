@@ -67,19 +67,30 @@
 #define METER_BER_SLOWNESS 2
 #define METER_PAUSE	   0.3
 
-/* In a live job, a plugin has hung once a call takes longer than all of these: a fixed time, so
- * many groups' worth, and so many times the slowest recent group. */
+/* In a live job, a call may take the longest of these: a fixed time, so many groups' worth, and so
+ * many times what recent groups lead one to expect. */
 #define PATIENCE_LEAST	0.5
 #define PATIENCE_GROUPS 1.25
 #define PATIENCE_FACTOR 4.0
-#define PATIENCE_FADING 0.9 /* of the slowest time, with each group */
+#define PATIENCE_FADING 0.9 /* of what is remembered, with each group */
+#define PATIENCE_CODED	100 /* bytes of units that are as much work as one coded byte */
 #define PATIENCE_HANGS	2   /* in a row, which are no accident of one group */
 
-/* The watchdog. Any other job allows a call a fixed time and some for each byte. A plugin that has
- * not used the processor for a while is blocked. */
+/* A pipeline that has yet to succeed gets so many times as long, or a time for each byte. */
+#define PATIENCE_UNTRIED	  2.0
+#define PATIENCE_UNTRIED_PER_BYTE 1e-6
+
+/* After an overrun the next try is so many times as long. No guess goes past a most; after an
+ * overrun of that, tries are short again for so many times its length. */
+#define PATIENCE_GROWTH	 4.0
+#define PATIENCE_MOST	 20.0
+#define PATIENCE_RESPITE 4.0
+
+/* The watchdog. Any other job allows a call a fixed time and some for each byte. */
 #define WATCHDOG_BASE	  5.0
 #define WATCHDOG_PER_BYTE 4e-6
-#define WATCHDOG_IDLE	  0.3
+#define WATCHDOG_SET_UP	  1.0 /* at first, for a live job to load or create a plugin */
 #define WATCHDOG_TICK	  0.05
+#define WATCHDOG_MAX_STEP 0.2 /* between readings; in a longer gap the job stood still too */
 
 #endif

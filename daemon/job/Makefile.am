@@ -86,6 +86,8 @@ libjob_a_SOURCES = \
 	daemon/job/worker/origin.h \
 	daemon/job/worker/registry.c \
 	daemon/job/worker/registry.h \
+	daemon/job/worker/runnable.c \
+	daemon/job/worker/runnable.h \
 	daemon/job/worker/stage-list.c \
 	daemon/job/worker/stage-list.h \
 	daemon/job/worker/stream-decoder.c \

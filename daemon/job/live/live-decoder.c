@@ -126,15 +126,24 @@ static int run_worker(struct live_decoder *decoder, const struct assembly *group
 	const struct arrival *arrival = &decoder->stream.arrival;
 	const double seconds = arrival->content.unit_seconds * arrival->prefix.pictures;
 	struct swapper *swapper = &decoder->swapper;
+	const struct work work = { stage_list_fingerprint(swapper->current.coder), seconds,
+				   content_size(&arrival->content, arrival->prefix.pictures),
+				   schedule_source_bytes(&arrival->header.schedule) };
+	const double began = now();
 	int r;
 
 	if (patience_passes_over(&decoder->patience, group->last_heard))
 		return fail(error, ERROR_INPUT, "a group was passed over");
-	worker_limit_time(&swapper->worker, patience_limit(&decoder->patience, seconds));
+	worker_limit_time(&swapper->worker, patience_limits(&decoder->patience, &work, began));
 	stream_decoder_task(&decoder->stream, &swapper->current.settings, &decoder->task);
 	decoder->task.fresh = !in_step;
 	r = stream_decoder_run(&decoder->stream, &swapper->worker, swapper->current.coder,
 			       &decoder->task, buffers, error);
+	if (r >= 0)
+		patience_note_success(&decoder->patience, &work, now() - began,
+				      swapper->worker.cpu_used);
+	else if (swapper->worker.overran)
+		patience_note_overrun(&decoder->patience, &work, swapper->worker.overran, now());
 	if (r != ERROR_LIMIT)
 		decoder->rest_at =
 			now() + MEMORY_LINGER + MIN(MEMORY_IDLE_GROUPS * seconds, MEMORY_IDLE_MOST);
@@ -146,7 +155,6 @@ static int attempt(struct live_decoder *decoder, const struct assembly *group, b
 {
 	struct decode_buffers buffers = { .units = units };
 	struct swapper *swapper = &decoder->swapper;
-	const double began = now();
 	int changed, r = open_group(decoder, group, &buffers.frames, error);
 
 	decoder->has_header = r >= 0;
@@ -163,7 +171,6 @@ static int attempt(struct live_decoder *decoder, const struct assembly *group, b
 		decoding_announce(&swapper->current);
 	if (r < 0)
 		return r;
-	patience_note_success(&decoder->patience, now() - began);
 	swapper_note_success(swapper, true);
 	return 0;
 }

@@ -119,18 +119,23 @@ static int attempt(struct live_encoder *encoder, const struct batch *batch, stru
 	const struct configuration *chosen = is_current ? &swapper->current : &swapper->previous;
 	struct coded *coded = &encoder->coded[encoder->turn];
 	struct ledger ledger = encoder->ledger;
+	struct work work = { stage_list_fingerprint(chosen->coder), batch->seconds, batch->size,
+			     encoding_budget(&chosen->settings, batch) };
 	const double began = now();
 	int r;
 
-	worker_limit_time(&swapper->worker, patience_limit(&encoder->patience, batch->seconds));
+	worker_limit_time(&swapper->worker, patience_limits(&encoder->patience, &work, began));
 	r = encoding_run(&swapper->worker, chosen->coder, &chosen->settings, batch, &ledger, coded,
 			 error);
 	*load = (struct load){ coded->frames.data, coded->size, batch->seconds };
 	if (r >= 0 && chosen->channel)
 		r = rehearse(encoder, chosen->channel, batch->count, load, error);
+	if (swapper->worker.overran)
+		patience_note_overrun(&encoder->patience, &work, swapper->worker.overran, now());
 	if (r < 0)
 		return r;
-	patience_note_success(&encoder->patience, now() - began);
+	work.coded_bytes = coded->source_bytes;
+	patience_note_success(&encoder->patience, &work, now() - began, swapper->worker.cpu_used);
 	if (is_current && !swapper->is_proven)
 		proven_add(&encoder->proven, &chosen->settings);
 	swapper_note_success(swapper, is_current);

@@ -162,11 +162,20 @@ static uint64_t plan_tasks(const struct settings *settings, const struct batch *
 	return total;
 }
 
+uint64_t encoding_budget(const struct settings *settings, const struct batch *batch)
+{
+	uint64_t total = 0;
+
+	for (const struct batch_group *g = batch->groups; g < batch->groups + batch->count; g++)
+		total += capped(&g->task, allowance(settings, &g->task, g->airtime));
+	return total;
+}
+
 /* Keeps only the results from what the worker handed back, and only if they add up. */
 static int settle(const struct batch *batch, uint64_t total, struct ledger *ledger,
 		  struct coded *coded, struct error *error)
 {
-	coded->size = 0;
+	coded->size = coded->source_bytes = 0;
 	for (uint32_t i = 0; i < batch->count; i++) {
 		struct encode_task *task = &coded->tasks[i];
 		const struct encode_result result = task->result;
@@ -184,6 +193,7 @@ static int settle(const struct batch *batch, uint64_t total, struct ledger *ledg
 			job_warn("headers and checks take a group's whole budget, so it is plain "
 				 "grey; raise --bpp, --bitrate or --gof");
 		coded->size += result.bytes;
+		coded->source_bytes += result.source_bytes;
 		ledger->weight += weight_of(task);
 		ledger->link_frames += result.link_frames;
 		ledger->source_frames[source] += task->prefix.pictures;

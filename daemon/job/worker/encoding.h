@@ -10,6 +10,7 @@
 struct coded {
 	struct shared frames;
 	uint64_t size;
+	uint64_t source_bytes;	   /* before protection */
 	struct encode_task *tasks; /* with results that have been checked */
 	struct buffer memory;
 };
@@ -40,6 +41,9 @@ int encoding_start(struct worker *worker, struct configuration *configuration, s
 /* Whether the encoder and the budget suit every source of a feed that is open. */
 int encoding_check(struct worker *worker, const struct configuration *configuration,
 		   const struct feed *feed, struct error *error);
+
+/* About how many bytes the batch may come to. */
+uint64_t encoding_budget(const struct settings *settings, const struct batch *batch);
 
 /* The ledger changes only on success. */
 int encoding_run(struct worker *worker, struct stage_list *encoder, const struct settings *settings,

@@ -6,6 +6,7 @@
 
 #include "base/spec.h"
 #include "base/text.h"
+#include "link/bits.h"
 #include "pipeline/task.h"
 
 static uint64_t next_id(void)
@@ -151,6 +152,22 @@ bool stage_list_same_code(const struct stage_list *a, const struct stage_list *b
 		    strcmp(a->drivers[i].name, b->drivers[i].name) != 0)
 			return false;
 	return true;
+}
+
+static uint32_t mix(uint32_t hash, const char *text)
+{
+	return 31 * hash + crc32c((const uint8_t *)text, strlen(text));
+}
+
+uint32_t stage_list_fingerprint(const struct stage_list *list)
+{
+	const json_t *stages = json_object_get(list->request, "stages");
+	uint32_t hash = 0;
+
+	for (size_t i = 0; i < list->count; i++)
+		hash = mix(mix(hash, list->drivers[i].name),
+			   json_get_string(json_array_get(stages, i), "params"));
+	return hash;
 }
 
 void stage_list_spec(const struct stage_list *list, enum wm_kind kind, char *text, size_t size)

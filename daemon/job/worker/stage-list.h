@@ -54,4 +54,7 @@ void stage_list_spec(const struct stage_list *list, enum wm_kind kind, char *tex
 /* Adds each stage's spec to an object, with the channels under `channel_key`. */
 void stage_list_describe(const struct stage_list *list, const char *channel_key, json_t *pipeline);
 
+/* A hash of the drivers and the user's parameters, which outlasts a reload. */
+uint32_t stage_list_fingerprint(const struct stage_list *list);
+
 #endif

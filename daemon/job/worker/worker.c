@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 
 #include "base/timing.h"
-#include "job/worker/watchdog.h"
+#include "job/worker/runnable.h"
 
 #define MAX_LOG_LINES 8 /* for one request */
 
@@ -35,6 +35,8 @@ void worker_init(struct worker *worker, const struct job *job)
 		.may_shrink = job->kind & (JOBS_LIVE | JOB_DECODE),
 		.hang_timeout = job->settings.hang_timeout,
 		.size_limit = WATCHDOG_BASE,
+		.set_up_limit = WATCHDOG_SET_UP,
+		.control = (struct control *)&job->control,
 		.socket = -1,
 	};
 }
@@ -149,13 +151,31 @@ static int explain(struct worker *worker, const char *reason, struct error *erro
 	return error_set_stage(error, stage->kind, stage->driver);
 }
 
-static bool has_hung(const struct worker *worker, struct watchdog *watchdog)
+static struct time_limits limits_of(const struct worker *worker, bool sets_up)
 {
-	const struct watchdog_reading reading = { .calls = whereabouts_of(worker)->calls,
-						  .time = now(),
-						  .cpu = clock_seconds(worker->clock) };
+	const double fixed = worker->hang_timeout ?: worker->size_limit;
+	struct time_limits limits = worker->live_limits;
 
-	return watchdog_has_hung(watchdog, &reading);
+	if (worker->hang_timeout || !limits.busy)
+		return (struct time_limits){ fixed, fixed };
+	/* A job that is told to stop has no time for a long try. */
+	if (control_is_stopping(worker->control))
+		limits.busy = limits.asleep;
+	else if (sets_up)
+		limits.busy = MAX(limits.busy, worker->set_up_limit);
+	return limits;
+}
+
+static enum verdict judge(const struct worker *worker, bool sets_up, struct watchdog *watchdog)
+{
+	const int runnable = watchdog->is_started ? process_is_runnable(worker->pid) : 1;
+	struct watchdog_reading reading = { .calls = whereabouts_of(worker)->calls,
+					    .time = now(),
+					    .cpu = clock_seconds(worker->clock) };
+
+	reading.is_runnable = runnable < 0 ? reading.cpu > watchdog->last.cpu : runnable;
+	watchdog->limits = limits_of(worker, sets_up);
+	return watchdog_judge(watchdog, &reading);
 }
 
 static void pass_on(const struct message *log)
@@ -166,13 +186,14 @@ static void pass_on(const struct message *log)
 		job_inform("%s", json_get_string(log->body, "message"));
 }
 
-static int await(struct worker *worker, struct message *reply, struct error *error)
+static int await(struct worker *worker, bool sets_up, struct message *reply, struct error *error)
 {
-	struct watchdog watchdog = { .limit = worker->hang_timeout ?: worker->live_limit ?: worker->size_limit };
 	struct pollfd answer = { .fd = worker->socket, .events = POLLIN };
+	struct watchdog watchdog = { 0 };
+	enum verdict verdict;
 	char reason[64];
 
-	for (int lines = 0; !has_hung(worker, &watchdog);) {
+	for (int lines = 0; !(verdict = judge(worker, sets_up, &watchdog));) {
 		if (poll(&answer, 1, (int)(1e3 * WATCHDOG_TICK)) <= 0)
 			continue;
 		if (message_receive(worker->socket, reply) <= 0)
@@ -183,7 +204,11 @@ static int await(struct worker *worker, struct message *reply, struct error *err
 			pass_on(reply);
 		message_release(reply);
 	}
-	snprintf(reason, sizeof(reason), "hung (no result after %.1f s)", watchdog.limit);
+	worker->overran = verdict == VERDICT_OVERRAN ? watchdog.limits.busy : 0;
+	if (sets_up && worker->overran)
+		worker->set_up_limit = MIN(PATIENCE_GROWTH * worker->overran, WATCHDOG_BASE);
+	snprintf(reason, sizeof(reason), "hung (no result after %.1f s)",
+		 worker->overran ?: watchdog.limits.asleep);
 	return explain(worker, reason, error);
 }
 
@@ -191,13 +216,15 @@ static int call(struct worker *worker, const char *type, json_t *body, const int
 		size_t fd_count, json_t **answer, struct error *error)
 {
 	AUTO_MESSAGE struct message reply = { .type = "" };
+	const double cpu = clock_seconds(worker->clock);
 	int r = message_send(worker->socket, type, body, fds, fd_count);
 
 	if (r < 0 && r != -EPIPE && r != -ECONNRESET)
 		return fail(error, ERROR_FAILED, "cannot reach the worker: %s", strerror(-r));
-	r = await(worker, &reply, error);
+	r = await(worker, !strcmp(type, "load") || !strcmp(type, "configure"), &reply, error);
 	if (r < 0)
 		return r;
+	worker->cpu_used += MAX(clock_seconds(worker->clock) - cpu, 0);
 	r = json_get_error(reply.body, error);
 	/* A plugin that has failed may have left the process in any state. */
 	if (r == ERROR_PLUGIN || r == -ENOMEM)
@@ -283,6 +310,7 @@ static int prepare(struct worker *worker, struct stage_list *first, struct stage
 	int r;
 
 	worker->hung = worker->killed = false;
+	worker->overran = 0;
 	/* One that was killed between tasks has cost nothing. */
 	if (needs_replacing(worker, first) || needs_replacing(worker, second) ||
 	    poll(&hangup, 1, 0) > 0)
@@ -330,7 +358,7 @@ int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_byt
 		return error->code;
 	}
 	follow_need(worker, working);
-	worker->size_limit = WATCHDOG_BASE + WATCHDOG_PER_BYTE * (double)unit_bytes;
+	worker->size_limit = watchdog_size_limit(unit_bytes);
 	return 0;
 }
 
@@ -341,9 +369,10 @@ bool worker_rest(struct worker *worker)
 	return !worker->working_set;
 }
 
-void worker_limit_time(struct worker *worker, double seconds)
+void worker_limit_time(struct worker *worker, struct time_limits limits)
 {
-	worker->live_limit = seconds;
+	worker->live_limits = limits;
+	worker->cpu_used = worker->overran = 0;
 }
 
 int worker_run(struct worker *worker, const struct worker_request *request, struct error *error)

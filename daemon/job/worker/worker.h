@@ -6,6 +6,7 @@
 #include "job/job.h"
 #include "job/worker/claim.h"
 #include "job/worker/stage-list.h"
+#include "job/worker/watchdog.h"
 
 #define WORKER_MAX_MODULES 64
 
@@ -24,8 +25,12 @@ struct worker {
 
 	/* Seconds for one call into a plugin. The first of them that is not 0 holds. */
 	double hang_timeout; /* the user's */
-	double live_limit;
+	struct time_limits live_limits;
 	double size_limit;
+
+	double set_up_limit; /* the least in a live job, for loading and creating plugins */
+	struct control *control;
+	double cpu_used; /* by requests since the live limits were set */
 
 	pid_t pid; /* 0 when there is no process */
 	int socket;
@@ -43,7 +48,8 @@ struct worker {
 
 	/* How the last request failed. */
 	bool hung;
-	bool killed; /* by a signal that is more likely an operator's than a plugin's */
+	double overran; /* the limit, if it hung while at work; or 0 */
+	bool killed;	/* by a signal that is more likely an operator's than a plugin's */
 };
 
 /* One request. The tasks go to the worker, and come back with its results, which may be anything.
@@ -70,8 +76,8 @@ int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_byt
  * its claim. Returns whether the worker now has none. */
 bool worker_rest(struct worker *worker);
 
-/* A live job's limit on one call, in place of the one by size; 0 for none. */
-void worker_limit_time(struct worker *worker, double seconds);
+/* A live job's limits on one call, in place of the one by size. */
+void worker_limit_time(struct worker *worker, struct time_limits limits);
 
 /* These two fail with ERROR_PLUGIN when a plugin fails, crashes or hangs, and name its stage if
  * they can. The next call then gets a new process. */
