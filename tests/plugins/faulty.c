@@ -1,5 +1,6 @@
 /* A sound FEC, a copy with a checksum, that misbehaves when and where its parameters say. */
 #include <string.h>
+#include <time.h>
 #include <wavemend/fec.h>
 
 #include "common/common.h"
@@ -7,6 +8,12 @@
 
 #define PACKET_SIZE 1316
 #define CHECK_SIZE  4
+
+/* Two habits that are no fault, numbered after the misdeeds. */
+#define DAWDLE	      (MISDEED_INIT + 1)
+#define CHATTER	      (MISDEED_INIT + 2)
+#define DAWDLE_CLOCKS (CLOCKS_PER_SEC * 7 / 10)
+#define CHATTER_LINES 8
 
 enum {
 	PARAM_FAULT,
@@ -21,15 +28,16 @@ enum side {
 
 struct faulty {
 	const struct wm_host *host;
-	enum misdeed fault;
+	uint32_t fault;
 	enum side side;
 	uint32_t after;
 	uint32_t until;
 };
 
 /* In the order of enum misdeed. */
-static const char *const faults[] = { "none", "segfault", "abort", "loop", "sleep", "allocate",
-				      "open", "socket",	  "exec",  "init", NULL };
+static const char *const faults[] = { "none",	  "segfault", "abort",	"loop", "sleep",
+				      "allocate", "open",     "socket", "exec", "init",
+				      "dawdle",	  "chatter",  NULL };
 static const char *const sides[] = { "encode", "decode", NULL };
 
 static const struct wm_param params[] = {
@@ -44,7 +52,7 @@ static const struct wm_param params[] = {
 
 static int32_t faulty_create(const struct wm_host *host, const struct wm_value *values, void **self)
 {
-	const enum misdeed fault = values[PARAM_FAULT].integer;
+	const uint32_t fault = values[PARAM_FAULT].integer;
 	struct faulty *faulty;
 
 	if (fault == MISDEED_INIT)
@@ -58,13 +66,27 @@ static int32_t faulty_create(const struct wm_host *host, const struct wm_value *
 	return 0;
 }
 
+static int32_t act(const struct faulty *faulty)
+{
+	const struct wm_host *host = faulty->host;
+
+	if (faulty->fault == DAWDLE)
+		for (const clock_t began = clock(); clock() - began < DAWDLE_CLOCKS;)
+			continue;
+	else if (faulty->fault == CHATTER)
+		for (int i = 0; i < CHATTER_LINES; i++)
+			host->log(host, WM_LOG_WARNING, "line %d", i);
+	else
+		return misdeed_confess(host, faulty->fault, misdeed_commit(faulty->fault));
+	return 0;
+}
+
 static int32_t misbehave(const struct faulty *faulty, enum side side,
 			 struct wm_packet *const *packets, uint32_t count)
 {
 	for (uint32_t i = 0; faulty->fault && faulty->side == side && i < count; i++)
 		if (packets[i]->picture >= faulty->after && packets[i]->picture < faulty->until)
-			return misdeed_confess(faulty->host, faulty->fault,
-					       misdeed_commit(faulty->fault));
+			return act(faulty);
 	return 0;
 }
 

@@ -20,6 +20,7 @@ SYSTEM_TESTS = \
 	tests/system/test-files \
 	tests/system/test-broadcast \
 	tests/system/test-containment \
+	tests/system/test-endurance \
 	tests/system/test-mrf
 if HAVE_AVCODEC
 SYSTEM_TESTS += tests/system/test-lavc
@@ -32,6 +33,9 @@ tests_system_test_broadcast_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_containment_SOURCES = $(SYSTEM_SUPPORT) tests/system/containment.c
 tests_system_test_containment_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_endurance_SOURCES = $(SYSTEM_SUPPORT) tests/system/endurance.c
+tests_system_test_endurance_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_files_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/changes.c \

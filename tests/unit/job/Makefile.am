@@ -5,9 +5,11 @@ tests_unit_test_job_SOURCES = \
 	tests/unit/job/control.c \
 	tests/unit/job/feed.c \
 	tests/unit/job/link-meter.c \
+	tests/unit/job/outbox.c \
 	tests/unit/job/output-queue.c \
 	tests/unit/job/pacer.c \
 	tests/unit/job/patience.c \
+	tests/unit/job/peak.c \
 	tests/unit/job/playout.c \
 	tests/unit/job/rig.c \
 	tests/unit/job/rig.h \
