@@ -95,8 +95,9 @@ Test(access, limits_and_the_cache_are_each_users_own)
 	his = actor_start(bob, "{}");
 	assert_error(await(root, start_job(root, "{}")), "LimitExceeded", "the daemon already");
 
-	assert_json(actor_ask(&hers, "reserve", parse("{'bytes': 10000000}")), "{}");
-	assert_json(actor_ask(&his, "reserve", parse("{'bytes': 10000000}")), "{}");
+	assert_json(actor_ask(&hers, "reserve", parse("{'bytes': 10000000}")),
+		    "{'room': 10000000}");
+	assert_json(actor_ask(&his, "reserve", parse("{'bytes': 10000000}")), "{'room': 10000000}");
 	actor_ask(&hers, "remember", parse("{'key': 'k', 'value': 1}"));
 	assert_json(actor_ask(&his, "recall", parse("{'key': 'k'}")), "{}");
 }

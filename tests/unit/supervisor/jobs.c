@@ -311,14 +311,16 @@ Test(jobs, a_users_jobs_share_one_memory_limit)
 	const struct actor second = actor_start(bus, "{}");
 	const json_t *seventy = parse("{'bytes': 70000000}");
 
-	assert_json(actor_ask(&first, "reserve", seventy), "{}");
-	assert_json(actor_ask(&first, "reserve", parse("{'bytes': 80000000}")), "{}");
+	assert_json(actor_ask(&first, "reserve", seventy), "{'room': 100000000}");
+	assert_json(actor_ask(&first, "reserve", parse("{'bytes': 80000000}")),
+		    "{'room': 100000000}");
 	assert_error(actor_ask(&second, "reserve", seventy), "LimitExceeded",
 		     "80 MB in other jobs");
-	assert_json(actor_ask(&second, "reserve", parse("{'bytes': 20000000}")), "{}");
+	assert_json(actor_ask(&second, "reserve", parse("{'bytes': 20000000}")),
+		    "{'room': 20000000}");
 	actor_finish(&first, "{}");
 	await_signal(bus, "Finished");
-	assert_json(actor_ask(&second, "reserve", seventy), "{}");
+	assert_json(actor_ask(&second, "reserve", seventy), "{'room': 100000000}");
 }
 
 Test(jobs, what_one_job_remembers_the_next_can_recall)
