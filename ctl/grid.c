@@ -48,7 +48,7 @@ static bool parse_range(const char *text, double range[3])
 	size_t count = 0;
 
 	for (char *rest = copy; rest; count++)
-		if (count == 3 || !text_to_quantity(strsep(&rest, ":"), &range[count]))
+		if (count == 3 || !text_to_amount(strsep(&rest, ":"), &range[count]))
 			return false;
 	if (count == 2) {
 		range[2] = range[1];

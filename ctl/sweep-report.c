@@ -119,11 +119,6 @@ void sweep_print(const struct grid *grid, const json_t *rows, const struct invoc
 		table_print(stdout, fields, rows);
 }
 
-static bool read_number(const char *text, double *value)
-{
-	return text_to_real(text, value) || text_to_quantity(text, value);
-}
-
 /* Gives the axis names unless every row has a number there. */
 static void choose_scale(struct plot *plot, const json_t *rows, const char *key,
 			 const json_t *names)
@@ -133,7 +128,7 @@ static void choose_scale(struct plot *plot, const json_t *rows, const char *key,
 	size_t i;
 
 	json_array_foreach (rows, i, row) {
-		if (!strcmp(key, "label") || !read_number(json_get_string(row, key), &value)) {
+		if (!strcmp(key, "label") || !text_to_amount(json_get_string(row, key), &value)) {
 			plot->x_names = names;
 			return;
 		}
@@ -189,7 +184,7 @@ int sweep_draw(struct plot *plot, const struct grid *grid, const json_t *rows,
 		if (plot->x_names)
 			x = (double)index_of(names, json_object_get(row, x_key));
 		else
-			read_number(json_get_string(row, x_key), &x);
+			text_to_amount(json_get_string(row, x_key), &x);
 		name_curve(curve, sizeof(curve), grid, row, x_key, call->operand_count > 1);
 		plot_add(plot, curve, x, json_get_real(row, "psnr"),
 			 json_get_real(row, "psnr_ci95"));

@@ -10,6 +10,8 @@
 
 #include "base/util.h"
 
+#define MAX_NUMBER 64 /* bytes of one with a unit */
+
 bool text_to_integer(const char *text, int64_t *value)
 {
 	char *end;
@@ -47,6 +49,54 @@ bool text_to_quantity(const char *text, double *value)
 		}
 	}
 	return false;
+}
+
+/* Copies what comes before `unit`, less one space. False if the text does not end in it. */
+static bool cut_unit(const char *text, const char *unit, char number[MAX_NUMBER])
+{
+	size_t length = strlen(text);
+
+	if (length <= strlen(unit) || length >= MAX_NUMBER ||
+	    strcmp(text + length - strlen(unit), unit) != 0)
+		return false;
+	length -= strlen(unit);
+	snprintf(number, MAX_NUMBER, "%.*s", (int)(length - (text[length - 1] == ' ')), text);
+	return true;
+}
+
+bool text_to_percentage(const char *text, double *value)
+{
+	char number[MAX_NUMBER], scaled[MAX_NUMBER + sizeof("e-2")];
+
+	if (!cut_unit(text, "%", number) || strpbrk(number, "xX/") || !text_to_real(number, value))
+		return false;
+	/* A division would round twice, and 0.7% would not be quite 0.007. */
+	snprintf(scaled, sizeof(scaled), "%se-2", number);
+	*value = strpbrk(number, "eE") ? *value / 100 : strtod(scaled, NULL);
+	return true;
+}
+
+/* A capital B would be bytes. */
+bool text_to_bitrate(const char *text, double *value)
+{
+	static const char *const units[] = { "bps", "b/s", "bit/s", "bits/s", "bit", "b" };
+	char number[MAX_NUMBER], *space;
+
+	for (size_t i = 0; i < ARRAY_SIZE(units); i++) {
+		if (!cut_unit(text, units[i], number))
+			continue;
+		space = strrchr(number, ' ');
+		if (space && space[1] && strchr("kKmMgG", space[1]))
+			memmove(space, space + 1, strlen(space));
+		return text_to_quantity(number, value);
+	}
+	return false;
+}
+
+bool text_to_amount(const char *text, double *value)
+{
+	return text_to_real(text, value) || text_to_quantity(text, value) ||
+	       text_to_percentage(text, value) || text_to_bitrate(text, value);
 }
 
 bool text_to_bool(const char *text, bool *value)

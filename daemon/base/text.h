@@ -8,8 +8,11 @@
 
 /* Each takes the whole string or returns false. */
 bool text_to_integer(const char *text, int64_t *value);
-bool text_to_real(const char *text, double *value);	/* finite; also a fraction such as 2/3 */
-bool text_to_quantity(const char *text, double *value); /* a real with an optional k, M or G */
+bool text_to_real(const char *text, double *value);	  /* finite; also a fraction such as 2/3 */
+bool text_to_quantity(const char *text, double *value);	  /* a real with an optional k, M or G */
+bool text_to_percentage(const char *text, double *value); /* 10% is 0.1 */
+bool text_to_bitrate(const char *text, double *value); /* a quantity, then bps, bit/s or the like */
+bool text_to_amount(const char *text, double *value);  /* any of the four above */
 bool text_to_bool(const char *text, bool *value);
 
 /* Replaces control characters and broken UTF-8 with '?'. */

@@ -81,10 +81,12 @@ static int parse_real(const struct option_parser *parser, const char *text,
 		      struct settings *settings, struct error *error)
 {
 	double *value = field_of(parser, settings);
+	const bool is_rate = value == &settings->bitrate;
 
-	if (!text_to_real(text, value) && !text_to_quantity(text, value))
-		return fail(error, ERROR_OPTION, "%s=%s is not a number such as 0.5 or 2M",
-			    parser->key, text);
+	if (!text_to_real(text, value) && !text_to_quantity(text, value) &&
+	    !(is_rate && text_to_bitrate(text, value)))
+		return fail(error, ERROR_OPTION, "%s=%s is not a number such as 0.5 or 2M%s",
+			    parser->key, text, is_rate ? ", or bits a second such as 2Mbps" : "");
 	if (*value < parser->min || *value > parser->max)
 		return fail(error, ERROR_OPTION,
 			    "%s=%s is out of range; use a number from %g to %g", parser->key, text,

@@ -54,6 +54,12 @@ static int parse_choice(const struct wm_param *param, const char *text, struct w
 	return fail(error, ERROR_OPTION, "%s=%s is not one of %s", param->name, text, valid);
 }
 
+/* Only a share can be a percentage: 10% of a decibel or of a length would be a guess. */
+static bool parse_real(const struct wm_param *param, const char *text, double *value)
+{
+	return text_to_real(text, value) || (param->max <= 1 && text_to_percentage(text, value));
+}
+
 int param_parse(const struct wm_param *param, const char *text, struct wm_value *value,
 		struct error *error)
 {
@@ -70,7 +76,8 @@ int param_parse(const struct wm_param *param, const char *text, struct wm_value 
 		value->integer = flag;
 		return 0;
 	}
-	if (whole ? !text_to_integer(text, &value->integer) : !text_to_real(text, &value->real))
+	if (whole ? !text_to_integer(text, &value->integer)
+		  : !parse_real(param, text, &value->real))
 		return fail(error, ERROR_OPTION, "%s=%s is not a %snumber", param->name, text,
 			    whole ? "whole " : "");
 	if (!param_in_range(param, value))

@@ -4,4 +4,6 @@ tests_unit_test_pipeline_SOURCES = \
 	tests/unit/pipeline/error-stage.c \
 	tests/unit/pipeline/params.c \
 	tests/unit/pipeline/source-coder.c
+	tests/unit/pipeline/numbers.c \
+	tests/unit/pipeline/params.c
 tests_unit_test_pipeline_LDADD = $(TEST_LIBS)

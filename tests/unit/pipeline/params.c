@@ -31,6 +31,18 @@ Test(params, later_keys_win_and_the_rest_keep_their_defaults)
 	cr_assert_str_eq(text, "x:list=7,ber=0.125,raw=yes");
 }
 
+Test(params, only_a_share_can_be_a_percentage)
+{
+	const struct wm_param level = WM_REAL_PARAM("ebn0", WM_SCOPE_ENCODER, "0", -30, 60, "dB");
+	struct wm_value value;
+	struct error error;
+
+	assert_ok(param_parse(&declared[1], "10%", &value, &error));
+	cr_assert_eq(value.real, 0.1);
+	cr_assert_eq(param_parse(&declared[1], "60%", &value, &error), ERROR_OPTION);
+	cr_assert_eq(param_parse(&level, "10%", &value, &error), ERROR_OPTION);
+}
+
 Test(params, a_path_may_hold_a_comma)
 {
 	const struct named_file files[] = { { "a,b.txt", (const uint8_t *)"01", 2 }, { 0 } };
