@@ -21,10 +21,16 @@ liblink_a_SOURCES = \
 	daemon/link/parser.h \
 	daemon/link/reader.c \
 	daemon/link/reader.h \
+	daemon/link/transport/address.c \
+	daemon/link/transport/address.h \
 	daemon/link/transport/bytes.c \
 	daemon/link/transport/datagram.c \
 	daemon/link/transport/transport.c \
-	daemon/link/transport/transport.h
+	daemon/link/transport/transport.h \
+	daemon/link/transport/url-query.c \
+	daemon/link/transport/url-query.h \
+	daemon/link/transport/url.c \
+	daemon/link/transport/url.h
 
 # One CRC-32C serves the link and the plugins, which can include nothing of the daemon's.
 liblink_a_SOURCES += plugins/common/crc.c plugins/common/crc.h

@@ -20,7 +20,8 @@ FUZZ_TARGETS = \
 	tests/fuzz/scene.h \
 	tests/fuzz/tape.c \
 	tests/fuzz/tape.h \
-	tests/fuzz/transform.c
+	tests/fuzz/transform.c \
+	tests/fuzz/url.c
 FUZZ_LIBS = libctl.a libpipeline.a liblink.a $(MEDIA_LIBS) $(SUPERVISOR_LIBS) -ldl
 
 if HAVE_CRITERION

@@ -21,6 +21,7 @@ static const struct campaign {
 } campaigns[] = {
 	{ "media", 1, { &fuzz_media } },
 	{ "options", 1, { &fuzz_options } },
+	{ "url", 1, { &fuzz_url } },
 	{ "link", 1, { &fuzz_link } },
 	{ "group", 2, { &fuzz_group, &fuzz_pipeline } },
 	{ "source", 3, { &fuzz_entropy, &fuzz_transform, &fuzz_conceal } },

@@ -77,6 +77,7 @@ static void fuzz(const struct fuzz_target *target, uint32_t seeds, uint32_t muta
 /* Seeds go round the algorithms, so there are enough for each to have one. */
 FUZZ(media, 64, 50)
 FUZZ(options, 64, 20)
+FUZZ(url, 64, 200)
 FUZZ(link, 32, 10)
 FUZZ(group, 32, 3)
 FUZZ(pipeline, 32, 1)

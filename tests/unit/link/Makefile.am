@@ -10,4 +10,5 @@ tests_unit_test_link_SOURCES = \
 	tests/unit/link/sample.c \
 	tests/unit/link/sample.h \
 	tests/unit/link/transport.c
+	tests/unit/link/url.c
 tests_unit_test_link_LDADD = $(TEST_LIBS)
