@@ -32,6 +32,8 @@ libctl_a_SOURCES = \
 	ctl/query.h \
 	ctl/report.c \
 	ctl/report.h \
+	ctl/resolve.c \
+	ctl/resolve.h \
 	ctl/statistics.c \
 	ctl/statistics.h \
 	ctl/sweep-report.c \
@@ -66,7 +68,7 @@ wavemendctl_SOURCES = \
 	ctl/commands/tune.c \
 	ctl/commands/unload.c \
 	ctl/main.c
-wavemendctl_LDADD = libctl.a $(BUS_LIBS)
+wavemendctl_LDADD = libctl.a liblink.a $(BUS_LIBS)
 
 completiondir = $(datadir)/bash-completion/completions
 completion_DATA = ctl/wavemendctl

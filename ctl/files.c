@@ -13,8 +13,24 @@
 #define MAX_LINKS   40 /* as in the kernel */
 #define DESCRIPTORS "/proc/self/fd"
 
+/* The length of the "rtp" in "rtp://...", or 0. */
+static int scheme_length(const char *path)
+{
+	const size_t length = strcspn(path, ":/");
+
+	return strncmp(path + length, "://", 3) ? 0 : (int)length;
+}
+
 static int fail_file(const struct file *file, struct error *error)
 {
+	if (errno == ENOENT && scheme_length(file->name))
+		return fail(
+			error, ERROR_OPTION,
+			"%s: %.*s:// is not supported; a link is udp://HOST:PORT, a file or a pipe",
+			file->name, scheme_length(file->name), file->name);
+	if (errno == ENOENT && path_is_host_and_port(file->name))
+		return fail(error, ERROR_IO, "%s: %m; an address is written udp://HOST:PORT",
+			    file->name);
 	return fail(error, ERROR_IO, "%s: %m", file->name);
 }
 
@@ -217,6 +233,7 @@ void file_close(struct file *file)
 		unlink(file->temporary);
 	free(file->temporary);
 	free(file->target);
+	free(file->own_name);
 	*file = FILE_CLOSED;
 }
 
@@ -225,6 +242,14 @@ bool paths_are_one_file(const char *a, const char *b)
 	struct stat first, second;
 
 	return !stat(a, &first) && !stat(b, &second) && same_file(&first, &second);
+}
+
+bool path_is_host_and_port(const char *path)
+{
+	const char *colon = strrchr(path, ':');
+
+	return colon && colon[1] && !colon[1 + strspn(colon + 1, "0123456789")] &&
+	       !strchr(path, '/');
 }
 
 bool path_has_extension(const char *path, const char *extension)

@@ -9,6 +9,7 @@
 
 struct file {
 	const char *name; /* for messages */
+	char *own_name;	  /* what `name` points to, if that is not borrowed */
 	int fd;
 	bool standard;	 /* it is standard input or output, under whatever name */
 	char *target;	 /* the path that file_commit() gives it, or NULL if written in place */
@@ -26,6 +27,9 @@ int file_commit(struct file *file, struct error *error);
 void file_close(struct file *file);
 
 bool paths_are_one_file(const char *a, const char *b);
+
+/* Whether it looks like HOST:PORT, and so like an address that lacks its scheme. */
+bool path_is_host_and_port(const char *path);
 
 /* Ignoring case; `extension` has its dot. */
 bool path_has_extension(const char *path, const char *extension);

@@ -15,12 +15,14 @@ struct job_files {
 	struct file files[JOB_MAX_FILES];
 	const char *roles[JOB_MAX_FILES];
 	size_t count;
+	json_t *options; /* the request's, and those that a URL stands for */
 };
 
 static void job_files_close(struct job_files *set)
 {
 	for (size_t i = 0; i < set->count; i++)
 		file_close(&set->files[i]);
+	json_decref(set->options);
 }
 
 static struct file *add_file(struct job_files *set, const char *role)
@@ -31,15 +33,13 @@ static struct file *add_file(struct job_files *set, const char *role)
 }
 
 static int open_socket(struct file *file, const char *url, bool allowed, enum udp_end end,
-		       struct error *error)
+		       json_t *options, struct error *error)
 {
 	if (!allowed)
 		return fail(error, ERROR_OPTION,
 			    "%s: only the output of send and the input of receive can be a URL",
 			    url);
-	file->name = url;
-	file->fd = udp_open(url, end, error);
-	return MIN(file->fd, 0);
+	return udp_open(file, url, end, options, error);
 }
 
 static int add_input(struct job_files *set, const struct job_request *request, const char *path,
@@ -47,8 +47,9 @@ static int add_input(struct job_files *set, const struct job_request *request, c
 {
 	struct file *file = add_file(set, "input");
 
-	if (udp_is_url(path))
-		return open_socket(file, path, request->link == LINK_INPUT, UDP_RECEIVER, error);
+	if (url_is_udp(path))
+		return open_socket(file, path, request->link == LINK_INPUT, UDP_RECEIVER,
+				   set->options, error);
 	for (const struct file *other = set->files; other < file; other++)
 		if (other->standard && !strcmp(path, "-"))
 			return fail(error, ERROR_OPTION, "only one input can be standard input");
@@ -60,14 +61,15 @@ static int add_output(struct job_files *set, const struct job_request *request, 
 {
 	struct file *file = add_file(set, role);
 
-	if (udp_is_url(path))
-		return open_socket(file, path, request->link == LINK_OUTPUT, UDP_SENDER, error);
+	if (url_is_udp(path))
+		return open_socket(file, path, request->link == LINK_OUTPUT, UDP_SENDER,
+				   set->options, error);
 	return file_open_output(file, path, set->files, set->count - 1, error);
 }
 
 static int check_output_name(const struct job_request *request, struct error *error)
 {
-	if (!request->output || udp_is_url(request->output))
+	if (!request->output || url_is_udp(request->output))
 		return 0;
 	if (!request->output_is_video)
 		return output_check_stream(request->output, error);
@@ -85,7 +87,8 @@ static int open_files(struct job_files *set, const struct client *client,
 	if (request->input_count + !!request->output + !!request->picture > most)
 		return fail(error, ERROR_LIMIT, "a job on the %s daemon can have at most %zu files",
 			    bus_names[client->choice], most);
-	r = check_output_name(request, error);
+	set->options = json_copy((json_t *)request->options);
+	r = set->options ? check_output_name(request, error) : fail_memory(error);
 	for (size_t i = 0; r >= 0 && i < request->input_count; i++)
 		r = add_input(set, request, request->inputs[i], error);
 	if (r >= 0 && request->output)
@@ -119,7 +122,7 @@ static int start(struct client *client, const struct job_request *request,
 		 const struct job_files *set, json_t **path, struct error *error)
 {
 	AUTO_BUS_MESSAGE sd_bus_message *call = NULL;
-	AUTO_JSON json_t *options = json_copy((json_t *)request->options);
+	json_t *options = set->options;
 	const char *container = request->output && request->output_is_video
 					? output_container(request->output)
 					: NULL;
@@ -127,8 +130,8 @@ static int start(struct client *client, const struct job_request *request,
 
 	if (r < 0)
 		return r;
-	if (!options || (container && !json_object_get(options, "container") &&
-			 json_object_set_new(options, "container", json_string(container)) < 0))
+	if (container && !json_object_get(options, "container") &&
+	    json_object_set_new(options, "container", json_string(container)) < 0)
 		return fail_memory(error);
 	r = sd_bus_message_append(call, "s", request->kind);
 	if (r >= 0)

@@ -64,19 +64,11 @@ static bool holds_video(const char *path)
 	return !strcmp(start, "YUV4MPEG2") || !strncmp(start, "P5", 2) || !strncmp(start, "P2", 2);
 }
 
-static bool is_host_and_port(const char *path)
-{
-	const char *colon = strrchr(path, ':');
-
-	return colon && colon[1] && !colon[1 + strspn(colon + 1, "0123456789")] &&
-	       !strchr(path, '/');
-}
-
 int output_check_stream(const char *path, struct error *error)
 {
-	if (!strcmp(path, "-") || path_has_extension(path, STREAM_EXTENSION))
+	if (!strcmp(path, "-") || strstr(path, "://") || path_has_extension(path, STREAM_EXTENSION))
 		return 0;
-	if (is_host_and_port(path))
+	if (path_is_host_and_port(path))
 		return fail(error, ERROR_OPTION,
 			    "%s: send takes an address as udp://%s; for a file, write ./%s", path,
 			    path, path);

@@ -1,201 +1,231 @@
-/* Makes unicast and multicast UDP sockets, for IPv4 and IPv6. */
+/* Makes UDP sockets that a job can keep working while the network changes. */
 #include "ctl/udp.h"
 
-#include <net/if.h>
-#include <netinet/in.h>
-
 #include "base/text.h"
-
-#define SCHEME "udp://"
+#include "base/timing.h"
+#include "ctl/print.h"
+#include "ctl/resolve.h"
+#include "link/frame.h"
+#include "link/transport/transport.h"
 
 /* Bytes, which is two seconds at 30 Mbit/s. Without privilege, net.core.rmem_max caps it. */
 #define RECEIVE_BUFFER (8 << 20)
 
-bool udp_is_url(const char *text)
-{
-	return !strncasecmp(text, SCHEME, strlen(SCHEME));
-}
-
-static int parse_address(char *address, struct udp_url *url, struct error *error)
-{
-	char *colon = strrchr(address, ':');
-	char *host = address + (address[0] == '@'); /* as VLC writes a receiver's */
-	int64_t port;
-
-	if (!colon || strchr(colon, ']'))
-		return fail(error, ERROR_OPTION, "no port; write " SCHEME "HOST:PORT");
-	*colon = '\0';
-	if (!text_to_integer(colon + 1, &port) || port < 1 || port > UINT16_MAX)
-		return fail(error, ERROR_OPTION, "the port must be a number from 1 to 65535");
-	if (host[0] == '[' && colon[-1] == ']') {
-		colon[-1] = '\0';
-		host++;
-	} else if (strchr(host, ':')) {
-		return fail(error, ERROR_OPTION,
-			    "an IPv6 address goes in brackets, as in " SCHEME "[::1]:5000");
-	}
-	if (snprintf(url->host, sizeof(url->host), "%s", host) >= (int)sizeof(url->host))
-		return fail(error, ERROR_OPTION, "the host's name is too long");
-	url->port = port;
-	return 0;
-}
-
-static int parse_setting(char *value, struct udp_url *url, struct error *error)
-{
-	const char *key = strsep(&value, "=");
-	int64_t ttl;
-
-	if (value && !strcmp(key, "ttl")) {
-		if (!text_to_integer(value, &ttl) || ttl < 0 || ttl > UINT8_MAX)
-			return fail(error, ERROR_OPTION, "ttl must be a number from 0 to 255");
-		url->ttl = ttl;
-	} else if (value && !strcmp(key, "iface")) {
-		url->interface = if_nametoindex(value);
-		if (!url->interface)
-			return fail(error, ERROR_OPTION, "no network interface is called '%s'",
-				    value);
-	} else {
-		return fail(error, ERROR_OPTION, "'%s' is neither ttl=HOPS nor iface=NAME", key);
-	}
-	return 0;
-}
-
-int udp_parse(const char *text, struct udp_url *url, struct error *error)
-{
-	AUTO_FREE char *copy = strdup(text + strlen(SCHEME));
-	char *rest = copy;
-	int r;
-
-	if (!copy)
-		return fail_memory(error);
-	*url = (struct udp_url){ .ttl = -1 };
-	r = parse_address(strsep(&rest, "?"), url, error);
-	while (r >= 0 && rest)
-		r = parse_setting(strsep(&rest, "&?"), url, error);
-	return r;
-}
+#define LOOPBACK_INDEX 1
 
 static int set_option(int fd, int level, int name, int value)
 {
 	return setsockopt(fd, level, name, &value, sizeof(value));
 }
 
-static bool is_multicast(const struct addrinfo *address)
+/* Sets whichever of two options is that of the host's family. */
+static int set_ip_option(int fd, const struct ip_address *host, int v4, int v6, int value)
 {
-	const struct sockaddr_in *v4 = (const void *)address->ai_addr;
-	const struct sockaddr_in6 *v6 = (const void *)address->ai_addr;
-
-	if (address->ai_family == AF_INET6)
-		return IN6_IS_ADDR_MULTICAST(&v6->sin6_addr);
-	return IN_MULTICAST(ntohl(v4->sin_addr.s_addr));
+	return set_option(fd, address_level(host), host->family == AF_INET6 ? v6 : v4, value);
 }
 
-static int level_of(const struct addrinfo *address)
+/* Only the routes know a subnet's broadcast address. To connect sends nothing. */
+static bool is_broadcast(const struct endpoint *endpoint)
 {
-	return address->ai_family == AF_INET6 ? IPPROTO_IPV6 : IPPROTO_IP;
+	const union socket_address to = address_with_port(&endpoint->host, endpoint->port);
+	AUTO_CLOSE int probe = -1;
+
+	if (endpoint->host.family != AF_INET)
+		return false;
+	if (endpoint->host.v4.s_addr == htonl(INADDR_BROADCAST))
+		return true;
+	probe = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	return probe >= 0 && connect(probe, &to.any, sizeof(to.v4)) < 0 && errno == EACCES &&
+	       !set_option(probe, SOL_SOCKET, SO_BROADCAST, 1) &&
+	       !connect(probe, &to.any, sizeof(to.v4));
 }
 
-static int set_hops(int fd, const struct addrinfo *address, int hops)
+static int check_sender(const struct url *url, struct error *error)
 {
-	static const int names[2][2] = { { IP_TTL, IP_MULTICAST_TTL },
-					 { IPV6_UNICAST_HOPS, IPV6_MULTICAST_HOPS } };
-
-	return set_option(fd, level_of(address),
-			  names[address->ai_family == AF_INET6][is_multicast(address)], hops);
-}
-
-static int set_multicast_interface(int fd, const struct addrinfo *address, int interface)
-{
-	const struct ip_mreqn request = { .imr_ifindex = interface };
-
-	if (address->ai_family == AF_INET6)
-		return set_option(fd, IPPROTO_IPV6, IPV6_MULTICAST_IF, interface);
-	return setsockopt(fd, IPPROTO_IP, IP_MULTICAST_IF, &request, sizeof(request));
-}
-
-static int set_up_sender(int fd, const struct addrinfo *address, const struct udp_url *url,
-			 struct error *error)
-{
-	if (url->ttl >= 0 && set_hops(fd, address, url->ttl) < 0)
-		return fail(error, ERROR_IO, "cannot set ttl=%d: %m", url->ttl);
-	if (url->interface && set_multicast_interface(fd, address, url->interface) < 0)
-		return fail(error, ERROR_IO, "cannot send through that interface: %m");
-	if (connect(fd, address->ai_addr, address->ai_addrlen) < 0)
-		return fail(error, ERROR_IO, "cannot send there: %m%s",
-			    is_multicast(address) && !url->interface ? "; try ?iface=NAME" : "");
+	if (url->endpoint.host.family == AF_UNSPEC)
+		return fail(error, ERROR_OPTION,
+			    "no host to send to; write " URL_SCHEME "HOST:PORT");
+	if (url->endpoint.source_count)
+		return fail(error, ERROR_OPTION,
+			    "only a receiver picks sources; a sender's own address goes in "
+			    "localaddr=");
+	if (!url->broadcast && is_broadcast(&url->endpoint))
+		return fail(error, ERROR_OPTION, "that is a broadcast address, and broadcast=0");
+	if (url->packet_size != URL_UNSET &&
+	    (url->packet_size < FRAME_MIN_SIZE || url->packet_size > FRAME_MAX_SIZE))
+		return fail(error, ERROR_OPTION, "a sender's pkt_size must be from %d to %d",
+			    FRAME_MIN_SIZE, FRAME_MAX_SIZE);
 	return 0;
 }
 
-static int join_group(int fd, const struct addrinfo *address, const struct udp_url *url,
+static int set_hops(int fd, const struct ip_address *host, int hops)
+{
+	if (address_is_multicast(host))
+		return set_ip_option(fd, host, IP_MULTICAST_TTL, IPV6_MULTICAST_HOPS, hops);
+	return set_ip_option(fd, host, IP_TTL, IPV6_UNICAST_HOPS, hops);
+}
+
+static int set_up_sender(int fd, const struct url *url, struct error *error)
+{
+	const struct timeval patience = { .tv_usec = (suseconds_t)(1e6 * TRANSPORT_SEND_WAIT) };
+	const struct ip_address *host = &url->endpoint.host, any = { .family = host->family };
+	const union socket_address from = address_with_port(&any, MAX(url->local_port, 0));
+
+	set_ip_option(fd, host, IP_RECVERR, IPV6_RECVERR, 1);
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
+	set_option(fd, SOL_SOCKET, SO_BROADCAST, url->broadcast != 0);
+	set_option(fd, SOL_SOCKET, SO_REUSEADDR, url->reuse > 0);
+	if (url->buffer_size > 0)
+		set_option(fd, SOL_SOCKET, SO_SNDBUF, url->buffer_size);
+	if (url->ttl != URL_UNSET && set_hops(fd, host, url->ttl) < 0)
+		return fail(error, ERROR_IO, "cannot set ttl=%d: %m", url->ttl);
+	/* The two low bits of that byte are ECN's. */
+	if (url->dscp != URL_UNSET &&
+	    set_ip_option(fd, host, IP_TOS, IPV6_TCLASS, url->dscp << 2) < 0)
+		return fail(error, ERROR_IO, "cannot set dscp=%d: %m", url->dscp);
+	if (url->local_port > 0 && bind(fd, &from.any, address_socket_size(host)) < 0)
+		return fail(error, ERROR_IO, "cannot send from port %d: %m", url->local_port);
+	return 0;
+}
+
+/* FFmpeg would listen on localaddr and localport, and pay no heed to the host and the port. */
+static int check_receiver(const struct url *url, struct error *error)
+{
+	const struct endpoint *endpoint = &url->endpoint;
+
+	if (url->connect > 0)
+		return fail(
+			error, ERROR_OPTION,
+			"connect=1 is not supported; to hear one sender, write sources=ADDRESS");
+	if (address_is_multicast(&endpoint->host))
+		return 0;
+	if (url->local_port > 0 && url->local_port != endpoint->port)
+		return fail(error, ERROR_OPTION,
+			    "the port and localport differ, and a receiver listens on one");
+	if (!address_is_any(&endpoint->host) && !address_is_any(&endpoint->local) &&
+	    !address_equal(&endpoint->host, &endpoint->local))
+		return fail(error, ERROR_OPTION,
+			    "the host and localaddr differ, and a receiver listens on one");
+	return 0;
+}
+
+/* Returns 1 if the address is not this machine's yet. */
+static int bind_early(int fd, const struct endpoint *endpoint)
+{
+	union socket_address own = address_with_port(&endpoint->host, endpoint->port);
+	const socklen_t size = address_socket_size(&endpoint->host);
+
+	if (address_needs_zone(&endpoint->host))
+		own.v6.sin6_scope_id = if_nametoindex(endpoint->interface) ?: LOOPBACK_INDEX;
+	if (!bind(fd, &own.any, size))
+		return 0;
+	if (errno != EADDRNOTAVAIL || set_option(fd, IPPROTO_IP, IP_FREEBIND, 1) < 0)
+		return -1;
+	return bind(fd, &own.any, size) < 0 ? -1 : 1;
+}
+
+static int set_up_receiver(int fd, const struct url *url, struct error *error)
+{
+	const struct endpoint *endpoint = &url->endpoint;
+	const struct ip_address *host = &endpoint->host;
+	const int buffer = url->buffer_size > 0 ? url->buffer_size : RECEIVE_BUFFER;
+	/* A group's receivers each get a copy. On a unicast port one would starve the other. */
+	const bool shared = address_is_multicast(host) || is_broadcast(endpoint);
+	int r;
+
+	if (set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, buffer) < 0)
+		set_option(fd, SOL_SOCKET, SO_RCVBUF, buffer);
+	if (host->family == AF_INET6)
+		set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 0);
+	set_option(fd, SOL_SOCKET, SO_REUSEADDR, url->reuse == URL_UNSET ? shared : url->reuse);
+	/* Or it would hear its group on every interface where another socket has joined. */
+	if (address_is_multicast(host) && host->family == AF_INET)
+		set_option(fd, IPPROTO_IP, IP_MULTICAST_ALL, 0);
+	r = set_ip_option(fd, host, IP_PKTINFO, IPV6_RECVPKTINFO, 1);
+	if (r >= 0)
+		r = bind_early(fd, endpoint);
+	if (r < 0)
+		return fail(error, ERROR_IO, "cannot listen there: %m");
+	if (r)
+		print_message("warning: %s is not an address of this machine; waiting until it is",
+			      address_print(host).text);
+	/* A zone ties the socket to one index. To disconnect unties it, and keeps the address. */
+	if (address_needs_zone(host) &&
+	    connect(fd, &(struct sockaddr){ .sa_family = AF_UNSPEC }, sizeof(struct sockaddr)) < 0)
+		return fail(error, ERROR_IO, "cannot listen there: %m");
+	return 0;
+}
+
+static int open_socket(struct file *file, struct url *url, enum udp_end end, struct error *error)
+{
+	struct transport transport;
+	const int r = (end == UDP_SENDER ? check_sender : check_receiver)(url, error);
+
+	if (r < 0)
+		return r;
+	if (end == UDP_RECEIVER)
+		endpoint_settle_receiver(&url->endpoint);
+	file->fd = socket(url->endpoint.host.family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	if (file->fd < 0)
+		return fail(error, ERROR_IO, "cannot make a socket: %m");
+	if (end == UDP_SENDER)
+		return set_up_sender(file->fd, url, error);
+	if (set_up_receiver(file->fd, url, error) < 0)
+		return error->code;
+	/* Joins now if it can, so that nothing is missed while the job starts. */
+	transport = transport_of(file->fd, file->name);
+	transport_tend(&transport, 0);
+	return 0;
+}
+
+static int add_option(json_t *options, const char *option, const char *key, double value,
 		      struct error *error)
 {
-	struct group_req request = { .gr_interface = url->interface };
+	const char *given = json_string_value(json_object_get(options, option));
+	double number;
 
-	memcpy(&request.gr_group, address->ai_addr, address->ai_addrlen);
-	if (setsockopt(fd, level_of(address), MCAST_JOIN_GROUP, &request, sizeof(request)) < 0)
-		return fail(error, ERROR_IO, "cannot join the group: %m%s",
-			    url->interface ? "" : "; try ?iface=NAME");
+	if (!given)
+		return json_object_set_new(options, option, json_sprintf("%.10g", value)) < 0
+			       ? fail_memory(error)
+			       : 0;
+	if (text_to_real(given, &number) && number != value)
+		return fail(error, ERROR_OPTION, "%s and --%s disagree", key, option);
 	return 0;
 }
 
-static int set_up_receiver(int fd, const struct addrinfo *address, const struct udp_url *url,
-			   struct error *error)
+static int add_options(const struct url *url, enum udp_end end, json_t *options,
+		       struct error *error)
 {
-	if (set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, RECEIVE_BUFFER) < 0)
-		set_option(fd, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
-	if (address->ai_family == AF_INET6)
-		set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 0);
-	/* A group's receivers each get a copy. On a unicast port one would starve the other. */
-	set_option(fd, SOL_SOCKET, SO_REUSEADDR, is_multicast(address));
-	if (bind(fd, address->ai_addr, address->ai_addrlen) < 0)
-		return fail(error, ERROR_IO, "cannot listen there: %m");
-	return is_multicast(address) ? join_group(fd, address, url, error) : 0;
+	if (end == UDP_SENDER && url->packet_size != URL_UNSET)
+		return add_option(options, "frame-size", "pkt_size", url->packet_size, error);
+	if (end == UDP_RECEIVER && url->timeout > 0)
+		return add_option(options, "timeout", "timeout=", url->timeout / 1e6, error);
+	return 0;
 }
 
-static int open_address(const struct addrinfo *address, const struct udp_url *url, enum udp_end end,
-			struct error *error)
+static int rename_in_numbers(struct file *file, const struct endpoint *endpoint,
+			     struct error *error)
 {
-	AUTO_CLOSE int fd = socket(address->ai_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-	struct sockaddr_in6 *v6 = (void *)address->ai_addr;
-	int r;
-
-	if (fd < 0)
-		return fail(error, ERROR_IO, "cannot make a socket: %m");
-	if (url->interface && !is_multicast(address))
-		return fail(error, ERROR_OPTION, "iface is for multicast addresses only");
-	if (url->interface && address->ai_family == AF_INET6)
-		v6->sin6_scope_id = url->interface; /* which a link-local group must have */
-	r = (end == UDP_SENDER ? set_up_sender : set_up_receiver)(fd, address, url, error);
-	return r < 0 ? r : TAKE(fd, -1);
+	file->own_name = malloc(URL_MAX);
+	if (!file->own_name)
+		return fail_memory(error);
+	endpoint_print(endpoint, file->own_name);
+	file->name = file->own_name;
+	return 0;
 }
 
-static int open_url(const struct udp_url *url, enum udp_end end, struct error *error)
+int udp_open(struct file *file, const char *text, enum udp_end end, json_t *options,
+	     struct error *error)
 {
-	const struct addrinfo hints = { .ai_socktype = SOCK_DGRAM,
-					.ai_flags = AI_NUMERICSERV | AI_PASSIVE };
-	struct addrinfo *addresses;
-	char port[8];
-	int r;
+	struct url url;
+	int r = resolve_url(text, &url, error);
 
-	if (!url->host[0] && end == UDP_SENDER)
-		return fail(error, ERROR_OPTION, "no host to send to; write " SCHEME "HOST:PORT");
-	snprintf(port, sizeof(port), "%u", url->port);
-	r = getaddrinfo(url->host[0] ? url->host : NULL, port, &hints, &addresses);
-	if (r)
-		return fail(error, ERROR_IO, "%s", gai_strerror(r));
-	r = ERROR_IO;
-	for (const struct addrinfo *at = addresses; at && r < 0; at = at->ai_next)
-		r = open_address(at, url, end, error);
-	freeaddrinfo(addresses);
-	return r;
-}
-
-int udp_open(const char *text, enum udp_end end, struct error *error)
-{
-	struct udp_url url;
-	int r = udp_parse(text, &url, error);
-
+	*file = (struct file){ .name = text, .fd = -1 };
+	if (r > 0)
+		r = rename_in_numbers(file, &url.endpoint, error);
 	if (r >= 0)
-		r = open_url(&url, end, error);
-	return r < 0 ? error_prefix(error, "%.200s", text) : r;
+		r = open_socket(file, &url, end, error);
+	if (r >= 0 && options)
+		r = add_options(&url, end, options, error);
+	return r < 0 ? error_prefix(error, "%.200s", text) : 0;
 }

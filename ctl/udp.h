@@ -1,27 +1,18 @@
-/* Opens the socket of a live job: udp://HOST:PORT[?ttl=HOPS&iface=NAME]. */
+/* Opens the socket of a live job. link/transport/url.h has the form of its address. */
 #ifndef CTL_UDP_H
 #define CTL_UDP_H
 
-#include <netdb.h>
-
-#include "ctl/command.h"
-
-struct udp_url {
-	char host[NI_MAXHOST]; /* without brackets; empty for every local address */
-	uint16_t port;
-	int ttl;		/* -1 for the system's default */
-	unsigned int interface; /* an index, or 0 to let the routes decide */
-};
+#include "ctl/files.h"
+#include "link/transport/url.h"
 
 enum udp_end {
-	UDP_SENDER,   /* connected */
-	UDP_RECEIVER, /* bound, and a member if the address is a multicast group's */
+	UDP_SENDER,   /* with no peer, since the job addresses each datagram */
+	UDP_RECEIVER, /* bound, and a member if the address is a group's that can be joined yet */
 };
 
-bool udp_is_url(const char *text);
-int udp_parse(const char *text, struct udp_url *url, struct error *error);
-
-/* Returns the socket. */
-int udp_open(const char *text, enum udp_end end, struct error *error);
+/* The job must be given the file's name with its descriptor. That is `text`, or a URL with numbers
+ * in place of its host names. Keys that stand for options are added to `options`, if not NULL. */
+int udp_open(struct file *file, const char *text, enum udp_end end, json_t *options,
+	     struct error *error);
 
 #endif

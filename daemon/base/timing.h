@@ -32,6 +32,19 @@
 #define SENDER_LEAD_FACTOR 3
 #define SENDER_END_SECONDS 0.05 /* over which the end of the stream is announced */
 
+/* The transport: the least between two looks at the network, how long a send waits for room, and
+ * the silence after which a multicast group is joined afresh. */
+#define TRANSPORT_TEND_LEAST 0.1
+#define TRANSPORT_SEND_WAIT  0.2
+#define MEMBERSHIP_SILENCE   2.0
+
+/* An outage begins once sends have failed for so long, and ends once none has for so long. ICMP
+ * refusals get longer: a receiver may be restarting, and they come as seldom as every 3 s. */
+#define OUTAGE_LOST	     0.5
+#define OUTAGE_LOST_QUIET    0.5
+#define OUTAGE_REFUSED	     2.0
+#define OUTAGE_REFUSED_QUIET 4.0
+
 /* The assembler. */
 #define ASSEMBLER_REORDER 0.08 /* that a frame may trail the next group's */
 #define ASSEMBLER_STALL	  0.25 /* that a sender may pause within a group */

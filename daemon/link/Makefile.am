@@ -25,6 +25,15 @@ liblink_a_SOURCES = \
 	daemon/link/transport/address.h \
 	daemon/link/transport/bytes.c \
 	daemon/link/transport/datagram.c \
+	daemon/link/transport/datagram.h \
+	daemon/link/transport/interface.c \
+	daemon/link/transport/interface.h \
+	daemon/link/transport/listener.c \
+	daemon/link/transport/membership.c \
+	daemon/link/transport/membership.h \
+	daemon/link/transport/outage.c \
+	daemon/link/transport/outage.h \
+	daemon/link/transport/sender.c \
 	daemon/link/transport/transport.c \
 	daemon/link/transport/transport.h \
 	daemon/link/transport/url-query.c \

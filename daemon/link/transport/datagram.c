@@ -4,30 +4,8 @@
 #include "base/util.h"
 #include "link/transport/transport.h"
 
-/* Errors that no later datagram would be spared. */
-static bool is_lasting(int number)
-{
-	return number == EMSGSIZE || number == EDESTADDRREQ || number == ENOTCONN ||
-	       number == EACCES;
-}
-
-/* What the network says of one datagram is loss like any other: nobody may be listening yet, or
- * the link may be down for a while. */
-static int send_datagram(const struct transport *transport, const void *data, size_t size,
-			 struct error *error)
-{
-	ssize_t r = send(transport->fd, data, size, MSG_NOSIGNAL);
-
-	if (r < 0 && errno == ECONNREFUSED) /* of an earlier datagram, and this one was not sent */
-		r = send(transport->fd, data, size, MSG_NOSIGNAL);
-	if (r < 0 && is_lasting(errno))
-		return fail(error, ERROR_IO, "%s: cannot send %zu bytes: %m", transport->name,
-			    size);
-	return 0;
-}
-
 /* poll() can report a datagram that then fails its checksum, so never wait. */
-static ssize_t receive_datagram(const struct transport *transport, void *data, size_t size,
+static ssize_t receive_datagram(struct transport *transport, void *data, size_t size,
 				UNUSED struct error *error)
 {
 	const ssize_t got = recv(transport->fd, data, size, MSG_DONTWAIT);
@@ -35,4 +13,7 @@ static ssize_t receive_datagram(const struct transport *transport, void *data, s
 	return MAX(got, 0);
 }
 
-const struct transport_ops datagram_transport = { true, send_datagram, receive_datagram };
+const struct transport_ops datagram_transport = { true, sender_send, receive_datagram,
+						  sender_tend };
+const struct transport_ops listener_transport = { true, sender_send, listener_receive,
+						  listener_tend };

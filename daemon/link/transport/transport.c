@@ -3,9 +3,11 @@
 
 #include <math.h>
 #include <poll.h>
+#include <stdio.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 
+#include "base/timing.h"
 #include "base/util.h"
 
 struct transport transport_of(int fd, const char *name)
@@ -14,8 +16,19 @@ struct transport transport_of(int fd, const char *name)
 	int type;
 	const bool datagrams =
 		!getsockopt(fd, SOL_SOCKET, SO_TYPE, &type, &size) && type == SOCK_DGRAM;
+	struct transport transport = { .ops = datagrams ? &datagram_transport : &byte_transport,
+				       .fd = fd,
+				       .name = name };
+	struct error ignored;
+	struct url url;
 
-	return (struct transport){ datagrams ? &datagram_transport : &byte_transport, fd, name };
+	if (!datagrams || url_parse(name, NULL, &url, &ignored) < 0)
+		return transport;
+	if (listener_adopt(&transport, &url.endpoint))
+		transport.ops = &listener_transport;
+	else
+		sender_adopt(&transport, &url.endpoint);
+	return transport;
 }
 
 bool transport_has_datagrams(const struct transport *transport)
@@ -23,16 +36,36 @@ bool transport_has_datagrams(const struct transport *transport)
 	return transport->ops->has_datagrams;
 }
 
-int transport_send(const struct transport *transport, const void *data, size_t size,
-		   struct error *error)
+int transport_send(struct transport *transport, const void *data, size_t size, struct error *error)
 {
 	return transport->ops->send(transport, data, size, error);
 }
 
-ssize_t transport_receive(const struct transport *transport, void *data, size_t size,
-			  struct error *error)
+ssize_t transport_receive(struct transport *transport, void *data, size_t size, struct error *error)
 {
 	return transport->ops->receive(transport, data, size, error);
+}
+
+void transport_tend(struct transport *transport, double time)
+{
+	if (time < transport->tend_at)
+		return;
+	transport->tend_at = time + TRANSPORT_TEND_LEAST;
+	transport->ops->tend(transport, time);
+}
+
+void transport_tell(const struct transport *transport, const char *format, ...)
+{
+	char text[256], message[512];
+	va_list arguments;
+
+	if (!transport->notify)
+		return;
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	snprintf(message, sizeof(message), "%.200s: %s", transport->name, text);
+	transport->notify(message);
 }
 
 bool transport_wait(const struct transport *transport, double seconds)

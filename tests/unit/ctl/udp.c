@@ -1,23 +1,20 @@
-/* URLs, and the sockets that they give. */
+/* The sockets and the options that URLs give, on the loopback interface. */
 #include "ctl/udp.h"
 
-#include <net/if.h>
-#include <netinet/in.h>
-#include <sched.h>
-#include <sys/ioctl.h>
-
+#include "link/transport/transport.h"
 #include "tests/support/run.h"
 
 SCRATCH_SUITE(udp, 300);
 
 static struct error error;
 
-static int open_at(const char *host, const char *query, uint16_t port, enum udp_end end)
+static int open_at(struct file *file, const char *host, const char *query, uint16_t port,
+		   enum udp_end end)
 {
-	char url[128];
+	static char urls[2][128];
 
-	snprintf(url, sizeof(url), "udp://%s:%u%s", host, port, query);
-	return udp_open(url, end, &error);
+	snprintf(urls[end], sizeof(urls[end]), "udp://%s:%u%s", host, port, query);
+	return udp_open(file, urls[end], end, NULL, &error);
 }
 
 static int socket_option(int fd, int level, int name)
@@ -28,76 +25,36 @@ static int socket_option(int fd, int level, int name)
 	return value;
 }
 
-static void assert_delivers(int sender, const int *receivers, size_t count)
+static void assert_delivers(const struct file *sender, const struct file *receiver)
 {
+	struct transport out = transport_of(sender->fd, sender->name);
+	struct transport in = transport_of(receiver->fd, receiver->name);
 	char text[8];
 
-	cr_assert_eq(write(sender, "frame", 5), 5);
-	for (size_t i = 0; i < count; i++)
-		cr_assert_eq(read(receivers[i], text, sizeof(text)), 5);
+	cr_assert_eq(transport_send(&out, "frame", 5, &error), 1);
+	cr_assert(transport_wait(&in, 60));
+	cr_assert_eq(transport_receive(&in, text, sizeof(text), &error), 5);
 }
 
-/* A network with nothing but a loopback interface. */
-static void enter_own_network(void)
-{
-	struct ifreq request = { .ifr_name = "lo", .ifr_flags = IFF_UP | IFF_MULTICAST };
-	AUTO_CLOSE int fd = -1;
-
-	if (unshare(CLONE_NEWNET) < 0 && unshare(CLONE_NEWUSER | CLONE_NEWNET) < 0)
-		cr_skip_test("cannot make a network namespace: %s", strerror(errno));
-	fd = socket(AF_INET, SOCK_DGRAM, 0);
-	cr_assert_eq(ioctl(fd, SIOCSIFFLAGS, &request), 0);
-}
-
-Test(udp, urls_are_read_as_people_write_them)
-{
-	struct udp_url url;
-
-	assert_ok(udp_parse("udp://[ff02::1]:65535?ttl=0&iface=lo", &url, &error));
-	cr_assert_str_eq(url.host, "ff02::1");
-	cr_assert(url.port == 65535 && url.ttl == 0 && url.interface == if_nametoindex("lo"));
-	assert_ok(udp_parse("UDP://@:1234", &url, &error));
-	cr_assert(!url.host[0] && url.port == 1234 && url.ttl == -1 && !url.interface);
-}
-
-Test(udp, a_bad_url_says_what_is_wrong)
-{
-	static const char *const cases[][2] = {
-		{ "udp://", "no port" },
-		{ "udp://[::1]", "no port" },
-		{ "udp://a:0", "1 to 65535" },
-		{ "udp://a:65536", "1 to 65535" },
-		{ "udp://::1:5000", "brackets" },
-		{ "udp://a:1?ttl=256", "0 to 255" },
-		{ "udp://a:1?iface=nonesuch", "nonesuch" },
-		{ "udp://a:1?pkt_size=1316", "neither ttl" },
-	};
-	struct udp_url url;
-
-	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		cr_assert_eq(udp_parse(cases[i][0], &url, &error), ERROR_OPTION, "%s", cases[i][0]);
-		assert_contains(error.message, cases[i][1]);
-	}
-}
-
-static void assert_unicast_works(const char *host, int level, int hops_option)
+static void assert_unicast_works(const char *host, int level, int hops_option, int class_option)
 {
 	const uint16_t port = free_udp_port();
-	AUTO_CLOSE int receiver = open_at(host, "", port, UDP_RECEIVER);
-	AUTO_CLOSE int sender = open_at(host, "?ttl=9", port, UDP_SENDER);
+	AUTO_FILE struct file receiver = FILE_CLOSED, sender = FILE_CLOSED, rival = FILE_CLOSED;
 
-	assert_ok(MIN(receiver, sender));
-	assert_delivers(sender, &receiver, 1);
-	cr_assert_eq(socket_option(sender, level, hops_option), 9);
-	cr_assert_gt(socket_option(receiver, SOL_SOCKET, SO_RCVBUF),
-		     socket_option(sender, SOL_SOCKET, SO_RCVBUF));
-	cr_assert_eq(open_at(host, "", port, UDP_RECEIVER), ERROR_IO);
+	assert_ok(open_at(&receiver, host, "", port, UDP_RECEIVER));
+	assert_ok(open_at(&sender, host, "?ttl=9&dscp=af41", port, UDP_SENDER));
+	assert_delivers(&sender, &receiver);
+	cr_assert_eq(socket_option(sender.fd, level, hops_option), 9);
+	cr_assert_eq(socket_option(sender.fd, level, class_option), 0x88);
+	cr_assert_gt(socket_option(receiver.fd, SOL_SOCKET, SO_RCVBUF),
+		     socket_option(sender.fd, SOL_SOCKET, SO_RCVBUF));
+	cr_assert_eq(open_at(&rival, host, "", port, UDP_RECEIVER), ERROR_IO);
 	assert_contains(error.message, "already in use");
 }
 
 Test(udp, a_sender_reaches_the_one_receiver_of_a_port)
 {
-	assert_unicast_works("127.0.0.1", IPPROTO_IP, IP_TTL);
+	assert_unicast_works("127.0.0.1", IPPROTO_IP, IP_TTL, IP_TOS);
 }
 
 Test(udp, the_same_holds_for_ipv6)
@@ -108,20 +65,66 @@ Test(udp, the_same_holds_for_ipv6)
 
 	if (probe < 0 || bind(probe, (const struct sockaddr *)&loopback, sizeof(loopback)) < 0)
 		cr_skip_test("this machine has no IPv6 loopback");
-	assert_unicast_works("[::1]", IPPROTO_IPV6, IPV6_UNICAST_HOPS);
+	assert_unicast_works("[::1]", IPPROTO_IPV6, IPV6_UNICAST_HOPS, IPV6_TCLASS);
 }
 
-Test(udp, every_member_of_a_multicast_group_gets_a_copy)
+Test(udp, a_job_is_given_numbers_in_place_of_names)
 {
-	AUTO_CLOSE int sender = -1, first = -1, second = -1;
+	const uint16_t port = free_udp_port();
+	AUTO_FILE struct file receiver = FILE_CLOSED, sender = FILE_CLOSED;
 
-	enter_own_network();
-	cr_assert_eq(open_at("239.1.2.3", "", 5000, UDP_RECEIVER), ERROR_IO);
-	assert_contains(error.message, "try ?iface=");
-	first = open_at("239.1.2.3", "?iface=lo", 5000, UDP_RECEIVER);
-	second = open_at("239.1.2.3", "?iface=lo", 5000, UDP_RECEIVER);
-	sender = open_at("239.1.2.3", "?iface=lo&ttl=4", 5000, UDP_SENDER);
-	assert_ok(MIN(sender, MIN(first, second)));
-	cr_assert_eq(socket_option(sender, IPPROTO_IP, IP_MULTICAST_TTL), 4);
-	assert_delivers(sender, (int[]){ first, second }, 2);
+	assert_ok(open_at(&receiver, "localhost@127.0.0.1", "", port, UDP_RECEIVER));
+	assert_ok(open_at(&sender, "localhost", "?localaddr=127.0.0.1", port, UDP_SENDER));
+	assert_contains(sender.name, "udp://127.0.0.1:");
+	assert_contains(receiver.name, "?sources=127.0.0.1");
+	assert_delivers(&sender, &receiver);
+}
+
+Test(udp, what_one_end_cannot_do_is_named)
+{
+	static const struct {
+		enum udp_end end;
+		const char *url, *cause;
+	} cases[] = {
+		{ UDP_SENDER, "udp://:5004", "no host" },
+		{ UDP_SENDER, "udp://127.0.0.2@127.0.0.1:5004", "only a receiver" },
+		{ UDP_SENDER, "udp://127.0.0.1:5004?pkt_size=9000", "64 to 8192" },
+		{ UDP_SENDER, "udp://[fe80::1]:5004", "needs a zone" },
+		{ UDP_RECEIVER, "udp://127.0.0.1:5004?connect=1", "sources=" },
+		{ UDP_RECEIVER, "udp://127.0.0.1:5004?localport=5005", "localport differ" },
+		{ UDP_RECEIVER, "udp://127.0.0.1:5004?localaddr=127.0.0.2", "localaddr differ" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		AUTO_FILE struct file file = FILE_CLOSED;
+
+		cr_assert_eq(udp_open(&file, cases[i].url, cases[i].end, NULL, &error),
+			     ERROR_OPTION, "%s", cases[i].url);
+		assert_contains(error.message, cases[i].cause);
+	}
+}
+
+Test(udp, pkt_size_is_the_size_of_the_datagrams)
+{
+	const uint16_t port = free_udp_port();
+	AUTO_FILE struct file receiver = FILE_CLOSED;
+	char url[64], datagram[2048];
+
+	write_test_video("in.y4m", (struct wm_format[]){ test_format(64, 48, 1, 8) }, 2, 1);
+	assert_ok(open_at(&receiver, "127.0.0.1", "", port, UDP_RECEIVER));
+	snprintf(url, sizeof(url), "udp://127.0.0.1:%u/?pkt_size=188", port);
+	ctl_ok("send", "in.y4m", url, "--bitrate=0.5Mbps", "--design=erasure:loss=10%");
+	cr_assert_eq(recv(receiver.fd, datagram, sizeof(datagram), MSG_DONTWAIT), 188);
+	assert_contains(run_expect(ctl("send", "in.y4m", url, "--frame-size=200"), 2)->err,
+			"disagree");
+}
+
+Test(udp, another_scheme_or_none_is_named)
+{
+	write_test_video("in.y4m", (struct wm_format[]){ test_format(32, 32, 1, 8) }, 2, 1);
+	assert_contains(run_expect(ctl("send", "in.y4m", "srt://127.0.0.1:5004/a.ts"), 2)->err,
+			"srt:// is not supported");
+	assert_contains(run_expect(ctl("receive", "rtp://127.0.0.1:5004", "out.y4m"), 2)->err,
+			"rtp:// is not supported");
+	assert_contains(run_expect(ctl("receive", "127.0.0.1:5004", "out.y4m"), 1)->err, "udp://");
 }

@@ -6,6 +6,7 @@ tests_unit_test_link_SOURCES = \
 	tests/unit/link/framing.c \
 	tests/unit/link/header.c \
 	tests/unit/link/order.c \
+	tests/unit/link/outage.c \
 	tests/unit/link/reader.c \
 	tests/unit/link/sample.c \
 	tests/unit/link/sample.h \
