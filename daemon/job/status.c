@@ -142,6 +142,11 @@ void job_warn(const char *format, ...)
 	va_end(arguments);
 }
 
+void job_warn_text(const char *message)
+{
+	job_warn("%s", message);
+}
+
 void job_inform(const char *format, ...)
 {
 	va_list arguments;

@@ -40,6 +40,7 @@ __attribute__((noreturn)) void job_finish(json_t *outcome);
 void job_tell(const char *type, json_t *body);
 void job_set_property(const char *name, json_t *value);
 void job_warn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void job_warn_text(const char *message);
 void job_inform(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* Stores a count or a number in a report. */

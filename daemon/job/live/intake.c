@@ -86,6 +86,7 @@ static int take_all(struct intake *intake, struct error *error)
 	do {
 		const double until = MIN(assembler_deadline(&intake->assembler), end_time(intake));
 
+		transport_tend(&intake->reader.transport, now());
 		if (transport_wait(transport, MIN(until - now(), INTAKE_MAX_WAIT)) &&
 		    take_frames(intake, error) < 0)
 			return error->code;
@@ -120,6 +121,7 @@ void intake_init(struct intake *intake, struct job *job, struct intake_listener 
 				   .timeout = job->settings.timeout,
 				   .source = job->settings.source };
 	link_reader_init(&intake->reader, job->inputs[0].fd, job->inputs[0].name);
+	intake->reader.transport.notify = job_warn_text;
 	monitor_init(&intake->monitor);
 	intake->backlog.can_wait = !intake_is_paced(intake);
 }

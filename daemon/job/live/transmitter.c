@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "job/status.h"
+
 static void sleep_until(double time)
 {
 	const struct timespec until = { (time_t)time, (long)((time - floor(time)) * 1e9) };
@@ -31,6 +33,7 @@ static int send_load(struct transmitter *transmitter, struct error *error)
 		const uint8_t *frame;
 		const size_t size = pacer_take(pacer, now(), &frame);
 
+		transport_tend(&transmitter->transport, now());
 		if (size && transport_send(&transmitter->transport, frame, size, error) < 0)
 			return error->code;
 		if (!size && isfinite(pacer_deadline(pacer)))
@@ -59,6 +62,7 @@ int transmitter_start(struct transmitter *transmitter, struct transport transpor
 		      struct control *control, struct error *error)
 {
 	*transmitter = (struct transmitter){ .control = control, .transport = transport };
+	transmitter->transport.notify = job_warn_text;
 	monitor_init(&transmitter->monitor);
 	return thread_start(transmit, transmitter, error);
 }
