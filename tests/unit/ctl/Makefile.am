@@ -5,6 +5,7 @@ tests_unit_test_ctl_SOURCES = \
 	tests/unit/ctl/commands.c \
 	tests/unit/ctl/files.c \
 	tests/unit/ctl/live.c \
+	tests/unit/ctl/network.c \
 	tests/unit/ctl/reports.c \
 	tests/unit/ctl/sweep.c \
 	tests/unit/ctl/udp.c \
