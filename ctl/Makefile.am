@@ -34,6 +34,8 @@ libctl_a_SOURCES = \
 	ctl/report.h \
 	ctl/resolve.c \
 	ctl/resolve.h \
+	ctl/serial.c \
+	ctl/serial.h \
 	ctl/statistics.c \
 	ctl/statistics.h \
 	ctl/sweep-report.c \

@@ -6,6 +6,7 @@
 #include "ctl/job-options.h"
 #include "ctl/output-name.h"
 #include "ctl/report.h"
+#include "ctl/serial.h"
 #include "ctl/udp.h"
 
 /* The system bus drops a client that sends more descriptors than this in one message. */
@@ -95,6 +96,8 @@ static int open_files(struct job_files *set, const struct client *client,
 		r = add_output(set, request, "output", request->output, error);
 	if (r >= 0 && request->picture)
 		r = add_output(set, request, "picture", request->picture, error);
+	for (size_t i = 0; r >= 0 && i < set->count; i++)
+		r = serial_prepare(&set->files[i], error);
 	return r;
 }
 

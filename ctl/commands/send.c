@@ -21,12 +21,11 @@ const struct command command_send = {
 	.name = "send",
 	.operands = "IN... udp://HOST:PORT",
 	.summary = "send video live",
-	.details =
-		"Codes video and sends it at its frame rate, until it ends or is interrupted.\n"
-		"A multicast URL can end in ?ttl=HOPS&iface=NAME, and a pipe or file can take the\n"
-		"URL's place. The link is neither encrypted nor authenticated.\n"
-		"\n"
-		"  wavemendctl send clip.y4m udp://127.0.0.1:5000 --loop --name tv\n",
+	.details = "Codes video and sends it at its frame rate, until it ends or is interrupted.\n"
+		   "The URL can end in ?ttl=HOPS&iface=NAME, and a pipe, file or serial line can\n"
+		   "take its place. The link is neither encrypted nor authenticated.\n"
+		   "\n"
+		   "  wavemendctl send clip.y4m udp://127.0.0.1:5000 --loop --name tv\n",
 	.min_operands = 2,
 	.max_operands = SIZE_MAX,
 	.options = JOB_SEND,

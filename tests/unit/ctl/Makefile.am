@@ -7,6 +7,7 @@ tests_unit_test_ctl_SOURCES = \
 	tests/unit/ctl/live.c \
 	tests/unit/ctl/network.c \
 	tests/unit/ctl/reports.c \
+	tests/unit/ctl/serial.c \
 	tests/unit/ctl/sweep.c \
 	tests/unit/ctl/udp.c \
 	tests/unit/ctl/usage.c
