@@ -18,6 +18,7 @@ nobase_dist_doc_DATA = \
 	docs/live.md \
 	docs/mctf.md \
 	docs/mrf.md \
+	docs/networks.md \
 	docs/performance.md \
 	docs/plugins.md \
 	docs/results.md \
