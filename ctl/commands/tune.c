@@ -4,19 +4,22 @@
 #include "ctl/job-options.h"
 #include "ctl/options.h"
 #include "ctl/query.h"
+#include "ctl/serial.h"
 #include "ctl/udp.h"
 
 static int open_input(struct file *file, const char *job, const char *url, struct error *error)
 {
-	if (!udp_is_url(url))
-		return file_open_input(file, url, error);
-	file->name = url;
-	file->fd = udp_open(url, UDP_RECEIVER, error);
-	if (file->fd < 0 && strstr(error->message, strerror(EADDRINUSE)))
+	int r;
+
+	if (!url_is_udp(url))
+		return file_open_input(file, url, error) < 0 ? error->code
+							     : serial_prepare(file, error);
+	r = udp_open(file, url, UDP_RECEIVER, NULL, error);
+	if (r < 0 && strstr(error->message, strerror(EADDRINUSE)))
 		text_append(error->message, sizeof(error->message),
 			    "; if %s is there already, 'swap %s source=N' changes its programme",
 			    job, job);
-	return MIN(file->fd, 0);
+	return r;
 }
 
 /* Keeps no copy of the input, which would stay bound once the job has left it. `name` gets what

@@ -20,6 +20,8 @@ libbase_a_SOURCES = \
 	daemon/base/peak.c \
 	daemon/base/peak.h \
 	daemon/base/protocol.h \
+	daemon/base/recent-max.c \
+	daemon/base/recent-max.h \
 	daemon/base/shared.c \
 	daemon/base/shared.h \
 	daemon/base/spawn.c \

@@ -20,6 +20,9 @@ OPTION("bitrate", "RATE", "budget in bits a second, such as 4M",
 OPTION("gof", "FRAMES", "frames in a group",
        INTEGER(gof, 1, WM_MAX_FRAMES),
        .takers = JOBS_ENCODING, .swappable = true, .rank = 14)
+OPTION("latency", "SECONDS", "from the sender's input to the receiver's output",
+       REAL(latency, LATENCY_LEAST, LATENCY_MOST),
+       .takers = JOB_ENCODE | JOB_SIMULATE | JOB_SEND, .swappable = true)
 OPTION("frame-size", "BYTES", "size of a link frame",
        INTEGER(frame_size, FRAME_MIN_SIZE, FRAME_MAX_SIZE),
        .takers = JOBS_ENCODING, .swappable = true, .rank = 15)

@@ -19,18 +19,58 @@
 #define CLAIM_LINGER 0.5
 #define CLAIM_RETRY  0.1
 
-/* The pacer. After a delay, loads take a share of their time until the lag is made up, or a live
- * source would stay that far behind for good. After a stall, only a short burst goes out at once.
- */
-#define PACER_HURRY	0.8
-#define PACER_MAX_LAG	2.0
-#define PACER_MAX_BURST 0.02
+/* The latency plan. A group's time goes to waiting for its units, to coding them, to spreading its
+ * link frames, and to a margin for the network's jitter and for decoding. */
+#define LATENCY_LEAST		  0.01
+#define LATENCY_MOST		  30.0
+#define LATENCY_WORK		  0.04 /* for coding, until it has been seen to need more */
+#define LATENCY_WORK_SHARE	  0.15 /* of the latency, if that is less */
+#define LATENCY_MARGIN		  0.18 /* if no latency is asked for */
+#define LATENCY_MARGIN_SHARE	  0.33 /* of the first second of one that is */
+#define LATENCY_MARGIN_SHARE_OVER 0.1  /* of the rest */
+#define LATENCY_LEAST_SPREAD	  0.25 /* of a group's length, however short the latency */
+#define LATENCY_LEAST_OVERLAP	  1.5  /* groups' lengths, for an overlap to be worth format 2 */
+#define LATENCY_MOST_OVERLAP	  24
 
-/* A sender codes a group as late as is safe, so that a swap catches it: this long, and so many
- * times the slowest recent group, before the pacer needs it. */
-#define SENDER_LEAD	   0.15
-#define SENDER_LEAD_FACTOR 3
-#define SENDER_END_SECONDS 0.05 /* over which the end of the stream is announced */
+/* The time that is set aside for coding or decoding a group is so many times what it has lately
+ * taken, and a little. */
+#define WORK_FACTOR 1.25
+#define WORK_EXTRA  0.01
+#define WORK_MEMORY 10.0
+
+/* The source's clock. A live source is followed by its latest units of the last while, at a pace
+ * within a share of the nominal one. Its pace is judged in windows, and is its own if it is close
+ * to the nominal one; if it is far off, it is a decoder's. */
+#define SOURCE_MEMORY	   2.0
+#define SOURCE_SLEW	   0.2
+#define SOURCE_WINDOW	   1.0
+#define SOURCE_CLOSE	   0.08
+#define SOURCE_FAR	   2.5
+#define SOURCE_STALL	   1.5	/* periods of lateness, which receivers will fill with repeats */
+#define SOURCE_DEBT_MEMORY 10.0 /* within which a backlog is put down to such a stall */
+#define SOURCE_READ_AHEAD  2.0	/* of a pipe, to see how far ahead it is */
+
+/* A sender codes a group a little early if it has the units. It gives up on its schedule once it is
+ * this late. */
+#define SENDER_AHEAD	   0.15
+#define SENDER_MAX_LATE	   0.4
+#define SENDER_END_SECONDS 0.05 /* over which an end or a stop is announced */
+#define SENDER_IDLE	   0.2	/* between the notices that it has nothing to send */
+#define SENDER_MAX_STOP	   10.0 /* for sending what it has coded, once it is told to stop */
+#define SENDER_STOP_SLACK  0.5	/* beyond that, for an output that is slow */
+
+/* The pacer. After a delay, link frames take a share of their time until the lag is made up. After
+ * a stall, only a short burst goes out at once. While it lags far, it is given no more. */
+#define PACER_HURRY	0.8
+#define PACER_MAX_BURST 0.02
+#define PACER_MAX_LAG	0.3
+
+/* A receiver's copy of the sender's clock goes by the quickest link frames of the last while. A
+ * group that is later than its margin and a step starts it afresh. */
+#define CLOCK_MEMORY 2.0
+#define CLOCK_STEP   0.5
+#define CLOCK_EARLY  0.015 /* of the latency, which is kept for writing a unit */
+#define CLOCK_JUMP   1.0   /* back in the time stamps, which makes a new start */
 
 /* The transport: the least between two looks at the network, how long a send waits for room, and
  * the silence after which a multicast group is joined afresh. */
@@ -51,25 +91,57 @@
 #define ASSEMBLER_RIVAL	  0.3  /* of silence, beyond a group's length, before another takes over */
 #define ASSEMBLER_FORGET  1.0  /* of silence before old picture numbers are a restart */
 #define ASSEMBLER_UNKNOWN 2.0  /* for a group, until the frame rate is known */
+/* A stream without time stamps has a margin of a time and a share of a group. One whose header is
+ * not known yet is taken to have this long a group. */
+#define UNSTAMPED_MARGIN       0.2
+#define UNSTAMPED_MARGIN_SHARE 0.5
+#define UNKNOWN_GROUP_SECONDS  2.0
 
-/* How far a decoder may fall behind the network, and how often the intake looks up from it. */
-#define BACKLOG_MAX_SECONDS 5.0
-#define INTAKE_MAX_WAIT	    0.2
+/* The tracker. */
+#define TRACKER_REORDER 0.03 /* that any link frame may trail its schedule */
+#define TRACKER_STALL	0.25 /* that a sender may pause within its newest group */
+#define TRACKER_LATE	5.0  /* beyond the latency, within which old frames are merely late */
+#define TRACKER_FORGET	1.0  /* of silence, before a stream's first frame is a new start */
+#define TRACKER_FASTEST 1.25 /* times the nominal pace, for a picture number to be believed */
+#define TRACKER_SLOW	0.2  /* for a unit, above which one group is no evidence of a stream */
 
-/* The playout. Its margin for decoding and jitter is a time and a share of a group. */
-#define PLAYOUT_MARGIN	     0.2
-#define PLAYOUT_MARGIN_SHARE 0.5
-#define PLAYOUT_GRACE	     0.5 /* beyond a group's length, for one that is on its way */
-#define PLAYOUT_MAX_LAG	     3.0 /* later units are not made up for, or it would never catch up */
+/* A sender counts as gone after a pause beyond the time that it may usually be silent: a group, or
+ * so many gaps between its link frames. */
+#define TRACKER_PAUSE	    0.3
+#define TRACKER_GAPS	    2.5
+#define TRACKER_MAX_SILENCE 10.0
 
-/* Shares of a period: to shed latency, to gain margin, and the least between two units. */
+/* How far a decoder may fall behind the network, how far beyond its latency a file or a pipe is
+ * read ahead, and how long after that it still counts as stored. */
+#define BACKLOG_MAX_LATE   3.0
+#define BACKLOG_READ_AHEAD 0.5
+#define BACKLOG_HELD	   5.0
+
+/* How often the threads at the link's two ends look up from it. */
+#define INTAKE_MAX_WAIT	     0.05
+#define TRANSMITTER_MAX_WAIT 0.2
+
+/* The playout. It steers its pace so as to make up a difference in a time, or else in so many
+ * periods. A wider gap it fills with repeats, and when it is very late it leaves units out. */
+#define PLAYOUT_STEER	      0.5
+#define PLAYOUT_STEER_PERIODS 4
+#define PLAYOUT_MAX_EASE      0.25
+#define PLAYOUT_GRACE	      0.5 /* beyond a group's length, for one that is on its way */
+#define PLAYOUT_MAX_LAG	      3.0
+#define PLAYOUT_MAX_SURPLUS   1.0 /* the same, if repeats have lately taken those units' places */
+#define PLAYOUT_SURPLUS_TIME  5.0 /* what "lately" is */
+#define PLAYOUT_CUT_AHEAD     0.1 /* for decoding a new stream's first group */
+
+/* Shares of a period: the fastest and the slowest pace, the least between two units, and the gap
+ * that is worth a repeat. */
 #define PLAYOUT_CATCH_UP 0.8
 #define PLAYOUT_EASE_OFF 1.1
 #define PLAYOUT_CLOSEST	 0.5
+#define PLAYOUT_GAP	 0.6
 
 /* Forged headers must not stop the clock or spin it. */
-#define PLAYOUT_MIN_PERIOD 1e-3
-#define PLAYOUT_MAX_PERIOD 10.0
+#define UNIT_MIN_SECONDS 1e-3
+#define UNIT_MAX_SECONDS 10.0
 
 /* For each unit that is still to be written when a receiver ends. */
 #define OUTPUT_CLOSING 1.0

@@ -11,6 +11,8 @@ libjob_a_SOURCES = \
 	daemon/job/settings.h \
 	daemon/job/status.c \
 	daemon/job/status.h \
+	daemon/job/io/batch.c \
+	daemon/job/io/batch.h \
 	daemon/job/io/feed.c \
 	daemon/job/io/feed.h \
 	daemon/job/io/group-reader.c \
@@ -36,8 +38,14 @@ libjob_a_SOURCES = \
 	daemon/job/live/backlog.h \
 	daemon/job/live/calibrator.c \
 	daemon/job/live/calibrator.h \
+	daemon/job/live/capture.c \
+	daemon/job/live/capture.h \
+	daemon/job/live/gatherer.c \
+	daemon/job/live/gatherer.h \
 	daemon/job/live/intake.c \
 	daemon/job/live/intake.h \
+	daemon/job/live/latency.c \
+	daemon/job/live/latency.h \
 	daemon/job/live/link-meter.c \
 	daemon/job/live/link-meter.h \
 	daemon/job/live/live-decoder.c \
@@ -54,16 +62,18 @@ libjob_a_SOURCES = \
 	daemon/job/live/player.h \
 	daemon/job/live/playout.c \
 	daemon/job/live/playout.h \
-	daemon/job/live/prefetcher.c \
-	daemon/job/live/prefetcher.h \
 	daemon/job/live/proven.c \
 	daemon/job/live/proven.h \
 	daemon/job/live/quarantine.c \
 	daemon/job/live/quarantine.h \
+	daemon/job/live/source-clock.c \
+	daemon/job/live/source-clock.h \
 	daemon/job/live/swapper.c \
 	daemon/job/live/swapper.h \
 	daemon/job/live/transmitter.c \
 	daemon/job/live/transmitter.h \
+	daemon/job/live/workload.c \
+	daemon/job/live/workload.h \
 	daemon/job/measure/score.c \
 	daemon/job/measure/score.h \
 	daemon/job/measure/tally.c \

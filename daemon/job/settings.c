@@ -8,6 +8,7 @@
 
 #include "base/protocol.h"
 #include "base/text.h"
+#include "base/timing.h"
 #include "link/frame.h"
 #include "media/video.h"
 
@@ -263,6 +264,8 @@ static int apply_options(struct settings *settings, enum job_kind kind, const ch
 		if (parse_option(option, value, settings, error) < 0)
 			return ERROR_OPTION;
 	}
+	settings->longest_gof = settings->gof;
+	settings->gof_is_fixed |= json_object_get(given, "gof") != NULL;
 	return 0;
 }
 
@@ -294,8 +297,7 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 	if (kind & JOBS_MEASURING && !json_object_get(given, "design") &&
 	    settings->specs[WM_KIND_CHANNEL][0])
 		memcpy(settings->design, settings->specs[WM_KIND_CHANNEL], SPEC_MAX);
-	settings->rate_matters =
-		kind == JOB_SEND || settings->bitrate > 0 || json_object_get(given, "latency");
+	settings->rate_matters = kind == JOB_SEND || settings->bitrate > 0 || settings->latency > 0;
 	return r;
 }
 
@@ -305,7 +307,9 @@ int settings_swap(struct settings *settings, enum job_kind kind, const char *kin
 	const struct settings before = *settings;
 	int r = 0;
 
+	settings->gof = settings->longest_gof;
 	if (json_object_get(swap, "profile")) {
+		settings->gof_is_fixed = false;
 		for_each_kind (stage, KIND_STAGE)
 			settings->specs[stage][0] = '\0';
 		settings->design[0] = settings->noisy_fec[0] = '\0';

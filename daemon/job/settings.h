@@ -23,7 +23,10 @@ struct settings {
 	char noisy_fec[SPEC_MAX]; /* stands in for the FEC when the design has bit errors */
 	double bpp;		  /* one of the two is 0; infinite for no limit */
 	double bitrate;
+	double latency; /* 0 if none was asked for */
 	uint32_t gof;
+	uint32_t longest_gof; /* as it was set, before any latency shortened it */
+	bool gof_is_fixed;    /* by the user, so that no latency does */
 	uint32_t frame_size;
 	uint32_t joint;
 	uint32_t window;

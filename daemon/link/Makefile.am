@@ -4,6 +4,8 @@ liblink_a_SOURCES = \
 	daemon/link/arrival.h \
 	daemon/link/assembler.c \
 	daemon/link/assembler.h \
+	daemon/link/assembly.c \
+	daemon/link/assembly.h \
 	daemon/link/bits.c \
 	daemon/link/bits.h \
 	daemon/link/content-join.c \
@@ -13,6 +15,8 @@ liblink_a_SOURCES = \
 	daemon/link/frame.h \
 	daemon/link/framing.c \
 	daemon/link/framing.h \
+	daemon/link/group-timing.c \
+	daemon/link/group-timing.h \
 	daemon/link/header-code.c \
 	daemon/link/header-code.h \
 	daemon/link/header.c \
@@ -21,6 +25,14 @@ liblink_a_SOURCES = \
 	daemon/link/parser.h \
 	daemon/link/reader.c \
 	daemon/link/reader.h \
+	daemon/link/selector.c \
+	daemon/link/selector.h \
+	daemon/link/sorter.c \
+	daemon/link/sorter.h \
+	daemon/link/stream-clock.c \
+	daemon/link/stream-clock.h \
+	daemon/link/tracker.c \
+	daemon/link/tracker.h \
 	daemon/link/transport/address.c \
 	daemon/link/transport/address.h \
 	daemon/link/transport/bytes.c \

@@ -108,8 +108,9 @@ static bool decode_header(struct arrival *arrival)
 	       header_code_decode(evidence, size, arrival->packed.data);
 }
 
-static bool adopt_header(struct arrival *arrival, const struct packed_header *packed)
+static bool adopt_header(struct arrival *arrival)
 {
+	const struct packed_header *packed = &arrival->packed;
 	const uint32_t ring_size = header_code_ring_size(packed->size);
 	uint8_t *ring = buffer_reserve(&arrival->ring, ring_size, 1);
 	struct framing *framing = &arrival->framing;
@@ -129,15 +130,17 @@ static bool adopt_header(struct arrival *arrival, const struct packed_header *pa
 
 bool arrival_open(struct arrival *arrival, const uint8_t *data, size_t size)
 {
-	return count_frames(arrival, data, size) && decode_header(arrival) &&
-	       adopt_header(arrival, &arrival->packed);
+	return count_frames(arrival, data, size) && decode_header(arrival) && adopt_header(arrival);
 }
 
 bool arrival_reopen(struct arrival *arrival, const uint8_t *data, size_t size,
 		    const struct packed_header *packed)
 {
-	return count_frames(arrival, data, size) && packed->size == arrival->prefix.header_size &&
-	       adopt_header(arrival, packed);
+	if (!count_frames(arrival, data, size) || packed->size != arrival->prefix.header_size)
+		return false;
+	arrival->packed.size = packed->size;
+	memcpy(arrival->packed.data, packed->data, packed->size);
+	return adopt_header(arrival);
 }
 
 /* Returns how many bytes of payload the frame has, and where in its body they start. */

@@ -17,7 +17,7 @@ struct arrival {
 	uint32_t frames_sent; /* as far as can be told */
 
 	/* The rest is set only if the header was recovered. */
-	struct packed_header packed; /* by arrival_open() only */
+	struct packed_header packed;
 	struct group_header header;
 	struct content content; /* not yet checked */
 	struct framing framing;

@@ -1,27 +1,20 @@
-/* Decides when a group has all the link frames that it is going to get. */
+/* Decides by the order of a stream's link frames when a group has all that it is going to get. */
 #include "link/assembler.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "base/timing.h"
 #include "base/util.h"
 
-/* Without a clock: groups that may overlap, and how far back a frame is merely late. */
-#define OVERLAP	      2
+/* Groups that may be mixed by mistake, and how far back a frame is merely late. */
+#define MIXED	      2
 #define LATE_PICTURES 128
 
-/* Places that only the followed stream may take; with so many groups open, one stream's first is
- * given up on. */
+/* Places that only the followed stream may take. */
 #define RESERVED 8
-#define CROWD	 24
 
-void assembly_free(struct assembly *assembly)
-{
-	if (assembly)
-		buffer_release(&assembly->frames);
-	free(assembly);
-}
+/* With so many groups open that overlap on purpose, the first is given up on. */
+#define CROWD (2 * LATENCY_MOST_OVERLAP)
 
 static struct assembly *detach(struct assembler *assembler, uint32_t index)
 {
@@ -49,11 +42,11 @@ static bool follows_on(const struct assembler *assembler, const struct assembly 
 	return is_followed(assembler, &assembly->prefix) && assembly->run == assembler->run;
 }
 
-static uint32_t count_open(const struct assembler *assembler, uint8_t stream, uint32_t end)
+static uint32_t count_open(const struct assembler *assembler, uint8_t stream)
 {
 	uint32_t count = 0;
 
-	for (uint32_t i = 0; i < end; i++)
+	for (uint32_t i = 0; i < assembler->open_count; i++)
 		count += assembler->open[i]->prefix.stream == stream;
 	return count;
 }
@@ -63,11 +56,6 @@ static bool is_behind(const struct assembler *assembler, const struct prefix *pr
 {
 	return is_followed(assembler, prefix) && assembler->run == assembler->newest_run &&
 	       picture_distance(assembler->next_picture, prefix->picture) < 0;
-}
-
-static bool has_frame(const struct assembly *assembly, uint32_t index)
-{
-	return assembly->seen[index / 8] >> index % 8 & 1;
 }
 
 static struct assembly *find(const struct assembler *assembler, const struct prefix *prefix)
@@ -84,7 +72,7 @@ static bool is_spent(const struct assembler *assembler, const struct prefix *pre
 {
 	const struct assembly *assembly = find(assembler, prefix);
 
-	return is_behind(assembler, prefix) || (assembly && has_frame(assembly, prefix->index));
+	return is_behind(assembler, prefix) || (assembly && assembly_has(assembly, prefix->index));
 }
 
 /* Whether a last group that starts at picture `from` or later has been met. */
@@ -116,23 +104,24 @@ static bool starts_file(const struct assembler *assembler, const struct prefix *
 
 /* Any other new start under the same stream number shows as pictures that are too old to be merely
  * late. */
-static bool starts_over(const struct assembler *assembler, const struct prefix *prefix, double time)
+static bool starts_over(const struct assembler *assembler, const struct prefix *prefix)
 {
-	if (frame_is_end(prefix))
+	const int32_t late = LATE_PICTURES + (prefix->overlaps ? CROWD * prefix->pictures : 0);
+
+	if (frame_is_notice(prefix))
 		return false;
 	if (!prefix->stream && starts_file(assembler, prefix))
 		return true;
-	if (!is_behind(assembler, prefix))
-		return false;
-	return assembler->timed
-		       ? time >= assembler->last_heard + ASSEMBLER_FORGET
-		       : picture_distance(prefix->picture, assembler->next_picture) > LATE_PICTURES;
+	return is_behind(assembler, prefix) &&
+	       picture_distance(prefix->picture, assembler->next_picture) > late;
 }
 
-static bool is_needless_end(const struct assembler *assembler, const struct prefix *prefix)
+static bool is_needless_notice(const struct assembler *assembler, const struct prefix *prefix)
 {
-	return frame_is_end(prefix) && (!is_followed(assembler, prefix) || assembler->ended) &&
-	       !count_open(assembler, prefix->stream, assembler->open_count);
+	if (!frame_is_notice(prefix) || !frame_closes_source(prefix))
+		return frame_is_notice(prefix);
+	return (!is_followed(assembler, prefix) || assembler->ended) &&
+	       !count_open(assembler, prefix->stream);
 }
 
 /* Other senders' groups give way to the followed stream's. */
@@ -158,14 +147,12 @@ static bool comes_before(const struct assembly *a, const struct assembly *b)
 static struct assembly *open_group(struct assembler *assembler, const struct prefix *prefix,
 				   double time)
 {
-	struct assembly *assembly = calloc(1, sizeof(*assembly));
+	struct assembly *assembly = assembly_new(prefix, time);
 	uint32_t place = 0;
 
 	if (!assembly)
 		return NULL;
-	assembly->prefix = *prefix;
 	assembly->run = assembler->newest_run;
-	assembly->first_heard = time;
 	while (place < assembler->open_count && !comes_before(assembly, assembler->open[place]))
 		place++;
 	for (uint32_t i = assembler->open_count++; i > place; i--)
@@ -173,110 +160,45 @@ static struct assembly *open_group(struct assembler *assembler, const struct pre
 	return assembler->open[place] = assembly;
 }
 
-static bool append(struct assembler *assembler, struct assembly *assembly,
-		   const struct frame *frame)
-{
-	const struct prefix *prefix = &frame->prefix;
-	const size_t size = frame_size(prefix);
-	uint8_t *data = buffer_reserve(&assembly->frames, assembly->size + size, 1);
-
-	if (!data)
-		return false;
-	prefix_write(prefix, data + assembly->size);
-	memcpy(data + assembly->size + PREFIX_SIZE, frame->body, size - PREFIX_SIZE);
-	assembly->seen[prefix->index / 8] |= 1 << prefix->index % 8;
-	assembly->size += size;
-	assembler->size += size;
-	assembly->count++;
-	if (prefix->final)
-		assembly->total = prefix->index + 1;
-	return true;
-}
-
 bool assembler_add(struct assembler *assembler, const struct frame *frame, double time)
 {
 	const struct prefix *prefix = &frame->prefix;
 	struct assembly *assembly;
 
-	assembler->newest_run += starts_over(assembler, prefix, time);
+	assembler->newest_run += starts_over(assembler, prefix);
 	assembler->last_added = *prefix;
 	assembly = find(assembler, prefix);
-	if (is_spent(assembler, prefix) || is_needless_end(assembler, prefix) ||
+	if (is_spent(assembler, prefix) || is_needless_notice(assembler, prefix) ||
 	    !make_room(assembler, prefix, !assembly)) {
-		assembler->ignored += !frame_is_end(prefix);
+		assembler->ignored += !frame_is_notice(prefix);
 		return true;
 	}
 	assembly = assembly ?: open_group(assembler, prefix, time);
-	if (!assembly)
+	if (!assembly || !assembly_add(assembly, frame, time))
 		return false;
-	assembly->last_heard = time;
-	if (is_followed(assembler, prefix))
-		assembler->last_heard = time;
-	return append(assembler, assembly, frame);
+	assembler->size += frame_size(prefix);
+	return true;
 }
 
-/* Without a clock there is no rival to hold off, and streams take their turns as they came. */
-static bool is_next_of_its_stream(const struct assembler *assembler, uint32_t index)
+/* Groups that overlap on purpose still end in order, so those that have ended show which are over.
+ */
+static bool is_given_up(const struct assembler *assembler)
 {
-	return !index || (assembler->timed &&
-			  !count_open(assembler, assembler->open[index]->prefix.stream, index));
+	uint32_t ended = 0;
+
+	if (!assembler->open[0]->prefix.overlaps)
+		return assembler->open_count > MIXED;
+	for (uint32_t i = 1; i < assembler->open_count; i++)
+		ended += assembler->open[i]->total > 0;
+	return ended >= MIXED || assembler->open_count > CROWD;
 }
 
 /* Whether it is whole, and no group before it can still be on its way. */
 static bool is_certain(const struct assembler *assembler, const struct assembly *assembly)
 {
-	return assembly->count == assembly->total &&
+	return assembly_is_whole(assembly) &&
 	       assembly->prefix.picture ==
 		       (follows_on(assembler, assembly) ? assembler->next_picture : 0);
-}
-
-/* When to give up on what is missing of a group, or before it. */
-static double expiry(const struct assembler *assembler, uint32_t index)
-{
-	const struct assembly *own = assembler->open[index];
-	const double span = own->prefix.pictures * assembler->picture_seconds;
-	double time = own->last_heard + ASSEMBLER_REORDER;
-
-	if (own->count != own->total)
-		time = MAX(own->last_heard + ASSEMBLER_STALL,
-			   own->first_heard +
-				   (span > 0 ? span + ASSEMBLER_REORDER : ASSEMBLER_UNKNOWN));
-	for (uint32_t i = index + 1; i < assembler->open_count; i++)
-		if (assembler->open[i]->prefix.stream == own->prefix.stream)
-			time = MIN(time, MAX(assembler->open[i]->first_heard, own->first_heard) +
-						 ASSEMBLER_REORDER);
-	return time;
-}
-
-/* A sender with several sources leaves each of them silent for most of a group. */
-static double takeover_time(const struct assembler *assembler)
-{
-	return assembler->last_heard + ASSEMBLER_RIVAL +
-	       MIN(assembler->span * assembler->picture_seconds, ASSEMBLER_UNKNOWN);
-}
-
-/* For a group that is the next of its stream. */
-static double ready_time(const struct assembler *assembler, uint32_t index)
-{
-	const struct assembly *own = assembler->open[index];
-	const bool certain = is_certain(assembler, own);
-	double time = 0;
-
-	if (!assembler->timed)
-		return certain || assembler->open_count > OVERLAP ? 0 : INFINITY;
-	if (!certain && count_open(assembler, own->prefix.stream, assembler->open_count) < CROWD)
-		time = expiry(assembler, index);
-	if (assembler->following && !assembler->ended && !is_followed(assembler, &own->prefix))
-		time = MAX(time, takeover_time(assembler));
-	return time;
-}
-
-/* Another sender's group, while the followed one has been heard since it began. */
-static bool is_rival(const struct assembler *assembler, const struct assembly *assembly)
-{
-	return assembler->timed && assembler->following && !assembler->ended &&
-	       !is_followed(assembler, &assembly->prefix) &&
-	       assembler->last_heard > assembly->first_heard;
 }
 
 static struct assembly *follow(struct assembler *assembler, struct assembly *assembly)
@@ -285,12 +207,10 @@ static struct assembly *follow(struct assembler *assembler, struct assembly *ass
 
 	assembly->restart = !follows_on(assembler, assembly);
 	assembler->following = true;
-	assembler->ended = prefix->last;
+	assembler->ended = frame_closes_source(prefix);
 	assembler->stream = prefix->stream;
 	assembler->run = assembly->run;
-	assembler->span = frame_is_end(prefix) ? 0 : prefix->pictures;
-	assembler->next_picture = (prefix->picture + assembler->span) & PICTURE_MASK;
-	assembler->last_heard = MAX(assembler->last_heard, assembly->last_heard);
+	assembler->next_picture = assembly_end(assembly);
 	return assembly;
 }
 
@@ -301,26 +221,15 @@ static bool is_passed(const struct assembler *assembler, const struct assembly *
 	       picture_distance(assembler->next_picture, assembly->prefix.picture) < 0;
 }
 
-struct assembly *assembler_take(struct assembler *assembler, double time)
+struct assembly *assembler_take(struct assembler *assembler, bool at_end)
 {
 	for (uint32_t i = assembler->open_count; i--;)
-		if (is_rival(assembler, assembler->open[i]) ||
-		    is_passed(assembler, assembler->open[i]))
+		if (is_passed(assembler, assembler->open[i]))
 			discard(assembler, i);
-	for (uint32_t i = 0; i < assembler->open_count; i++)
-		if (is_next_of_its_stream(assembler, i) && ready_time(assembler, i) <= time)
-			return follow(assembler, detach(assembler, i));
-	return NULL;
-}
-
-double assembler_deadline(const struct assembler *assembler)
-{
-	double time = INFINITY;
-
-	for (uint32_t i = 0; i < assembler->open_count; i++)
-		if (is_next_of_its_stream(assembler, i))
-			time = MIN(time, ready_time(assembler, i));
-	return time;
+	if (!assembler->open_count ||
+	    !(at_end || is_certain(assembler, assembler->open[0]) || is_given_up(assembler)))
+		return NULL;
+	return follow(assembler, detach(assembler, 0));
 }
 
 const struct assembly *assembler_awaited(const struct assembler *assembler)

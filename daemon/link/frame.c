@@ -33,7 +33,7 @@ void prefix_write(const struct prefix *prefix, uint8_t data[PREFIX_SIZE])
 	struct bit_writer out = { .data = memset(data, 0, PREFIX_SIZE), .size = PREFIX_SIZE };
 
 	bits_put(&out, SYNC, 16);
-	bits_put(&out, LINK_VERSION, 4);
+	bits_put(&out, prefix_version(prefix), 4);
 	bits_put(&out, prefix->soft, 1);
 	bits_put(&out, prefix->last, 1);
 	bits_put(&out, prefix->final, 1);
@@ -59,8 +59,9 @@ unsigned int prefix_read(const uint8_t data[PREFIX_SIZE], struct prefix *prefix)
 						 (copy[CHECKED_SIZE] << 8 | copy[CHECKED_SIZE + 1]))
 		return 0;
 	version = bits_get(&in, 4);
-	if (version != LINK_VERSION)
+	if (!link_version_is_known(version))
 		return version;
+	prefix->overlaps = version > 1;
 	prefix->soft = bits_get(&in, 1);
 	prefix->last = bits_get(&in, 1);
 	prefix->final = bits_get(&in, 1);
@@ -87,6 +88,24 @@ void frame_write(const struct frame *frame, uint8_t *data)
 	memcpy(data + PREFIX_SIZE, frame->body, frame_size(&frame->prefix) - PREFIX_SIZE);
 }
 
+enum notice prefix_notice(const struct prefix *prefix)
+{
+	if (!frame_is_notice(prefix))
+		return NOTICE_NONE;
+	return prefix->last ? NOTICE_END : prefix->lead ? NOTICE_STOP : NOTICE_IDLE;
+}
+
+struct prefix prefix_of_notice(enum notice notice, uint8_t stream, uint8_t source, uint32_t picture)
+{
+	return (struct prefix){ .last = notice == NOTICE_END,
+				.lead = notice == NOTICE_STOP,
+				.final = true,
+				.source = source,
+				.stream = stream,
+				.pictures = 1,
+				.picture = picture & PICTURE_MASK };
+}
+
 bool frame_same_group(const struct prefix *a, const struct prefix *b)
 {
 	return a->stream == b->stream && a->source == b->source && a->picture == b->picture &&
@@ -97,7 +116,7 @@ bool frame_same_group(const struct prefix *a, const struct prefix *b)
 bool frame_next(const uint8_t *data, size_t size, size_t *offset, struct frame *frame)
 {
 	if (size - *offset < PREFIX_SIZE ||
-	    prefix_read(data + *offset, &frame->prefix) != LINK_VERSION ||
+	    !link_version_is_known(prefix_read(data + *offset, &frame->prefix)) ||
 	    size - *offset < frame_size(&frame->prefix))
 		return false;
 	frame->body = data + *offset + PREFIX_SIZE;

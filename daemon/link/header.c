@@ -12,6 +12,10 @@
 #define MAX_BYTES     ((uint64_t)GROUP_MAX_FRAMES * FRAME_MAX_SIZE)
 #define EXPLICIT_RATE 7
 
+#define MAX_FIELD_TAG 65535
+#define FIELD_TIMING  1
+#define TIMING_BYTES  10
+
 /* What a header of format 1 names, in order. Released streams fix it, whatever kinds are added. */
 static const enum wm_kind format_1_stages[] = {
 	WM_KIND_TRANSFORM, WM_KIND_PARTITIONER, WM_KIND_ENTROPY, WM_KIND_ALLOCATOR,
@@ -200,6 +204,46 @@ static void get_schedule(struct bit_reader *in, struct schedule *schedule)
 	}
 }
 
+static void put_timing(struct bit_writer *out, const struct group_timing *timing)
+{
+	bits_put(out, 1, 1);
+	bits_put_number(out, FIELD_TIMING - 1);
+	bits_put(out, false, 1);
+	bits_put_number(out, TIMING_BYTES);
+	bits_put(out, timing->stamp, 32);
+	bits_put(out, duration_code(timing->latency), 16);
+	bits_put(out, duration_code(timing->departure), 16);
+	bits_put(out, duration_code(timing->spread), 16);
+}
+
+static void get_timing(struct bit_reader *in, struct group_timing *timing)
+{
+	timing->is_set = true;
+	timing->stamp = bits_get(in, 32);
+	timing->latency = duration_of(bits_get(in, 16));
+	timing->departure = duration_of(bits_get(in, 16));
+	timing->spread = duration_of(bits_get(in, 16));
+}
+
+/* Each follows a 1, so the padding ends them. A field may have grown beyond what is known of it. */
+static void get_fields(struct bit_reader *in, struct group_header *header)
+{
+	header->timing = (struct group_timing){ .is_set = false };
+	header->unknown_field = 0;
+	while (!in->overrun && in->position < 8 * in->size && bits_get(in, 1)) {
+		const uint32_t tag = bits_get_number(in, MAX_FIELD_TAG - 1) + 1;
+		const bool is_needed = bits_get(in, 1);
+		const size_t bytes = bits_get_number(in, in->size), end = in->position + 8 * bytes;
+
+		if (tag == FIELD_TIMING && bytes >= TIMING_BYTES)
+			get_timing(in, &header->timing);
+		else if (is_needed)
+			header->unknown_field = tag;
+		in->overrun |= end > 8 * in->size;
+		in->position = end;
+	}
+}
+
 static void put_header(struct bit_writer *out, const struct group_header *header)
 {
 	put_format(out, &header->format);
@@ -211,6 +255,8 @@ static void put_header(struct bit_writer *out, const struct group_header *header
 	bits_put_signed(out, (int64_t)header->frame_size - FRAME_DEFAULT_SIZE);
 	bits_put_number(out, header->bytes);
 	put_schedule(out, &header->schedule);
+	if (header->timing.is_set)
+		put_timing(out, &header->timing);
 }
 
 void header_set_content(struct group_header *header, const struct content *content)
@@ -258,6 +304,7 @@ bool header_unpack(const uint8_t *data, size_t size, struct group_header *header
 	header->frame_size = get_step(&in, FRAME_DEFAULT_SIZE, FRAME_MAX_SIZE);
 	header->bytes = bits_get_number(&in, (uint64_t)GROUP_MAX_FRAMES * header->frame_size);
 	get_schedule(&in, &header->schedule);
+	get_fields(&in, header);
 	return !in.overrun && header->frame_size >= FRAME_MIN_SIZE;
 }
 

@@ -7,6 +7,7 @@
 #include "base/kind.h"
 #include "link/content.h"
 #include "link/framing.h"
+#include "link/group-timing.h"
 
 #define HEADER_MAX_RUNS 8192
 
@@ -45,6 +46,10 @@ struct group_header {
 	uint32_t frame_size;
 	uint32_t bytes; /* of the whole group on the link */
 	struct schedule schedule;
+
+	/* Tagged fields. */
+	struct group_timing timing;
+	uint32_t unknown_field; /* the tag of one that a reader needs and this one lacks, or 0 */
 };
 
 /* A header's bytes as they were decoded from the link. Plain data. */

@@ -58,9 +58,10 @@ bool link_parser_next(struct link_parser *parser, struct frame *frame)
 		const size_t left = parser->end - parser->position;
 		const unsigned int version =
 			prefix_read(parser->data + parser->position, &frame->prefix);
-		const bool is_cut = version == LINK_VERSION && frame_size(&frame->prefix) > left;
+		const bool is_cut =
+			link_version_is_known(version) && frame_size(&frame->prefix) > left;
 
-		if (version != LINK_VERSION) {
+		if (!link_version_is_known(version)) {
 			parser->foreign_version = version ? version : parser->foreign_version;
 			step_past_damage(parser);
 			continue;
@@ -123,10 +124,11 @@ int link_parser_explain(const struct link_parser *parser, const char *name, stru
 			    "`wavemendctl encode` makes one from it",
 			    name);
 	if (!strncmp(opening, "WM", 2) && parser->foreign_version)
-		return fail(error, ERROR_INPUT,
-			    "%s: the stream has format version %u and this wavemend reads %d; "
-			    "upgrade it",
-			    name, parser->foreign_version, LINK_VERSION);
+		return fail(
+			error, ERROR_INPUT,
+			"%s: the stream has format version %u and this wavemend reads up to %d; "
+			"upgrade it",
+			name, parser->foreign_version, LINK_NEWEST_VERSION);
 	if (!strncmp(opening, "WM", 2) && parser->bytes <= PREFIX_SIZE)
 		return fail(error, ERROR_INPUT, "%s: the stream is cut off in its first link frame",
 			    name);

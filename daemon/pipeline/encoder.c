@@ -210,6 +210,9 @@ static int admit(struct encoder *encoder, struct coding *coding, struct encode_t
 	coding->coded_for = 0;
 	coding->granted = task->budget;
 	r = protector_room(&encoder->protector, task, task->budget, &coding->room, error);
+	/* A receiver can reckon the time of a group that has no room to state it. */
+	if (r == ERROR_BUDGET && TAKE(task->timing.is_set, false))
+		r = protector_room(&encoder->protector, task, task->budget, &coding->room, error);
 	task->result.skipped = r == ERROR_BUDGET && can_skip(task);
 	return task->result.skipped ? 0 : r;
 }
@@ -224,6 +227,7 @@ static void write_skipped(struct encode_task *task, uint8_t *out)
 	prefix_write(&prefix, out);
 	out[PREFIX_SIZE] = 0;
 	task->result = (struct encode_result){ .bytes = ENCODER_SKIPPED_SIZE,
+					       .granted = task->result.granted,
 					       .link_frames = 1,
 					       .skipped = true,
 					       .code_rate = 1,
@@ -239,6 +243,10 @@ int encoder_encode(struct encoder *encoder, struct encode_task *tasks, uint32_t 
 		r = admit(encoder, encoder->codings[i], &tasks[i], error);
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
 		r = code_set(encoder, i, count, units, error);
+	for (uint32_t i = 0; r >= 0 && i < count; i++)
+		tasks[i].result.granted = encoder->codings[i]->granted;
+	if (r >= 0)
+		encode_tasks_share_time(tasks, count);
 	for (uint32_t i = 0; r >= 0 && i < count; i++) {
 		const struct coding *coding = encoder->codings[i];
 

@@ -12,14 +12,16 @@
 
 struct encode_task {
 	struct content content;
-	struct prefix prefix; /* which group it is */
-	uint64_t offset;      /* of its units */
-	uint64_t budget;      /* in bytes */
-	uint32_t set;	      /* groups of one set pool their budgets */
+	struct prefix prefix;	    /* which group it is */
+	struct group_timing timing; /* with the whole batch's time on the link */
+	uint64_t offset;	    /* of its units */
+	uint64_t budget;	    /* in bytes */
+	uint32_t set;		    /* groups of one set pool their budgets */
 	bool may_skip; /* if the header does not fit, send a bare prefix instead of failing */
 
 	struct encode_result {
 		uint64_t bytes;
+		uint64_t granted; /* its part of the batch's budgets, and so of that time */
 		uint64_t source_bytes;
 		uint32_t link_frames;
 		bool skipped;
@@ -28,6 +30,26 @@ struct encode_task {
 		double distortion; /* predicted; negative if unknown */
 	} result;
 };
+
+/* Unless they overlap, the groups of a batch take turns on the link, each for as long as its part
+ * of the budgets. The worker needs that for the headers, and the job for sending. */
+static inline void encode_tasks_share_time(struct encode_task *tasks, uint32_t count)
+{
+	double before = 0, total = 0;
+
+	for (uint32_t i = 0; i < count; i++)
+		total += (double)tasks[i].result.granted;
+	for (uint32_t i = 0; total > 0 && i < count; i++) {
+		struct group_timing *timing = &tasks[i].timing;
+		const double own = (double)tasks[i].result.granted;
+
+		if (!tasks[i].prefix.overlaps) {
+			timing->departure += timing->spread * before / total;
+			timing->spread *= own / total;
+		}
+		before += own;
+	}
+}
 
 struct channel_task {
 	struct wm_channel_state states[CHAIN_MAX];

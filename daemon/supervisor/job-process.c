@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/protocol.h"
+#include "base/timing.h"
 #include "supervisor/api.h"
 #include "supervisor/log.h"
 
@@ -124,11 +125,21 @@ static void on_grace_over(struct ev_loop *loop UNUSED, ev_timer *timer, int even
 		kill(job->process.pid, SIGKILL);
 }
 
+/* A sender that is stopped still sends what it has coded, which takes up to its latency. */
+static double grace_seconds(const struct job_process *job)
+{
+	const double latency = json_get_real(job->properties, "Latency");
+
+	if (job->outcome || strcmp(json_get_string(job->properties, "Kind"), "send") != 0)
+		return GRACE_SECONDS;
+	return GRACE_SECONDS + MIN(MAX(latency, 0), SENDER_MAX_STOP);
+}
+
 void job_process_expect_exit(struct job_process *job)
 {
 	if (ev_is_active(&job->grace))
 		return;
-	ev_timer_set(&job->grace, GRACE_SECONDS, 0);
+	ev_timer_set(&job->grace, grace_seconds(job), 0);
 	ev_timer_start(EV_DEFAULT, &job->grace);
 }
 

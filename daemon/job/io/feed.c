@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#define MAX_BATCH_GROUPS 16384
-
 /* Times that differ by less than this share differ only by rounding. */
 #define ROUNDING 1e-14
 
@@ -20,16 +18,13 @@ static bool is_pipe(const struct source *source)
 	return source->ops->progress(source) < 0;
 }
 
-int feed_add(struct feed *feed, struct source *source, struct error *error)
+void feed_add(struct feed *feed, struct source *source)
 {
-	if (feed->loops && is_pipe(source))
-		return fail(error, ERROR_OPTION, "%s: a pipe cannot loop", source->name);
 	feed->inputs[feed->count++] =
 		(struct feed_input){ .source = source,
 				     .unit_seconds = source->content.unit_seconds,
 				     .weight_rate = source_weight_rate(source) };
 	feed->has_pipe |= is_pipe(source);
-	return 0;
 }
 
 int feed_open(struct feed *feed, const struct job *job, struct error *error)
@@ -41,7 +36,7 @@ int feed_open(struct feed *feed, const struct job *job, struct error *error)
 
 		r = video_source_open(&job->inputs[i], &job->settings, &source, error);
 		if (r >= 0)
-			r = feed_add(feed, source, error);
+			feed_add(feed, source);
 	}
 	return r;
 }
@@ -122,13 +117,8 @@ static void pass_on_warnings(struct source *source)
 static int look_ahead(struct feed *feed, struct feed_input *input, struct error *error)
 {
 	struct source *source = input->source;
-	int r = source->ops->next(source, error);
+	const int r = source->ops->next(source, error);
 
-	if (!r && feed->loops) {
-		r = source->ops->rewind(source, error);
-		if (r >= 0)
-			r = source->ops->next(source, error);
-	}
 	pass_on_warnings(source);
 	if (!r && !input->units)
 		return fail(error, ERROR_INPUT, "%s: it has no %s", source->name,
@@ -137,33 +127,13 @@ static int look_ahead(struct feed *feed, struct feed_input *input, struct error 
 	return r <= 0 ? r : follow_pace(feed, input, error);
 }
 
-static int make_room(struct batch *batch, const struct source *source, uint32_t gof,
-		     struct error *error)
-{
-	const uint64_t size = batch->size + content_size(&source->content, gof);
-	int r = content_check(&source->content, gof, error);
-
-	if (r < 0)
-		return error_prefix(error, "%s", source->name);
-	if (batch->count == MAX_BATCH_GROUPS)
-		return fail(error, ERROR_LIMIT,
-			    "over %d groups would be coded together; lower --window, or give "
-			    "the sources closer frame rates",
-			    MAX_BATCH_GROUPS);
-	batch->groups = buffer_reserve(&batch->memory, batch->count + 1, sizeof(*batch->groups));
-	if (!batch->groups)
-		return fail_memory(error);
-	r = claim_set_lent(&batch->claim, size, error);
-	return r < 0 ? r : shared_reserve(&batch->units, size, error);
-}
-
 /* Returns how many units it added to the batch, as one group. */
 static int add_group(const struct feed *feed, struct feed_input *input, uint32_t gof,
 		     uint32_t round, struct batch *batch, struct error *error)
 {
 	struct source *source = input->source;
 	struct batch_group *group;
-	int count = make_room(batch, source, gof, error);
+	int count = batch_make_room(batch, &source->content, gof, source->name, error);
 
 	if (count < 0)
 		return count;
@@ -176,25 +146,20 @@ static int add_group(const struct feed *feed, struct feed_input *input, uint32_t
 	if (count <= 0)
 		return count;
 
-	group->task.offset = batch->size;
 	group->task.may_skip = input->units && (uint32_t)count < gof;
 	group->task.prefix = (struct prefix){ .source = input - feed->inputs,
-					      .stream = feed->stream,
 					      .pictures = count,
 					      .picture = input->units & PICTURE_MASK };
 	input->units += count;
 	group->end = time_of(input);
-	batch->count++;
-	/* The next group's samples may be 16 bits wide. */
-	batch->size = DIV_UP(batch->size + content_size(&group->task.content, count), 64) * 64;
+	batch_close_group(batch);
 	return count;
 }
 
-/* Reads one group, and learns whether another follows unless a live job would wait for that. */
+/* Reads one group, and learns whether another follows. */
 static int read_group(struct feed *feed, struct feed_input *input, uint32_t gof, uint32_t round,
 		      struct batch *batch, struct error *error)
 {
-	const bool may_wait = !feed->is_live || !is_pipe(input->source);
 	int count, r = look_ahead(feed, input, error);
 
 	if (r < 0 || input->ended)
@@ -206,8 +171,7 @@ static int read_group(struct feed *feed, struct feed_input *input, uint32_t gof,
 	if (count < 0)
 		return count;
 	pass_on_warnings(input->source);
-	if (may_wait || (uint32_t)count < gof)
-		r = look_ahead(feed, input, error);
+	r = look_ahead(feed, input, error);
 	if (count)
 		batch->groups[batch->count - 1].task.prefix.last = input->ended;
 	return r;
@@ -279,7 +243,7 @@ static int read_round(struct feed *feed, uint32_t gof, uint32_t round, struct ba
 static void note_progress(const struct feed *feed, struct batch *batch)
 {
 	batch->units_read = 0;
-	batch->progress = feed->loops ? -1 : 1;
+	batch->progress = 1;
 	for (const struct feed_input *in = feed->inputs; in < feed->inputs + feed->count; in++) {
 		batch->units_read += in->units;
 		batch->progress = MIN(batch->progress, in->source->ops->progress(in->source));
@@ -290,7 +254,6 @@ int feed_read(struct feed *feed, uint32_t gof, uint32_t rounds, struct batch *ba
 	      struct error *error)
 {
 	batch->size = batch->count = 0;
-	batch->gof = gof;
 	batch->seconds = 0;
 	for (uint32_t round = 0; (round < rounds || !batch->count) && earliest(feed); round++) {
 		const int r = read_round(feed, gof, round, batch, error);
@@ -310,4 +273,18 @@ int feed_read(struct feed *feed, uint32_t gof, uint32_t rounds, struct batch *ba
 uint32_t feed_rounds(const struct settings *settings)
 {
 	return settings->joint & JOINT_TIME ? settings->window : 1;
+}
+
+struct unit_lengths feed_unit_lengths(const struct feed *feed)
+{
+	struct unit_lengths lengths = { 0 };
+
+	for (uint32_t i = 0; i < feed->count; i++) {
+		const double seconds = feed->inputs[i].source->content.unit_seconds;
+
+		if (seconds != lengths.longest)
+			lengths.shorter = MAX(lengths.shorter, MIN(seconds, lengths.longest));
+		lengths.longest = MAX(lengths.longest, seconds);
+	}
+	return lengths;
 }

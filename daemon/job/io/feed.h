@@ -5,11 +5,8 @@
 #ifndef JOB_IO_FEED_H
 #define JOB_IO_FEED_H
 
-#include "base/buffer.h"
-#include "base/shared.h"
+#include "job/io/batch.h"
 #include "job/io/source.h"
-#include "job/worker/claim.h"
-#include "pipeline/task.h"
 
 struct feed_input {
 	struct source *source;
@@ -24,13 +21,8 @@ struct feed_input {
 	double since;
 };
 
-/* Zero it and set what applies of the first three fields. Once it is open, reading leaves
- * those three, `count`, `has_pipe` and each input's `source` as they are. */
+/* Starts zeroed. */
 struct feed {
-	uint8_t stream;
-	bool is_live; /* never wait on a pipe to learn whether a group is its last */
-	bool loops;
-
 	struct feed_input inputs[LINK_MAX_SOURCES];
 	uint32_t count;
 	bool has_pipe;
@@ -39,33 +31,14 @@ struct feed {
 	uint32_t change_count;
 };
 
-struct batch_group {
-	struct encode_task task; /* all but the budget and the set */
-	uint64_t first_unit;
-	uint32_t round;
-	double start, end; /* in seconds from its source's first unit */
-	double airtime;	   /* seconds of the whole link that are this group's by its weight */
-};
-
-/* Starts zeroed, and is reused. */
-struct batch {
-	struct shared units;
-	uint64_t size;
-	struct batch_group *groups;
-	uint32_t count;
-	uint32_t gof; /* the length of group that was asked for */
-	double seconds;
-
-	/* Of the feed, with this batch read. */
-	uint64_t units_read;
-	double progress; /* from 0 to 1, or negative if there is no end in sight */
-
-	struct buffer memory;
-	struct claim claim;
+/* The sources' units, in seconds. */
+struct unit_lengths {
+	double longest;
+	double shorter; /* the longest of any that are shorter than those, or 0 */
 };
 
 /* There is room for it. */
-int feed_add(struct feed *feed, struct source *source, struct error *error);
+void feed_add(struct feed *feed, struct source *source);
 
 /* Adds each of the job's inputs, which waits for its header. */
 int feed_open(struct feed *feed, const struct job *job, struct error *error);
@@ -79,5 +52,8 @@ int feed_read(struct feed *feed, uint32_t gof, uint32_t rounds, struct batch *ba
 
 /* Rounds in a batch. */
 uint32_t feed_rounds(const struct settings *settings);
+
+/* As the sources are now. */
+struct unit_lengths feed_unit_lengths(const struct feed *feed);
 
 #endif

@@ -2,7 +2,6 @@
 #include "job/io/group-reader.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 void group_reader_init(struct group_reader *reader, const struct job_file *file, uint32_t wanted,
 		       size_t max_size)
@@ -18,7 +17,7 @@ static bool take(struct group_reader *reader, uint32_t source)
 	struct assembler *assembler = &reader->assemblers[source];
 	const uint32_t expected = assembler->next_picture;
 	const struct assembly *group = reader->current =
-		assembler_take(assembler, reader->exhausted ? INFINITY : 0);
+		assembler_take(assembler, reader->exhausted);
 
 	if (!group)
 		return false;

@@ -27,8 +27,7 @@ static int decode_frames(struct job *job, struct decode *decode,
 	const struct assembly *group = decode->groups.current;
 	struct stream_decoder *decoder = &decode->decoder;
 	struct decode_task task;
-	int changed, r = stream_decoder_load(decoder, group->frames.data, group->size,
-					     &decode->frames, error);
+	int changed, r = stream_decoder_load(decoder, group, &decode->frames, error);
 
 	if (r < 0)
 		return r;
@@ -70,8 +69,8 @@ static int decode_group(struct job *job, struct decode *decode, struct error *er
 	struct sink *sink = decode->sink;
 	int r = sink->ops->fill_gap(sink, decode->groups.gap, error);
 
-	decode->ended = prefix->last;
-	if (r < 0 || frame_is_end(prefix))
+	decode->ended = frame_closes_source(prefix);
+	if (r < 0 || frame_is_notice(prefix))
 		return r;
 	decode->in_step &= !decode->groups.gap && !group->restart;
 	r = decode_frames(job, decode, &decode->configuration, error);

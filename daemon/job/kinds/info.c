@@ -34,6 +34,7 @@ struct inventory {
 	struct stream_decoder decoder;
 	struct programme programmes[LINK_MAX_SOURCES];
 	bool soft;
+	bool overlaps;
 	bool has_warned;
 };
 
@@ -131,10 +132,11 @@ static void note_group(struct inventory *inventory)
 	if (r == ERROR_LIMIT && !TAKE(inventory->has_warned, true))
 		job_warn("a group counts as lost: %s", error.message);
 	inventory->soft |= arrival->soft;
+	inventory->overlaps |= group->prefix.overlaps;
 	programme->bytes += arrival->hard_size;
 	programme->frames += inventory->groups.gap;
-	programme->ended = group->prefix.last;
-	if (frame_is_end(&group->prefix))
+	programme->ended = frame_closes_source(&group->prefix);
+	if (frame_is_notice(&group->prefix))
 		return;
 	if (!programme->segments)
 		programme->segments = json_array();
@@ -178,8 +180,8 @@ static json_t *make_report(struct inventory *inventory)
 				      describe_programme(&inventory->programmes[i], i + 1));
 		truncated |= !inventory->programmes[i].ended;
 	}
-	report = json_pack("{si sb sb so}", "version", LINK_VERSION, "soft", inventory->soft,
-			   "truncated", truncated, "sources", sources);
+	report = json_pack("{si sb sb so}", "version", inventory->overlaps ? 2 : 1, "soft",
+			   inventory->soft, "truncated", truncated, "sources", sources);
 	report_count(report, "bytes", parser->bytes);
 	report_count(report, "bytes_skipped", parser->skipped);
 	report_count(report, "link_frames", parser->frames);

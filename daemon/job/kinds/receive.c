@@ -1,5 +1,9 @@
 /* The receive job: link frames to a live output. The intake gathers groups, the main thread has
  * them decoded and takes swaps between them, the player keeps time and the output queue writes. */
+#include <limits.h>
+#include <stdio.h>
+
+#include "base/text.h"
 #include "job/kinds/kinds.h"
 #include "job/live/link-meter.h"
 #include "job/live/live-decoder.h"
@@ -19,21 +23,22 @@ struct receiver {
 	struct tally tally;
 	struct content first; /* of the first group that was shown */
 	bool has_shown;
+	bool has_joined; /* a group of the present stream has been shown */
 	uint32_t next_picture;
 	bool has_overrun;
 	bool in_step;
 	bool ended;
+
+	char name[PATH_MAX]; /* of the input, for messages */
+	enum reception reception;
+	double lost_at;
+	uint32_t tuning;
+	bool is_tuning; /* the new input has shown no picture yet */
 };
 
 static const struct settings *settings_of(const struct receiver *receiver)
 {
 	return &receiver->decoder.swapper.current.settings;
-}
-
-/* What a receiver misses of the group that it joins says nothing of the link. */
-static bool is_joined_late(const struct assembly *group)
-{
-	return group->restart && group->prefix.picture && group->prefix.index;
 }
 
 /* Returns NULL if there is nothing to show. */
@@ -46,22 +51,25 @@ static const struct decode_result *decode(struct receiver *receiver, const struc
 
 	if (receiver->decoder.has_header)
 		link_meter_learn(&receiver->meter, arrival);
-	if (!result || (is_joined_late(group) && usable_share(result) < LEAST_USABLE_JOINED))
+	if (!result || (!receiver->has_joined && group->joined_late &&
+			usable_share(result) < LEAST_USABLE_JOINED))
 		return NULL;
+	receiver->has_joined = true;
 	decoded->content = arrival->content;
 	if (!TAKE(receiver->has_shown, true))
 		receiver->first = arrival->content;
 	return result;
 }
 
+/* What a receiver misses of the groups that it joins says nothing of the link. */
 static void account(struct receiver *receiver, const struct assembly *group,
 		    const struct decode_result *result)
 {
 	const struct arrival *arrival = &receiver->decoder.stream.arrival;
 
-	if (result || !is_joined_late(group))
+	if (result || !group->joined_late)
 		tally_add(&receiver->tally, arrival, result);
-	if (!is_joined_late(group))
+	if (!group->joined_late)
 		link_meter_add_group(&receiver->meter, group->prefix.pictures, arrival,
 				     receiver->decoder.has_header, result);
 }
@@ -73,13 +81,15 @@ static void take_group(struct receiver *receiver, const struct assembly *group, 
 	const struct prefix *prefix = &group->prefix;
 	const uint32_t gap =
 		group->restart ? 0 : picture_gap(receiver->next_picture, prefix->picture);
-	const bool is_end = frame_is_end(prefix);
+	const bool is_end = frame_is_notice(prefix);
 	const struct decode_result *result;
+	const bool counts_gap = receiver->has_joined;
 
+	receiver->has_joined &= !group->restart;
 	receiver->in_step &= !gap && !group->restart;
 	result = is_end ? NULL : decode(receiver, group, decoded);
 	if (!overrun)
-		link_meter_add_gap(&receiver->meter, gap);
+		link_meter_add_gap(&receiver->meter, counts_gap ? gap : 0);
 	else if (!TAKE(receiver->has_overrun, true))
 		job_warn("decoding cannot keep up with the stream, so groups are left out");
 	if (!is_end)
@@ -87,27 +97,75 @@ static void take_group(struct receiver *receiver, const struct assembly *group, 
 	decoded->picture = prefix->picture;
 	decoded->count = is_end ? 0 : prefix->pictures;
 	decoded->lost = !is_end && !result;
-	decoded->last = receiver->ended = prefix->last;
+	decoded->last = prefix->last;
 	decoded->restart = group->restart;
-	decoded->arrival = link_meter_arrival(&receiver->meter, group);
+	decoded->tuning = group->tuning;
+	decoded->times = group->times;
+	receiver->ended = frame_closes_source(prefix);
 	receiver->next_picture = prefix->picture + decoded->count;
 	receiver->in_step = result;
 }
 
+static void follow_reception(struct receiver *receiver, const struct intake_state *input)
+{
+	const enum reception before = TAKE(receiver->reception, input->reception);
+	const char *name = receiver->name;
+
+	if (before == input->reception)
+		return;
+	if (input->reception == RECEPTION_LOST) {
+		receiver->lost_at = input->last_fed;
+		job_warn("%s: the stream has fallen silent", name);
+	} else if (before == RECEPTION_LOST && input->reception != RECEPTION_NONE) {
+		job_warn("%s: the stream is back after %.1f s", name,
+			 input->last_heard - receiver->lost_at);
+	} else if (input->reception == RECEPTION_STOPPED) {
+		job_inform("%s: the sender was stopped", name);
+	}
+}
+
 static void collect_status(struct receiver *receiver)
 {
+	static const char *const receptions[] = {
+		[RECEPTION_NONE] = "none",	 [RECEPTION_GOOD] = "good",
+		[RECEPTION_STALLED] = "stalled", [RECEPTION_STOPPED] = "stopped",
+		[RECEPTION_ENDED] = "ended",	 [RECEPTION_LOST] = "lost",
+	};
 	const struct player_state player = player_state(&receiver->player);
 	const struct output_counts output = output_queue_counts(&receiver->output);
-	const bool is_expected = intake_is_paced(&receiver->intake) && !receiver->ended;
+	const struct intake_state input = intake_state(&receiver->intake);
 	struct job_status *status = &receiver->job->status;
 
+	follow_reception(receiver, &input);
+	if (player.tuning == receiver->tuning && TAKE(receiver->is_tuning, false))
+		job_tell("tuned", json_pack("{ss}", "name", receiver->name));
 	status->state = player.name;
+	status->reception = receptions[input.reception];
+	status->latency = player.latency;
 	status->frames = output.written;
 	status->frames_repeated = player.repeated;
-	status->frames_dropped = output.dropped;
+	status->frames_dropped = output.dropped + player.skipped;
 	link_meter_show(&receiver->meter,
-			is_expected ? now() - intake_state(&receiver->intake).last_heard : 0,
-			status);
+			input.reception > RECEPTION_GOOD ? now() - input.last_fed : 0,
+			input.reception == RECEPTION_LOST, status);
+}
+
+/* The old stream plays on from what is decoded until the new one is due. */
+static void take_tune(struct receiver *receiver)
+{
+	struct swapper *swapper = &receiver->decoder.swapper;
+	struct tune tune;
+
+	if (!control_take_tune(&receiver->job->control, &tune))
+		return;
+	snprintf(receiver->name, sizeof(receiver->name), "%s", tune.name);
+	text_make_plain(receiver->name);
+	if (tune.source)
+		swapper_set_source(swapper, tune.source);
+	receiver->tuning = intake_tune(&receiver->intake, &tune, settings_of(receiver)->source);
+	receiver->is_tuning = true;
+	receiver->meter = (struct link_meter){ 0 };
+	control_answer_swap(NULL);
 }
 
 static void step(struct receiver *receiver)
@@ -121,8 +179,9 @@ static void step(struct receiver *receiver)
 	collect_status(receiver);
 	next_status = job_publish(receiver->job);
 	swapper_take_orders(&receiver->decoder.swapper, control);
+	take_tune(receiver);
 	intake_follow(&receiver->intake, settings_of(receiver)->source,
-		      receiver->meter.unit_seconds);
+		      receiver->decoder.workload.seconds);
 	decoded = player_spare_group(&receiver->player);
 	group = decoded ? intake_take(&receiver->intake, &overrun) : NULL;
 	if (!group) {
@@ -133,15 +192,13 @@ static void step(struct receiver *receiver)
 	}
 	take_group(receiver, group, overrun, decoded);
 	assembly_free(group);
-	/* In this order, the player never finds that the group is nowhere. */
 	player_submit(&receiver->player);
-	intake_settle(&receiver->intake);
 }
 
 static bool is_over(struct receiver *receiver)
 {
 	return control_is_over(&receiver->job->control) ||
-	       (intake_outlook(&receiver->intake, receiver->next_picture).is_over &&
+	       (intake_outlook(&receiver->intake).is_over &&
 		player_state(&receiver->player).is_empty);
 }
 
@@ -150,7 +207,7 @@ static int explain_nothing(struct receiver *receiver, struct error *error)
 	const uint32_t heard = intake_state(&receiver->intake).sources_heard;
 	const char *complaint = receiver->decoder.swapper.last_complaint;
 	const struct settings *settings = settings_of(receiver);
-	const char *name = receiver->job->inputs[0].name;
+	const char *name = receiver->name;
 
 	if (!heard)
 		return fail(error, ERROR_INPUT, "%s: no stream came within %g s", name,
@@ -177,8 +234,10 @@ static int conclude(struct receiver *receiver, json_t **report, struct error *er
 		return error->code;
 	if (!receiver->has_shown && !stopped)
 		return explain_nothing(receiver, error);
-	*report = decoding_report(&receiver->tally, &receiver->first, &job->status, input.skipped,
-				  !stopped && (input.cut || !receiver->ended));
+	*report = decoding_report(
+		&receiver->tally, &receiver->first, &job->status, input.skipped,
+		!stopped &&
+			(input.cut || (!receiver->ended && input.reception != RECEPTION_STOPPED)));
 	return 0;
 }
 
@@ -196,6 +255,7 @@ static int start(struct receiver *receiver, struct job *job, struct error *error
 	int r;
 
 	receiver->job = job;
+	snprintf(receiver->name, sizeof(receiver->name), "%s", job->inputs[0].name);
 	intake_init(&receiver->intake, job, (struct intake_listener){ wake, receiver });
 	r = live_decoder_start(&receiver->decoder, job, &receiver->intake, error);
 	if (r >= 0)

@@ -1,114 +1,99 @@
-/* The send job: live sources to paced link frames. The prefetcher reads, the main thread has the
+/* The send job: live sources to paced link frames. The captures read, the main thread has the
  * groups coded and takes swaps between them, and the transmitter sends. */
 #include <math.h>
 #include <sys/random.h>
 
 #include "job/kinds/kinds.h"
 #include "job/live/average.h"
+#include "job/live/gatherer.h"
 #include "job/live/live-encoder.h"
-#include "job/live/prefetcher.h"
 #include "job/live/transmitter.h"
-
-/* The end is announced this often, since any one datagram may be lost. */
-#define END_REPEATS 24
 
 struct sender {
 	struct job *job;
-	struct prefetcher prefetcher;
+	struct gatherer gatherer;
 	struct live_encoder encoder;
 	struct transmitter transmitter;
 	struct average bitrate;
-	uint8_t ends[END_REPEATS * LINK_MAX_SOURCES * PREFIX_SIZE];
+	uint64_t units_lost; /* to a plugin's fault */
 };
 
-static int send_batch(struct sender *sender, const struct batch *batch, struct error *error)
+static int send_batch(struct sender *sender, struct batch *batch, struct error *error)
 {
+	const struct feed *feed = &sender->gatherer.feed;
+	struct stream_front front = { .stream = sender->gatherer.stream, .count = feed->count };
 	struct job_status *status = &sender->job->status;
-	struct load load;
-	const int64_t size = live_encoder_code(&sender->encoder, batch, &load, error);
+	const struct load *loads = NULL;
+	const int coded = live_encoder_code(&sender->encoder, batch, &loads, error);
+	const double size = coded > 0 ? (double)sender->encoder.coded.size : 0;
 
-	if (size < 0)
-		return (int)size;
-	transmitter_queue(&sender->transmitter, &load);
-	average_add(&sender->bitrate, 8 * (double)size / batch->seconds, batch->seconds);
-	for (uint32_t i = 0; i < batch->count; i++)
-		*(size ? &status->frames : &status->frames_dropped) +=
-			batch->groups[i].task.prefix.pictures;
+	if (coded < 0)
+		return coded;
+	for (uint32_t i = 0; i < feed->count; i++)
+		front.pictures[i] = feed->inputs[i].units & PICTURE_MASK;
+	for (uint32_t i = 0; !coded && i < batch->count; i++)
+		sender->units_lost += batch->groups[i].task.prefix.pictures;
+	average_add(&sender->bitrate, 8 * size / batch->seconds, batch->seconds);
 	status->bitrate = average_value(&sender->bitrate);
 	status->progress = batch->progress;
+	status->latency = sender->encoder.latency;
 	status->state = "running";
-	return 1;
+	return transmitter_queue(&sender->transmitter, loads, coded ? batch->count : 0, &front,
+				 error);
 }
 
-/* When to start on the next batch. */
-static double due_time(struct sender *sender)
+static struct transmitter_state collect_status(struct sender *sender)
 {
 	const struct transmitter_state link = transmitter_state(&sender->transmitter);
 
-	return link.is_full ? INFINITY : link.free_at - patience_lead(&sender->encoder.patience);
+	sender->job->status.frames = link.counts.units;
+	sender->job->status.frames_dropped = sender->units_lost + sender->gatherer.shed;
+	return link;
 }
 
 /* Returns 0 once every source has ended. */
 static int step(struct sender *sender, struct error *error)
 {
 	const struct settings *settings = &sender->encoder.swapper.current.settings;
-	const struct feed *feed = prefetcher_feed(&sender->prefetcher);
+	const struct transmitter_state link = collect_status(sender);
+	const struct feed *feed = gatherer_feed(&sender->gatherer);
 	const double next_status = job_publish(sender->job);
-	const struct batch *batch;
-	bool is_due;
-	double due;
+	double due = INFINITY;
+	int r;
 
 	live_encoder_take_orders(&sender->encoder, feed);
-	due = due_time(sender);
-	is_due = now() >= due;
-	batch = is_due ? prefetcher_take(&sender->prefetcher) : NULL;
-	if (batch && !batch->count)
-		return 0;
-	/* A file is read at the last moment too. A pipe cannot be left to fill up. */
-	if (feed && (feed->has_pipe || (is_due && !batch)))
-		prefetcher_request(&sender->prefetcher, settings);
-	if (batch)
-		return send_batch(sender, batch, error);
-	control_wait(&sender->job->control, is_due ? next_status : MIN(next_status, due));
+	r = live_encoder_fit(&sender->encoder, error);
+	if (r >= 0 && feed && !link.is_behind)
+		r = gatherer_gather(&sender->gatherer, settings, now(), &due, error);
+	if (r < 0 || (r && !sender->gatherer.batch.count))
+		return MIN(r, 0);
+	if (r)
+		return send_batch(sender, &sender->gatherer.batch, error) ?: 1;
+	control_wait(&sender->job->control, MIN(next_status, due));
 	return 1;
 }
 
-/* False if the job is over first. */
-static bool drain(struct sender *sender)
+/* What has been coded still goes out, so that receivers lose nothing. Once the job is told to stop,
+ * there is a limit to how long that may take. */
+static int drain(struct sender *sender, struct error *error)
 {
+	const double allowed = MIN(sender->encoder.latency, SENDER_MAX_STOP);
 	struct control *control = &sender->job->control;
+	double deadline = INFINITY;
 
-	while (!control_is_over(control)) {
-		const struct transmitter_state link = transmitter_state(&sender->transmitter);
-
-		if (!link.is_full && !link.is_busy)
-			return true;
-		control_wait(control, INFINITY);
+	while (collect_status(sender).is_busy && now() < deadline) {
+		if (control_failure(control, error) < 0)
+			return error->code;
+		if (isinf(deadline) && control_is_stopping(control)) {
+			transmitter_finish_by(&sender->transmitter, now() + allowed);
+			deadline = now() + allowed + SENDER_STOP_SLACK;
+		}
+		control_wait(control, MIN(job_publish(sender->job), deadline));
 	}
-	return false;
+	return control_failure(control, error);
 }
 
-/* Tells receivers not to hold the picture. A sender that is stopped does not: that is an outage. */
-static void announce_end(struct sender *sender, const struct feed *feed)
-{
-	const bool datagrams = transport_has_datagrams(&sender->transmitter.transport);
-	const uint32_t count = feed->count * (datagrams ? END_REPEATS : 1);
-
-	for (uint32_t i = 0; i < count; i++) {
-		const uint32_t source = i % feed->count;
-		const struct prefix end = { .last = true,
-					    .final = true,
-					    .source = source,
-					    .stream = feed->stream,
-					    .pictures = 1,
-					    .picture = feed->inputs[source].units & PICTURE_MASK };
-
-		prefix_write(&end, sender->ends + i * PREFIX_SIZE);
-	}
-	transmitter_queue(&sender->transmitter,
-			  &(struct load){ sender->ends, count * PREFIX_SIZE, SENDER_END_SECONDS });
-}
-
+/* At an end, receivers stop their output. At a stop, they hold the picture. */
 static int send_all(struct sender *sender, struct error *error)
 {
 	struct control *control = &sender->job->control;
@@ -116,11 +101,27 @@ static int send_all(struct sender *sender, struct error *error)
 
 	while (r > 0 && !control_is_over(control))
 		r = step(sender, error);
-	if (!r && drain(sender)) {
-		announce_end(sender, prefetcher_feed(&sender->prefetcher));
-		drain(sender);
-	}
-	return r < 0 ? r : control_failure(control, error);
+	if (r >= 0)
+		r = transmitter_close(&sender->transmitter, r ? NOTICE_STOP : NOTICE_END, error);
+	return r < 0 ? r : drain(sender, error);
+}
+
+static json_t *make_report(struct sender *sender)
+{
+	const struct transmitter_state link = collect_status(sender);
+	const struct ledger *ledger = &sender->encoder.ledger;
+	json_t *report = encoding_report(&sender->gatherer.feed, ledger,
+					 encoding_describe(&sender->encoder.swapper.current, true));
+
+	report_count(report, "frames", link.counts.units);
+	report_count(report, "frames_dropped",
+		     sender->job->status.frames_dropped + link.counts.units_waiting +
+			     gatherer_unsent(&sender->gatherer));
+	report_count(report, "bytes",
+		     ledger->bytes - MIN(link.counts.bytes_waiting, ledger->bytes));
+	report_count(report, "link_frames_dropped", link.frames_lost);
+	report_real(report, "latency", sender->encoder.latency);
+	return report;
 }
 
 /* A receiver tells a restarted sender by a new number, which is never a file's 0. */
@@ -137,24 +138,21 @@ static uint8_t draw_stream(void)
 int send_run(struct job *job, json_t **report, struct error *error)
 {
 	static struct sender sender;
+	struct transport output = transport_of(job->output.fd, job->output.name);
 	int r = live_encoder_start(&sender.encoder, job, error);
 
 	sender.job = job;
+	output.notify = job_warn_text;
 	if (r >= 0)
-		r = transmitter_start(&sender.transmitter,
-				      transport_of(job->output.fd, job->output.name), &job->control,
-				      error);
+		r = transmitter_start(&sender.transmitter, &output, &job->control, error);
 	if (r >= 0)
-		r = prefetcher_start(&sender.prefetcher, job, draw_stream(), error);
+		r = gatherer_start(&sender.gatherer, job, draw_stream(), error);
 	if (r >= 0) {
 		job_started(job);
 		r = send_all(&sender, error);
 	}
 	live_encoder_release(&sender.encoder);
 	if (r >= 0)
-		*report =
-			encoding_report(prefetcher_feed(&sender.prefetcher) ?: &(struct feed){ 0 },
-					&sender.encoder.ledger,
-					encoding_describe(&sender.encoder.swapper.current, true));
+		*report = make_report(&sender);
 	return r;
 }

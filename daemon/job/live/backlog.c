@@ -1,74 +1,123 @@
 /* Bounds how far a receiver's decoder may fall behind its input. */
 #include "job/live/backlog.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/timing.h"
 #include "base/util.h"
 
-#define READ_AHEAD_GROUPS 2
+#define LEAST_READ_AHEAD 2 /* groups */
 
+static double length_of(const struct assembly *group)
+{
+	return group->prefix.pictures * group->times.unit_seconds;
+}
+
+/* A live stream in a pipe keeps up to its latency here, and must not be held up for that. */
 bool backlog_is_full(const struct backlog *backlog)
 {
-	return backlog->can_wait && backlog->count >= READ_AHEAD_GROUPS;
+	const struct assembly *newest;
+
+	if (!backlog->can_wait || backlog->count < LEAST_READ_AHEAD)
+		return false;
+	newest = backlog->groups[backlog->count - 1];
+	return backlog->count == BACKLOG_MAX_GROUPS || backlog->memory > BACKLOG_MAX_BYTES / 2 ||
+	       backlog->seconds > newest->times.due - newest->times.end + BACKLOG_READ_AHEAD;
 }
 
-static struct assembly *remove_oldest(struct backlog *backlog)
+static struct assembly *detach(struct backlog *backlog, uint32_t index)
 {
-	struct assembly *oldest = backlog->groups[0];
+	struct assembly *group = backlog->groups[index];
 
-	memmove(backlog->groups, backlog->groups + 1, --backlog->count * sizeof(void *));
-	backlog->size -= oldest->size;
-	return oldest;
+	memmove(backlog->groups + index, backlog->groups + index + 1,
+		(--backlog->count - index) * sizeof(void *));
+	backlog->memory -= assembly_memory(group);
+	backlog->seconds = backlog->count ? backlog->seconds - length_of(group) : 0;
+	return group;
 }
 
-static bool has_room(const struct backlog *backlog, const struct assembly *group)
+static void hand_on_start(const struct assembly *from, struct assembly *to)
 {
-	if (!backlog->count || backlog->count == BACKLOG_MAX_GROUPS)
-		return !backlog->count;
-	return backlog->can_wait ||
-	       (backlog->size + group->size <= BACKLOG_MAX_BYTES &&
-		group->first_heard < backlog->groups[0]->last_heard + BACKLOG_MAX_SECONDS);
+	to->restart |= from->restart;
+	to->times.preempts |= from->times.preempts;
+}
+
+static void shed(struct backlog *backlog, struct assembly *heir)
+{
+	struct assembly *dropped = detach(backlog, 0);
+
+	heir = backlog->count ? backlog->groups[0] : heir;
+	if (heir)
+		hand_on_start(dropped, heir);
+	assembly_free(dropped);
+	backlog->overrun = true;
+}
+
+bool backlog_shed(struct backlog *backlog)
+{
+	if (!backlog->count)
+		return false;
+	shed(backlog, NULL);
+	return true;
 }
 
 void backlog_add(struct backlog *backlog, struct assembly *group)
 {
-	while (!has_room(backlog, group)) {
-		struct assembly *dropped = remove_oldest(backlog);
-
-		(backlog->count ? backlog->groups[0] : group)->restart |= dropped->restart;
-		assembly_free(dropped);
-		backlog->overrun = true;
-	}
+	while (group->times.preempts && backlog->count &&
+	       backlog->groups[backlog->count - 1]->times.due >= group->times.due)
+		assembly_free(detach(backlog, backlog->count - 1));
+	while (backlog->count == BACKLOG_MAX_GROUPS ||
+	       (backlog->count && !backlog->can_wait &&
+		backlog->memory + assembly_memory(group) > BACKLOG_MAX_BYTES))
+		shed(backlog, group);
 	backlog->groups[backlog->count++] = group;
-	backlog->size += group->size;
+	backlog->memory += assembly_memory(group);
+	backlog->seconds += length_of(group);
 }
 
-struct assembly *backlog_take(struct backlog *backlog, bool *overrun)
+static struct coming_group describe(const struct assembly *group)
 {
+	return (struct coming_group){ true, group->prefix.picture, group->times };
+}
+
+struct assembly *backlog_take(struct backlog *backlog, double time, bool *overrun)
+{
+	while (!backlog->can_wait && backlog->count > 1 &&
+	       backlog->groups[0]->times.due < time - BACKLOG_MAX_LATE)
+		shed(backlog, NULL);
 	if (!backlog->count)
 		return NULL;
 	*overrun = TAKE(backlog->overrun, false);
-	backlog->is_lent = true;
-	backlog->lent = backlog->groups[0]->prefix.picture;
-	return remove_oldest(backlog);
+	backlog->lent = describe(backlog->groups[0]);
+	return detach(backlog, 0);
 }
 
 void backlog_settle(struct backlog *backlog)
 {
-	backlog->is_lent = false;
+	backlog->lent.is_known = false;
 }
 
-struct outlook backlog_outlook(const struct backlog *backlog, uint32_t picture)
+void backlog_clear(struct backlog *backlog)
 {
-	const struct prefix *arriving = &backlog->arriving;
+	while (backlog->count)
+		assembly_free(detach(backlog, backlog->count - 1));
+	backlog->arriving.is_known = false;
+}
+
+struct outlook backlog_outlook(const struct backlog *backlog)
+{
+	const struct coming_group *lent = &backlog->lent;
 	struct outlook outlook = {
-		.has_come = backlog->is_lent && !picture_distance(backlog->lent, picture),
-		.arriving = picture_distance(arriving->picture, picture) ? 0 : arriving->pictures,
-		.is_over = backlog->ended && !backlog->count && !backlog->is_lent,
+		.next = backlog->count ? describe(backlog->groups[0]) : backlog->arriving,
+		.cut_at = lent->is_known && lent->times.preempts ? lent->times.due : INFINITY,
+		.is_over = backlog->ended && !backlog->count && !lent->is_known,
 	};
 
+	if (lent->is_known)
+		outlook.next = *lent;
 	for (uint32_t i = 0; i < backlog->count; i++)
-		outlook.has_come |= !picture_distance(backlog->groups[i]->prefix.picture, picture);
+		if (backlog->groups[i]->times.preempts)
+			outlook.cut_at = MIN(outlook.cut_at, backlog->groups[i]->times.due);
 	return outlook;
 }

@@ -1,17 +1,23 @@
-/* The groups between a receiver's assembler and its playout. A state machine. */
+/* The groups between a receiver's input and its playout. A state machine. */
 #ifndef JOB_LIVE_BACKLOG_H
 #define JOB_LIVE_BACKLOG_H
 
-#include "link/assembler.h"
+#include "link/assembly.h"
 
-#define BACKLOG_MAX_GROUPS 128
+#define BACKLOG_MAX_GROUPS 2048
 #define BACKLOG_MAX_BYTES  (128u << 20)
 
-/* What is known of a group that the playout has not got yet. */
+/* A group that the playout has not got yet. */
+struct coming_group {
+	bool is_known;
+	uint32_t picture;
+	struct group_times times;
+};
+
 struct outlook {
-	bool has_come;	   /* it waits for the decoder, or is with it */
-	uint32_t arriving; /* its length in units, if only a part has come; else 0 */
-	bool is_over;	   /* no group at all is to come */
+	struct coming_group next; /* with the decoder, waiting for it, or partly there */
+	double cut_at;		  /* when a new stream is due; infinite if none waits */
+	bool is_over;		  /* no group at all is to come */
 };
 
 /* Zero it and set `can_wait`. */
@@ -20,29 +26,32 @@ struct backlog {
 
 	struct assembly *groups[BACKLOG_MAX_GROUPS]; /* oldest first */
 	uint32_t count;
-	size_t size;
+	size_t memory;
+	double seconds;
 	bool overrun; /* groups were dropped since one was last taken */
 
-	struct prefix
-		arriving; /* of the group after those; it has no units until a part has come */
+	struct coming_group lent; /* it has been taken, and is being decoded */
+	struct coming_group arriving;
 	bool ended;
-
-	bool is_lent; /* the group that starts at `lent` has been taken, and is being decoded */
-	uint32_t lent;
 };
 
 /* Whether an input that can wait should, before it adds another group. */
 bool backlog_is_full(const struct backlog *backlog);
 
-/* Takes over the group. When the decoder falls behind the network, the oldest groups go. */
+/* Takes over the group. One that preempts displaces those that it would cut short. */
 void backlog_add(struct backlog *backlog, struct assembly *group);
 
-/* The oldest group, for the caller to free, or NULL. `*overrun` says whether the gap before it is
- * the receiver's own doing. It counts as having come until backlog_settle(). */
-struct assembly *backlog_take(struct backlog *backlog, bool *overrun);
+/* The oldest group, for the caller to free, or NULL. When the decoder is far behind the network,
+ * the oldest go first, and `*overrun` says so. It counts as coming until backlog_settle(). */
+struct assembly *backlog_take(struct backlog *backlog, double time, bool *overrun);
 void backlog_settle(struct backlog *backlog);
 
-/* For the group that starts with this picture. */
-struct outlook backlog_outlook(const struct backlog *backlog, uint32_t picture);
+/* Drops the oldest group as too much for the receiver. False if there is none. */
+bool backlog_shed(struct backlog *backlog);
+
+/* Forgets all that waits, which is no overrun. */
+void backlog_clear(struct backlog *backlog);
+
+struct outlook backlog_outlook(const struct backlog *backlog);
 
 #endif

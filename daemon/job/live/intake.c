@@ -1,4 +1,4 @@
-/* Runs the assembler and the backlog on the real clock. */
+/* Runs the sorter and the backlog on the real clock. */
 #include "job/live/intake.h"
 
 #include <math.h>
@@ -12,47 +12,102 @@ static void notify(const struct intake *intake)
 
 static void enqueue(struct intake *intake, struct assembly *group)
 {
+	group->tuning = intake->own_tuning;
+	group->times.preempts |= TAKE(intake->is_new, false);
 	monitor_enter(&intake->monitor);
-	while (backlog_is_full(&intake->backlog))
+	while (backlog_is_full(&intake->backlog) && !group->times.preempts && !intake->tune.name) {
 		monitor_wait(&intake->monitor, INFINITY);
-	backlog_add(&intake->backlog, group);
+		sorter_note_hold(&intake->sorter, now());
+	}
+	if (intake->tune.name)
+		assembly_free(group);
+	else
+		backlog_add(&intake->backlog, group);
 	monitor_leave(&intake->monitor);
 	notify(intake);
 }
 
-/* Hands over the groups that are ready by `time`, and hears what the main thread wants. */
+static void open_input(struct intake *intake, int fd, const char *name)
+{
+	link_reader_init(&intake->reader, fd, name);
+	intake->reader.transport.notify = job_warn_text;
+	intake->own = (struct intake_state){ .last_heard = now() };
+	intake->sorting = 0;
+}
+
+/* From inside the monitor: hears what the main thread wants. */
+static void follow_orders(struct intake *intake)
+{
+	const struct tune tune = TAKE(intake->tune, (struct tune){ .fd = -1 });
+
+	if (tune.name) {
+		close(intake->reader.transport.fd);
+		free(TAKE(intake->name, tune.name));
+		open_input(intake, tune.fd, tune.name);
+		intake->own_tuning = intake->tuning;
+	}
+	if (intake->sorting != intake->source) {
+		intake->backlog.can_wait = !transport_has_datagrams(&intake->reader.transport);
+		sorter_start(&intake->sorter, !intake->backlog.can_wait, BACKLOG_MAX_BYTES, now());
+		intake->sorting = intake->source;
+		intake->is_new = true;
+	}
+	sorter_set_work(&intake->sorter, intake->work);
+}
+
+/* Hands over the groups that are ready by `time`, and says what is on its way. */
 static void exchange(struct intake *intake, double time, bool heard)
 {
-	struct assembler *assembler = &intake->assembler;
-	struct prefix *arriving = &intake->backlog.arriving;
+	struct coming_group *shared = &intake->backlog.arriving, arriving = { .is_known = false };
 	const struct assembly *awaited;
 	struct assembly *group;
-	bool is_given_up;
+	bool is_news;
 
-	while ((group = assembler_take(assembler, time)))
+	while ((group = sorter_take(&intake->sorter, time)))
 		enqueue(intake, group);
 	/* Time spent waiting for the decoder is no silence. */
 	if (heard)
 		intake->own.last_heard = now();
+	intake->own.reception = sorter_reception(&intake->sorter, now());
+	intake->own.last_fed = sorter_last_fed(&intake->sorter);
 	intake->own.skipped = intake->reader.parser.skipped;
 	intake->own.cut = intake->reader.parser.cut;
+	awaited = sorter_awaited(&intake->sorter, &arriving.times);
+	arriving.is_known = awaited;
+	arriving.picture = awaited ? awaited->prefix.picture : 0;
 
 	monitor_enter(&intake->monitor);
-	if (intake->assembling != intake->source) {
-		assembler_release(assembler);
-		*assembler = (struct assembler){ .timed = intake_is_paced(intake),
-						 .max_size = BACKLOG_MAX_BYTES };
-		intake->assembling = intake->source;
-	}
-	assembler->picture_seconds = intake->unit_seconds;
-	awaited = assembler_awaited(assembler);
-	is_given_up =
-		arriving->pictures && (!awaited || awaited->prefix.picture != arriving->picture);
-	*arriving = awaited ? awaited->prefix : (struct prefix){ 0 };
+	is_news = intake->state.reception != intake->own.reception ||
+		  (shared->is_known && (!awaited || arriving.picture != shared->picture));
+	*shared = arriving;
 	intake->state = intake->own;
 	monitor_leave(&intake->monitor);
-	if (is_given_up)
+	if (is_news)
 		notify(intake);
+}
+
+/* Whether the user's allowance has room for one more frame. The oldest groups give way to it. */
+static bool claim_room(struct intake *intake, size_t size)
+{
+	struct error error;
+	bool may_fit = true;
+
+	while (may_fit) {
+		size_t memory;
+
+		monitor_enter(&intake->monitor);
+		memory = intake->backlog.memory;
+		monitor_leave(&intake->monitor);
+		if (claim_set(&intake->claim, memory + sorter_memory(&intake->sorter) + size,
+			      &error) >= 0)
+			return true;
+		if (!TAKE(intake->has_warned, true))
+			job_warn("link frames are left out: %s", error.message);
+		monitor_enter(&intake->monitor);
+		may_fit = backlog_shed(&intake->backlog);
+		monitor_leave(&intake->monitor);
+	}
+	return false;
 }
 
 static int take_frames(struct intake *intake, struct error *error)
@@ -64,8 +119,9 @@ static int take_frames(struct intake *intake, struct error *error)
 		const double time = now();
 
 		intake->own.sources_heard |= 1u << frame.prefix.source;
-		if (frame.prefix.source + 1u == intake->assembling &&
-		    !assembler_add(&intake->assembler, &frame, time))
+		if (frame.prefix.source + 1u == intake->sorting &&
+		    claim_room(intake, frame_size(&frame.prefix)) &&
+		    !sorter_add(&intake->sorter, &frame, time))
 			return fail_memory(error);
 		exchange(intake, time, true);
 	}
@@ -77,20 +133,27 @@ static double end_time(const struct intake *intake)
 	return intake->timeout > 0 ? intake->own.last_heard + intake->timeout : INFINITY;
 }
 
+/* Until the input ends. */
 static int take_all(struct intake *intake, struct error *error)
 {
-	const struct transport *transport = &intake->reader.transport;
+	struct transport *transport = &intake->reader.transport;
 	const struct link_parser *parser = &intake->reader.parser;
 
-	exchange(intake, 0, true);
 	do {
-		const double until = MIN(assembler_deadline(&intake->assembler), end_time(intake));
+		double until;
 
-		transport_tend(&intake->reader.transport, now());
-		if (transport_wait(transport, MIN(until - now(), INTAKE_MAX_WAIT)) &&
-		    take_frames(intake, error) < 0)
+		monitor_enter(&intake->monitor);
+		follow_orders(intake);
+		monitor_leave(&intake->monitor);
+		transport_tend(transport, now());
+		until = MIN(sorter_deadline(&intake->sorter), end_time(intake));
+		if (!transport_wait(transport, MIN(until - now(), INTAKE_MAX_WAIT)))
+			claim_room(intake, 0);
+		else if (take_frames(intake, error) < 0)
 			return error->code;
-		exchange(intake, now(), false);
+		/* Datagrams that came in time count, however late this thread gets to them. */
+		if (!transport_has_datagrams(transport) || !transport_wait(transport, 0))
+			exchange(intake, now(), false);
 	} while (!parser->ended && now() < end_time(intake));
 	if (parser->ended && !parser->frames)
 		return link_parser_explain(parser, transport->name, error);
@@ -98,19 +161,28 @@ static int take_all(struct intake *intake, struct error *error)
 	return 0;
 }
 
+/* The job goes on while its last groups play, and may be tuned meanwhile. */
+static void await_tune(struct intake *intake)
+{
+	monitor_enter(&intake->monitor);
+	intake->backlog.ended = !intake->tune.name;
+	monitor_leave(&intake->monitor);
+	notify(intake);
+	monitor_enter(&intake->monitor);
+	while (!intake->tune.name)
+		monitor_wait(&intake->monitor, INFINITY);
+	monitor_leave(&intake->monitor);
+}
+
 static void *gather(void *argument)
 {
 	struct intake *intake = argument;
 	struct error error;
 
-	if (take_all(intake, &error) < 0) {
-		control_fail(intake->control, &error);
-		return NULL;
-	}
-	monitor_enter(&intake->monitor);
-	intake->backlog.ended = true;
-	monitor_leave(&intake->monitor);
-	notify(intake);
+	intake->own.last_heard = now();
+	while (take_all(intake, &error) >= 0)
+		await_tune(intake);
+	control_fail(intake->control, &error);
 	return NULL;
 }
 
@@ -120,10 +192,8 @@ void intake_init(struct intake *intake, struct job *job, struct intake_listener 
 				   .listener = listener,
 				   .timeout = job->settings.timeout,
 				   .source = job->settings.source };
-	link_reader_init(&intake->reader, job->inputs[0].fd, job->inputs[0].name);
-	intake->reader.transport.notify = job_warn_text;
+	open_input(intake, job->inputs[0].fd, job->inputs[0].name);
 	monitor_init(&intake->monitor);
-	intake->backlog.can_wait = !intake_is_paced(intake);
 }
 
 int intake_start(struct intake *intake, struct error *error)
@@ -132,17 +202,31 @@ int intake_start(struct intake *intake, struct error *error)
 	return thread_start(gather, intake, error);
 }
 
-bool intake_is_paced(const struct intake *intake)
-{
-	return transport_has_datagrams(&intake->reader.transport);
-}
-
-void intake_follow(struct intake *intake, uint32_t source, double unit_seconds)
+void intake_follow(struct intake *intake, uint32_t source, double work)
 {
 	monitor_enter(&intake->monitor);
 	intake->source = source;
-	intake->unit_seconds = unit_seconds;
+	intake->work = work;
 	monitor_leave(&intake->monitor);
+}
+
+uint32_t intake_tune(struct intake *intake, const struct tune *tune, uint32_t source)
+{
+	uint32_t tuning;
+
+	monitor_enter(&intake->monitor);
+	if (intake->tune.name)
+		close(intake->tune.fd);
+	free(intake->tune.name);
+	intake->tune = *tune;
+	intake->source = source;
+	tuning = ++intake->tuning;
+	backlog_clear(&intake->backlog);
+	intake->backlog.ended = false;
+	monitor_notify(&intake->monitor);
+	monitor_leave(&intake->monitor);
+	notify(intake);
+	return tuning;
 }
 
 struct intake_state intake_state(struct intake *intake)
@@ -160,7 +244,7 @@ struct assembly *intake_take(struct intake *intake, bool *overrun)
 	struct assembly *group;
 
 	monitor_enter(&intake->monitor);
-	group = backlog_take(&intake->backlog, overrun);
+	group = backlog_take(&intake->backlog, now(), overrun);
 	monitor_notify(&intake->monitor);
 	monitor_leave(&intake->monitor);
 	return group;
@@ -171,15 +255,14 @@ void intake_settle(struct intake *intake)
 	monitor_enter(&intake->monitor);
 	backlog_settle(&intake->backlog);
 	monitor_leave(&intake->monitor);
-	notify(intake);
 }
 
-struct outlook intake_outlook(struct intake *intake, uint32_t picture)
+struct outlook intake_outlook(struct intake *intake)
 {
 	struct outlook outlook;
 
 	monitor_enter(&intake->monitor);
-	outlook = backlog_outlook(&intake->backlog, picture);
+	outlook = backlog_outlook(&intake->backlog);
 	monitor_leave(&intake->monitor);
 	return outlook;
 }

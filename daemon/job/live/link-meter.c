@@ -45,20 +45,16 @@ void link_meter_add_group(struct link_meter *meter, uint32_t units, const struct
 			    seconds / METER_BER_SLOWNESS);
 }
 
-double link_meter_arrival(const struct link_meter *meter, const struct assembly *group)
-{
-	const double missed =
-		meter->frames_a_unit > 0 ? group->prefix.index / meter->frames_a_unit : 0;
-
-	return group->first_heard - MIN(missed, group->prefix.pictures) * meter->unit_seconds;
-}
-
-void link_meter_show(const struct link_meter *meter, double silence, struct job_status *status)
+void link_meter_show(const struct link_meter *meter, double silence, bool is_lost,
+		     struct job_status *status)
 {
 	struct link_meter shown = *meter;
 
-	if (meter->group_seconds > 0)
+	if (meter->group_seconds > 0 && is_lost)
 		add_outage(&shown, MAX(silence - meter->group_seconds - METER_PAUSE, 0));
+	else if (meter->group_seconds > 0)
+		average_add(&shown.bitrate, 0,
+			    MAX(silence - meter->group_seconds - METER_PAUSE, 0));
 	status->loss = average_value(&shown.loss);
 	status->concealed = average_value(&shown.concealed);
 	status->bitrate = average_value(&shown.bitrate);

@@ -5,7 +5,6 @@
 #include "job/live/average.h"
 #include "job/status.h"
 #include "link/arrival.h"
-#include "link/assembler.h"
 #include "pipeline/task.h"
 
 /* Starts zeroed. */
@@ -33,11 +32,9 @@ void link_meter_add_gap(struct link_meter *meter, uint32_t units);
 void link_meter_add_group(struct link_meter *meter, uint32_t units, const struct arrival *arrival,
 			  bool has_header, const struct decode_result *result);
 
-/* When the group's first link frame came, or would have. */
-double link_meter_arrival(const struct link_meter *meter, const struct assembly *group);
-
-/* A silence shows as loss while it lasts. Only the gap after it, if any, is kept, since a sender
- * that pauses or restarts has lost nothing. */
-void link_meter_show(const struct link_meter *meter, double silence, struct job_status *status);
+/* A silence shows as loss while it lasts, if the link `is_lost`. Only the gap after it, if any, is
+ * kept, since a sender that pauses or restarts has lost nothing. */
+void link_meter_show(const struct link_meter *meter, double silence, bool is_lost,
+		     struct job_status *status);
 
 #endif

@@ -103,8 +103,7 @@ static int open_group(struct live_decoder *decoder, const struct assembly *group
 {
 	struct stream_decoder *stream = &decoder->stream;
 	struct swapper *swapper = &decoder->swapper;
-	int r = stream_decoder_load(stream, group->frames.data, group->size, &decoder->frames,
-				    error);
+	int r = stream_decoder_load(stream, group, &decoder->frames, error);
 
 	*frames = &decoder->frames;
 	if (r < 0 || !swapper->current.channel)
@@ -155,6 +154,7 @@ static int attempt(struct live_decoder *decoder, const struct assembly *group, b
 {
 	struct decode_buffers buffers = { .units = units };
 	struct swapper *swapper = &decoder->swapper;
+	const double began = now();
 	int changed, r = open_group(decoder, group, &buffers.frames, error);
 
 	decoder->has_header = r >= 0;
@@ -171,12 +171,14 @@ static int attempt(struct live_decoder *decoder, const struct assembly *group, b
 		decoding_announce(&swapper->current);
 	if (r < 0)
 		return r;
-	swapper_note_success(swapper, true);
+	workload_note(&decoder->workload, now() - began, began);
+	swapper_note_success(swapper);
 	return 0;
 }
 
 /* Returns whether the group is worth another try. */
-static bool recover(struct live_decoder *decoder, bool *retried, const struct error *error)
+static bool recover(struct live_decoder *decoder, bool is_live, bool *retried,
+		    const struct error *error)
 {
 	struct swapper *swapper = &decoder->swapper;
 	const bool hung = swapper->worker.hung;
@@ -190,7 +192,7 @@ static bool recover(struct live_decoder *decoder, bool *retried, const struct er
 		return true;
 	if (configuration_find(&swapper->current, &error->stage) && swapper_retreat(swapper, error))
 		return true;
-	if (hung && intake_is_paced(decoder->intake))
+	if (hung && is_live)
 		patience_note_hang(&decoder->patience, now());
 	return false;
 }
@@ -203,7 +205,7 @@ const struct decode_result *live_decoder_decode(struct live_decoder *decoder,
 	struct error error;
 
 	while (attempt(decoder, group, in_step, units, &error) < 0)
-		if (!recover(decoder, &retried, &error))
+		if (!recover(decoder, group->times.is_steady, &retried, &error))
 			return NULL;
 	return &decoder->task.result;
 }

@@ -6,6 +6,7 @@
 #include "job/live/intake.h"
 #include "job/live/patience.h"
 #include "job/live/swapper.h"
+#include "job/live/workload.h"
 #include "job/worker/stream-decoder.h"
 
 struct live_decoder {
@@ -13,6 +14,7 @@ struct live_decoder {
 	struct intake *intake;
 	struct stream_decoder stream;
 	struct patience patience;
+	struct workload workload;
 	struct channel_task channel;
 	struct shared frames;
 	struct shared damaged;

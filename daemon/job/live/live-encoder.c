@@ -4,12 +4,25 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "job/live/latency.h"
 #include "job/worker/calibration.h"
 #include "job/worker/damage.h"
 
+static int fit(const struct live_encoder *encoder, struct settings *settings, struct error *error)
+{
+	struct unit_lengths lengths;
+
+	if (!encoder->feed)
+		return 0;
+	lengths = feed_unit_lengths(encoder->feed);
+	return latency_fit(settings, &lengths, error);
+}
+
 static int resolve(struct swapper *swapper, struct configuration *next, struct error *error)
 {
-	return encoding_prepare(&swapper->worker, next, error);
+	const int r = fit((struct live_encoder *)swapper, &next->settings, error);
+
+	return r < 0 ? r : encoding_prepare(&swapper->worker, next, error);
 }
 
 static int try_out(struct swapper *swapper, struct configuration *next, bool may_wait,
@@ -76,76 +89,119 @@ void live_encoder_take_orders(struct live_encoder *encoder, const struct feed *f
 	swapper_take_orders(&encoder->swapper, &encoder->job->control);
 }
 
-/* Passes the batch's link frames through the channel, group by group. */
-static int rehearse(struct live_encoder *encoder, struct stage_list *channel, uint32_t groups,
-		    struct load *load, struct error *error)
+int live_encoder_fit(struct live_encoder *encoder, struct error *error)
 {
-	const struct coded *coded = &encoder->coded[encoder->turn];
-	struct buffer *damaged = &encoder->damaged[encoder->turn];
-	uint64_t offset = 0;
+	struct settings settings = encoder->swapper.current.settings;
+	const int r = fit(encoder, &settings, error);
 
-	load->size = 0;
-	for (uint32_t i = 0; i < groups; offset += coded->tasks[i++].result.bytes) {
-		const struct encode_result *sent = &coded->tasks[i].result;
-		const int r = damage_run(&encoder->swapper.worker, channel, &encoder->channel,
-					 &coded->frames, offset, sent->bytes, sent->code_rate,
-					 &encoder->scratch, error);
-		const size_t size = encoder->channel.result.size;
+	swapper_set_gof(&encoder->swapper, settings.gof);
+	return encoder->has_coded ? 0 : r;
+}
 
-		if (r < 0)
-			return r;
-		load->frames = buffer_reserve(damaged, load->size + size, 1);
-		if (!load->frames)
-			return fail_memory(error);
-		memcpy((uint8_t *)damaged->data + load->size, encoder->scratch.data, size);
-		load->size += size;
+static int make_loads(struct live_encoder *encoder, const struct batch *batch, struct error *error)
+{
+	const double frame_size = encoder->swapper.current.settings.frame_size;
+	struct load *loads = buffer_reserve(&encoder->load_memory, batch->count, sizeof(*loads));
+	const uint8_t *frames = encoder->coded.frames.data;
+
+	if (!loads)
+		return fail_memory(error);
+	for (uint32_t i = 0; i < batch->count; frames += loads[i++].size) {
+		const struct encode_task *task = &encoder->coded.tasks[i];
+
+		loads[i] = (struct load){ .frames = frames,
+					  .size = task->result.bytes,
+					  .start = batch->groups[i].start + task->timing.departure,
+					  .seconds = task->timing.spread,
+					  .frame_share =
+						  frame_size / MAX((double)task->result.bytes, 1),
+					  .overlaps = task->prefix.overlaps,
+					  .units = task->prefix.pictures };
 	}
 	return 0;
 }
 
-/* A batch that was begun before a swap of the groups' length is still the old configuration's,
- * since the new one was not checked against it. */
-static bool is_in_arrears(const struct swapper *swapper, const struct batch *batch)
-{
-	return batch->gof != swapper->current.settings.gof && swapper->previous.coder &&
-	       batch->gof == swapper->previous.settings.gof;
-}
-
-static int attempt(struct live_encoder *encoder, const struct batch *batch, struct load *load,
-		   struct error *error)
+/* Passes the loads through the channel, group by group. */
+static int rehearse(struct live_encoder *encoder, uint32_t count, struct error *error)
 {
 	struct swapper *swapper = &encoder->swapper;
-	const bool is_current = !is_in_arrears(swapper, batch);
-	const struct configuration *chosen = is_current ? &swapper->current : &swapper->previous;
-	struct coded *coded = &encoder->coded[encoder->turn];
+	const struct coded *coded = &encoder->coded;
+	struct load *loads = encoder->load_memory.data;
+	uint64_t offset = 0, total = 0;
+	uint8_t *damaged = NULL;
+
+	for (uint32_t i = 0; i < count; offset += coded->tasks[i++].result.bytes) {
+		const struct encode_result *sent = &coded->tasks[i].result;
+		const int r = damage_run(&swapper->worker, swapper->current.channel,
+					 &encoder->channel, &coded->frames, offset, sent->bytes,
+					 sent->code_rate, &encoder->scratch, error);
+
+		if (r < 0)
+			return r;
+		loads[i].size = encoder->channel.result.size;
+		damaged = buffer_reserve(&encoder->damaged, total + loads[i].size, 1);
+		if (!damaged)
+			return fail_memory(error);
+		memcpy(damaged + total, encoder->scratch.data, loads[i].size);
+		total += loads[i].size;
+	}
+	for (uint32_t i = 0; i < count; damaged += loads[i++].size)
+		loads[i].frames = damaged;
+	return 0;
+}
+
+static void stamp(struct live_encoder *encoder, struct batch *batch)
+{
+	const struct settings *settings = &encoder->swapper.current.settings;
+	const struct unit_lengths lengths = feed_unit_lengths(encoder->feed);
+	const struct latency_plan plan =
+		latency_plan(settings, &lengths, encoder->workload.seconds);
+	const bool is_over = settings->latency > 0 && plan.latency > settings->latency;
+
+	if (is_over && !encoder->has_warned)
+		job_warn(
+			"the latency is %.2g s and not %g, since coding a group takes up to %.2g s",
+			plan.latency, settings->latency, encoder->workload.seconds);
+	encoder->has_warned = is_over;
+	encoder->latency = plan.latency;
+	latency_stamp(&plan, batch);
+}
+
+static int attempt(struct live_encoder *encoder, const struct batch *batch, struct error *error)
+{
+	struct swapper *swapper = &encoder->swapper;
+	const struct configuration *current = &swapper->current;
+	struct coded *coded = &encoder->coded;
 	struct ledger ledger = encoder->ledger;
-	struct work work = { stage_list_fingerprint(chosen->coder), batch->seconds, batch->size,
-			     encoding_budget(&chosen->settings, batch) };
+	struct work work = { stage_list_fingerprint(current->coder), batch->seconds, batch->size,
+			     encoding_budget(&current->settings, batch) };
 	const double began = now();
 	int r;
 
 	worker_limit_time(&swapper->worker, patience_limits(&encoder->patience, &work, began));
-	r = encoding_run(&swapper->worker, chosen->coder, &chosen->settings, batch, &ledger, coded,
-			 error);
-	*load = (struct load){ coded->frames.data, coded->size, batch->seconds };
-	if (r >= 0 && chosen->channel)
-		r = rehearse(encoder, chosen->channel, batch->count, load, error);
+	r = encoding_run(&swapper->worker, current->coder, &current->settings, batch, &ledger,
+			 coded, error);
+	if (r >= 0)
+		r = make_loads(encoder, batch, error);
+	if (r >= 0 && current->channel)
+		r = rehearse(encoder, batch->count, error);
 	if (swapper->worker.overran)
 		patience_note_overrun(&encoder->patience, &work, swapper->worker.overran, now());
 	if (r < 0)
 		return r;
 	work.coded_bytes = coded->source_bytes;
 	patience_note_success(&encoder->patience, &work, now() - began, swapper->worker.cpu_used);
-	if (is_current && !swapper->is_proven)
-		proven_add(&encoder->proven, &chosen->settings);
-	swapper_note_success(swapper, is_current);
+	if (!swapper->is_proven)
+		proven_add(&encoder->proven, &current->settings);
+	swapper_note_success(swapper);
+	workload_note(&encoder->workload, now() - began, began);
 	encoder->has_coded = true;
 	encoder->ledger = ledger;
 	return 0;
 }
 
 /* Returns 1 if there is another configuration to try, and 0 if not. */
-static int retreat(struct live_encoder *encoder, const struct batch *batch, struct error *error)
+static int retreat(struct live_encoder *encoder, struct error *error)
 {
 	struct swapper *swapper = &encoder->swapper;
 
@@ -153,10 +209,6 @@ static int retreat(struct live_encoder *encoder, const struct batch *batch, stru
 	if (!error_is_fault(error) && !encoder->has_coded)
 		return error->code;
 	swapper_complain(swapper, error);
-	if (is_in_arrears(swapper, batch)) {
-		swapper_forget_previous(swapper);
-		return 1;
-	}
 	if (swapper->is_cornered)
 		return 0;
 	if (swapper_retreat(swapper, error))
@@ -169,13 +221,13 @@ static int retreat(struct live_encoder *encoder, const struct batch *batch, stru
 
 /* The units are still here when a worker dies, so no group is lost with it unless the only
  * configuration that is left fails twice. */
-int64_t live_encoder_code(struct live_encoder *encoder, const struct batch *batch,
-			  struct load *load, struct error *error)
+int live_encoder_code(struct live_encoder *encoder, struct batch *batch, const struct load **loads,
+		      struct error *error)
 {
-	const struct coded *coded = &encoder->coded[encoder->turn];
 	bool retried = false;
 
-	while (attempt(encoder, batch, load, error) < 0) {
+	stamp(encoder, batch);
+	while (attempt(encoder, batch, error) < 0) {
 		int r;
 
 		if (!retried && swapper_is_mishap(&encoder->swapper, error)) {
@@ -183,12 +235,10 @@ int64_t live_encoder_code(struct live_encoder *encoder, const struct batch *batc
 			retried = true;
 			continue;
 		}
-		r = retreat(encoder, batch, error);
-		if (r < 0 || (!r && TAKE(retried, true))) {
-			*load = (struct load){ .seconds = batch->seconds };
+		r = retreat(encoder, error);
+		if (r < 0 || (!r && TAKE(retried, true)))
 			return r;
-		}
 	}
-	encoder->turn ^= 1;
-	return (int64_t)coded->size;
+	*loads = encoder->load_memory.data;
+	return 1;
 }

@@ -7,6 +7,7 @@
 #include "job/live/patience.h"
 #include "job/live/proven.h"
 #include "job/live/swapper.h"
+#include "job/live/workload.h"
 #include "job/worker/encoding.h"
 
 struct live_encoder {
@@ -16,14 +17,17 @@ struct live_encoder {
 	struct calibrator calibrator;
 	struct proven proven;
 	struct patience patience;
-	bool has_coded; /* with any configuration */
+	struct workload workload;
+	double latency;	 /* of the last batch */
+	bool has_warned; /* that it is more than was asked for */
+	bool has_coded;	 /* with any configuration */
 
 	struct ledger ledger;
 	struct channel_task channel;
 	struct shared scratch;
-	struct coded coded[2];
-	struct buffer damaged[2];
-	unsigned int turn; /* which of each pair is next */
+	struct coded coded;
+	struct buffer damaged;
+	struct buffer load_memory;
 };
 
 /* Waits for a calibration, if the job's first configuration needs one. */
@@ -34,10 +38,13 @@ void live_encoder_release(struct live_encoder *encoder);
  * `feed` is NULL until it is open. */
 void live_encoder_take_orders(struct live_encoder *encoder, const struct feed *feed);
 
-/* Returns how many bytes the batch came to before any channel, or 0 if it is lost; then the load is
- * a pause. The load's frames last until the call after the next. Fails only if the job has never
- * worked. */
-int64_t live_encoder_code(struct live_encoder *encoder, const struct batch *batch,
-			  struct load *load, struct error *error);
+/* Shortens the groups to what the latency allows of the feed's sources as they now are. Fails only
+ * if the job has not coded yet. */
+int live_encoder_fit(struct live_encoder *encoder, struct error *error);
+
+/* Returns 1 with a load for each of the batch's groups, which last until the next call, or 0 if the
+ * batch is lost. Fails only if the job has never worked. */
+int live_encoder_code(struct live_encoder *encoder, struct batch *batch, const struct load **loads,
+		      struct error *error);
 
 #endif

@@ -2,47 +2,152 @@
 #include "job/live/pacer.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/timing.h"
 #include "base/util.h"
 
-void pacer_begin(struct pacer *pacer, const struct load *load, double time)
-{
-	const double start = MAX(time, pacer->free_at);
+struct paced_load {
+	TAILQ_ENTRY(paced_load) link;
+	struct load load;
+	size_t sent;
+	size_t next_size; /* of the frame that is next, or 0 */
+	uint32_t next_index;
+	double not_before; /* for that frame, after a delay */
+	uint8_t frames[];
+};
 
-	pacer->on_time = pacer->is_started ? MAX(pacer->on_time, start - PACER_MAX_LAG) : start;
-	pacer->on_time += load->seconds;
-	pacer->is_started = true;
-	pacer->load = *load;
-	pacer->load.seconds = MAX(pacer->on_time - start, PACER_HURRY * load->seconds);
-	pacer->start = start;
-	pacer->sent = 0;
-	pacer->free_at = start + pacer->load.seconds;
+void pacer_init(struct pacer *pacer)
+{
+	*pacer = (struct pacer){ .free_at = -INFINITY, .idle_at = -INFINITY };
+	TAILQ_INIT(&pacer->loads);
+}
+
+void pacer_release(struct pacer *pacer)
+{
+	for (struct paced_load *paced = TAILQ_FIRST(&pacer->loads), *next; paced; paced = next) {
+		next = TAILQ_NEXT(paced, link);
+		free(paced);
+	}
+	free(pacer->spent);
+	pacer_init(pacer);
+}
+
+/* A channel plugin's output may be anything, and then the load ends there. */
+static void find_next(struct paced_load *paced)
+{
+	size_t end = paced->sent;
+	struct frame frame;
+
+	if (frame_next(paced->frames, paced->load.size, &end, &frame))
+		paced->next_index = frame.prefix.index;
+	paced->next_size = end - paced->sent;
+}
+
+bool pacer_add(struct pacer *pacer, const struct load *load)
+{
+	struct paced_load *paced = malloc(sizeof(*paced) + load->size);
+
+	if (!paced)
+		return false;
+	*paced = (struct paced_load){ .load = *load, .not_before = -INFINITY };
+	paced->load.frames = load->size ? memcpy(paced->frames, load->frames, load->size) : NULL;
+	find_next(paced);
+	TAILQ_INSERT_TAIL(&pacer->loads, paced, link);
+	pacer->idle_at = MAX(pacer->idle_at, load->start + load->seconds);
+	pacer->counts.units_waiting += load->units;
+	pacer->counts.bytes_waiting += load->size;
+	return true;
+}
+
+static double scheduled(const struct paced_load *paced)
+{
+	const struct load *load = &paced->load;
+
+	return load->start + load->seconds * MIN(paced->next_index * load->frame_share, 1);
+}
+
+static struct paced_load *earliest(const struct pacer *pacer, double *due)
+{
+	struct paced_load *paced, *best = NULL;
+	bool turn_is_taken = false;
+
+	*due = INFINITY;
+	TAILQ_FOREACH (paced, &pacer->loads, link) {
+		double own = MAX(scheduled(paced), paced->not_before);
+
+		if (!paced->load.overlaps && TAKE(turn_is_taken, true))
+			continue;
+		if (!paced->load.overlaps)
+			own = MAX(own, pacer->free_at);
+		if (own < *due) {
+			best = paced;
+			*due = own;
+		}
+	}
+	return best;
 }
 
 double pacer_deadline(const struct pacer *pacer)
 {
-	const struct load *load = &pacer->load;
+	double due;
 
-	if (pacer->sent == load->size)
-		return INFINITY;
-	return pacer->start + load->seconds * (double)pacer->sent / (double)load->size;
+	earliest(pacer, &due);
+	return due;
+}
+
+static void retire(struct pacer *pacer, struct paced_load *paced)
+{
+	if (!paced->load.overlaps)
+		pacer->free_at = paced->not_before;
+	pacer->counts.units += paced->load.units;
+	pacer->counts.units_waiting -= paced->load.units;
+	pacer->counts.bytes_waiting -= paced->load.size;
+	TAILQ_REMOVE(&pacer->loads, paced, link);
+	pacer->spent = paced;
 }
 
 size_t pacer_take(struct pacer *pacer, double time, const uint8_t **frame)
 {
-	const double due = pacer_deadline(pacer);
-	const size_t from = pacer->sent;
-	struct frame parsed;
+	double due, was, gap;
+	struct paced_load *paced = earliest(pacer, &due);
+	size_t size;
 
-	if (time < due)
+	free(TAKE(pacer->spent, NULL));
+	if (!paced || time < due)
 		return 0;
-	/* A channel plugin's output may be anything. */
-	if (!frame_next(pacer->load.frames, pacer->load.size, &pacer->sent, &parsed)) {
-		pacer->sent = pacer->load.size;
-		return 0;
+	was = scheduled(paced);
+	size = paced->next_size;
+	*frame = paced->frames + paced->sent;
+	paced->sent += size;
+	find_next(paced);
+	gap = (paced->next_size ? scheduled(paced) : paced->load.start + paced->load.seconds) - was;
+	paced->not_before = MAX(due, time - PACER_MAX_BURST) + PACER_HURRY * gap;
+	if (!paced->next_size)
+		retire(pacer, paced);
+	return size;
+}
+
+double pacer_lag(const struct pacer *pacer, double time)
+{
+	const struct paced_load *first = TAILQ_FIRST(&pacer->loads);
+
+	return first ? MAX(time - scheduled(first), 0) : 0;
+}
+
+void pacer_finish_by(struct pacer *pacer, double time, double deadline)
+{
+	const double left = pacer->idle_at + pacer_lag(pacer, time) - time;
+	const double share = (deadline - time) / left;
+	struct paced_load *paced;
+
+	if (left <= deadline - time)
+		return;
+	TAILQ_FOREACH (paced, &pacer->loads, link) {
+		paced->load.start = time + share * (paced->load.start - time);
+		paced->load.seconds *= share;
+		paced->not_before = -INFINITY;
 	}
-	pacer->start += MAX(time - due - PACER_MAX_BURST, 0);
-	*frame = pacer->load.frames + from;
-	return pacer->sent - from;
+	pacer->free_at = -INFINITY;
+	pacer->idle_at = deadline;
 }

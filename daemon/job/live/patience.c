@@ -43,11 +43,6 @@ struct time_limits patience_limits(const struct patience *patience, const struct
 				     asleep };
 }
 
-double patience_lead(const struct patience *patience)
-{
-	return SENDER_LEAD + SENDER_LEAD_FACTOR * patience->slowest;
-}
-
 void patience_note_success(struct patience *patience, const struct work *work, double seconds,
 			   double cpu)
 {

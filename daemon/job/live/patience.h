@@ -34,9 +34,6 @@ struct patience {
 struct time_limits patience_limits(const struct patience *patience, const struct work *work,
 				   double time);
 
-/* How long before the link needs a group a sender must start to code it. */
-double patience_lead(const struct patience *patience);
-
 /* The work took so many seconds in all, and so many of processor time. */
 void patience_note_success(struct patience *patience, const struct work *work, double seconds,
 			   double cpu);

@@ -10,52 +10,82 @@ static int put_unit(struct player *player, const struct decoded_group *group,
 			? unit_at(&group->content, group->units.data, action->index)
 			: player->held.unit;
 
+	if (!unit.data)
+		return 0;
 	return output_queue_put(player->output, unit, action->deadline, error);
 }
 
 static int hold_last_unit(struct player *player, const struct decoded_group *group,
 			  struct error *error)
 {
-	if (!decoded_group_has_units(group))
+	if (!TAKE(player->has_shown, false))
 		return 0;
 	return unit_copy_set(&player->held,
-			     unit_at(&group->content, group->units.data, group->count - 1), error);
+			     unit_at(&group->content, group->units.data, player->shown), error);
 }
 
-static void note_action(struct player *player, enum playout_verb verb)
+static void note_action(struct player *player, const struct playout_action *action)
 {
-	const char *before = player->state;
+	const struct decoded_group *group = &player->groups[player->first];
+	const struct player_state before = player->state;
+	struct player_state *state = &player->state;
 
-	if (verb == PLAYOUT_RELEASE) {
-		player->state = player->groups[player->first].last ? "waiting" : before;
+	state->skipped += action->verb == PLAYOUT_SKIP;
+	state->repeated += action->verb == PLAYOUT_REPEAT;
+	if (action->verb == PLAYOUT_REPEAT)
+		state->name = "holding";
+	if (action->verb == PLAYOUT_SHOW) {
+		player->has_shown = true;
+		player->shown = action->index;
+		state->name = "running";
+		state->tuning = group->tuning;
+		state->latency = group->times.latency;
+	}
+	if (action->verb == PLAYOUT_RELEASE) {
+		state->name = group->last ? "waiting" : state->name;
 		player->first = (player->first + 1) % PLAYER_GROUPS;
 		player->count--;
-	} else {
-		player->state = verb == PLAYOUT_SHOW ? "running" : "holding";
-		player->repeated += verb == PLAYOUT_REPEAT;
 	}
-	if (verb == PLAYOUT_RELEASE || player->state != before)
+	if (action->verb == PLAYOUT_RELEASE || state->name != before.name ||
+	    state->tuning != before.tuning)
 		control_wake(player->control);
+}
+
+/* For all that comes after the group in hand. */
+static struct outlook look_ahead(const struct player *player)
+{
+	struct outlook outlook = intake_outlook(player->intake);
+
+	for (uint32_t i = 1; i < player->count; i++) {
+		const struct decoded_group *group =
+			&player->groups[(player->first + i) % PLAYER_GROUPS];
+
+		if (group->times.preempts)
+			outlook.cut_at = MIN(outlook.cut_at, group->times.due);
+	}
+	return outlook;
 }
 
 /* From inside the monitor. */
 static int step(struct player *player, struct error *error)
 {
 	const struct decoded_group *group = &player->groups[player->first];
-	const struct outlook outlook = intake_outlook(player->intake, player->playout.next);
+	const struct outlook outlook = look_ahead(player);
 	const struct playout_action action =
 		playout_step(&player->playout, player->count ? group : NULL, &outlook, now());
-	int r;
+	int r = 0;
 
 	if (action.verb == PLAYOUT_WAIT) {
 		monitor_wait(&player->monitor, action.deadline);
 		return 0;
 	}
 	monitor_leave(&player->monitor);
-	r = action.verb == PLAYOUT_RELEASE ? hold_last_unit(player, group, error)
-					   : put_unit(player, group, &action, error);
+	if (action.verb == PLAYOUT_RELEASE)
+		r = hold_last_unit(player, group, error);
+	else if (action.verb != PLAYOUT_SKIP)
+		r = put_unit(player, group, &action, error);
 	monitor_enter(&player->monitor);
-	note_action(player, action.verb);
+	note_action(player, &action);
 	return r;
 }
 
@@ -77,11 +107,9 @@ static void *keep_time(void *argument)
 int player_start(struct player *player, struct intake *intake, struct output_queue *output,
 		 struct control *control, struct error *error)
 {
-	*player = (struct player){ .control = control,
-				   .intake = intake,
-				   .output = output,
-				   .playout.is_paced = intake_is_paced(intake),
-				   .state = "waiting" };
+	*player = (struct player){
+		.control = control, .intake = intake, .output = output, .state.name = "waiting"
+	};
 	monitor_init(&player->monitor);
 	return thread_start(keep_time, player, error);
 }
@@ -101,6 +129,7 @@ void player_submit(struct player *player)
 {
 	monitor_enter(&player->monitor);
 	player->count++;
+	intake_settle(player->intake);
 	monitor_notify(&player->monitor);
 	monitor_leave(&player->monitor);
 }
@@ -129,7 +158,8 @@ struct player_state player_state(struct player *player)
 	struct player_state state;
 
 	monitor_enter(&player->monitor);
-	state = (struct player_state){ player->state, !player->count, player->repeated };
+	state = player->state;
+	state.is_empty = !player->count;
 	monitor_leave(&player->monitor);
 	return state;
 }

@@ -1,10 +1,10 @@
 /* Keeps the cadence.
  *
- * A group takes its own length to arrive, so its first unit is due that long, and a margin for
- * decoding, after its first link frame. Lateness never costs a unit: the clock waits briefly for a
- * group that is on its way, and otherwise repeats the last unit. Either adds latency, which is won
- * back by playing a little fast once groups are waiting for longer than they need. Playing a little
- * slow restores a margin that a pause or a slow clock at the sender has eaten.
+ * The output counts time in units, so its clock never stands still for good. Time that the stream
+ * does not fill is filled with repeats. A group that is on its way is waited for briefly, and the
+ * output's units then follow closely until they are on time again. Small differences from the
+ * groups' own times are steered away by the pace, which is how the sender's clock is followed. A
+ * group that is late is still shown, a little fast, unless it is very late.
  */
 #include "job/live/playout.h"
 
@@ -23,20 +23,7 @@ static struct playout_action wait_until(double deadline)
 
 static double period_of(const struct decoded_group *group)
 {
-	return MIN(MAX(group->content.unit_seconds, PLAYOUT_MIN_PERIOD), PLAYOUT_MAX_PERIOD);
-}
-
-/* One short group, as at the end of a looped clip, is no reason to change the latency. */
-static uint32_t span_with(const struct playout *playout, const struct decoded_group *group)
-{
-	return group->restart ? group->count : MAX(group->count, playout->last_count);
-}
-
-static double due_time(const struct playout *playout, const struct decoded_group *group,
-		       double period)
-{
-	return group->arrival + PLAYOUT_MARGIN +
-	       (1 + PLAYOUT_MARGIN_SHARE) * span_with(playout, group) * period;
+	return MIN(MAX(group->content.unit_seconds, UNIT_MIN_SECONDS), UNIT_MAX_SECONDS);
 }
 
 /* Gives one of the stream's units its time, which is any number of the output's. */
@@ -48,7 +35,6 @@ static struct playout_action spend(struct playout *playout, enum playout_verb ve
 	playout->put = (struct playout_action){ .verb = verb, .index = index };
 	playout->pace = pace;
 	playout->is_holding = verb == PLAYOUT_REPEAT;
-	playout->has_waited = false;
 	playout->next++;
 	return go_on;
 }
@@ -61,6 +47,7 @@ static struct playout_action put(struct playout *playout, double time)
 	if (time < due)
 		return wait_until(due);
 	playout->last_put = time;
+	playout->has_put = true;
 	playout->tick =
 		MAX(playout->tick, time - PLAYOUT_MAX_LAG) + playout->pace * playout->period;
 	playout->owed--;
@@ -68,36 +55,45 @@ static struct playout_action put(struct playout *playout, double time)
 	return playout->put;
 }
 
-static struct playout_action hold(struct playout *playout)
+/* For a picture of the stream, or for one unit of the output if those are shorter. */
+static struct playout_action hold(struct playout *playout, bool whole_picture)
 {
-	return spend(playout, PLAYOUT_REPEAT, 0, playout->last_period, 1);
+	playout->has_held = true;
+	playout->held_at = playout->tick;
+	return spend(playout, PLAYOUT_REPEAT, 0,
+		     whole_picture ? playout->last_period
+				   : MIN(playout->last_period, playout->period),
+		     1);
 }
 
-/* Stopping the clock spares a repeat, which is no gain once the unit is held, and no help when a
- * longer group needs more latency anyway. */
-static bool is_worth_waiting(const struct playout *playout, const struct outlook *outlook)
+/* Whether there is time for a repeat before a group. A little that nothing explains is left to the
+ * pace. */
+static bool has_time_to_fill(const struct playout *playout, uint32_t picture,
+			     const struct group_times *times)
 {
-	if (!playout->is_paced)
-		return outlook->has_come || outlook->arriving;
-	return !playout->is_holding &&
-	       (outlook->has_come || (outlook->arriving && outlook->arriving <= playout->span));
+	const double gap = PLAYOUT_GAP * playout->period;
+	const bool is_explained = playout->is_holding || times->preempts || times->pause > gap ||
+				  picture_distance(playout->next, picture);
+
+	return times->is_steady &&
+	       times->due - playout->tick > (is_explained ? gap : MAX(gap, PLAYOUT_MAX_EASE));
 }
 
 static struct playout_action await_group(struct playout *playout, const struct outlook *outlook,
 					 double time)
 {
-	const double last_chance =
-		playout->tick + (playout->span * playout->last_period + PLAYOUT_GRACE);
+	const double last_chance = playout->tick + playout->last_length + PLAYOUT_GRACE;
+	const struct coming_group *coming = &outlook->next;
 
-	playout->has_waited = playout->is_running;
 	if (!playout->is_running)
 		return wait_until(INFINITY);
 	if (time < playout->tick)
 		return wait_until(playout->tick);
-	if (is_worth_waiting(playout, outlook) && time < last_chance)
+	if (coming->is_known && time < last_chance &&
+	    !has_time_to_fill(playout, coming->picture, &coming->times))
 		return wait_until(last_chance);
 	if (!outlook->is_over)
-		return hold(playout);
+		return hold(playout, playout->last_period <= TRACKER_SLOW);
 	playout->is_running = false;
 	return go_on;
 }
@@ -109,31 +105,30 @@ static struct playout_action release(struct playout *playout, const struct decod
 	return (struct playout_action){ .verb = PLAYOUT_RELEASE };
 }
 
-static struct playout_action begin_group(struct playout *playout, const struct decoded_group *group,
-					 double time)
+static struct playout_action begin_group(struct playout *playout, const struct decoded_group *group)
 {
 	const uint32_t resume = group->picture + (group->lost ? group->count : 0);
 
-	/* The clock stood still for it. */
-	if (TAKE(playout->has_waited, false) && !group->lost)
-		playout->tick = MAX(playout->tick, time);
 	playout->left =
 		playout->is_running && !group->restart ? picture_gap(playout->next, resume) : 0;
 	playout->phase = PHASE_GAP;
 	return go_on;
 }
 
-/* Repeats the unit for those that the group shows to be lost. */
+/* Repeats the unit for those that the group shows to be lost, as long as they have any time left.
+ */
 static struct playout_action fill_gap(struct playout *playout, const struct decoded_group *group)
 {
-	const double limit = due_time(playout, group, playout->last_period) + PLAYOUT_MAX_LAG;
+	const double resume =
+		group->times.due + (group->lost ? group->count * playout->last_period : 0);
 
-	if (playout->left && (!playout->is_paced || playout->tick < limit)) {
+	if (playout->left &&
+	    (!group->times.is_steady || playout->tick < resume + PLAYOUT_MAX_EASE)) {
 		playout->left--;
-		return hold(playout);
+		return hold(playout, true);
 	}
 	if (decoded_group_has_units(group)) {
-		playout->phase = PHASE_MARGIN;
+		playout->phase = PHASE_PAUSE;
 		return go_on;
 	}
 	if (group->restart)
@@ -141,53 +136,93 @@ static struct playout_action fill_gap(struct playout *playout, const struct deco
 	return release(playout, group);
 }
 
-/* Repeats it for as long as a new stream or a longer group needs to build up its margin. */
-static struct playout_action build_margin(struct playout *playout,
-					  const struct decoded_group *group, double time)
+/* Repeats it for as long as a pause in the source, a new stream or a longer latency lasts. */
+static struct playout_action fill_pause(struct playout *playout, const struct decoded_group *group,
+					double time)
 {
-	const double period = period_of(group), due = due_time(playout, group, period);
-
-	if (playout->is_running && playout->is_paced &&
-	    (group->restart || group->count > playout->span) && playout->tick + period < due)
-		return hold(playout);
+	if (playout->is_running && has_time_to_fill(playout, group->picture, &group->times))
+		return hold(playout, false);
 	if (!TAKE(playout->is_running, true))
-		playout->tick = MAX(time, due);
+		playout->tick = MAX(time, group->times.due);
 	playout->next = group->picture;
-	playout->span = span_with(playout, group);
-	playout->left = playout->last_count = group->count;
-	playout->last_period = period;
-	playout->due = due;
+	playout->left = group->count;
+	playout->last_period = period_of(group);
+	playout->last_length = group->count * playout->last_period;
 	playout->phase = PHASE_UNITS;
 	return go_on;
+}
+
+/* Showing units whose time has gone to repeats would put a player behind for good. */
+static bool is_too_late(const struct playout *playout, double late)
+{
+	const bool has_surplus =
+		playout->has_held && playout->tick < playout->held_at + PLAYOUT_SURPLUS_TIME;
+
+	if (playout->is_skipping)
+		return late > playout->last_period / 2;
+	return late >
+	       MAX(has_surplus ? PLAYOUT_MAX_SURPLUS : PLAYOUT_MAX_LAG, playout->last_period);
 }
 
 static struct playout_action play(struct playout *playout, const struct decoded_group *group)
 {
 	const uint32_t index = group->count - playout->left;
 	const double period = playout->last_period;
-	const double late = playout->tick - (playout->due + index * period);
-	const double slack = (PLAYOUT_MARGIN + PLAYOUT_MARGIN_SHARE * playout->span * period) / 2;
-	double pace = 1;
+	const double late =
+		group->times.is_steady ? playout->tick - (group->times.due + index * period) : 0;
+	const double pace = 1 - late / MAX(PLAYOUT_STEER, PLAYOUT_STEER_PERIODS * period);
 
 	if (!playout->left)
 		return release(playout, group);
-	if (playout->is_paced && fabs(late) > slack)
-		pace = late > 0 ? PLAYOUT_CATCH_UP : PLAYOUT_EASE_OFF;
 	playout->left--;
-	return spend(playout, PLAYOUT_SHOW, index, period, pace);
+	playout->is_skipping = is_too_late(playout, late);
+	if (!playout->is_skipping)
+		return spend(playout, PLAYOUT_SHOW, index, period,
+			     MIN(MAX(pace, PLAYOUT_CATCH_UP), PLAYOUT_EASE_OFF));
+	playout->next++;
+	return (struct playout_action){ .verb = PLAYOUT_SKIP, .index = index };
+}
+
+/* A stream that has units for beyond the time when the next one is due gives way to it. */
+static double cut_time(const struct decoded_group *group, const struct outlook *outlook)
+{
+	const double end = group->times.due + group->count * group->times.unit_seconds;
+
+	if (group->times.is_steady && end < outlook->cut_at + PLAYOUT_MAX_EASE)
+		return INFINITY;
+	return outlook->cut_at - PLAYOUT_CUT_AHEAD;
+}
+
+/* If nothing has been shown yet, the output's rate is still open. */
+static struct playout_action cut(struct playout *playout, const struct decoded_group *group)
+{
+	playout->owed = MIN(playout->owed, 0);
+	if (!playout->has_put)
+		*playout = (struct playout){ .is_running = false };
+	return release(playout, group);
 }
 
 struct playout_action playout_step(struct playout *playout, const struct decoded_group *group,
 				   const struct outlook *outlook, double time)
 {
+	const double cut_at = group ? cut_time(group, outlook) : INFINITY;
+	struct playout_action action;
+
+	if (time >= cut_at)
+		return cut(playout, group);
 	if (playout->owed > 0.5)
-		return put(playout, time);
-	if (!group)
-		return await_group(playout, outlook, time);
-	if (playout->phase == PHASE_BETWEEN)
-		return begin_group(playout, group, time);
-	if (playout->phase == PHASE_GAP)
-		return fill_gap(playout, group);
-	return playout->phase == PHASE_MARGIN ? build_margin(playout, group, time)
-					      : play(playout, group);
+		action = put(playout, time);
+	else if (!group)
+		action = await_group(playout, outlook, time);
+	else if (playout->phase == PHASE_BETWEEN)
+		action = begin_group(playout, group);
+	else if (playout->phase == PHASE_GAP)
+		action = fill_gap(playout, group);
+	else if (playout->phase == PHASE_PAUSE)
+		action = fill_pause(playout, group, time);
+	else
+		action = play(playout, group);
+	if (action.verb == PLAYOUT_WAIT)
+		action.deadline = MIN(action.deadline, cut_at);
+	return action;
 }

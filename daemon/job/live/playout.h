@@ -15,8 +15,9 @@ struct decoded_group {
 	uint32_t count;		/* 0 if there is only the end to tell of */
 	bool lost;
 	bool last;
-	bool restart;	/* it does not follow on from the group before */
-	double arrival; /* of its first link frame, had that not been lost */
+	bool restart; /* it does not follow on from the group before */
+	uint32_t tuning;
+	struct group_times times;
 };
 
 struct playout_action {
@@ -24,28 +25,28 @@ struct playout_action {
 		PLAYOUT_WAIT, /* until `deadline`, or until the group or the outlook changes */
 		PLAYOUT_SHOW, /* unit `index` of the group; drop it if it cannot go by `deadline` */
 		PLAYOUT_REPEAT,	 /* the same for the last unit of the last group that had any */
+		PLAYOUT_SKIP,	 /* a unit of the group is left out, to catch up */
 		PLAYOUT_RELEASE, /* the group is done with */
 	} verb;
 	uint32_t index;
 	double deadline;
 };
 
-/* Zero it and set `is_paced`. */
+/* Starts zeroed. */
 struct playout {
-	bool is_paced; /* groups come at the sender's pace; a file or a pipe has no clock to follow
-			*/
-
 	bool is_running; /* the clock is */
 	bool is_holding; /* the last unit was a repeat */
-	bool has_waited; /* for the group that is next */
-	uint32_t next;	 /* the picture whose turn is next */
-	uint32_t span;	 /* units in the longer of the last two groups */
-	uint32_t last_count;
+	bool is_skipping;
+	bool has_held;
+	double held_at; /* the tick of the last repeat */
+	uint32_t next;	/* the picture whose turn is next */
 	double last_period;
+	double last_length; /* of the last group that had units, in seconds */
 
 	/* Of the output, which keeps the first unit's period whatever the stream's is. */
 	double period;
 	double tick; /* when its next unit is due */
+	bool has_put;
 	double last_put;
 	double owed; /* of its units, for the stream's unit in hand */
 	struct playout_action put;
@@ -55,15 +56,14 @@ struct playout {
 	enum playout_phase {
 		PHASE_BETWEEN,
 		PHASE_GAP,
-		PHASE_MARGIN,
+		PHASE_PAUSE,
 		PHASE_UNITS,
 	} phase;
 	uint32_t left; /* units of the gap, or of the group */
-	double due;    /* of the group's first unit */
 };
 
 /* What to do now; then call it again. `group` is the oldest that has not been released, or NULL,
- * and `outlook` is for picture playout->next. */
+ * and the outlook is for what comes after that. */
 struct playout_action playout_step(struct playout *playout, const struct decoded_group *group,
 				   const struct outlook *outlook, double time);
 

@@ -125,6 +125,17 @@ void swapper_follow_registry(struct swapper *swapper)
 		conclude(swapper, false, r < 0 ? &error : NULL);
 }
 
+void swapper_set_gof(struct swapper *swapper, uint32_t gof)
+{
+	if (TAKE(swapper->current.settings.gof, gof) != gof)
+		swapper->rules->announce(&swapper->current);
+}
+
+void swapper_set_source(struct swapper *swapper, uint32_t source)
+{
+	swapper->current.settings.source = source;
+}
+
 void swapper_take_orders(struct swapper *swapper, struct control *control)
 {
 	AUTO_JSON json_t *swap = swapper->is_pending ? NULL : control_take_swap(control);
@@ -148,20 +159,15 @@ void swapper_settle(struct swapper *swapper, const struct error *failure)
 	conclude(swapper, swapper->pending_is_swap, failure);
 }
 
-void swapper_note_success(struct swapper *swapper, bool with_current)
+void swapper_note_success(struct swapper *swapper)
 {
-	swapper->is_proven |= with_current;
+	swapper->is_proven = true;
 	swapper->last_complaint[0] = '\0';
-}
-
-void swapper_forget_previous(struct swapper *swapper)
-{
-	configuration_release(&swapper->previous);
 }
 
 void swapper_note_new_stream(struct swapper *swapper)
 {
-	swapper_forget_previous(swapper);
+	configuration_release(&swapper->previous);
 	swapper->is_proven = false;
 }
 
@@ -207,7 +213,7 @@ bool swapper_retreat(struct swapper *swapper, const struct error *error)
 	if (!went_back && swapper->rules->stream_dictates)
 		swapper->is_proven = was_proven;
 	else
-		swapper_forget_previous(swapper);
+		configuration_release(&swapper->previous);
 	if (!went_back) {
 		swapper->quarantine = before;
 		return false;

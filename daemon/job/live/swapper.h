@@ -58,16 +58,18 @@ void swapper_init(struct swapper *swapper, const struct swap_rules *rules, const
 void swapper_swap(struct swapper *swapper, const json_t *swap);
 void swapper_follow_registry(struct swapper *swapper);
 
+/* Changes settings that no plugin can refuse, in the current configuration. */
+void swapper_set_gof(struct swapper *swapper, uint32_t gof);
+void swapper_set_source(struct swapper *swapper, uint32_t source);
+
 /* Either or both of those, if the control has such orders and nothing is pending. */
 void swapper_take_orders(struct swapper *swapper, struct control *control);
 
 /* Takes the pending configuration, unless there is a `failure`. */
 void swapper_settle(struct swapper *swapper, const struct error *failure);
 
-/* A group was coded: with `current`, or else with `previous`. */
-void swapper_note_success(struct swapper *swapper, bool with_current);
-
-void swapper_forget_previous(struct swapper *swapper);
+/* `current` has coded a group. */
+void swapper_note_success(struct swapper *swapper);
 
 /* The stream has had `current` resolved anew, so there is nothing to go back to. */
 void swapper_note_new_stream(struct swapper *swapper);

@@ -3,46 +3,78 @@
 
 #include <math.h>
 
-#include "job/status.h"
+#include "base/timing.h"
 
-static void sleep_until(double time)
+/* Any one datagram may be lost, and a receiver believes a notice only if it comes twice. */
+#define CLOSING_REPEATS 24
+#define IDLE_REPEATS	2
+
+/* These are called from inside the monitor. */
+static bool add_notices(struct transmitter *transmitter, enum notice notice, uint32_t repeats,
+			double start)
 {
-	const struct timespec until = { (time_t)time, (long)((time - floor(time)) * 1e9) };
+	const struct stream_front *front = &transmitter->front;
+	uint8_t frames[LINK_MAX_SOURCES][PREFIX_SIZE];
+	struct load load = { .frames = frames[0], .size = (size_t)front->count * PREFIX_SIZE };
 
-	while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL) == EINTR)
-		continue;
-}
+	for (uint32_t i = 0; i < front->count; i++) {
+		const struct prefix prefix =
+			prefix_of_notice(notice, front->stream, i, front->pictures[i]);
 
-static void take_load(struct transmitter *transmitter)
-{
-	monitor_enter(&transmitter->monitor);
-	while (!transmitter->state.is_full)
-		monitor_wait(&transmitter->monitor, INFINITY);
-	pacer_begin(&transmitter->pacer, &transmitter->waiting, now());
-	transmitter->state = (struct transmitter_state){ .is_busy = true,
-							 .free_at = transmitter->pacer.free_at };
-	monitor_leave(&transmitter->monitor);
-	control_wake(transmitter->control);
-}
-
-static int send_load(struct transmitter *transmitter, struct error *error)
-{
-	struct pacer *pacer = &transmitter->pacer;
-
-	while (isfinite(pacer_deadline(pacer))) {
-		const uint8_t *frame;
-		const size_t size = pacer_take(pacer, now(), &frame);
-
-		transport_tend(&transmitter->transport, now());
-		if (size && transport_send(&transmitter->transport, frame, size, error) < 0)
-			return error->code;
-		if (!size && isfinite(pacer_deadline(pacer)))
-			sleep_until(pacer_deadline(pacer));
+		prefix_write(&prefix, frames[i]);
 	}
-	monitor_enter(&transmitter->monitor);
-	transmitter->state.is_busy = false;
+	if (!transport_has_datagrams(&transmitter->transport))
+		repeats = 1;
+	for (uint32_t i = 0; front->count && i < repeats; i++) {
+		load.start = start + SENDER_END_SECONDS * i / repeats;
+		if (!pacer_add(&transmitter->pacer, &load))
+			return false;
+	}
+	return true;
+}
+
+static bool is_behind(const struct transmitter *transmitter)
+{
+	return pacer_lag(&transmitter->pacer, now()) > PACER_MAX_LAG;
+}
+
+static bool is_busy(const struct transmitter *transmitter)
+{
+	return transmitter->is_sending || isfinite(pacer_deadline(&transmitter->pacer));
+}
+
+static int send_next(struct transmitter *transmitter, struct error *error)
+{
+	const bool was_behind = is_behind(transmitter);
+	const uint8_t *frame;
+	const size_t size = pacer_take(&transmitter->pacer, now(), &frame);
+	int r;
+
+	transmitter->is_sending = true;
 	monitor_leave(&transmitter->monitor);
-	control_wake(transmitter->control);
+	r = size ? transport_send(&transmitter->transport, frame, size, error) : 1;
+	monitor_enter(&transmitter->monitor);
+	transmitter->is_sending = false;
+	transmitter->frames_lost += !r && size > PREFIX_SIZE;
+	if (!is_busy(transmitter) || (was_behind && !is_behind(transmitter)))
+		control_wake(transmitter->control);
+	return r;
+}
+
+static int step(struct transmitter *transmitter, struct error *error)
+{
+	const double time = now(), due = pacer_deadline(&transmitter->pacer);
+	const double idle_due = transmitter->front.count && isinf(due)
+					? transmitter->pacer.idle_at + SENDER_IDLE
+					: INFINITY;
+
+	if (time >= due)
+		return send_next(transmitter, error);
+	if (time >= idle_due)
+		return add_notices(transmitter, NOTICE_IDLE, IDLE_REPEATS, time)
+			       ? 0
+			       : fail_memory(error);
+	monitor_wait(&transmitter->monitor, MIN(MIN(due, idle_due), time + TRANSMITTER_MAX_WAIT));
 	return 0;
 }
 
@@ -50,19 +82,23 @@ static void *transmit(void *argument)
 {
 	struct transmitter *transmitter = argument;
 	struct error error;
+	int r = 0;
 
-	do
-		take_load(transmitter);
-	while (send_load(transmitter, &error) >= 0);
+	while (r >= 0) {
+		transport_tend(&transmitter->transport, now());
+		monitor_enter(&transmitter->monitor);
+		r = step(transmitter, &error);
+		monitor_leave(&transmitter->monitor);
+	}
 	control_fail(transmitter->control, &error);
 	return NULL;
 }
 
-int transmitter_start(struct transmitter *transmitter, struct transport transport,
+int transmitter_start(struct transmitter *transmitter, const struct transport *transport,
 		      struct control *control, struct error *error)
 {
-	*transmitter = (struct transmitter){ .control = control, .transport = transport };
-	transmitter->transport.notify = job_warn_text;
+	*transmitter = (struct transmitter){ .control = control, .transport = *transport };
+	pacer_init(&transmitter->pacer);
 	monitor_init(&transmitter->monitor);
 	return thread_start(transmit, transmitter, error);
 }
@@ -72,16 +108,49 @@ struct transmitter_state transmitter_state(struct transmitter *transmitter)
 	struct transmitter_state state;
 
 	monitor_enter(&transmitter->monitor);
-	state = transmitter->state;
+	state = (struct transmitter_state){ is_busy(transmitter), is_behind(transmitter),
+					    transmitter->pacer.counts, transmitter->frames_lost };
 	monitor_leave(&transmitter->monitor);
 	return state;
 }
 
-void transmitter_queue(struct transmitter *transmitter, const struct load *load)
+int transmitter_queue(struct transmitter *transmitter, const struct load *loads, uint32_t count,
+		      const struct stream_front *front, struct error *error)
+{
+	uint64_t bytes = transmitter_state(transmitter).counts.bytes_waiting;
+	bool added = true;
+
+	for (uint32_t i = 0; i < count; i++)
+		bytes += loads[i].size;
+	if (claim_set(&transmitter->claim, bytes, error) < 0)
+		return error->code;
+	monitor_enter(&transmitter->monitor);
+	for (uint32_t i = 0; added && i < count; i++)
+		added = pacer_add(&transmitter->pacer, &loads[i]);
+	transmitter->front = *front;
+	monitor_notify(&transmitter->monitor);
+	monitor_leave(&transmitter->monitor);
+	return added ? 0 : fail_memory(error);
+}
+
+int transmitter_close(struct transmitter *transmitter, enum notice notice, struct error *error)
+{
+	bool added;
+
+	monitor_enter(&transmitter->monitor);
+	added = add_notices(
+		transmitter, notice, CLOSING_REPEATS,
+		MAX(now(), transmitter->pacer.idle_at + pacer_lag(&transmitter->pacer, now())));
+	transmitter->front.count = 0;
+	monitor_notify(&transmitter->monitor);
+	monitor_leave(&transmitter->monitor);
+	return added ? 0 : fail_memory(error);
+}
+
+void transmitter_finish_by(struct transmitter *transmitter, double deadline)
 {
 	monitor_enter(&transmitter->monitor);
-	transmitter->waiting = *load;
-	transmitter->state.is_full = true;
+	pacer_finish_by(&transmitter->pacer, now(), deadline);
 	monitor_notify(&transmitter->monitor);
 	monitor_leave(&transmitter->monitor);
 }

@@ -246,9 +246,11 @@ int encoding_run(struct worker *worker, struct stage_list *encoder, const struct
 		r = worker_run(worker, &request, error);
 	if (r >= 0)
 		r = settle(batch, total, &after, coded, error);
-	if (r >= 0)
-		*ledger = after;
-	return r;
+	if (r < 0)
+		return r;
+	encode_tasks_share_time(coded->tasks, batch->count);
+	*ledger = after;
+	return 0;
 }
 
 json_t *encoding_describe(const struct configuration *configuration, bool with_channel)
@@ -266,6 +268,8 @@ json_t *encoding_describe(const struct configuration *configuration, bool with_c
 		json_object_set_new(pipeline, "bpp",
 				    isfinite(settings->bpp) ? json_sprintf("%.15g", settings->bpp)
 							    : json_string("unlimited"));
+	if (settings->latency > 0)
+		json_object_set_new(pipeline, "latency", json_sprintf("%.15g", settings->latency));
 	if (settings->joint)
 		json_object_set_new(pipeline, "joint", json_string(joint_names[settings->joint]));
 	return pipeline;

@@ -38,15 +38,21 @@ static int explain_loss(const struct arrival *arrival, struct error *error)
 		    arrival->header_bits / 8, arrival->prefix.header_size);
 }
 
-int stream_decoder_open(struct stream_decoder *decoder, const uint8_t *frames, size_t size,
-			struct error *error)
+static int open_group(struct stream_decoder *decoder, const uint8_t *frames, size_t size,
+		      const struct packed_header *known, struct error *error)
 {
 	const struct arrival *arrival = &decoder->arrival;
 	const struct group_header *header = &arrival->header;
 	int r;
 
-	if (!arrival_open(&decoder->arrival, frames, size))
+	if (known ? !arrival_reopen(&decoder->arrival, frames, size, known)
+		  : !arrival_open(&decoder->arrival, frames, size))
 		return explain_loss(arrival, error);
+	if (header->unknown_field)
+		return fail(
+			error, ERROR_LIMIT,
+			"the stream needs header field %u, which this wavemend lacks; upgrade it",
+			header->unknown_field);
 	r = content_check(&arrival->content, arrival->prefix.pictures, error);
 	if (r >= 0 &&
 	    header->bytes > content_max_link_bytes(&arrival->content, arrival->prefix.pictures))
@@ -56,15 +62,21 @@ int stream_decoder_open(struct stream_decoder *decoder, const uint8_t *frames, s
 	return r;
 }
 
-int stream_decoder_load(struct stream_decoder *decoder, const void *frames, size_t size,
+int stream_decoder_open(struct stream_decoder *decoder, const uint8_t *frames, size_t size,
+			struct error *error)
+{
+	return open_group(decoder, frames, size, NULL, error);
+}
+
+int stream_decoder_load(struct stream_decoder *decoder, const struct assembly *group,
 			struct shared *copy, struct error *error)
 {
-	int r = stream_decoder_open(decoder, frames, size, error);
+	int r = open_group(decoder, group->frames.data, group->size, group->packed, error);
 
 	if (r >= 0)
-		r = shared_reserve(copy, size, error);
+		r = shared_reserve(copy, group->size, error);
 	if (r >= 0)
-		memcpy(copy->data, frames, size);
+		memcpy(copy->data, group->frames.data, group->size);
 	return r;
 }
 

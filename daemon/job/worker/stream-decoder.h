@@ -5,7 +5,7 @@
 
 #include "job/worker/configuration.h"
 #include "job/worker/worker.h"
-#include "link/arrival.h"
+#include "link/assembly.h"
 #include "pipeline/task.h"
 
 /* Starts zeroed. */
@@ -35,8 +35,8 @@ int overrides_check(struct worker *worker, struct configuration *configuration,
 int stream_decoder_open(struct stream_decoder *decoder, const uint8_t *frames, size_t size,
 			struct error *error);
 
-/* The same, and copies them to where a worker can see them. */
-int stream_decoder_load(struct stream_decoder *decoder, const void *frames, size_t size,
+/* The same for an assembled group, whose frames it copies to where a worker can see them. */
+int stream_decoder_load(struct stream_decoder *decoder, const struct assembly *group,
 			struct shared *copy, struct error *error);
 
 /* Fails if the last header that was followed leaves no room for this override. */

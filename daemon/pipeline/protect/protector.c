@@ -74,6 +74,7 @@ static uint32_t begin_header(struct protector *protector, const struct encode_ta
 	struct group_header *header = &protector->header;
 
 	header_set_content(header, &task->content);
+	header->timing = task->timing;
 	header->bytes = budget;
 	header->schedule.count = 1;
 	header->schedule.sizes[0] = header->schedule.code = 0;

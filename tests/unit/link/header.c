@@ -54,7 +54,7 @@ Test(header, every_field_of_a_prefix_comes_back)
 
 		cr_assert(sent.header_size >= size && sent.header_size < size + 16);
 		prefix_write(&sent, data);
-		cr_assert_eq(prefix_read(data, &came), LINK_VERSION);
+		cr_assert_eq(prefix_read(data, &came), 1);
 		cr_assert_arr_eq(&came, &sent, sizeof(sent));
 	}
 }

@@ -2,7 +2,6 @@
 #include "link/assembler.h"
 
 #include <ctype.h>
-#include <math.h>
 
 #include "tests/unit/link/sample.h"
 
@@ -17,11 +16,11 @@ struct shelf {
 	char taken[128];
 };
 
-static void take_all(struct shelf *shelf, double time)
+static void take_all(struct shelf *shelf, bool at_end)
 {
 	struct assembly *group;
 
-	while ((group = assembler_take(&shelf->assembler, time))) {
+	while ((group = assembler_take(&shelf->assembler, at_end))) {
 		char *end = strchr(shelf->taken, '\0');
 
 		if (group->restart)
@@ -49,11 +48,11 @@ static void assert_sorts(uint32_t first, const char *script, const char *expecte
 			frame.prefix.index = *c - '0';
 			frame.prefix.final = frame.prefix.index == FRAMES - 1;
 			cr_assert(assembler_add(&shelf.assembler, &frame, 0));
-			take_all(&shelf, 0);
+			take_all(&shelf, false);
 		}
 	}
 	*strchr(shelf.taken, '\0') = '|';
-	take_all(&shelf, INFINITY);
+	take_all(&shelf, true);
 	cr_assert_str_eq(shelf.taken, expected, "%s gave %s", script, shelf.taken);
 	cr_assert_eq(shelf.assembler.ignored, ignored, "%s", script);
 	cr_assert_eq(shelf.assembler.size, 0);

@@ -1,0 +1,284 @@
+/* Cuts captured units into groups, and gives them their time. */
+#include "job/live/gatherer.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/timing.h"
+
+/* Media times that differ by less than this differ only by rounding. */
+#define ROUNDING 1e-6
+
+/* What one input has for the next batch. */
+struct portion {
+	struct capture_state held;
+	uint32_t count; /* of those units */
+	struct source_sample sample;
+};
+
+int gatherer_start(struct gatherer *gatherer, struct job *job, uint8_t stream, struct error *error)
+{
+	int r = 0;
+
+	gatherer->stream = stream;
+	for (; r >= 0 && gatherer->count < job->input_count; gatherer->count++)
+		r = capture_start(&gatherer->inputs[gatherer->count].capture, job,
+				  &job->inputs[gatherer->count], error);
+	return r;
+}
+
+const struct feed *gatherer_feed(struct gatherer *gatherer)
+{
+	struct feed *feed = &gatherer->feed;
+
+	for (uint32_t i = 0; i < gatherer->count; i++) {
+		struct live_input *input = &gatherer->inputs[i];
+		const struct capture_state held = capture_state(&input->capture);
+
+		if (!held.source)
+			return NULL;
+		if (!TAKE(feed->inputs[i].source, &input->view))
+			input->view = (struct source){ .name = held.source->name,
+						       .first = held.source->first,
+						       .content = held.source->first };
+		if (held.count)
+			input->view.content = held.first->content;
+		feed->inputs[i].ended = held.has_ended && !held.count;
+	}
+	feed->count = gatherer->count;
+	return feed;
+}
+
+static struct capture_state shed_units(struct gatherer *gatherer, struct live_input *input)
+{
+	const uint32_t count = MIN(input->to_shed, capture_state(&input->capture).count);
+
+	capture_discard(&input->capture, count);
+	input->to_shed -= count;
+	gatherer->shed += count;
+	return capture_state(&input->capture);
+}
+
+static uint32_t longest_group(const struct content *content, uint32_t gof)
+{
+	return MIN(gof, content_most_units(content));
+}
+
+/* How many of these units, from the first, go into one group, and with what content. */
+static uint32_t join_units(const struct captured_unit *unit, uint32_t available, uint32_t gof,
+			   struct content *content)
+{
+	const uint32_t most = MIN(available, longest_group(&unit->content, gof));
+	uint32_t count = 1;
+
+	for (*content = unit->content; count < most; count++)
+		if (!content_join(content, count, &(unit = unit->next)->content))
+			break;
+	return count;
+}
+
+/* The groups that start before `end`; a change of content ends them early. Returns whether all of
+ * their units are there. */
+static bool survey(struct live_input *input, uint32_t gof, double end, struct portion *portion)
+{
+	const struct content *expected = &input->view.content;
+	const uint32_t length = longest_group(expected, gof);
+	const double period = expected->unit_seconds;
+	const double groups = ceil((end - ROUNDING - input->media) / (length * period));
+	const uint32_t wanted = (uint32_t)MIN(MAX(groups, 0), BATCH_MAX_GROUPS) * length;
+	const struct captured_unit *unit = portion->held.first;
+	bool is_cut = false;
+
+	capture_want(&input->capture, MAX(wanted, 1));
+	while (!is_cut && portion->count < MIN(wanted, portion->held.count)) {
+		const uint32_t available = portion->held.count - portion->count;
+		struct content content;
+		const uint32_t count = join_units(unit, available, gof, &content);
+
+		is_cut = count < MIN(available, length) || content.unit_seconds != period;
+		for (uint32_t i = 0; i < count && content.unit_seconds == period; i++) {
+			portion->sample = (struct source_sample){
+				.media = input->media + portion->count * period,
+				.arrival = unit->arrival,
+				.seconds = (portion->count + 1) * period,
+				.unit_seconds = period,
+				.was_held = portion->sample.was_held || unit->was_held,
+			};
+			unit = ++portion->count < portion->held.count ? unit->next : NULL;
+		}
+	}
+	return is_cut || portion->count >= wanted || portion->held.has_ended;
+}
+
+/* Returns whether every input has its portion. */
+static bool survey_all(struct gatherer *gatherer, const struct settings *settings,
+		       struct portion *portions)
+{
+	double start = INFINITY, round = 0;
+	bool is_whole = true;
+
+	for (uint32_t i = 0; i < gatherer->count; i++) {
+		struct live_input *input = &gatherer->inputs[i];
+		const struct capture_state held = shed_units(gatherer, input);
+
+		portions[i] = (struct portion){ .held = held };
+		if (held.count)
+			input->view.content = held.first->content;
+		if (held.has_ended && !held.count)
+			continue;
+		start = MIN(start, input->media);
+		round = MAX(round, settings->gof * input->view.content.unit_seconds);
+	}
+	for (uint32_t i = 0; isfinite(start) && i < gatherer->count; i++)
+		is_whole &= survey(&gatherer->inputs[i], settings->gof,
+				   start + feed_rounds(settings) * round, &portions[i]);
+	return is_whole;
+}
+
+static double running_weight_rate(const struct gatherer *gatherer, const struct portion *portions)
+{
+	double rate = 0;
+
+	for (uint32_t i = 0; i < gatherer->count; i++)
+		if (portions[i].held.count || !portions[i].held.has_ended)
+			rate += source_weight_rate(&gatherer->inputs[i].view);
+	return rate;
+}
+
+/* Moves the next group of an input's portion to the batch. */
+static int add_group(struct gatherer *gatherer, uint32_t source, struct portion *portion,
+		     const struct settings *settings, double offset, struct error *error)
+{
+	struct live_input *input = &gatherer->inputs[source];
+	uint64_t *number = &gatherer->feed.inputs[source].units;
+	const struct captured_unit *unit = portion->held.first;
+	struct batch *batch = &gatherer->batch;
+	struct batch_group *group;
+	struct content content;
+	const uint32_t count = join_units(unit, portion->count, settings->gof, &content);
+
+	if (batch_make_room(batch, &content, count, input->view.name, error) < 0)
+		return error->code;
+	group = &batch->groups[batch->count];
+	*group = (struct batch_group){ .task.content = content,
+				       .first_unit = *number,
+				       .start = offset + input->media };
+	for (uint32_t i = 0; i < count; i++) {
+		unit = i ? unit->next : unit;
+		memcpy(batch->units.data + batch->size + i * content.unit_size, unit->data,
+		       content.unit_size);
+	}
+	batch->progress = MIN(batch->progress, unit->progress);
+	portion->count -= count;
+	portion->held.count -= count;
+	portion->held.first = portion->count ? unit->next : NULL;
+	capture_discard(&input->capture, count);
+
+	group->task.may_skip = *number && count < settings->gof;
+	group->task.prefix =
+		(struct prefix){ .last = portion->held.has_ended && !portion->held.count,
+				 .source = source,
+				 .stream = gatherer->stream,
+				 .pictures = count,
+				 .picture = *number & PICTURE_MASK };
+	*number += count;
+	input->media += count * content.unit_seconds;
+	group->end = offset + input->media;
+	batch_close_group(batch);
+	return 0;
+}
+
+/* The input whose next group starts first, or -1. */
+static int earliest(const struct gatherer *gatherer, const struct portion *portions)
+{
+	const struct live_input *inputs = gatherer->inputs;
+	int best = -1;
+
+	for (int i = 0; i < (int)gatherer->count; i++)
+		if (portions[i].count &&
+		    (best < 0 || inputs[i].media < inputs[best].media - ROUNDING))
+			best = i;
+	return best;
+}
+
+static int fill_batch(struct gatherer *gatherer, const struct settings *settings,
+		      struct portion *portions, double offset, struct error *error)
+{
+	const struct unit_lengths lengths = feed_unit_lengths(&gatherer->feed);
+	const double rate = running_weight_rate(gatherer, portions);
+	struct batch *batch = &gatherer->batch;
+
+	batch->size = batch->count = 0;
+	batch->seconds = 0;
+	batch->progress = 1;
+	for (int source; (source = earliest(gatherer, portions)) >= 0;) {
+		struct batch_group *group;
+
+		if (add_group(gatherer, source, &portions[source], settings, offset, error) < 0)
+			return error->code;
+		group = &batch->groups[batch->count - 1];
+		group->round = (uint32_t)((group->start - batch->groups[0].start + ROUNDING) /
+					  (settings->gof * lengths.longest));
+		group->airtime =
+			group->task.prefix.pictures * group->task.content.unit_weight / rate;
+		batch->seconds += group->airtime;
+	}
+	return 1;
+}
+
+static void warn_of_pace(struct live_input *input)
+{
+	const double nominal = 1 / input->view.content.unit_seconds;
+
+	if (input->clock.pace > 0 && !TAKE(input->has_warned, true))
+		job_warn(
+			"%s: it gives about %.3g %ss a second, and is sent at %.4g; if it is live, "
+			"give its rate with --fps",
+			input->view.name, input->clock.pace * nominal,
+			content_unit_name(&input->view.content), nominal);
+}
+
+int gatherer_gather(struct gatherer *gatherer, const struct settings *settings, double time,
+		    double *deadline, struct error *error)
+{
+	struct portion portions[LINK_MAX_SOURCES];
+	double offset = -INFINITY, last = -INFINITY;
+
+	*deadline = INFINITY;
+	if (!survey_all(gatherer, settings, portions))
+		return 0;
+	for (uint32_t i = 0; i < gatherer->count; i++) {
+		if (!portions[i].count)
+			continue;
+		offset = MAX(offset,
+			     source_clock_propose(&gatherer->inputs[i].clock, &portions[i].sample));
+		last = MAX(last, portions[i].sample.media);
+	}
+	if (time < offset + last - SENDER_AHEAD) {
+		*deadline = offset + last - SENDER_AHEAD;
+		return 0;
+	}
+	if (isfinite(last) && time > offset + last + SENDER_MAX_LATE)
+		offset = time - last;
+	for (uint32_t i = 0; i < gatherer->count; i++) {
+		struct live_input *input = &gatherer->inputs[i];
+
+		if (!portions[i].count)
+			continue;
+		input->to_shed = source_clock_commit(&input->clock, &portions[i].sample, offset);
+		warn_of_pace(input);
+	}
+	return fill_batch(gatherer, settings, portions, offset, error);
+}
+
+uint64_t gatherer_unsent(struct gatherer *gatherer)
+{
+	uint64_t count = 0;
+
+	for (uint32_t i = 0; i < gatherer->count; i++) {
+		const struct capture_state held = capture_state(&gatherer->inputs[i].capture);
+
+		count += held.is_pipe ? held.count : 0;
+	}
+	return count;
+}
