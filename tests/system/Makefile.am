@@ -17,6 +17,7 @@ SYSTEM_TESTS = \
 	tests/system/test-results \
 	tests/system/test-swap \
 	tests/system/test-stream \
+	tests/system/test-clock \
 	tests/system/test-files \
 	tests/system/test-broadcast \
 	tests/system/test-containment \
@@ -30,6 +31,9 @@ TESTS += $(SYSTEM_TESTS)
 
 tests_system_test_broadcast_SOURCES = $(SYSTEM_SUPPORT) tests/system/broadcast.c
 tests_system_test_broadcast_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_clock_SOURCES = $(SYSTEM_SUPPORT) tests/system/clock.c
+tests_system_test_clock_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_containment_SOURCES = $(SYSTEM_SUPPORT) tests/system/containment.c
 tests_system_test_containment_LDADD = $(SYSTEM_LIBS)

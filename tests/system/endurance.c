@@ -155,7 +155,8 @@ Test(endurance, a_receiver_loses_one_group_to_a_plugin_that_turns_slow)
 	uint32_t repeated;
 
 	await_fresh_frames(40);
-	cr_assert_leq(station_close(&station, &repeated), 8);
+	station_close(&station, &repeated);
+	cr_assert_leq(json_number_at(run_json(station.receiver), "groups_lost"), 1);
 }
 
 Test(endurance, a_sender_takes_a_swap_to_a_slow_plugin)

@@ -21,6 +21,24 @@ static void forward(const struct relay *relay, const uint8_t *data, size_t size)
 		send(relay->out, data, size, 0);
 }
 
+static void postpone(struct relay *relay, const uint8_t *data, size_t size)
+{
+	struct late_datagram *late = relay->late;
+
+	while (late->size)
+		cr_assert(++late < relay->late + ARRAY_SIZE(relay->late));
+	cr_assert_leq(size, sizeof(late->data));
+	late->due = now() + relay->faults.jitter * test_random(&relay->faults.seed) / 0x1p32;
+	memcpy(late->data, data, late->size = size);
+}
+
+static void forward_late(struct relay *relay)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(relay->late); i++)
+		if (relay->late[i].size && now() >= relay->late[i].due)
+			forward(relay, relay->late[i].data, TAKE(relay->late[i].size, 0));
+}
+
 static void *run_relay(void *argument)
 {
 	static uint8_t data[MAX_DATAGRAM], held[MAX_DATAGRAM];
@@ -32,7 +50,9 @@ static void *run_relay(void *argument)
 		const uint32_t number = relay->count;
 		ssize_t size;
 
-		if (poll(&(struct pollfd){ .fd = relay->in, .events = POLLIN }, 1, 20) <= 0 ||
+		forward_late(relay);
+		if (poll(&(struct pollfd){ .fd = relay->in, .events = POLLIN }, 1,
+			 faults->jitter > 0 ? 2 : 20) <= 0 ||
 		    (size = recv(relay->in, data, sizeof(data), 0)) <= 0)
 			continue;
 		if (number < RELAY_MAX_TIMES)
@@ -41,6 +61,10 @@ static void *run_relay(void *argument)
 		if (happens(relay, faults->loss) ||
 		    (number >= faults->outage_from && number < faults->outage_to))
 			continue;
+		if (faults->jitter > 0) {
+			postpone(relay, data, size);
+			continue;
+		}
 		if (!held_size && happens(relay, faults->delayed)) {
 			memcpy(held, data, held_size = size);
 			continue;

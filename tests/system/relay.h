@@ -15,6 +15,7 @@ struct relay_faults {
 	double doubled;
 	double delayed; /* until after the next one */
 	double junk;	/* followed by random bytes */
+	double jitter;	/* each is delayed by up to so many seconds */
 	uint64_t seed;
 
 	/* These datagrams, counted from 0, are all lost. */
@@ -30,6 +31,11 @@ struct relay {
 	pthread_t thread;
 	atomic_bool stopping;
 	atomic_uint count;
+	struct late_datagram {
+		double due;
+		size_t size; /* 0 for a free place */
+		uint8_t data[1500];
+	} late[256];
 	double times[RELAY_MAX_TIMES]; /* at which the first datagrams came */
 };
 

@@ -191,12 +191,12 @@ Test(sources, memory_grows_with_the_window_and_not_with_the_length)
 Test(sources, each_receiver_picks_its_programme_from_what_is_sent)
 {
 	write_programmes();
-	run_expect(run_shell("wavemendctl encode ?.y4m a.wvm --profile jscc --bpp 2 && "
-			     "wavemendctl send ?.y4m - --profile jscc --bpp 2 >sent.wvm && "
-			     "for n in 1 2 3; do wavemendctl decode a.wvm stored$n --source $n && "
-			     "wavemendctl receive sent.wvm live$n --source $n && "
-			     "cmp stored$n live$n || exit; done"),
-		   0);
+	run_expect(
+		run_shell("wavemendctl send ?.y4m - --profile jscc --bpp 2 >sent.wvm && "
+			  "for n in 1 2 3; do wavemendctl decode sent.wvm stored$n --source $n && "
+			  "wavemendctl receive sent.wvm live$n --source $n && "
+			  "cmp stored$n live$n || exit; done"),
+		0);
 }
 
 static void write_flat(const char *path, int value)

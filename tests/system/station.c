@@ -76,6 +76,13 @@ void station_play(struct station *station, const char *const *options)
 	await_fresh_frames(1);
 }
 
+void station_signal_sender(const struct station *station, const char *signal)
+{
+	run_expect(run_shell("kill -%s $(pgrep -n -P %d -x wavemend-job)", signal,
+			     station->daemon->pid),
+		   0);
+}
+
 uint32_t station_close(struct station *station, uint32_t *repeated)
 {
 	AUTO_CLIP struct clip out = { 0 };

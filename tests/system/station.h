@@ -17,6 +17,9 @@ struct station {
 void station_open(struct station *station);
 void station_play(struct station *station, const char *const *options);
 
+/* Signals the job that the daemon started last. */
+void station_signal_sender(const struct station *station, const char *signal);
+
 /* Stops both jobs and the daemon. Returns how many pictures out.y4m lacks between its first and
  * its last, and sets how many it repeats. */
 uint32_t station_close(struct station *station, uint32_t *repeated);

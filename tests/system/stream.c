@@ -16,11 +16,12 @@
 
 SCRATCH_SUITE(stream, 300);
 
-/* in.y4m, and in expected.y4m what it is after a clean link. */
+/* in.y4m, and in expected.y4m what it is after a clean link. Time stamps take a few bytes from
+ * each group, so `encode` would not give quite the same. */
 static void prepare(uint32_t frames)
 {
 	make_clip("in.y4m", 64, 48, 3, frames);
-	run_expect(run_shell("wavemendctl encode in.y4m a.wvm " OPTION_TEXT
+	run_expect(run_shell("wavemendctl send in.y4m a.wvm " OPTION_TEXT
 			     " && wavemendctl decode a.wvm expected.y4m"),
 		   0);
 }

@@ -126,7 +126,6 @@ Test(swap, frames_keep_coming_while_a_longer_group_builds_up_its_latency)
 	assert_at_least(repeated, 24);
 }
 
-/* The new budget is too small for the lone picture that the sender has already begun to read. */
 Test(swap, a_longer_group_with_a_lower_rate_holds_when_the_input_is_a_pipe)
 {
 	struct station station;
@@ -213,11 +212,13 @@ Test(swap, a_silence_shows_as_loss_only_while_it_lasts_if_nothing_was_lost)
 	uint32_t repeated;
 
 	await_fresh_frames(100);
-	ctl_ok("stop", "tx");
+	station_signal_sender(&station, "STOP");
 	while (job_number("rx", "loss") < 0.7)
 		usleep(100000);
-	station_play(&station, (const char *const[]){ NULL });
-	/* What is left is the group that the sender was stopped in, a fifth of the mean at most. */
+	cr_assert_str_eq(job_text("rx", "reception"), "lost");
+	station_signal_sender(&station, "CONT");
+	await_fresh_frames(16);
+	/* What is left is the group that the sender was paused in, a fifth of the mean at most. */
 	cr_assert_lt(job_number("rx", "loss"), 0.2);
 	cr_assert_lt(job_number("rx", "concealed"), 0.2);
 	station_close(&station, &repeated);

@@ -26,6 +26,7 @@ struct receiver {
 	bool has_joined; /* a group of the present stream has been shown */
 	uint32_t next_picture;
 	bool has_overrun;
+	bool has_skipped;
 	bool in_step;
 	bool ended;
 
@@ -139,6 +140,8 @@ static void collect_status(struct receiver *receiver)
 	follow_reception(receiver, &input);
 	if (player.tuning == receiver->tuning && TAKE(receiver->is_tuning, false))
 		job_tell("tuned", json_pack("{ss}", "name", receiver->name));
+	if (player.skipped && !TAKE(receiver->has_skipped, true))
+		job_warn("pictures are too late to show, so parts of groups are left out");
 	status->state = player.name;
 	status->reception = receptions[input.reception];
 	status->latency = player.latency;
