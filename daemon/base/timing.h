@@ -56,7 +56,7 @@
 #define SENDER_MAX_LATE	   0.4
 #define SENDER_END_SECONDS 0.05 /* over which an end or a stop is announced */
 #define SENDER_IDLE	   0.2	/* between the notices that it has nothing to send */
-#define SENDER_MAX_STOP	   10.0 /* for sending what it has coded, once it is told to stop */
+#define SENDER_MAX_STOP	   6.0	/* for sending what it has coded, once it is told to stop */
 #define SENDER_STOP_SLACK  0.5	/* beyond that, for an output that is slow */
 
 /* The pacer. After a delay, link frames take a share of their time until the lag is made up. After

@@ -118,8 +118,7 @@ static void follow_reception(struct receiver *receiver, const struct intake_stat
 		receiver->lost_at = input->last_fed;
 		job_warn("%s: the stream has fallen silent", name);
 	} else if (before == RECEPTION_LOST && input->reception != RECEPTION_NONE) {
-		job_warn("%s: the stream is back after %.1f s", name,
-			 input->last_heard - receiver->lost_at);
+		job_warn("%s: the stream is back after %.1f s", name, now() - receiver->lost_at);
 	} else if (input->reception == RECEPTION_STOPPED) {
 		job_inform("%s: the sender was stopped", name);
 	}

@@ -123,7 +123,8 @@ static int take_frames(struct intake *intake, struct error *error)
 		    claim_room(intake, frame_size(&frame.prefix)) &&
 		    !sorter_add(&intake->sorter, &frame, time))
 			return fail_memory(error);
-		exchange(intake, time, true);
+		/* A sender with nothing to send does not hold off the timeout. */
+		exchange(intake, time, prefix_notice(&frame.prefix) != NOTICE_IDLE);
 	}
 	return r;
 }
