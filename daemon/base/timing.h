@@ -41,14 +41,15 @@
 /* The source's clock. A live source is followed by its latest units of the last while, at a pace
  * within a share of the nominal one. Its pace is judged in windows, and is its own if it is close
  * to the nominal one; if it is far off, it is a decoder's. */
-#define SOURCE_MEMORY	   2.0
-#define SOURCE_SLEW	   0.2
-#define SOURCE_WINDOW	   1.0
-#define SOURCE_CLOSE	   0.08
-#define SOURCE_FAR	   2.5
-#define SOURCE_STALL	   1.5	/* periods of lateness, which receivers will fill with repeats */
-#define SOURCE_DEBT_MEMORY 10.0 /* within which a backlog is put down to such a stall */
-#define SOURCE_READ_AHEAD  2.0	/* of a pipe, to see how far ahead it is */
+#define SOURCE_MEMORY	      2.0
+#define SOURCE_SLEW	      0.2
+#define SOURCE_WINDOW	      1.0
+#define SOURCE_CLOSE	      0.08
+#define SOURCE_UNEVEN_WINDOWS 3 /* that must be close, if its units come unevenly */
+#define SOURCE_FAR	      2.5
+#define SOURCE_STALL	      1.5  /* periods of lateness, which receivers will fill with repeats */
+#define SOURCE_DEBT_MEMORY    10.0 /* within which a backlog is put down to such a stall */
+#define SOURCE_READ_AHEAD     5.0  /* of a pipe, to see how far ahead it is */
 
 /* A sender codes a group a little early if it has the units. It gives up on its schedule once it is
  * this late. */

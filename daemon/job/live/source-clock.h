@@ -15,6 +15,7 @@
 struct source_sample {
 	double media;	/* time of its last unit */
 	double arrival; /* of that unit */
+	double made_up; /* by coming faster than the nominal pace, since its tardiest unit */
 	double seconds; /* that the part lasts */
 	double unit_seconds;
 	bool was_held; /* the source could have given it sooner, but was not read */
@@ -24,7 +25,7 @@ struct source_sample {
 struct source_clock {
 	bool is_set;
 	double offset;
-	struct recent_max needed; /* the offsets that recent batches could have had */
+	struct recent_max needed; /* the offsets that recent units came at */
 	bool is_live;
 
 	/* Time that receivers have filled with repeats, which a backlog must not take again. */
@@ -34,12 +35,14 @@ struct source_clock {
 	/* Its pace is judged from one window of media time to the next. */
 	struct source_window {
 		double began;
-		double needed;
+		double needed; /* by its tardiest unit */
+		double least;
 		bool was_held;
 	} window, last_window;
 	bool has_last_window;
-	double drift; /* of the needed offset, for each second of media time */
-	double pace;  /* as a multiple of the nominal one, once it is plainly another; else 0 */
+	uint32_t close_windows; /* in a row, whose pace was close to the nominal one */
+	double drift;		/* of the needed offset, for each second of media time */
+	double pace; /* as a multiple of the nominal one, once it is plainly another; else 0 */
 };
 
 /* The offset that would suit this source. */
