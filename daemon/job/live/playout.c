@@ -120,12 +120,13 @@ static struct playout_action begin_group(struct playout *playout, const struct d
 static struct playout_action fill_gap(struct playout *playout, const struct decoded_group *group)
 {
 	const double resume =
-		group->times.due + (group->lost ? group->count * playout->last_period : 0);
+		group->times.due + (group->lost ? group->count * group->times.unit_seconds : 0);
+	const double room =
+		group->times.is_steady ? resume + PLAYOUT_MAX_EASE - playout->tick : INFINITY;
 
-	if (playout->left &&
-	    (!group->times.is_steady || playout->tick < resume + PLAYOUT_MAX_EASE)) {
+	if (playout->left && room > 0) {
 		playout->left--;
-		return hold(playout, true);
+		return hold(playout, playout->last_period < room);
 	}
 	if (decoded_group_has_units(group)) {
 		playout->phase = PHASE_PAUSE;
@@ -168,8 +169,9 @@ static struct playout_action play(struct playout *playout, const struct decoded_
 {
 	const uint32_t index = group->count - playout->left;
 	const double period = playout->last_period;
-	const double late =
-		group->times.is_steady ? playout->tick - (group->times.due + index * period) : 0;
+	/* Between two ticks, if the stream's rate is not the output's. */
+	const double turn = playout->tick + playout->owed * playout->period;
+	const double late = group->times.is_steady ? turn - (group->times.due + index * period) : 0;
 	const double pace = 1 - late / MAX(PLAYOUT_STEER, PLAYOUT_STEER_PERIODS * period);
 
 	if (!playout->left)
@@ -183,12 +185,14 @@ static struct playout_action play(struct playout *playout, const struct decoded_
 	return (struct playout_action){ .verb = PLAYOUT_SKIP, .index = index };
 }
 
-/* A stream that has units for beyond the time when the next one is due gives way to it. */
+/* A stream that has units for beyond the time when the next one is due gives way to it. To play
+ * them and then hurry would put a player further behind with each change. */
 static double cut_time(const struct decoded_group *group, const struct outlook *outlook)
 {
 	const double end = group->times.due + group->count * group->times.unit_seconds;
+	const double slack = MIN(group->times.unit_seconds / 2, PLAYOUT_MAX_EASE);
 
-	if (group->times.is_steady && end < outlook->cut_at + PLAYOUT_MAX_EASE)
+	if (group->times.is_steady && end < outlook->cut_at + slack)
 		return INFINITY;
 	return outlook->cut_at - PLAYOUT_CUT_AHEAD;
 }
@@ -208,7 +212,7 @@ struct playout_action playout_step(struct playout *playout, const struct decoded
 	const double cut_at = group ? cut_time(group, outlook) : INFINITY;
 	struct playout_action action;
 
-	if (time >= cut_at)
+	if (group && time >= cut_at)
 		return cut(playout, group);
 	if (playout->owed > 0.5)
 		action = put(playout, time);
