@@ -60,6 +60,9 @@ struct latency_plan latency_plan(const struct settings *settings,
 {
 	const double length = batch_seconds(settings, lengths),
 		     left = room(settings, lengths, work);
+	const double wanted = settings->latency > 0
+				      ? settings->latency
+				      : departure(settings, lengths, 0) + length + LATENCY_MARGIN;
 	struct latency_plan plan = { .departure = departure(settings, lengths, work),
 				     .spread = length };
 
@@ -71,10 +74,8 @@ struct latency_plan latency_plan(const struct settings *settings,
 		plan.spread =
 			MAX(MIN(room(settings, lengths, 0), length), LATENCY_LEAST_SPREAD * length);
 	}
-	/* Slow coding may take half the margin of a latency that was asked for. */
-	plan.latency = plan.departure + plan.spread +
-		       margin(settings->latency) / (settings->latency > 0 ? 2 : 1);
-	plan.latency = MAX(plan.latency, settings->latency);
+	/* Slow coding may take half the margin before the latency grows. */
+	plan.latency = MAX(plan.departure + plan.spread + margin(settings->latency) / 2, wanted);
 	return plan;
 }
 
