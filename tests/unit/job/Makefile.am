@@ -4,6 +4,7 @@ tests_unit_test_job_SOURCES = \
 	tests/unit/job/backlog.c \
 	tests/unit/job/control.c \
 	tests/unit/job/feed.c \
+	tests/unit/job/latency.c \
 	tests/unit/job/link-meter.c \
 	tests/unit/job/outbox.c \
 	tests/unit/job/output-queue.c \
@@ -19,6 +20,4 @@ tests_unit_test_job_SOURCES = \
 	tests/unit/job/watchdog.c
 tests_unit_test_job_LDADD = $(JOB_LIBS) $(TEST_LIBS)
 # rig.c takes the messages that are meant for the supervisor, and control.c gives its orders.
-tests_unit_test_job_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=message_send,--wrap=message_receive
-# rig.c takes the messages that are meant for the supervisor.
-tests_unit_test_job_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=message_try_send
+tests_unit_test_job_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=message_try_send,--wrap=message_receive

@@ -6,7 +6,6 @@
 #include "base/protocol.h"
 #include "tests/unit/job/rig.h"
 
-__typeof__(message_send) really_send __asm__("__real_message_send");
 __typeof__(message_receive) really_receive __asm__("__real_message_receive");
 __typeof__(message_receive) receive_order __asm__("__wrap_message_receive");
 
@@ -34,9 +33,9 @@ static void order(const char *path, int flags, const char *key, const char *valu
 {
 	AUTO_CLOSE int fd = open(path, flags | O_CLOEXEC);
 
-	cr_assert_eq(really_send(ends[0], "tune",
-				 json_pack("{ss s{ss*}}", "name", "news", "options", key, value),
-				 &fd, 1),
+	cr_assert_eq(message_send(ends[0], "tune",
+				  json_pack("{ss s{ss*}}", "name", "news", "options", key, value),
+				  &fd, 1),
 		     0);
 	control_wait(&control, INFINITY);
 }

@@ -7,7 +7,6 @@ static struct counter {
 	struct source source;
 	uint32_t length, position;
 	bool is_pipe;
-	uint32_t waits; /* for a unit that nobody has asked for yet */
 
 	/* From this unit on, unless it is 0, the content is `later`. */
 	uint32_t change;
@@ -37,7 +36,6 @@ static int next_unit(struct source *source, UNUSED struct error *unused)
 	struct counter *counter = (struct counter *)source;
 	const bool has_changed = counter->change && counter->position >= counter->change;
 
-	counter->waits += counter->is_pipe && counter->position == counter->length;
 	source->content = has_changed ? counter->later : source->first;
 	return counter->position < counter->length;
 }
@@ -60,7 +58,7 @@ static const char *warning(UNUSED struct source *source)
 	return NULL;
 }
 
-static int add(uint32_t length, double seconds, double weight, bool is_pipe)
+static void add(uint32_t length, double seconds, double weight, bool is_pipe)
 {
 	static const struct source_ops ops = { next_unit, read_units, go_to_start, progress,
 					       warning };
@@ -74,7 +72,7 @@ static int add(uint32_t length, double seconds, double weight, bool is_pipe)
 						 .length = length,
 						 .is_pipe = is_pipe,
 						 .later = content };
-	return feed_add(&feed, &counters[feed.count].source, &error);
+	feed_add(&feed, &counters[feed.count].source);
 }
 
 static void release(void)
@@ -92,8 +90,8 @@ Test(feed, gives_every_unit_once_in_time_order_and_shares_the_link_by_weight)
 	uint32_t next[2] = { 0 };
 
 	/* 6 s at a weight of 100 a second, and 2.64 s at 300. */
-	assert_ok(add(60, 0.1, 10, false));
-	assert_ok(add(110, 0.024, 7.2, false));
+	add(60, 0.1, 10, false);
+	add(110, 0.024, 7.2, false);
 	while (feed_read(&feed, 8, 1, &batch, &error) > 0) {
 		seconds += batch.seconds;
 		for (const struct batch_group *g = batch.groups; g < batch.groups + batch.count;
@@ -120,8 +118,8 @@ Test(feed, follows_a_change_of_pace_in_its_order_and_in_its_shares)
 	double start = 0, airtime[2] = { 0 };
 
 	/* 6 s at a weight of 100 a second. Beside it 1 s at 100, and then 2 s at 300. */
-	assert_ok(add(60, 0.1, 10, false));
-	assert_ok(add(110, 0.1, 10, false));
+	add(60, 0.1, 10, false);
+	add(110, 0.1, 10, false);
 	counters[1].change = 10;
 	counters[1].later.unit_seconds = 0.02;
 	counters[1].later.unit_weight = 6;
@@ -147,7 +145,7 @@ Test(feed, follows_a_change_of_pace_in_its_order_and_in_its_shares)
 
 Test(feed, shortens_the_groups_of_pictures_that_grow_past_the_limit)
 {
-	assert_ok(add(100, 0.04, 1, false));
+	add(100, 0.04, 1, false);
 	counters[0].change = 32;
 	counters[0].later.format = test_format(8192, 8192, 1, 8);
 	cr_assert_eq(feed_read(&feed, 32, 3, &batch, &error), 1 + 4);
@@ -157,45 +155,24 @@ Test(feed, shortens_the_groups_of_pictures_that_grow_past_the_limit)
 
 Test(feed, makes_a_round_as_long_as_a_group_of_the_slowest_source)
 {
-	assert_ok(add(200, 0.025, 1, false));
-	assert_ok(add(32, 0.1, 1, false));
+	add(200, 0.025, 1, false);
+	add(32, 0.1, 1, false);
 	cr_assert_eq(feed_read(&feed, 4, 2, &batch, &error), 2 * (4 + 1));
 	cr_assert(batch.groups[4].round == 0 && batch.groups[5].round == 1);
 	assert_same(batch.seconds, 0.8);
 	assert_same(batch.progress, 32.0 / 200);
 }
 
-Test(feed, waits_on_a_pipe_to_learn_of_its_end_only_if_it_is_not_live)
+Test(feed, waits_on_a_pipe_to_learn_of_its_end)
 {
-	for (int is_live = 0; is_live < 2; is_live++) {
-		feed = (struct feed){ .is_live = is_live };
-		assert_ok(add(8, 0.024, 1, true));
-		cr_assert(feed.has_pipe && feed_read(&feed, 8, 1, &batch, &error) == 1);
-		cr_assert(batch.groups[0].task.prefix.last == !is_live && batch.progress < 0);
-		cr_assert_eq(counters[0].waits, !is_live);
-		cr_assert_eq(feed_read(&feed, 8, 1, &batch, &error), 0);
-	}
-}
-
-Test(feed, loops_a_file_with_numbers_that_go_on_but_not_a_pipe)
-{
-	feed.loops = true;
-	cr_assert_eq(add(10, 0.024, 1, true), ERROR_OPTION);
-	assert_ok(add(10, 0.024, 1, false));
-	for (uint32_t next = 0; next < 50;) {
-		cr_assert(feed_read(&feed, 4, 1, &batch, &error) > 0 && batch.progress < 0);
-		for (uint32_t i = 0; i < batch.count; i++) {
-			const struct encode_task *task = &batch.groups[i].task;
-
-			cr_assert(task->prefix.picture == next && !task->prefix.last);
-			cr_assert_eq(batch.units.data[task->offset], next % 10);
-			next += task->prefix.pictures;
-		}
-	}
+	add(8, 0.024, 1, true);
+	cr_assert(feed.has_pipe && feed_read(&feed, 8, 1, &batch, &error) == 1);
+	cr_assert(batch.groups[0].task.prefix.last && batch.progress < 0);
+	cr_assert_eq(feed_read(&feed, 8, 1, &batch, &error), 0);
 }
 
 Test(feed, refuses_a_source_with_no_units)
 {
-	assert_ok(add(0, 0.024, 1, false));
+	add(0, 0.024, 1, false);
 	cr_assert_eq(feed_read(&feed, 4, 1, &batch, &error), ERROR_INPUT);
 }

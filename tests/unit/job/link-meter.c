@@ -29,7 +29,7 @@ static struct job_status shown(double silence)
 {
 	struct job_status status = { 0 };
 
-	link_meter_show(&meter, silence, &status);
+	link_meter_show(&meter, silence, true, &status);
 	return status;
 }
 
@@ -61,12 +61,11 @@ Test(link_meter, shows_a_silence_as_loss_but_keeps_only_a_gap)
 	cr_assert_gt(shown(0).loss, 0.99);
 }
 
-Test(link_meter, dates_a_group_by_its_first_link_frame_even_if_that_was_lost)
+Test(link_meter, takes_no_stall_of_the_source_for_loss)
 {
-	static const struct assembly group = { .prefix = { .pictures = 10, .index = 25 },
-					       .first_heard = 50 };
+	struct job_status status;
 
-	assert_same(link_meter_arrival(&meter, &group), 50);
-	receive(1, 100, true);
-	assert_same(link_meter_arrival(&meter, &group), 49.9);
+	receive(10, 100, true);
+	link_meter_show(&meter, 10, false, &status);
+	cr_assert(status.loss == 0 && status.concealed < 0.26 && status.bitrate < 1e4);
 }

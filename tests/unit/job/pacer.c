@@ -7,84 +7,108 @@
 #define SIZE   64
 
 static uint8_t frames[FRAMES][SIZE];
-static const struct load second = { frames[0], sizeof(frames), 1 };
 static struct pacer pacer;
-static double sent_at[FRAMES];
+static double present, sent_at[20 * FRAMES];
+static uint32_t sent;
 
-static void write_frames(void)
+static void start(void)
 {
+	pacer_init(&pacer);
 	for (uint32_t i = 0; i < FRAMES; i++)
 		prefix_write(
 			&(struct prefix){ .pictures = 1, .index = i, .length = SIZE - PREFIX_SIZE },
 			frames[i]);
 }
 
-TestSuite(pacer, .init = write_frames, .timeout = 60);
+static void release(void)
+{
+	pacer_release(&pacer);
+}
 
-/* Sends a second's load, held up for `stall` half-way. Returns when its last frame went. */
-static double send_second(double time, double stall)
+TestSuite(pacer, .init = start, .fini = release, .timeout = 60);
+
+/* One load for each second from 100 on, each spread over `seconds`. */
+static void add(int count, double seconds)
+{
+	for (int i = 0; i < count; i++)
+		cr_assert(pacer_add(&pacer,
+				    &(struct load){ frames[0], sizeof(frames), 100 + i, seconds,
+						    1.0 / FRAMES, seconds > 1, 25 }));
+}
+
+static void send_until(double end)
 {
 	const uint8_t *frame;
 
-	pacer_begin(&pacer, &second, time);
-	for (uint32_t i = 0; i < FRAMES; i++) {
+	while (pacer_deadline(&pacer) < end) {
 		cr_assert_eq(pacer_take(&pacer, pacer_deadline(&pacer) - 1e-6, &frame), 0);
-		time = sent_at[i] = MAX(time, pacer_deadline(&pacer)) + (i == FRAMES / 2) * stall;
-		cr_assert(pacer_take(&pacer, time, &frame) == SIZE && frame == frames[i]);
-	}
-	cr_assert(isinf(pacer_deadline(&pacer)));
-	return time;
-}
-
-Test(pacer, spreads_frames_evenly_across_loads_and_pauses)
-{
-	double time = 100;
-
-	for (int load = 0; load < 4; load++) {
-		if (load == 2) {
-			pacer_begin(&pacer, &(struct load){ .seconds = 1 }, time);
-			continue;
-		}
-		time = send_second(time, 0);
-		for (int i = 0; i < FRAMES; i++)
-			assert_same(sent_at[i], 100 + load + (double)i / FRAMES);
+		present = sent_at[sent++] = MAX(present, pacer_deadline(&pacer));
+		cr_assert_eq(pacer_take(&pacer, present, &frame), SIZE);
 	}
 }
 
-Test(pacer, makes_up_a_short_delay_a_little_at_a_time)
+Test(pacer, spreads_frames_evenly_across_loads)
 {
-	double time = send_second(100, 0) + 1;
-
-	for (int load = 1; load <= 10; load++) {
-		time = send_second(time, 0);
-		cr_assert_gt(time - sent_at[0], 0.75);
-	}
-	assert_same(sent_at[0], 110);
+	add(4, 1);
+	send_until(INFINITY);
+	cr_assert(sent == 4 * FRAMES && pacer.counts.units == 100 && !pacer.counts.bytes_waiting);
+	for (uint32_t i = 0; i < sent; i++)
+		assert_same(sent_at[i], 100 + (double)i / FRAMES);
 }
 
-Test(pacer, writes_off_most_of_a_long_delay)
+Test(pacer, leaves_a_gap_where_a_channel_took_frames)
 {
-	double time = send_second(100, 0) + 60;
-
-	for (int load = 0; load < 20; load++)
-		time = send_second(time, 0);
-	assert_same(sent_at[1] - sent_at[0], 1.0 / FRAMES);
+	cr_assert(pacer_add(&pacer, &(struct load){ .start = 99, .seconds = 1 }));
+	cr_assert(pacer_add(&pacer, &(struct load){ frames[50], SIZE, 100, 1, 0.01, false, 1 }));
+	cr_assert_eq(pacer_take(&pacer, 99, &(const uint8_t *){ NULL }), 0);
+	assert_same(pacer_deadline(&pacer), 100.5);
 }
 
-Test(pacer, sends_only_a_short_burst_after_a_stall)
+Test(pacer, keeps_the_link_rate_constant_when_loads_overlap)
 {
-	send_second(100, 0.4);
-	for (int i = 4; i < FRAMES; i++)
-		cr_assert_gt(sent_at[i], sent_at[i - 4]);
+	add(12, 3);
+	send_until(INFINITY);
+	for (uint32_t i = 3 * FRAMES; i < 9 * FRAMES; i++)
+		assert_near(sent_at[i + 20] - sent_at[i], 20.0 / FRAMES, 3.0 / FRAMES);
+}
+
+Test(pacer, catches_up_after_a_stall_with_only_a_short_burst)
+{
+	add(6, 1);
+	send_until(100.5);
+	present = 100.9;
+	assert_near(pacer_lag(&pacer, present), 0.4, 0.011);
+	send_until(INFINITY);
+	for (uint32_t i = 20; i < sent; i++)
+		cr_assert_geq(sent_at[i] - sent_at[i - 20], 20.0 / FRAMES / 1.5);
+	assert_same(sent_at[sent - FRAMES], 105);
+}
+
+Test(pacer, finishes_by_a_deadline_without_a_burst)
+{
+	add(4, 1);
+	send_until(100.5);
+	present = 101;
+	pacer_finish_by(&pacer, present, 102);
+	send_until(INFINITY);
+	cr_assert_eq(sent, 4 * FRAMES);
+	assert_near(present, 101.9, 0.1);
+	for (uint32_t i = 20; i < sent; i++)
+		cr_assert_gt(sent_at[i], sent_at[i - 20]);
+}
+
+Test(pacer, does_not_hurry_for_a_deadline_that_it_will_meet)
+{
+	add(2, 1);
+	pacer_finish_by(&pacer, 100, 103);
+	send_until(INFINITY);
+	assert_same(present, 101.99);
 }
 
 Test(pacer, ends_a_load_at_what_is_not_a_link_frame)
 {
-	const uint8_t *frame;
-
 	frames[1][5] ^= 0xff;
-	pacer_begin(&pacer, &second, 0);
-	cr_assert_eq(pacer_take(&pacer, 1, &frame), SIZE);
-	cr_assert_eq(pacer_take(&pacer, 2, &frame), 0);
-	cr_assert(isinf(pacer_deadline(&pacer)));
+	add(1, 1);
+	send_until(INFINITY);
+	cr_assert_eq(sent, 1);
 }

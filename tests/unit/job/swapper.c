@@ -52,7 +52,7 @@ static struct swap_rules rules = { resolve, try_out, fall_back, announce, false 
 static void code_group(void)
 {
 	proven_add(&proven, &swapper.current.settings);
-	swapper_note_success(&swapper, true);
+	swapper_note_success(&swapper);
 }
 
 static void start(void)
@@ -68,7 +68,7 @@ static void start(void)
 static void finish(void)
 {
 	configuration_release(&swapper.current);
-	swapper_forget_previous(&swapper);
+	configuration_release(&swapper.previous);
 	/* Criterion only warns of an assertion that fails here. */
 	if (drivers_held())
 		abort();
