@@ -2,10 +2,13 @@ check_PROGRAMS += tests/unit/test-job
 TESTS += tests/unit/test-job
 tests_unit_test_job_SOURCES = \
 	tests/unit/job/backlog.c \
+	tests/unit/job/chain.c \
+	tests/unit/job/chain.h \
 	tests/unit/job/control.c \
 	tests/unit/job/feed.c \
 	tests/unit/job/latency.c \
 	tests/unit/job/link-meter.c \
+	tests/unit/job/one-clock.c \
 	tests/unit/job/outbox.c \
 	tests/unit/job/output-queue.c \
 	tests/unit/job/pacer.c \
