@@ -147,6 +147,9 @@
 /* For each unit that is still to be written when a receiver ends. */
 #define OUTPUT_CLOSING 1.0
 
+/* Units that are in the output queue all this while only add latency. */
+#define OUTPUT_STANDING 2.0
+
 /* The link meter. Bit errors are counted in the header code alone, so they need longer to average
  * out. A silence is an outage once it has lasted a pause beyond a group's length. */
 #define METER_SMOOTHING	   1.5

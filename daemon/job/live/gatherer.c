@@ -77,6 +77,24 @@ static uint32_t join_units(const struct captured_unit *unit, uint32_t available,
 	return count;
 }
 
+/* `start` is the media time of the portion's first unit. */
+static void add_unit(struct portion *portion, const struct captured_unit *unit, double start)
+{
+	const struct source_sample before = portion->sample;
+	const double period = unit->content.unit_seconds;
+	const double made_up = before.made_up + before.arrival + period - unit->arrival;
+
+	portion->sample = (struct source_sample){
+		.media = start + portion->count * period,
+		.arrival = unit->arrival,
+		.made_up = portion->count ? MAX(made_up, 0) : 0,
+		.seconds = (portion->count + 1) * period,
+		.unit_seconds = period,
+		.was_held = before.was_held || unit->was_held,
+	};
+	portion->count++;
+}
+
 /* The groups that start before `end`; a change of content ends them early. Returns whether all of
  * their units are there. */
 static bool survey(struct live_input *input, uint32_t gof, double end, struct portion *portion)
@@ -97,14 +115,8 @@ static bool survey(struct live_input *input, uint32_t gof, double end, struct po
 
 		is_cut = count < MIN(available, length) || content.unit_seconds != period;
 		for (uint32_t i = 0; i < count && content.unit_seconds == period; i++) {
-			portion->sample = (struct source_sample){
-				.media = input->media + portion->count * period,
-				.arrival = unit->arrival,
-				.seconds = (portion->count + 1) * period,
-				.unit_seconds = period,
-				.was_held = portion->sample.was_held || unit->was_held,
-			};
-			unit = ++portion->count < portion->held.count ? unit->next : NULL;
+			add_unit(portion, unit, input->media);
+			unit = portion->count < portion->held.count ? unit->next : NULL;
 		}
 	}
 	return is_cut || portion->count >= wanted || portion->held.has_ended;

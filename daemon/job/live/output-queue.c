@@ -43,8 +43,24 @@ int output_queue_start(struct output_queue *queue, struct sink *sink, struct con
 	return thread_start(write_units, queue, error);
 }
 
+/* From inside the monitor. A full queue drops units anyway. */
+static bool is_surplus(struct output_queue *queue, double time)
+{
+	struct output_window *window = &queue->window;
+
+	window->least = MIN(window->least, queue->count);
+	if (time >= window->began + OUTPUT_STANDING) {
+		queue->surplus = window->least > 1 ? window->least - 1 : 0;
+		*window = (struct output_window){ time, OUTPUT_QUEUE_DEPTH };
+	}
+	if (!queue->surplus || queue->count <= 1 || queue->count == OUTPUT_QUEUE_DEPTH)
+		return false;
+	queue->surplus--;
+	return true;
+}
+
 /* The place behind the last unit, or NULL. */
-static struct unit_copy *await_place(struct output_queue *queue, double deadline)
+static struct unit_copy *await_place(struct output_queue *queue, double time, double deadline)
 {
 	struct unit_copy *place = NULL;
 
@@ -54,17 +70,17 @@ static struct unit_copy *await_place(struct output_queue *queue, double deadline
 	/* A reader that keeps up then needs the memory of only a few places. */
 	if (!queue->count)
 		queue->first = 0;
-	if (queue->count < OUTPUT_QUEUE_DEPTH)
+	if (!is_surplus(queue, time) && queue->count < OUTPUT_QUEUE_DEPTH)
 		place = &queue->units[(queue->first + queue->count) % OUTPUT_QUEUE_DEPTH];
 	queue->counts.dropped += !place;
 	monitor_leave(&queue->monitor);
 	return place;
 }
 
-int output_queue_put(struct output_queue *queue, struct unit unit, double deadline,
+int output_queue_put(struct output_queue *queue, struct unit unit, double time, double deadline,
 		     struct error *error)
 {
-	struct unit_copy *place = await_place(queue, deadline);
+	struct unit_copy *place = await_place(queue, time, deadline);
 	const int r = place ? unit_copy_set(place, unit, error) : 0;
 
 	if (!place || r < 0)

@@ -22,6 +22,11 @@ struct output_queue {
 	uint32_t count;
 	bool is_writing; /* the first of them */
 	bool is_closed;
+	struct output_window {
+		double began;
+		uint32_t least; /* of `count`, as each unit found it */
+	} window;
+	uint32_t surplus; /* units that are still to be dropped */
 	struct output_counts counts;
 };
 
@@ -29,8 +34,9 @@ int output_queue_start(struct output_queue *queue, struct sink *sink, struct con
 		       struct error *error);
 
 /* For one thread. Queues a copy of the unit; if the queue stays full until `deadline`, the unit is
- * dropped and counted. */
-int output_queue_put(struct output_queue *queue, struct unit unit, double deadline,
+ * dropped and counted. So are as many as have stood in the queue all the while lately, since a
+ * reader that is no faster than its input would keep that latency for good. */
+int output_queue_put(struct output_queue *queue, struct unit unit, double time, double deadline,
 		     struct error *error);
 
 struct output_counts output_queue_counts(struct output_queue *queue);

@@ -12,7 +12,7 @@ static int put_unit(struct player *player, const struct decoded_group *group,
 
 	if (!unit.data)
 		return 0;
-	return output_queue_put(player->output, unit, action->deadline, error);
+	return output_queue_put(player->output, unit, now(), action->deadline, error);
 }
 
 static int hold_last_unit(struct player *player, const struct decoded_group *group,

@@ -50,6 +50,8 @@ static struct playout_action put(struct playout *playout, double time)
 	playout->has_put = true;
 	playout->tick =
 		MAX(playout->tick, time - PLAYOUT_MAX_LAG) + playout->pace * playout->period;
+	playout->eased =
+		MAX(playout->eased + (playout->pace - 1) * playout->period, -PLAYOUT_MAX_EASE);
 	playout->owed--;
 	playout->put.deadline = time + closest;
 	return playout->put;
@@ -66,13 +68,20 @@ static struct playout_action hold(struct playout *playout, bool whole_picture)
 		     1);
 }
 
+/* A player that gets fewer units than the rate says finds every one of them late from then on. */
+static bool may_ease_off(const struct playout *playout)
+{
+	return playout->eased < playout->period / 2;
+}
+
 /* Whether there is time for a repeat before a group. A little that nothing explains is left to the
  * pace. */
 static bool has_time_to_fill(const struct playout *playout, uint32_t picture,
 			     const struct group_times *times)
 {
 	const double gap = PLAYOUT_GAP * playout->period;
-	const bool is_explained = playout->is_holding || times->preempts || times->pause > gap ||
+	const bool is_explained = playout->is_holding || !may_ease_off(playout) ||
+				  times->preempts || times->pause > gap ||
 				  picture_distance(playout->next, picture);
 
 	return times->is_steady &&
@@ -180,7 +189,8 @@ static struct playout_action play(struct playout *playout, const struct decoded_
 	playout->is_skipping = is_too_late(playout, late);
 	if (!playout->is_skipping)
 		return spend(playout, PLAYOUT_SHOW, index, period,
-			     MIN(MAX(pace, PLAYOUT_CATCH_UP), PLAYOUT_EASE_OFF));
+			     MIN(MAX(pace, PLAYOUT_CATCH_UP),
+				 may_ease_off(playout) ? PLAYOUT_EASE_OFF : 1));
 	playout->next++;
 	return (struct playout_action){ .verb = PLAYOUT_SKIP, .index = index };
 }

@@ -51,6 +51,7 @@ struct playout {
 	double owed; /* of its units, for the stream's unit in hand */
 	struct playout_action put;
 	double pace;
+	double eased; /* seconds by which a slow pace has left it short of units */
 
 	/* Where it is in the group in hand. */
 	enum playout_phase {

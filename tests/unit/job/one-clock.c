@@ -45,10 +45,21 @@ static bool is_steady(const struct seen *seen)
 	return is_whole(seen) && seen->latency.most - seen->latency.least <= TWO_FRAMES;
 }
 
+/* A receiver whose clock is `ahead` of the source's by a share makes up for that, and only that,
+ * with repeats. */
+static bool keeps_up_its_rate(const struct seen *seen, double ahead)
+{
+	return !seen->missing && !seen->twice &&
+	       fabs(seen->repeats -
+		    MAX(ahead, 0) * seen->frames / (1 + MAX(setup.receiver_fast, 0))) <= 2;
+}
+
 static bool is_even(const struct seen *seen, double share)
 {
-	return seen->interval.least >= PERIOD * (1 - share) &&
-	       seen->interval.most <= PERIOD * (1 + share);
+	const double period = PERIOD / (1 + setup.receiver_fast);
+
+	return seen->interval.least >= period * (1 - share) &&
+	       seen->interval.most <= period * (1 + share);
 }
 
 /* Whether all is as if there had never been any trouble. */
@@ -95,9 +106,11 @@ Test(one_clock, is_steady_within_two_frames_when_clocks_differ)
 							    .receiver_fast = end * fast },
 					    20);
 
-				check(seen, is_whole(&seen));
+				check(seen, !seen.missing && !seen.twice);
 				seen = chain_run(test_effort(1000, latency > 0 ? 86400 : WEEK));
-				check(seen, is_steady(&seen) && is_even(&seen, 0.05));
+				check(seen, keeps_up_its_rate(&seen, end ? fast : -fast));
+				check(seen, seen.latency.most - seen.latency.least <= TWO_FRAMES);
+				check(seen, is_even(&seen, 0.05));
 				check(seen,
 				      seen.latency.most <= (latency ?: 1.5) * 1.02 + TWO_FRAMES);
 			}
@@ -207,7 +220,8 @@ Test(one_clock, loses_nothing_of_a_source_that_comes_in_bursts_or_with_jitter)
 				check(seen, !seen.missing && !seen.twice && seen.pace == 0);
 				/* A slow source's drift may show in steps that are worth repeats.
 				 */
-				check(seen, seen.repeats <= MAX(-fast, 0) * 600 / PERIOD + i);
+				check(seen, seen.repeats <= MAX(-fast, 0) * 600 / PERIOD +
+								    MAX(i, fast < 0));
 				check(seen,
 				      seen.latency.most <= (latency ?: 1.5) + setup.burst + 0.15);
 			}

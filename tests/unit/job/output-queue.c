@@ -2,6 +2,7 @@
  * past or infinite, so nothing depends on the time. */
 #include "job/live/output-queue.h"
 
+#include <sched.h>
 #include <semaphore.h>
 
 #include "tests/unit/job/rig.h"
@@ -38,12 +39,17 @@ static void start(void)
 
 TestSuite(output_queue, .init = start, .timeout = 60);
 
-static void put(uint32_t value, double deadline)
+static void put_at(uint32_t value, double time, double deadline)
 {
 	static const struct content content = { .unit_size = sizeof(value) };
 	struct error error;
 
-	assert_ok(output_queue_put(&queue, unit_at(&content, &value, 0), deadline, &error));
+	assert_ok(output_queue_put(&queue, unit_at(&content, &value, 0), time, deadline, &error));
+}
+
+static void put(uint32_t value, double deadline)
+{
+	put_at(value, 0, deadline);
 }
 
 static void let_write(uint32_t count)
@@ -80,6 +86,24 @@ Test(output_queue, waits_for_room_while_there_is_time)
 	}
 	let_write(16);
 	assert_ends_with(200, 0);
+}
+
+/* The reader takes one unit for each that comes, once it is eight behind. */
+Test(output_queue, drops_the_units_that_only_stand_in_it)
+{
+	uint32_t queued = 0, read = 0;
+
+	for (uint32_t i = 0; i < 200; i++) {
+		put_at(i, 0.04 * i, -INFINITY);
+		queued = i + 1 - output_queue_counts(&queue).dropped;
+		if (i < 8 || read == queued)
+			continue;
+		let_write(1);
+		for (read++; output_queue_counts(&queue).written < read;)
+			sched_yield();
+	}
+	cr_assert_leq(queued - read, 1);
+	cr_assert_leq(output_queue_counts(&queue).dropped, 8);
 }
 
 Test(output_queue, hands_a_failure_to_the_main_thread_and_drops_the_rest)
