@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-#include "base/timing.h"
 #include "base/util.h"
 
 /* Groups that may be mixed by mistake, and how far back a frame is merely late. */
@@ -12,9 +11,6 @@
 
 /* Places that only the followed stream may take. */
 #define RESERVED 8
-
-/* With so many groups open that overlap on purpose, the first is given up on. */
-#define CROWD (2 * LATENCY_MOST_OVERLAP)
 
 static struct assembly *detach(struct assembler *assembler, uint32_t index)
 {
@@ -106,7 +102,8 @@ static bool starts_file(const struct assembler *assembler, const struct prefix *
  * late. */
 static bool starts_over(const struct assembler *assembler, const struct prefix *prefix)
 {
-	const int32_t late = LATE_PICTURES + (prefix->overlaps ? CROWD * prefix->pictures : 0);
+	const int32_t late =
+		LATE_PICTURES + (prefix->overlaps ? ASSEMBLER_CROWD * prefix->pictures : 0);
 
 	if (frame_is_notice(prefix))
 		return false;
@@ -180,17 +177,20 @@ bool assembler_add(struct assembler *assembler, const struct frame *frame, doubl
 	return true;
 }
 
-/* Groups that overlap on purpose still end in order, so those that have ended show which are over.
- */
+/* Groups that overlap on purpose mostly end in order, so those that have ended show which are over.
+ * But one of few link frames ends early, and those of one batch end in any order. */
 static bool is_given_up(const struct assembler *assembler)
 {
 	uint32_t ended = 0;
 
 	if (!assembler->open[0]->prefix.overlaps)
 		return assembler->open_count > MIXED;
+	if (assembler->is_patient)
+		return assembler->open_count > ASSEMBLER_CROWD ||
+		       (assembler->open_count > 1 && assembler->size > assembler->max_size / 4 * 3);
 	for (uint32_t i = 1; i < assembler->open_count; i++)
 		ended += assembler->open[i]->total > 0;
-	return ended >= MIXED || assembler->open_count > CROWD;
+	return ended >= MIXED || assembler->open_count > ASSEMBLER_CROWD;
 }
 
 /* Whether it is whole, and no group before it can still be on its way. */

@@ -3,13 +3,18 @@
 #ifndef LINK_ASSEMBLER_H
 #define LINK_ASSEMBLER_H
 
+#include "base/timing.h"
 #include "link/assembly.h"
 
 #define ASSEMBLER_MAX_OPEN 64
 
+/* With so many groups open that overlap on purpose, the first is given up on. */
+#define ASSEMBLER_CROWD (2 * LATENCY_MOST_OVERLAP)
+
 /* Zero it and set `max_size`. */
 struct assembler {
 	size_t max_size; /* of all open groups */
+	bool is_patient; /* nobody is watching, so groups that overlap wait as long as they can */
 
 	struct assembly *open[ASSEMBLER_MAX_OPEN]; /* in the order to take them */
 	uint32_t open_count;
