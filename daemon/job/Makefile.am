@@ -15,8 +15,12 @@ libjob_a_SOURCES = \
 	daemon/job/io/batch.h \
 	daemon/job/io/feed.c \
 	daemon/job/io/feed.h \
+	daemon/job/io/frame-queue.c \
+	daemon/job/io/frame-queue.h \
 	daemon/job/io/group-reader.c \
 	daemon/job/io/group-reader.h \
+	daemon/job/io/rate-finder.c \
+	daemon/job/io/rate-finder.h \
 	daemon/job/io/sink.h \
 	daemon/job/io/source.h \
 	daemon/job/io/unit.c \

@@ -56,6 +56,10 @@ struct channel_task {
 	uint64_t offset; /* of the group's link frames */
 	uint64_t size;
 
+	/* Frames of several groups each have a code rate, from this one on in a list of doubles. */
+	bool is_mixed;
+	uint64_t first_rate;
+
 	struct channel_result {
 		uint64_t size;
 		uint64_t frames;

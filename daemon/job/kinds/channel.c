@@ -1,12 +1,16 @@
 /* The channel job: a stream through channel models. */
 #include <inttypes.h>
 
+#include "job/io/rate-finder.h"
 #include "job/kinds/kinds.h"
 #include "job/worker/damage.h"
 #include "link/arrival.h"
 #include "link/reader.h"
 
 #define MAX_RUN_SIZE (1u << 30)
+
+/* Of groups that overlap, so much is worth a request to the worker even if none of them ends. */
+#define MIXED_RUN_SIZE (1u << 18)
 
 struct passage {
 	struct worker worker;
@@ -22,6 +26,8 @@ struct passage {
 	struct shared out;
 	double code_rate; /* of the last group whose header could be read */
 	struct channel_result sum;
+	bool is_mixed; /* groups have overlapped, so frames go by the finder and not in runs */
+	struct rate_finder finder;
 };
 
 static int configure(struct passage *passage, struct error *error)
@@ -40,9 +46,20 @@ static int configure(struct passage *passage, struct error *error)
 	return 0;
 }
 
-static int pass_run(struct job *job, struct passage *passage, struct error *error)
+static int write_result(struct job *job, struct passage *passage, struct error *error)
 {
 	const struct channel_result *result = &passage->task.result;
+
+	passage->sum.frames += result->frames;
+	passage->sum.frames_lost += result->frames_lost;
+	passage->sum.bits += result->bits;
+	passage->sum.bits_flipped += result->bits_flipped;
+	job_set_progress(job, 0, link_reader_progress(&passage->reader));
+	return transport_send(&passage->output, passage->out.data, result->size, error);
+}
+
+static int pass_run(struct job *job, struct passage *passage, struct error *error)
+{
 	const size_t size = TAKE(passage->run_size, 0);
 	int r = control_take_modules_changed(&job->control) ? configure(passage, error) : 0;
 
@@ -52,14 +69,7 @@ static int pass_run(struct job *job, struct passage *passage, struct error *erro
 	if (r >= 0)
 		r = damage_run(&passage->worker, passage->configuration.channel, &passage->task,
 			       &passage->run, 0, size, passage->code_rate, &passage->out, error);
-	if (r < 0)
-		return r;
-	passage->sum.frames += result->frames;
-	passage->sum.frames_lost += result->frames_lost;
-	passage->sum.bits += result->bits;
-	passage->sum.bits_flipped += result->bits_flipped;
-	job_set_progress(job, 0, link_reader_progress(&passage->reader));
-	return transport_send(&passage->output, passage->out.data, result->size, error);
+	return r < 0 ? r : write_result(job, passage, error);
 }
 
 static int append(struct passage *passage, const struct frame *frame, struct error *error)
@@ -76,24 +86,69 @@ static int append(struct passage *passage, const struct frame *frame, struct err
 	return 0;
 }
 
-/* Frames keep their order, as on a link. They go a group at a time because a model may need the
- * code rate, which only the header tells. */
+static int add_to_run(struct job *job, struct passage *passage, const struct frame *frame,
+		      struct error *error)
+{
+	int r = 0;
+
+	if (passage->run_size && !frame_same_group(&passage->group, &frame->prefix))
+		r = pass_run(job, passage, error);
+	if (r >= 0)
+		r = append(passage, frame, error);
+	if (r >= 0 && (frame->prefix.final || passage->run_size >= MAX_RUN_SIZE))
+		r = pass_run(job, passage, error);
+	return r;
+}
+
+static int pass_rated(struct job *job, struct passage *passage, struct error *error)
+{
+	struct rate_finder *finder = &passage->finder;
+	int r;
+
+	if (!finder->rated.count)
+		return 0;
+	r = control_take_modules_changed(&job->control) ? configure(passage, error) : 0;
+	if (r >= 0)
+		r = damage_mixed(&passage->worker, passage->configuration.channel, &passage->task,
+				 &finder->queue, (struct queue_place){ 0 }, finder->rated,
+				 &passage->out, error);
+	rate_finder_drop(finder);
+	return r < 0 ? r : write_result(job, passage, error);
+}
+
+static int add_mixed(struct job *job, struct passage *passage, const struct frame *frame,
+		     struct error *error)
+{
+	struct rate_finder *finder = &passage->finder;
+	int r = passage->run_size ? pass_run(job, passage, error) : 0;
+
+	if (!TAKE(passage->is_mixed, true))
+		finder->code_rate = passage->code_rate;
+	if (r >= 0)
+		r = rate_finder_add(finder, frame, error);
+	if (r >= 0 && (frame->prefix.final || finder->rated.offset >= MIXED_RUN_SIZE))
+		r = pass_rated(job, passage, error);
+	return r;
+}
+
+/* Frames keep their order, as on a link. They wait because a model may need the code rate, which
+ * only their group's header tells. */
 static int pass_all(struct job *job, struct passage *passage, struct error *error)
 {
 	struct frame frame;
 	int r;
 
 	while ((r = link_reader_read(&passage->reader, &frame, error)) > 0) {
-		if (passage->run_size && !frame_same_group(&passage->group, &frame.prefix))
-			r = pass_run(job, passage, error);
-		if (r >= 0)
-			r = append(passage, &frame, error);
-		if (r >= 0 && (frame.prefix.final || passage->run_size >= MAX_RUN_SIZE))
-			r = pass_run(job, passage, error);
+		r = passage->is_mixed || frame.prefix.overlaps
+			    ? add_mixed(job, passage, &frame, error)
+			    : add_to_run(job, passage, &frame, error);
 		if (r < 0)
 			return r;
 	}
-	return r < 0 || !passage->run_size ? r : pass_run(job, passage, error);
+	if (r < 0)
+		return r;
+	rate_finder_settle(&passage->finder);
+	return passage->run_size ? pass_run(job, passage, error) : pass_rated(job, passage, error);
 }
 
 static json_t *make_report(const struct job *job, const struct passage *passage)

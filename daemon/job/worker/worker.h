@@ -60,7 +60,7 @@ struct worker_request {
 	void *tasks;
 	size_t task_size;
 	uint32_t count;
-	const struct shared *buffers[3]; /* input, output, and the group as it was sent */
+	const struct shared *buffers[3]; /* input, output, and the group as sent or code rates */
 	json_t **reply;			 /* may be NULL */
 };
 

@@ -177,8 +177,8 @@ static int damage_frame(struct chain *chain, struct channel_task *task, const st
 	return 0;
 }
 
-int chain_damage(struct chain *chain, struct channel_task *task, const uint8_t *in, uint8_t *out,
-		 size_t capacity, struct error *error)
+int chain_damage_mixed(struct chain *chain, struct channel_task *task, const uint8_t *in,
+		       const double *rates, uint8_t *out, size_t capacity, struct error *error)
 {
 	struct frame frame;
 	size_t offset = 0;
@@ -187,7 +187,16 @@ int chain_damage(struct chain *chain, struct channel_task *task, const uint8_t *
 	task->result = (struct channel_result){ 0 };
 	if (!buffer_reserve(&chain->scratch, 2 + 8, FRAME_MAX_SIZE))
 		return fail_memory(error);
-	while (r >= 0 && frame_next(in, task->size, &offset, &frame))
+	while (r >= 0 && frame_next(in, task->size, &offset, &frame)) {
+		for (int i = 0; rates && i < CHAIN_MAX; i++)
+			task->states[i].code_rate = rates[task->result.frames];
 		r = damage_frame(chain, task, &frame, out, capacity, error);
+	}
 	return r;
+}
+
+int chain_damage(struct chain *chain, struct channel_task *task, const uint8_t *in, uint8_t *out,
+		 size_t capacity, struct error *error)
+{
+	return chain_damage_mixed(chain, task, in, NULL, out, capacity, error);
 }

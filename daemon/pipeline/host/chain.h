@@ -30,4 +30,8 @@ int chain_damage_body(struct chain *chain, struct wm_channel_state *states,
 int chain_damage(struct chain *chain, struct channel_task *task, const uint8_t *in, uint8_t *out,
 		 size_t capacity, struct error *error);
 
+/* The same with a code rate for each frame, unless `rates` is NULL. */
+int chain_damage_mixed(struct chain *chain, struct channel_task *task, const uint8_t *in,
+		       const double *rates, uint8_t *out, size_t capacity, struct error *error);
+
 #endif
