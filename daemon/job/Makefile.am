@@ -19,6 +19,8 @@ libjob_a_SOURCES = \
 	daemon/job/io/frame-queue.h \
 	daemon/job/io/group-reader.c \
 	daemon/job/io/group-reader.h \
+	daemon/job/io/mixer.c \
+	daemon/job/io/mixer.h \
 	daemon/job/io/rate-finder.c \
 	daemon/job/io/rate-finder.h \
 	daemon/job/io/sink.h \
