@@ -80,6 +80,8 @@ libjob_a_SOURCES = \
 	daemon/job/live/transmitter.h \
 	daemon/job/live/workload.c \
 	daemon/job/live/workload.h \
+	daemon/job/measure/flight.c \
+	daemon/job/measure/flight.h \
 	daemon/job/measure/score.c \
 	daemon/job/measure/score.h \
 	daemon/job/measure/tally.c \

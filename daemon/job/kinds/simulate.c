@@ -45,9 +45,12 @@ static int begin(struct job *job, struct simulation *simulation, struct error *e
 	const struct feed *feed = &simulation->feed;
 	int r = feed_open(&simulation->feed, job, error);
 
+	if (r >= 0)
+		r = mixer_fit(settings, feed, job, error);
 	if (r < 0)
 		return r;
-	feed_fit_gof(feed, job, &settings->gof);
+	if (settings->latency > 0)
+		encoding_announce(&simulation->link.sender);
 	if (settings->source > feed->count)
 		return fail(error, ERROR_OPTION, "there is no source %u among %u", settings->source,
 			    feed->count);
@@ -60,6 +63,26 @@ static int begin(struct job *job, struct simulation *simulation, struct error *e
 	if (r >= 0 && job->output.fd >= 0)
 		r = video_sink_new(&job->output, settings, &asked->sink, error);
 	asked->worst = job->picture.fd >= 0 ? &simulation->worst : NULL;
+	return r;
+}
+
+/* Runs the groups whose link frames have all left. */
+static int run_flight(struct job *job, struct simulation *simulation, struct trial *trial,
+		      struct error *error)
+{
+	int r;
+
+	while ((r = trial_run_flight(trial, &simulation->link, error)) > 0) {
+		const double read = simulation->batch.progress;
+		uint64_t done = 0;
+
+		for (uint32_t i = 0; i < trial->sources; i++)
+			done += simulation->trials[simulation->trial_count - 1].scores[i].frames;
+		job_set_progress(job, done,
+				 read < 0 ? read
+					  : read * (double)done /
+						    (double)simulation->batch.units_read);
+	}
 	return r;
 }
 
@@ -76,6 +99,9 @@ static int run_batch(struct job *job, struct simulation *simulation, uint32_t nu
 	settings.joint = number == SEPARATE ? 0 : settings.joint;
 	r = encoding_run(&simulation->link.worker, simulation->link.sender.coder, &settings, batch,
 			 &trial->ledger, &trial->coded, error);
+	if (r >= 0 && settings.latency > 0)
+		return flight_add(&trial->flight, &settings, batch, &trial->coded, error)
+			       ?: run_flight(job, simulation, trial, error);
 	for (uint32_t i = 0; r >= 0 && i < batch->count;
 	     offset += trial->coded.tasks[i++].result.bytes) {
 		const double done = (number + (i + 1.0) / batch->count) / simulation->trial_count;
@@ -86,13 +112,23 @@ static int run_batch(struct job *job, struct simulation *simulation, uint32_t nu
 	return r;
 }
 
+static int read_batch(struct simulation *simulation, struct error *error)
+{
+	struct settings *settings = &simulation->link.sender.settings;
+	const struct latency_plan plan = mixer_plan(settings, &simulation->feed);
+	const int r = feed_read(&simulation->feed, settings->gof, feed_rounds(settings),
+				&simulation->batch, error);
+
+	if (r > 0 && settings->latency > 0)
+		latency_stamp(&plan, &simulation->batch);
+	return r;
+}
+
 static int run_all(struct job *job, struct simulation *simulation, struct error *error)
 {
-	const struct settings *settings = &simulation->link.sender.settings;
 	int r;
 
-	while ((r = feed_read(&simulation->feed, settings->gof, feed_rounds(settings),
-			      &simulation->batch, error)) > 0) {
+	while ((r = read_batch(simulation, error)) > 0) {
 		if (control_take_modules_changed(&job->control))
 			r = configure(&simulation->link, error);
 		for (uint32_t i = 0; r >= 0 && i < simulation->trial_count; i++)
@@ -101,6 +137,9 @@ static int run_all(struct job *job, struct simulation *simulation, struct error 
 			break;
 		simulation->progress = simulation->batch.progress;
 	}
+	for (uint32_t i = 0; r >= 0 && i < simulation->trial_count; i++)
+		r = flight_end(&simulation->trials[i].flight, error)
+			    ?: run_flight(job, simulation, &simulation->trials[i], error);
 	return r;
 }
 
@@ -155,6 +194,10 @@ int simulate_run(struct job *job, json_t **report, struct error *error)
 	static struct simulation simulation;
 	int r;
 
+	if (job->settings.arq && job->settings.latency > 0)
+		return fail(error, ERROR_OPTION,
+			    "give arq or latency, not both: resent packets have no place in a "
+			    "sender's schedule");
 	configuration_from_job(&simulation.link.sender, job);
 	worker_init(&simulation.link.worker, job);
 	r = configure(&simulation.link, error);

@@ -42,6 +42,7 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 		trial->scores[i] = (struct score){ .format = feed->inputs[i].source->first.format,
 						   .runs = settings->runs };
 	trial->copies = settings->runs;
+	flight_init(&trial->flight);
 	return 0;
 }
 
@@ -54,7 +55,11 @@ static int transmit(struct trial *trial, struct test_link *link, struct attempt 
 	int r = 0;
 
 	attempt->frames = &trial->coded.frames;
-	if (link->sender.channel) {
+	if (link->sender.settings.latency > 0) {
+		r = flight_receive(&trial->flight, &link->worker, link->sender.channel, channel,
+				   &link->damaged, &size, error);
+		attempt->frames = &link->damaged;
+	} else if (link->sender.channel) {
 		r = damage_run(&link->worker, link->sender.channel, channel, attempt->frames,
 			       offset, size, sent->code_rate, &link->damaged, error);
 		attempt->frames = &link->damaged;
@@ -224,25 +229,49 @@ static int make_attempt(struct trial *trial, struct test_link *link, struct atte
 	return r < 0 || coded->prefix.last ? r : keep_last(trial, link, attempt, error);
 }
 
-int trial_run(struct trial *trial, struct test_link *link, const struct batch *batch,
-	      uint32_t index, uint64_t offset, struct error *error)
+static int make_attempts(struct trial *trial, struct test_link *link, struct attempt *attempt,
+			 struct error *error)
 {
-	const struct encode_task *coded = &trial->coded.tasks[index];
+	const struct encode_task *coded = attempt->coded;
 	struct score *score = &trial->scores[coded->prefix.source];
-	struct attempt attempt = { .coded = coded,
-				   .source = batch->units.data + coded->offset,
-				   .first_frame = batch->groups[index].first_unit,
-				   .offset = offset };
 	uint64_t *largest = &trial->largest[coded->prefix.source];
 	int r = score_extend(score, &coded->content.format, coded->prefix.pictures,
 			     coded->result.distortion, error);
 
 	score->source_bytes += coded->result.source_bytes;
 	*largest = MAX(*largest, coded->content.unit_size);
-	for (; r >= 0 && attempt.run < score->runs; attempt.run++) {
-		attempt.viewer =
-			&trial->viewers[attempt.run * trial->sources + coded->prefix.source];
-		r = make_attempt(trial, link, &attempt, error);
+	for (; r >= 0 && attempt->run < score->runs; attempt->run++) {
+		attempt->viewer =
+			&trial->viewers[attempt->run * trial->sources + coded->prefix.source];
+		r = make_attempt(trial, link, attempt, error);
 	}
 	return r;
+}
+
+int trial_run(struct trial *trial, struct test_link *link, const struct batch *batch,
+	      uint32_t index, uint64_t offset, struct error *error)
+{
+	const struct encode_task *coded = &trial->coded.tasks[index];
+	struct attempt attempt = { .coded = coded,
+				   .source = batch->units.data + coded->offset,
+				   .first_frame = batch->groups[index].first_unit,
+				   .offset = offset };
+
+	return make_attempts(trial, link, &attempt, error);
+}
+
+int trial_run_flight(struct trial *trial, struct test_link *link, struct error *error)
+{
+	const struct flying_group *group = flight_next(&trial->flight);
+	struct attempt attempt;
+	int r;
+
+	if (!group)
+		return 0;
+	attempt = (struct attempt){ .coded = &group->task,
+				    .source = group->units,
+				    .first_frame = group->first_unit };
+	r = make_attempts(trial, link, &attempt, error);
+	flight_drop(&trial->flight);
+	return r < 0 ? r : 1;
 }

@@ -3,6 +3,7 @@
 #define JOB_MEASURE_TRIAL_H
 
 #include "job/io/sink.h"
+#include "job/measure/flight.h"
 #include "job/measure/score.h"
 #include "job/measure/tally.h"
 #include "job/measure/worst-frame.h"
@@ -25,6 +26,7 @@ struct test_link {
 struct trial {
 	struct ledger ledger;
 	struct coded coded;
+	struct flight flight; /* if there is a latency */
 	struct tally tally;
 	struct score scores[LINK_MAX_SOURCES];
 	struct channel_task *channels; /* for each run */
@@ -45,5 +47,9 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 /* Makes every run of the batch's group `index`, whose link frames start at `offset`. */
 int trial_run(struct trial *trial, struct test_link *link, const struct batch *batch,
 	      uint32_t index, uint64_t offset, struct error *error);
+
+/* Under a latency, in place of that: makes every run of the flight's next group. Returns 0 if it
+ * has none ready, and else 1. */
+int trial_run_flight(struct trial *trial, struct test_link *link, struct error *error);
 
 #endif
