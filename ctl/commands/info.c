@@ -5,6 +5,7 @@
 
 static const struct field stream_fields[] = {
 	{ "version", "Format version", AS_COUNT, NULL },
+	{ "latency", "Latency in seconds", AS_REAL, NULL },
 	{ "soft", "Soft values", AS_TEXT, NULL },
 	{ "bytes", "Bytes", AS_COUNT, NULL },
 	{ "bytes_skipped", "Bytes skipped", AS_COUNT, NULL },

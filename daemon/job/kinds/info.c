@@ -35,6 +35,7 @@ struct inventory {
 	struct programme programmes[LINK_MAX_SOURCES];
 	bool soft;
 	bool overlaps;
+	struct group_timing timing; /* of the last header that had any */
 	bool has_warned;
 };
 
@@ -91,6 +92,8 @@ static void note_header(struct inventory *inventory, struct programme *programme
 	json_t *pipeline, *segment;
 	bool has_changed;
 
+	if (header->timing.is_set)
+		inventory->timing = header->timing;
 	programme->source_bytes += schedule_source_bytes(&header->schedule);
 	programme->header_bytes += header->bytes - framing_payload_total(&arrival->framing);
 	if (!programme->format.width)
@@ -182,6 +185,8 @@ static json_t *make_report(struct inventory *inventory)
 	}
 	report = json_pack("{si sb sb so}", "version", inventory->overlaps ? 2 : 1, "soft",
 			   inventory->soft, "truncated", truncated, "sources", sources);
+	if (inventory->timing.is_set)
+		report_real(report, "latency", inventory->timing.latency);
 	report_count(report, "bytes", parser->bytes);
 	report_count(report, "bytes_skipped", parser->skipped);
 	report_count(report, "link_frames", parser->frames);
