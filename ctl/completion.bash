@@ -94,8 +94,9 @@ _wavemendctl_swap() {
 		_wavemendctl_value "${word%%=*}" "${word%%=*}="
 		return
 	fi
-	_wavemendctl_offer '' < <(printf '%s=\n' profile bpp bitrate gof frame-size design joint window \
-		transform partitioner entropy allocator erasure fec noisy-fec conceal mrf channel source)
+	_wavemendctl_offer '' < <(printf '%s=\n' profile bpp bitrate gof latency frame-size design joint \
+		window transform partitioner entropy allocator erasure fec noisy-fec conceal mrf \
+		channel source)
 }
 
 _wavemendctl_inspect() {
