@@ -74,6 +74,7 @@ include tools/Makefile.am
 include tests/bench/Makefile.am
 include tests/fuzz/Makefile.am
 include tests/frozen/Makefile.am
+include tests/frozen/format-2/Makefile.am
 include tests/release/Makefile.am
 include tools/lint.am
 
