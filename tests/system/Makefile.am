@@ -47,6 +47,7 @@ tests_system_test_files_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/damage.c \
 	tests/system/forgery.c \
 	tests/system/input.c \
+	tests/system/latency-files.c \
 	tests/system/limits.c \
 	tests/system/refusals.c
 tests_system_test_files_LDADD = $(SYSTEM_LIBS)
