@@ -70,6 +70,7 @@
  * group that is later than its margin and a step starts it afresh. */
 #define CLOCK_MEMORY 2.0
 #define CLOCK_STEP   0.5
+#define CLOCK_CREEP  0.02  /* by which one group alone may move it forward */
 #define CLOCK_EARLY  0.015 /* of the latency, which is kept for writing a unit */
 #define CLOCK_JUMP   1.0   /* back in the time stamps, which makes a new start */
 
@@ -86,12 +87,6 @@
 #define OUTAGE_REFUSED	     2.0
 #define OUTAGE_REFUSED_QUIET 4.0
 
-/* The assembler. */
-#define ASSEMBLER_REORDER 0.08 /* that a frame may trail the next group's */
-#define ASSEMBLER_STALL	  0.25 /* that a sender may pause within a group */
-#define ASSEMBLER_RIVAL	  0.3  /* of silence, beyond a group's length, before another takes over */
-#define ASSEMBLER_FORGET  1.0  /* of silence before old picture numbers are a restart */
-#define ASSEMBLER_UNKNOWN 2.0  /* for a group, until the frame rate is known */
 /* A stream without time stamps has a margin of a time and a share of a group. One whose header is
  * not known yet is taken to have this long a group. */
 #define UNSTAMPED_MARGIN       0.2
@@ -102,7 +97,7 @@
 #define TRACKER_REORDER 0.03 /* that any link frame may trail its schedule */
 #define TRACKER_STALL	0.25 /* that a sender may pause within its newest group */
 #define TRACKER_LATE	5.0  /* beyond the latency, within which old frames are merely late */
-#define TRACKER_FORGET	1.0  /* of silence, before a stream's first frame is a new start */
+#define TRACKER_FORGET	1.0  /* of silence, before old picture numbers are a new start */
 #define TRACKER_FASTEST 1.25 /* times the nominal pace, for a picture number to be believed */
 #define TRACKER_SLOW	0.2  /* for a unit, above which one group is no evidence of a stream */
 

@@ -40,14 +40,18 @@ static bool mark_seen(struct assembly *assembly, uint32_t index)
 }
 
 /* A stream without time stamps spreads each group over its own length. */
-static void note_arrival(struct assembly *assembly, uint32_t index, double time)
+double assembly_start_by(const struct assembly *assembly, uint32_t index, double time)
 {
 	const double spread = assembly->timing.is_set
 				      ? assembly->timing.spread
 				      : assembly->prefix.pictures * assembly->unit_seconds;
 
-	assembly->start =
-		MIN(assembly->start, time - spread * MIN(index * assembly->frame_share, 1));
+	return time - spread * MIN(index * assembly->frame_share, 1);
+}
+
+static void note_arrival(struct assembly *assembly, uint32_t index, double time)
+{
+	assembly->start = MIN(assembly->start, assembly_start_by(assembly, index, time));
 }
 
 bool assembly_add(struct assembly *assembly, const struct frame *frame, double time)

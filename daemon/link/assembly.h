@@ -52,6 +52,9 @@ void assembly_free(struct assembly *assembly);
 bool assembly_has(const struct assembly *assembly, uint32_t index);
 bool assembly_is_whole(const struct assembly *assembly);
 
+/* When frame 0 would have come, going by one that came at `time`. */
+double assembly_start_by(const struct assembly *assembly, uint32_t index, double time);
+
 /* The number of the picture after it. */
 uint32_t assembly_end(const struct assembly *assembly);
 

@@ -42,6 +42,15 @@ static struct tracker *spare_candidate(struct selector *selector, double time)
 	return spare;
 }
 
+/* Whether it is a new run, whose pictures are its own even when they reach the old one's. */
+static bool is_sequel(const struct tracker *candidate, const struct tracker *followed)
+{
+	const double silence = tracker_notice(followed) >= NOTICE_STOP ? 0 : TRACKER_FORGET;
+
+	return tracker_is_credible(candidate) &&
+	       candidate->first_heard >= followed->last_heard + silence;
+}
+
 static struct tracker *route(struct selector *selector, const struct prefix *prefix, double time)
 {
 	struct tracker *best = &selector->followed;
@@ -50,7 +59,7 @@ static struct tracker *route(struct selector *selector, const struct prefix *pre
 	for_each_candidate (selector, candidate) {
 		const enum tracker_claim claim = tracker_claim(candidate, prefix, time);
 
-		if (claim > strongest) {
+		if (claim > strongest || (claim == strongest && is_sequel(candidate, best))) {
 			best = candidate;
 			strongest = claim;
 		}
@@ -77,9 +86,10 @@ bool selector_add(struct selector *selector, const struct frame *frame, double t
 
 static double vacancy_time(const struct tracker *followed)
 {
-	if (!followed->is_used || tracker_notice(followed) >= NOTICE_STOP)
+	if (!followed->is_used)
 		return -INFINITY;
-	return tracker_expiry(followed);
+	return tracker_notice(followed) >= NOTICE_STOP ? tracker_notice_time(followed)
+						       : tracker_expiry(followed);
 }
 
 /* The credible candidate that came first, of those that have outlived the followed sender; or -1.
@@ -113,9 +123,18 @@ static void drop_rivals_groups(struct selector *selector, double time)
 	}
 }
 
+/* A stream that starts while the receiver listens owes it every frame. One that is first heard
+ * further on could not be heard before. */
+static bool is_joined_late(const struct selector *selector, const struct assembly *group)
+{
+	const double start = group->start - (group->packed ? 0 : TRACKER_STALL);
+
+	return !frame_is_notice(&group->prefix) && !assembly_has(group, 0) &&
+	       start < (group->prefix.picture ? selector->followed.first_heard : selector->began);
+}
+
 static struct assembly *take_followed(struct selector *selector, double time)
 {
-	const struct tracker *followed = &selector->followed;
 	struct assembly *group =
 		tracker_take(&selector->followed, time, selector->work, &selector->scratch);
 
@@ -123,32 +142,29 @@ static struct assembly *take_followed(struct selector *selector, double time)
 		return NULL;
 	group->restart |= !TAKE(selector->has_shown, true);
 	group->times.preempts = group->restart;
-	/* A stream that starts while the receiver listens owes it every frame. */
-	group->joined_late =
-		!assembly_is_whole(group) && !frame_is_notice(&group->prefix) &&
-		(group->packed ? group->start < followed->first_heard - TRACKER_REORDER
-			       : group->restart) &&
-		(group->prefix.picture || group->start < selector->began || !group->packed);
+	group->joined_late = is_joined_late(selector, group);
 	return group;
 }
 
 struct assembly *selector_take(struct selector *selector, double time)
 {
-	const int next = successor(selector);
 	struct assembly *group;
 
-	if (next < 0 || time < vacancy_time(&selector->followed) ||
-	    (isinf(time) && selector->followed.is_used)) {
-		drop_rivals_groups(selector, time);
-		return take_followed(selector, time);
+	drop_rivals_groups(selector, time);
+	while (!(group = take_followed(selector, time))) {
+		const int next = successor(selector);
+
+		if (next < 0 || time < vacancy_time(&selector->followed))
+			break;
+		group = take_followed(selector, INFINITY);
+		if (group)
+			break;
+		tracker_release(&selector->followed);
+		selector->followed =
+			TAKE(selector->candidates[next], (struct tracker){ .is_used = false });
+		selector->has_shown = false;
 	}
-	group = take_followed(selector, INFINITY);
-	if (group)
-		return group;
-	tracker_release(&selector->followed);
-	selector->followed = TAKE(selector->candidates[next], (struct tracker){ .is_used = false });
-	selector->has_shown = false;
-	return take_followed(selector, time);
+	return group;
 }
 
 double selector_deadline(const struct selector *selector)
@@ -172,13 +188,15 @@ const struct assembly *selector_awaited(const struct selector *selector, struct 
 
 enum reception selector_reception(const struct selector *selector, double time)
 {
-	const enum notice notice = tracker_notice(&selector->followed);
+	const struct tracker *followed = &selector->followed;
+	const enum notice notice =
+		time >= tracker_notice_time(followed) ? tracker_notice(followed) : NOTICE_NONE;
 
-	if (!selector->followed.is_used)
+	if (!followed->is_used)
 		return RECEPTION_NONE;
 	if (notice >= NOTICE_STOP)
 		return notice == NOTICE_END ? RECEPTION_ENDED : RECEPTION_STOPPED;
-	if (time >= tracker_expiry(&selector->followed))
+	if (time >= tracker_expiry(followed))
 		return RECEPTION_LOST;
 	return notice == NOTICE_IDLE ? RECEPTION_STALLED : RECEPTION_GOOD;
 }

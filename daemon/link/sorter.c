@@ -64,7 +64,11 @@ static void time_bytes(struct sorter *sorter, struct assembly *group)
 		times->due += group->last_heard - times->end;
 		times->end = group->last_heard;
 	}
-	group->joined_late = group->restart && group->prefix.picture && group->prefix.index;
+	/* Of groups that overlap, several have begun at any time. */
+	sorter->is_joining = group->restart ? group->prefix.picture > 0
+					    : sorter->is_joining && group->prefix.overlaps;
+	sorter->is_joining &= !assembly_has(group, 0);
+	group->joined_late = sorter->is_joining;
 }
 
 struct assembly *sorter_take(struct sorter *sorter, double time)

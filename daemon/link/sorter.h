@@ -13,6 +13,7 @@ struct sorter {
 	struct assembler assembler;
 	struct stream_clock clock;
 	enum reception reception;
+	bool is_joining; /* no group has had its start yet */
 	double last_fed;
 	double held_at; /* when the input last had to wait for the receiver */
 };

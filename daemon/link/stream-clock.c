@@ -1,6 +1,7 @@
 /* Every link frame is a sample of the two clocks, since its header says when it was to leave.
  * Jitter only ever delays one, so the quickest of the last while are believed. Drift needs no rule
- * of its own: it is followed as old samples are forgotten.
+ * of its own: it is followed as old samples are forgotten. A stray can make one group seem
+ * quicker than it was, so a leap in the lead counts only if two groups in a row show it.
  */
 #include "link/stream-clock.h"
 
@@ -31,6 +32,11 @@ static struct group_timing unstamped(const struct stream_clock *clock, uint32_t 
 	};
 }
 
+static double margin_of(const struct group_timing *timing)
+{
+	return MAX(timing->latency - timing->departure - timing->spread, 0);
+}
+
 static struct reckoning reckon(const struct stream_clock *clock, const struct assembly *group)
 {
 	const struct prefix *prefix = &group->prefix;
@@ -52,7 +58,7 @@ static struct reckoning reckon(const struct stream_clock *clock, const struct as
 	} else if (!own.timing.is_set) {
 		own.timing = unstamped(clock, prefix->pictures, own.unit_seconds);
 	}
-	own.margin = MAX(own.timing.latency - own.timing.departure - own.timing.spread, 0);
+	own.margin = margin_of(&own.timing);
 	own.lead = own.time + own.timing.departure - group->start;
 	return own;
 }
@@ -70,7 +76,7 @@ struct group_times stream_clock_place(const struct stream_clock *clock,
 	const struct reckoning own = reckon(clock, group);
 	const bool afresh = starts_afresh(clock, &own);
 	const double known = afresh ? own.lead : recent_max_value(&clock->lead);
-	const double local = own.time - MAX(known, own.lead);
+	const double local = own.time - (clock->is_tentative ? own.lead : MAX(known, own.lead));
 	const double jitter = MAX(own.margin - CLOCK_EARLY - work, own.margin / 3);
 	struct group_times times = {
 		.end = local + own.timing.departure + own.timing.spread,
@@ -95,16 +101,28 @@ double stream_clock_expect(const struct stream_clock *clock, uint32_t picture)
 	       clock->timing.departure + clock->timing.spread / 2 - recent_max_value(&clock->lead);
 }
 
+double stream_clock_margin(const struct stream_clock *clock)
+{
+	return margin_of(&clock->timing);
+}
+
 void stream_clock_learn(struct stream_clock *clock, const struct assembly *group)
 {
 	struct reckoning own;
+	double most;
+	bool afresh;
 
 	if (!group->packed)
 		return;
 	own = reckon(clock, group);
-	if (starts_afresh(clock, &own))
+	afresh = starts_afresh(clock, &own);
+	most = MAX(clock->own_lead, recent_max_value(&clock->lead)) + CLOCK_CREEP;
+	if (afresh || clock->is_tentative)
 		clock->lead = (struct recent_max){ .count = 0 };
-	recent_max_add(&clock->lead, own.lead, group->last_heard, CLOCK_MEMORY);
+	recent_max_add(&clock->lead, afresh ? own.lead : MIN(own.lead, most), group->last_heard,
+		       CLOCK_MEMORY);
+	clock->is_tentative = afresh;
+	clock->own_lead = own.lead;
 	clock->is_set = true;
 	clock->time = own.time;
 	clock->timing = own.timing;

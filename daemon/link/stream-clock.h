@@ -9,8 +9,10 @@
 struct stream_clock {
 	bool is_set;
 	struct recent_max lead; /* of the sender's clock on ours, less the network's least delay */
+	bool is_tentative;	/* one group alone has set it */
 
 	/* The last group to be learnt from. */
+	double own_lead;
 	double time; /* of its first unit, on a count of the sender's seconds that never wraps */
 	struct group_timing timing; /* `is_set` says whether any header has had one */
 	uint32_t picture;
@@ -25,6 +27,9 @@ struct group_times stream_clock_place(const struct stream_clock *clock,
 
 /* When half of the group at this picture should have come, going by those before it. */
 double stream_clock_expect(const struct stream_clock *clock, uint32_t picture);
+
+/* How far from that its sender allows a link frame to come. */
+double stream_clock_margin(const struct stream_clock *clock);
 
 /* Call it for each group in turn, once that has all it is going to get. */
 void stream_clock_learn(struct stream_clock *clock, const struct assembly *group);

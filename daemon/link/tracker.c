@@ -19,15 +19,31 @@ static double pictures_in(const struct tracker *tracker, double seconds)
 	return seconds / (tracker->unit_seconds ?: UNKNOWN_GROUP_SECONDS / WM_MAX_FRAMES);
 }
 
-/* A sender that draws the same number again, or a file that is sent twice, starts with the very
- * first frame. Any other old frame after a pause is the rest of a group that was given up on. */
+static bool is_passed(const struct tracker *tracker, uint32_t picture)
+{
+	return tracker->has_taken && picture_distance(tracker->next_picture, picture) < 0;
+}
+
+static bool follows_on(const struct tracker *tracker, uint32_t picture)
+{
+	return picture == (tracker->has_taken ? tracker->next_picture : 0);
+}
+
+/* Whether an old frame may be the rest of a group in which the sender paused. */
+static bool resumes(const struct tracker *tracker, const struct prefix *prefix)
+{
+	return picture_distance(tracker->unfinished, prefix->picture) >= 0;
+}
+
+/* Whether an old frame is of a sender that drew the same number again, or a file sent twice. */
 static bool starts_over(const struct tracker *tracker, const struct prefix *prefix, double time)
 {
 	const bool is_first = !prefix->picture && !prefix->index;
+	const bool has_left = tracker_notice(tracker) >= NOTICE_STOP;
 
 	if (time >= tracker->last_heard + TRACKER_FORGET)
-		return is_first || tracker->has_ended;
-	return is_first && tracker->has_ended && tracker->last_picture;
+		return is_first || has_left || !resumes(tracker, prefix);
+	return is_first && has_left && tracker->last_picture;
 }
 
 enum tracker_claim tracker_claim(const struct tracker *tracker, const struct prefix *prefix,
@@ -35,12 +51,14 @@ enum tracker_claim tracker_claim(const struct tracker *tracker, const struct pre
 {
 	const double silence = time - tracker->last_heard;
 	const int32_t ahead = picture_distance(tracker->front, prefix->picture);
+	const int32_t slack =
+		SLACK_PICTURES + (prefix->overlaps ? LATENCY_MOST_OVERLAP * prefix->pictures : 0);
 
 	if (!tracker->is_used || prefix->stream != tracker->stream ||
-	    ahead > SLACK_PICTURES + pictures_in(tracker, TRACKER_FASTEST * silence) ||
-	    -ahead > SLACK_PICTURES + pictures_in(tracker, tracker->latency + TRACKER_LATE))
+	    ahead > slack + pictures_in(tracker, TRACKER_FASTEST * silence) ||
+	    -ahead > slack + pictures_in(tracker, tracker->latency + TRACKER_LATE))
 		return CLAIM_NONE;
-	if (!tracker->has_taken || picture_distance(tracker->next_picture, prefix->picture) >= 0)
+	if (!is_passed(tracker, prefix->picture))
 		return CLAIM_TIMELY;
 	return starts_over(tracker, prefix, time) ? CLAIM_NONE : CLAIM_LATE;
 }
@@ -55,11 +73,32 @@ static struct assembly *detach(struct tracker *tracker, uint32_t index)
 	return group;
 }
 
-static struct assembly *find(const struct tracker *tracker, const struct prefix *prefix)
+/* Whether the group's one frame came too early for the clock, as this one does not. Their prefixes
+ * agree, but the first is a stray, and its header and its time must not become the group's. */
+static bool is_forestalled(const struct tracker *tracker, const struct assembly *group,
+			   uint32_t index, double time)
 {
-	for (uint32_t i = tracker->open_count; i--;)
-		if (frame_same_group(&tracker->open[i]->prefix, prefix))
+	const struct stream_clock *clock = &tracker->clock;
+	double earliest;
+
+	if (group->count > 1 || !clock->is_set)
+		return false;
+	earliest = stream_clock_expect(clock, group->prefix.picture) - clock->timing.spread / 2 -
+		   stream_clock_margin(clock);
+	return group->start < earliest - TRACKER_REORDER &&
+	       assembly_start_by(group, index, time) >= earliest;
+}
+
+/* The frame's open group, or NULL. A stray that holds its place goes. */
+static struct assembly *find(struct tracker *tracker, const struct prefix *prefix, double time)
+{
+	for (uint32_t i = tracker->open_count; i--;) {
+		if (!frame_same_group(&tracker->open[i]->prefix, prefix))
+			continue;
+		if (!is_forestalled(tracker, tracker->open[i], prefix->index, time))
 			return tracker->open[i];
+		assembly_free(detach(tracker, i));
+	}
 	return NULL;
 }
 
@@ -84,20 +123,36 @@ static struct assembly *open_group(struct tracker *tracker, const struct prefix 
 	return group;
 }
 
-static void add_notice(struct tracker *tracker, const struct prefix *prefix, double time)
+static enum notice kind_of(const struct prefix *notice)
 {
-	if (prefix_notice(prefix) != prefix_notice(&tracker->notice) ||
-	    prefix->picture != tracker->notice.picture)
-		tracker->notice_count = 0;
-	if (!tracker->notice_count++)
-		tracker->notice_heard = time;
-	tracker->notice = *prefix;
+	return notice->pictures ? prefix_notice(notice) : NOTICE_NONE;
 }
 
-/* One frame's word does not change a stream's pace. */
+/* A stop or an end may overtake the last notices of the stall before it. */
+static void add_notice(struct tracker *tracker, const struct prefix *prefix, double time)
+{
+	const struct prefix last = TAKE(tracker->last_notice, *prefix);
+
+	if (kind_of(prefix) != kind_of(&last) || prefix->picture != last.picture)
+		return;
+	tracker->notice_doubts = 0;
+	if (prefix->picture == tracker->notice.picture &&
+	    kind_of(prefix) <= kind_of(&tracker->notice))
+		return;
+	tracker->notice = *prefix;
+	tracker->notice_heard = time;
+}
+
+static void doubt_notice(struct tracker *tracker, const struct assembly *group)
+{
+	if (picture_distance(tracker->notice.picture, assembly_end(group)) > 0 &&
+	    ++tracker->notice_doubts > 1)
+		tracker->notice = (struct prefix){ .pictures = 0 };
+}
+
 static void learn_pace(struct tracker *tracker, const struct assembly *group)
 {
-	if (!group->packed || (group->count < 2 && !assembly_is_whole(group) && tracker->gap > 0))
+	if (!group->packed)
 		return;
 	tracker->unit_seconds = group->unit_seconds;
 	tracker->group_seconds = group->prefix.pictures * group->unit_seconds;
@@ -109,7 +164,7 @@ static int add_to_group(struct tracker *tracker, const struct frame *frame, doub
 			struct arrival *scratch)
 {
 	const struct prefix *prefix = &frame->prefix;
-	struct assembly *group = find(tracker, prefix);
+	struct assembly *group = find(tracker, prefix, time);
 	bool added;
 
 	if (group ? assembly_has(group, prefix->index) : tracker->open_count == TRACKER_MAX_OPEN)
@@ -121,7 +176,10 @@ static int add_to_group(struct tracker *tracker, const struct frame *frame, doub
 	added = assembly_add(group, frame, time);
 	assembly_read_header(group, scratch, assembly_is_whole(group));
 	tracker->memory += assembly_memory(group);
-	learn_pace(tracker, group);
+	/* One frame's word does not change a stream's pace. */
+	if (group->count > 1 || !tracker->unit_seconds)
+		learn_pace(tracker, group);
+	doubt_notice(tracker, group);
 	tracker->frames++;
 	return added ? 1 : -ENOMEM;
 }
@@ -136,80 +194,158 @@ int tracker_add(struct tracker *tracker, const struct frame *frame, double time,
 					     .stream = prefix->stream,
 					     .first_heard = time,
 					     .front = prefix->picture };
+	/* Older frames are no sign of life, or a new run's would keep this one from ending. */
+	if (is_passed(tracker, prefix->picture) && !resumes(tracker, prefix))
+		return 0;
 	tracker->last_heard = time;
 	tracker->last_fed = frame_is_notice(prefix) ? tracker->last_fed : time;
-	if (tracker->has_taken && picture_distance(tracker->next_picture, prefix->picture) < 0)
+	if (is_passed(tracker, prefix->picture))
 		return 0;
-	if (frame_is_notice(prefix)) {
-		add_notice(tracker, prefix, time);
-		return 1;
-	}
-	if (picture_distance(tracker->notice.picture, prefix->picture) >= 0)
-		tracker->notice_count = 0;
-	return add_to_group(tracker, frame, time, scratch);
+	if (!frame_is_notice(prefix))
+		return add_to_group(tracker, frame, time, scratch);
+	add_notice(tracker, prefix, time);
+	return 1;
 }
 
-static bool follows_on(const struct tracker *tracker, uint32_t picture)
+static bool share_a_picture(const struct assembly *first, const struct assembly *later)
 {
-	return picture == (tracker->has_taken ? tracker->next_picture : 0);
+	return picture_distance(later->prefix.picture, assembly_end(first)) > 0;
 }
 
-static double ready_time(const struct tracker *tracker, double work)
+/* A header that has not been read gives no rate, and agrees with any. */
+static bool rates_differ(double a, double b)
+{
+	return a > 0 && b > 0 && a != b;
+}
+
+/* Whether a later group bears this one out. */
+static bool is_continued(const struct tracker *tracker, uint32_t index)
+{
+	const struct assembly *group = tracker->open[index];
+
+	for (uint32_t i = index + 1; i < tracker->open_count; i++)
+		if (!share_a_picture(group, tracker->open[i]) &&
+		    !rates_differ(group->unit_seconds, tracker->open[i]->unit_seconds))
+			return true;
+	return false;
+}
+
+/* The evidence for a group: its frames, and half of one if it is like the rest of the stream. */
+static double weight(const struct tracker *tracker, uint32_t index)
+{
+	const struct assembly *group = tracker->open[index];
+	const struct stream_clock *clock = &tracker->clock;
+	const bool is_alike = clock->is_set ? group->unit_seconds == clock->unit_seconds &&
+						      group->prefix.pictures == clock->count
+					    : is_continued(tracker, index);
+
+	return group->count + (is_alike ? 0.5 : 0);
+}
+
+/* Of two groups that share a picture one is a stray. So is a lone frame whose rate is neither that
+ * of the groups before it nor that of those after. */
+static bool is_outweighed(const struct tracker *tracker)
+{
+	const struct assembly *first = tracker->open[0];
+	const double own = weight(tracker, 0);
+	const bool is_odd = first->count == 1 && !is_continued(tracker, 0) &&
+			    first->unit_seconds != tracker->clock.unit_seconds;
+
+	for (uint32_t i = 1; i < tracker->open_count; i++)
+		if ((is_odd || share_a_picture(first, tracker->open[i])) &&
+		    weight(tracker, i) > own)
+			return true;
+	return false;
+}
+
+/* Whether the first group can go at once, before its header, which may say anything, holds up the
+ * rest. */
+static bool is_refuted(const struct tracker *tracker)
+{
+	const struct assembly *first = tracker->open[0];
+	const bool is_disowned =
+		kind_of(&tracker->notice) && !tracker->notice_doubts &&
+		picture_distance(tracker->notice.picture, first->prefix.picture) > 0;
+
+	return is_passed(tracker, first->prefix.picture) ||
+	       (first->count == 1 && (is_disowned || is_outweighed(tracker)));
+}
+
+/* A lone frame waits to be contradicted by what the sender really has at that picture. */
+static double belief_time(const struct tracker *tracker)
+{
+	const struct stream_clock *clock = &tracker->clock;
+	const struct assembly *group = tracker->open[0];
+	const uint32_t picture = group->prefix.picture;
+
+	if (group->count > 1 || is_continued(tracker, 0))
+		return -INFINITY;
+	if (!clock->is_set)
+		return tracker->open[tracker->open_count - 1]->first_heard + TRACKER_STALL;
+	if (follows_on(tracker, picture))
+		return stream_clock_expect(clock, picture);
+	return MAX(stream_clock_expect(clock, picture) + stream_clock_margin(clock) / 2,
+		   group->first_heard + TRACKER_STALL);
+}
+
+/* When the first group has all that it is going to get. */
+static double closing_time(const struct tracker *tracker, double work)
 {
 	const struct assembly *group = tracker->open[0];
 	const struct group_times times = stream_clock_place(&tracker->clock, group, work);
-	const double length = group->prefix.pictures * times.unit_seconds;
-	double time = -INFINITY;
 
-	if (tracker->open_count >= CROWD)
-		return time;
 	if (!assembly_is_whole(group) && tracker->open_count == 1 && !group->total)
 		return MAX(times.deadline, group->last_heard + TRACKER_STALL);
 	if (!assembly_is_whole(group))
 		return times.deadline;
-	/* A lone frame that claims to be a whole group waits to be contradicted. */
-	if (group->count == 1 && tracker->open_count == 1 && tracker->clock.is_set)
-		time = stream_clock_expect(&tracker->clock, group->prefix.picture);
 	/* The group before it may still be on its way. */
-	return follows_on(tracker, group->prefix.picture) ? time
-							  : MAX(time, times.deadline - length);
+	return follows_on(tracker, group->prefix.picture)
+		       ? -INFINITY
+		       : times.deadline - group->prefix.pictures * times.unit_seconds;
+}
+
+static bool is_over(const struct tracker *tracker)
+{
+	return tracker->has_ended && !tracker->open_count;
 }
 
 enum notice tracker_notice(const struct tracker *tracker)
 {
-	if (tracker->has_ended && !tracker->open_count)
+	const enum notice notice = kind_of(&tracker->notice);
+
+	if (is_over(tracker))
 		return NOTICE_END;
-	return tracker->notice_count > 1 ? prefix_notice(&tracker->notice) : NOTICE_NONE;
+	/* A stop is the sender's last word, so a stray that follows it must not undo it. */
+	return notice == NOTICE_STOP || !is_passed(tracker, tracker->notice.picture) ? notice
+										     : NOTICE_NONE;
 }
 
-static double end_time(const struct tracker *tracker)
+/* A doubled stray looks like a notice, until the group that it denies comes. */
+double tracker_notice_time(const struct tracker *tracker)
 {
-	if (!tracker->has_taken || tracker->has_ended || tracker_notice(tracker) != NOTICE_END)
-		return INFINITY;
-	return follows_on(tracker, tracker->notice.picture) ? -INFINITY
-							    : tracker->notice_heard + TRACKER_STALL;
+	const struct stream_clock *clock = &tracker->clock;
+	const uint32_t picture = tracker->notice.picture;
+	double time = tracker->notice_heard;
+
+	if (is_over(tracker))
+		return -INFINITY;
+	if (!clock->is_set)
+		return tracker_expiry(tracker);
+	if (!follows_on(tracker, picture))
+		time += MAX(TRACKER_STALL, TRACKER_GAPS * tracker->gap);
+	time = MAX(time, stream_clock_expect(clock, picture) + stream_clock_margin(clock));
+	return MIN(time, tracker_expiry(tracker));
 }
 
 double tracker_deadline(const struct tracker *tracker, double work)
 {
-	return tracker->open_count ? ready_time(tracker, work) : end_time(tracker);
-}
-
-/* Of two groups that share a picture one is a stray, and it has fewer frames. */
-static bool is_outweighed(const struct tracker *tracker)
-{
-	const struct assembly *first = tracker->open[0];
-
-	if (tracker->has_taken &&
-	    picture_distance(tracker->next_picture, first->prefix.picture) < 0)
-		return true;
-	for (uint32_t i = 1;
-	     i < tracker->open_count &&
-	     picture_distance(tracker->open[i]->prefix.picture, assembly_end(first)) > 0;
-	     i++)
-		if (tracker->open[i]->count > first->count)
-			return true;
-	return false;
+	if (tracker->open_count >= CROWD || (tracker->open_count && is_refuted(tracker)))
+		return -INFINITY;
+	if (tracker->open_count)
+		return MAX(closing_time(tracker, work), belief_time(tracker));
+	if (!tracker->has_taken || tracker->has_ended || tracker_notice(tracker) != NOTICE_END)
+		return INFINITY;
+	return tracker_notice_time(tracker);
 }
 
 static struct assembly *take_group(struct tracker *tracker, double work, struct arrival *scratch)
@@ -221,6 +357,7 @@ static struct assembly *take_group(struct tracker *tracker, double work, struct 
 	group->times.is_steady = true;
 	group->restart = !tracker->has_taken || group->times.jumps_back;
 	stream_clock_learn(&tracker->clock, group);
+	learn_pace(tracker, group);
 	tracker->last_picture = group->prefix.picture;
 	return group;
 }
@@ -232,7 +369,7 @@ struct assembly *tracker_take(struct tracker *tracker, double time, double work,
 	double deadline;
 
 	while ((deadline = tracker_deadline(tracker, work)) <= time && tracker->open_count &&
-	       is_outweighed(tracker))
+	       (is_refuted(tracker) || is_outweighed(tracker)))
 		assembly_free(detach(tracker, 0));
 	if (deadline > time || (isinf(deadline) && deadline > 0))
 		return NULL;
@@ -245,6 +382,8 @@ struct assembly *tracker_take(struct tracker *tracker, double time, double work,
 			return NULL;
 		group->times.due = tracker->notice_heard + tracker->latency;
 	}
+	if (group->total || !tracker->has_taken)
+		tracker->unfinished = group->total ? assembly_end(group) : group->prefix.picture;
 	tracker->has_taken = true;
 	tracker->has_ended = group->prefix.last;
 	tracker->next_picture = assembly_end(group);
@@ -253,12 +392,14 @@ struct assembly *tracker_take(struct tracker *tracker, double time, double work,
 
 bool tracker_is_credible(const struct tracker *tracker)
 {
-	const bool goes_on = tracker->groups > 1 ||
-			     (tracker->notice_count && tracker->notice.picture == tracker->front);
+	const bool is_announced =
+		kind_of(&tracker->last_notice) && tracker->last_notice.picture == tracker->front;
+	const bool goes_on =
+		tracker->groups > 1 || tracker->last_fed > tracker->first_heard + TRACKER_PAUSE;
 
-	if (!tracker->frames)
-		return false;
-	return goes_on || (tracker->frames > 1 && tracker->unit_seconds <= TRACKER_SLOW);
+	if (tracker->frames > 1)
+		return is_announced || goes_on || tracker->unit_seconds <= TRACKER_SLOW;
+	return tracker->frames && is_announced;
 }
 
 /* A sender with several sources leaves each of them silent for most of a group. */

@@ -37,12 +37,15 @@ struct tracker {
 	bool has_taken;
 	uint32_t last_picture; /* the first of the group that was taken last */
 	uint32_t next_picture;
-	bool has_ended; /* and that was the last, or the end was passed on */
+	uint32_t unfinished; /* from this picture on, groups were taken before their ends came */
+	bool has_ended;	     /* and that was the last, or the end was passed on */
 
-	/* The latest one, until a group shows it to be out of date. */
+	struct prefix last_notice; /* zeroed if there has been none */
+
+	/* The latest to come twice, until two link frames show it to be out of date. */
 	struct prefix notice;
-	uint32_t notice_count;
 	double notice_heard;
+	uint32_t notice_doubts;
 };
 
 enum tracker_claim tracker_claim(const struct tracker *tracker, const struct prefix *prefix,
@@ -67,6 +70,9 @@ bool tracker_is_credible(const struct tracker *tracker);
 
 /* What the sender has said more than once, or by its last group. */
 enum notice tracker_notice(const struct tracker *tracker);
+
+/* From when that is believed, if no frame comes; never after tracker_expiry(). */
+double tracker_notice_time(const struct tracker *tracker);
 
 /* When its sender counts as gone, if no frame comes. */
 double tracker_expiry(const struct tracker *tracker);
