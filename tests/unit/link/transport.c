@@ -68,7 +68,7 @@ static struct ends open_loopback(void)
 	return ends_of(from, to);
 }
 
-static void assert_receives(const struct transport *transport, const char *expected)
+static void assert_receives(struct transport *transport, const char *expected)
 {
 	char text[16] = "";
 
@@ -80,10 +80,10 @@ static void assert_receives(const struct transport *transport, const char *expec
 
 Test(transport, datagrams_keep_their_bounds_and_are_not_waited_for)
 {
-	const struct ends links[] = { open_pair(SOCK_DGRAM), open_loopback() };
+	struct ends links[] = { open_pair(SOCK_DGRAM), open_loopback() };
 	char byte;
 
-	for (const struct ends *link = links; link < links + ARRAY_SIZE(links); link++) {
+	for (struct ends *link = links; link < links + ARRAY_SIZE(links); link++) {
 		cr_assert(transport_has_datagrams(&link->from) &&
 			  transport_has_datagrams(&link->to));
 		assert_ok(transport_send(&link->from, "one", 3, &error));
@@ -97,9 +97,9 @@ Test(transport, datagrams_keep_their_bounds_and_are_not_waited_for)
 
 Test(transport, bytes_run_together_and_end_when_the_sender_closes)
 {
-	const struct ends links[] = { open_pair(SOCK_STREAM), open_pipe() };
+	struct ends links[] = { open_pair(SOCK_STREAM), open_pipe() };
 
-	for (const struct ends *link = links; link < links + ARRAY_SIZE(links); link++) {
+	for (struct ends *link = links; link < links + ARRAY_SIZE(links); link++) {
 		cr_assert(!transport_has_datagrams(&link->from) &&
 			  !transport_has_datagrams(&link->to));
 		cr_assert_not(transport_wait(&link->to, 0.001));
@@ -114,7 +114,7 @@ Test(transport, bytes_run_together_and_end_when_the_sender_closes)
 
 Test(transport, a_refused_datagram_is_no_error_and_does_not_cost_the_next)
 {
-	const struct ends link = open_loopback();
+	struct ends link = open_loopback();
 
 	/* While it is connected to itself, the receiver keeps its port and refuses all others. */
 	connect_to(link.to.fd, link.to.fd);
@@ -128,7 +128,7 @@ Test(transport, a_refused_datagram_is_no_error_and_does_not_cost_the_next)
 Test(transport, a_datagram_that_can_never_be_sent_is_an_error)
 {
 	static const char huge[1 << 16];
-	const struct ends link = open_loopback();
+	struct ends link = open_loopback();
 
 	cr_assert_eq(transport_send(&link.from, huge, sizeof(huge), &error), ERROR_IO);
 	cr_assert_str_eq(error.message, "near: cannot send 65536 bytes: Message too long");
@@ -137,7 +137,7 @@ Test(transport, a_datagram_that_can_never_be_sent_is_an_error)
 
 Test(transport, a_failed_write_or_read_gives_the_name_and_the_cause)
 {
-	const struct ends link = open_pipe();
+	struct ends link = open_pipe();
 	char byte;
 
 	signal(SIGPIPE, SIG_IGN);
@@ -150,7 +150,7 @@ Test(transport, a_failed_write_or_read_gives_the_name_and_the_cause)
 
 Test(transport, a_file_has_a_size)
 {
-	const struct transport file = transport_of(memfd_create("file", MFD_CLOEXEC), "file");
+	struct transport file = transport_of(memfd_create("file", MFD_CLOEXEC), "file");
 
 	assert_ok(transport_send(&file, "three", 5, &error));
 	cr_assert_eq(transport_size(&file), 5);
