@@ -30,6 +30,7 @@
 #define LATENCY_MARGIN_SHARE_OVER 0.1  /* of the rest */
 #define LATENCY_LEAST_SPREAD	  0.25 /* of a group's length, however short the latency */
 #define LATENCY_LEAST_OVERLAP	  1.5  /* groups' lengths, for an overlap to be worth format 2 */
+#define LATENCY_LEAST_GAIN	  0.15 /* and seconds beyond one length */
 #define LATENCY_MOST_OVERLAP	  24
 
 /* The time that is set aside for coding or decoding a group is so many times what it has lately
@@ -68,11 +69,12 @@
 
 /* A receiver's copy of the sender's clock goes by the quickest link frames of the last while. A
  * group that is later than its margin and a step starts it afresh. */
-#define CLOCK_MEMORY 2.0
-#define CLOCK_STEP   0.5
-#define CLOCK_CREEP  0.02  /* by which one group alone may move it forward */
-#define CLOCK_EARLY  0.015 /* of the latency, which is kept for writing a unit */
-#define CLOCK_JUMP   1.0   /* back in the time stamps, which makes a new start */
+#define CLOCK_MEMORY	     2.0
+#define CLOCK_MEMORY_MARGINS 12 /* at most, so that a drift eats little of a short margin */
+#define CLOCK_STEP	     0.5
+#define CLOCK_CREEP	     0.02  /* by which one group alone may move it forward */
+#define CLOCK_EARLY	     0.015 /* of the latency, which is kept for writing a unit */
+#define CLOCK_JUMP	     1.0   /* back in the time stamps, which makes a new start */
 
 /* The transport: the least between two looks at the network, how long a send waits for room, and
  * the silence after which a multicast group is joined afresh. */

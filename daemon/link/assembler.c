@@ -177,20 +177,13 @@ bool assembler_add(struct assembler *assembler, const struct frame *frame, doubl
 	return true;
 }
 
-/* Groups that overlap on purpose mostly end in order, so those that have ended show which are over.
- * But one of few link frames ends early, and those of one batch end in any order. */
+/* Groups that overlap on purpose end in any order, so they wait as long as they can. */
 static bool is_given_up(const struct assembler *assembler)
 {
-	uint32_t ended = 0;
-
 	if (!assembler->open[0]->prefix.overlaps)
 		return assembler->open_count > MIXED;
-	if (assembler->is_patient)
-		return assembler->open_count > ASSEMBLER_CROWD ||
-		       (assembler->open_count > 1 && assembler->size > assembler->max_size / 4 * 3);
-	for (uint32_t i = 1; i < assembler->open_count; i++)
-		ended += assembler->open[i]->total > 0;
-	return ended >= MIXED || assembler->open_count > ASSEMBLER_CROWD;
+	return assembler->open_count > ASSEMBLER_CROWD ||
+	       (assembler->open_count > 1 && assembler->size > assembler->max_size / 4 * 3);
 }
 
 /* Whether it is whole, and no group before it can still be on its way. */

@@ -14,7 +14,6 @@
 /* Zero it and set `max_size`. */
 struct assembler {
 	size_t max_size; /* of all open groups */
-	bool is_patient; /* nobody is watching, so groups that overlap wait as long as they can */
 
 	struct assembly *open[ASSEMBLER_MAX_OPEN]; /* in the order to take them */
 	uint32_t open_count;
@@ -36,8 +35,9 @@ struct assembler {
  */
 bool assembler_add(struct assembler *assembler, const struct frame *frame, double time);
 
-/* The next group that is whole or not worth waiting for, or NULL. `at_end` takes them all. The end
- * or the stop of a live source comes as a group whose prefix is frame_is_notice(). */
+/* The next group that is whole or not worth waiting for, or NULL. `at_end` takes it whatever it
+ * lacks. The end or the stop of a live source comes as a group whose prefix is frame_is_notice().
+ */
 struct assembly *assembler_take(struct assembler *assembler, bool at_end);
 
 /* The earliest group of the followed stream of which a part has come, or NULL. */

@@ -141,7 +141,7 @@ static struct assembly *take_followed(struct selector *selector, double time)
 	if (!group)
 		return NULL;
 	group->restart |= !TAKE(selector->has_shown, true);
-	group->times.preempts = group->restart;
+	group->times.preempts |= group->restart;
 	group->joined_late = is_joined_late(selector, group);
 	return group;
 }

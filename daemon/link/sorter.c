@@ -46,7 +46,11 @@ bool sorter_add(struct sorter *sorter, const struct frame *frame, double time)
 		return selector_add(&sorter->selector, frame, time);
 	sorter->reception = by_notice[prefix_notice(&frame->prefix)];
 	sorter->last_fed = frame_is_notice(&frame->prefix) ? sorter->last_fed : time;
-	return assembler_add(&sorter->assembler, frame, time);
+	if (!assembler_add(&sorter->assembler, frame, time))
+		return false;
+	if (sorter->assembler.open_count)
+		assembly_read_header(sorter->assembler.open[0], &sorter->selector.scratch, false);
+	return true;
 }
 
 static void time_bytes(struct sorter *sorter, struct assembly *group)
@@ -71,13 +75,26 @@ static void time_bytes(struct sorter *sorter, struct assembly *group)
 	group->joined_late = sorter->is_joining;
 }
 
+/* A live sender's time stamps hold on a serial line too. Any other group waits for what follows it.
+ */
+static double byte_deadline(const struct sorter *sorter)
+{
+	const struct assembly *group = sorter->assembler.open[0];
+
+	if (!sorter->assembler.open_count || !group->prefix.stream || !group->timing.is_set)
+		return INFINITY;
+	return MAX(MAX(stream_clock_place(&sorter->clock, group, sorter->selector.work).deadline,
+		       group->last_heard + (sorter->assembler.open_count > 1 ? 0 : TRACKER_STALL)),
+		   sorter->held_at + BACKLOG_HELD);
+}
+
 struct assembly *sorter_take(struct sorter *sorter, double time)
 {
 	struct assembly *group;
 
 	if (sorter->has_datagrams)
 		return selector_take(&sorter->selector, time);
-	group = assembler_take(&sorter->assembler, isinf(time));
+	group = assembler_take(&sorter->assembler, time >= byte_deadline(sorter));
 	if (group)
 		time_bytes(sorter, group);
 	if (group && group->prefix.last && !sorter->assembler.open_count)
@@ -87,7 +104,7 @@ struct assembly *sorter_take(struct sorter *sorter, double time)
 
 double sorter_deadline(const struct sorter *sorter)
 {
-	return sorter->has_datagrams ? selector_deadline(&sorter->selector) : INFINITY;
+	return sorter->has_datagrams ? selector_deadline(&sorter->selector) : byte_deadline(sorter);
 }
 
 const struct assembly *sorter_awaited(const struct sorter *sorter, struct group_times *times)

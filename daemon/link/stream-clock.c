@@ -120,7 +120,7 @@ void stream_clock_learn(struct stream_clock *clock, const struct assembly *group
 	if (afresh || clock->is_tentative)
 		clock->lead = (struct recent_max){ .count = 0 };
 	recent_max_add(&clock->lead, afresh ? own.lead : MIN(own.lead, most), group->last_heard,
-		       CLOCK_MEMORY);
+		       MIN(CLOCK_MEMORY, CLOCK_MEMORY_MARGINS * own.margin));
 	clock->is_tentative = afresh;
 	clock->own_lead = own.lead;
 	clock->is_set = true;

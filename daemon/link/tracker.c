@@ -288,6 +288,23 @@ static double belief_time(const struct tracker *tracker)
 		   group->first_heard + TRACKER_STALL);
 }
 
+/* A receiver that joins at a group's very end has no header for it, but may have the next one's. */
+static double borrowed_deadline(const struct tracker *tracker, double work)
+{
+	const struct assembly *first = tracker->open[0];
+
+	for (uint32_t i = 1; !first->packed && !tracker->clock.is_set && i < tracker->open_count;
+	     i++) {
+		const struct assembly *later = tracker->open[i];
+
+		if (later->packed)
+			return stream_clock_place(&tracker->clock, later, work).deadline -
+			       picture_distance(first->prefix.picture, later->prefix.picture) *
+				       later->unit_seconds;
+	}
+	return INFINITY;
+}
+
 /* When the first group has all that it is going to get. */
 static double closing_time(const struct tracker *tracker, double work)
 {
@@ -297,7 +314,7 @@ static double closing_time(const struct tracker *tracker, double work)
 	if (!assembly_is_whole(group) && tracker->open_count == 1 && !group->total)
 		return MAX(times.deadline, group->last_heard + TRACKER_STALL);
 	if (!assembly_is_whole(group))
-		return times.deadline;
+		return MIN(times.deadline, borrowed_deadline(tracker, work));
 	/* The group before it may still be on its way. */
 	return follows_on(tracker, group->prefix.picture)
 		       ? -INFINITY
@@ -356,6 +373,7 @@ static struct assembly *take_group(struct tracker *tracker, double work, struct 
 	group->times = stream_clock_place(&tracker->clock, group, work);
 	group->times.is_steady = true;
 	group->restart = !tracker->has_taken || group->times.jumps_back;
+	group->times.preempts = !tracker->clock.is_set;
 	stream_clock_learn(&tracker->clock, group);
 	learn_pace(tracker, group);
 	tracker->last_picture = group->prefix.picture;

@@ -8,10 +8,8 @@ void group_reader_init(struct group_reader *reader, const struct job_file *file,
 {
 	link_reader_init(&reader->link, file->fd, file->name);
 	reader->wanted = wanted;
-	for (int source = 0; source < LINK_MAX_SOURCES; source++) {
+	for (int source = 0; source < LINK_MAX_SOURCES; source++)
 		reader->assemblers[source].max_size = max_size;
-		reader->assemblers[source].is_patient = true;
-	}
 }
 
 static bool take(struct group_reader *reader, uint32_t source)

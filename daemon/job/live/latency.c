@@ -58,18 +58,19 @@ int latency_fit(struct settings *settings, const struct unit_lengths *lengths, s
 struct latency_plan latency_plan(const struct settings *settings,
 				 const struct unit_lengths *lengths, double work)
 {
-	const double length = batch_seconds(settings, lengths),
-		     left = room(settings, lengths, work);
+	const double length = batch_seconds(settings, lengths);
+	const double widest = MIN(room(settings, lengths, work),
+				  LATENCY_MOST_OVERLAP * settings->gof * lengths->longest);
 	const double wanted = settings->latency > 0
 				      ? settings->latency
 				      : departure(settings, lengths, 0) + length + LATENCY_MARGIN;
 	struct latency_plan plan = { .departure = departure(settings, lengths, work),
 				     .spread = length };
 
-	if (settings->latency > 0 && left >= LATENCY_LEAST_OVERLAP * length) {
+	if (settings->latency > 0 &&
+	    widest >= MAX(LATENCY_LEAST_OVERLAP * length, length + LATENCY_LEAST_GAIN)) {
 		plan.overlaps = true;
-		plan.spread = MIN(left, LATENCY_MOST_OVERLAP * settings->gof * lengths->longest);
-		plan.spread = MAX(plan.spread, length);
+		plan.spread = widest;
 	} else if (settings->latency > 0) {
 		plan.spread =
 			MAX(MIN(room(settings, lengths, 0), length), LATENCY_LEAST_SPREAD * length);

@@ -168,6 +168,35 @@ Test(stream_clock, just_the_groups_that_began_before_it_could_hear_are_joined_la
 	}
 }
 
+Test(stream_clock, a_first_group_with_no_header_does_not_hold_up_the_next)
+{
+	for_both_senders () {
+		struct event *first = schedule(SENDER(7, 1, 8, 20, 4, 20));
+
+		scene.began = first[18].time - 1e-3;
+		for (int i = 18; i < 20; i++)
+			memset(first[i].body, 0, sizeof(first->body));
+		run_datagrams();
+		cr_assert_eq(scene.taken[1].prefix.picture, 12);
+		cr_assert(scene.taken[1].times.preempts &&
+			  scene.taken[1].time <= scene.taken[1].times.due);
+	}
+}
+
+Test(stream_clock, a_live_group_with_a_hole_is_given_up_on_in_time_in_a_pipe_too)
+{
+	for (int overlaps = 0; overlaps < 2; overlaps++) {
+		struct event *first;
+
+		scene_reset(true);
+		first = schedule(overlaps ? overlapping : SENDER(7, 1, 0, 14, 16, 20));
+		lose(&first[2 * (overlaps ? overlapping.frames : 20) + 5]);
+		run_bytes();
+		cr_assert_eq(scene.taken[2].count, scene.taken[1].count - 1);
+		cr_assert_leq(scene.taken[2].time, scene.taken[1].times.due + 16 * PERIOD);
+	}
+}
+
 Test(stream_clock, a_stream_that_starts_while_it_listens_owes_it_every_frame)
 {
 	for_both_senders () {
