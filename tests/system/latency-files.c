@@ -210,10 +210,10 @@ Test(latency_files, what_cannot_be_kept_is_refused)
 		{ "simulate in.y4m --latency 1 --arq", "arq or latency" },
 		{ "simulate in.y4m --latency 0.01", "too short" },
 		{ "encode in.y4m a.wvm --latency 0.3 --gof 16", "leave --gof out" },
-		{ "encode in.y4m a.wvm --latency 30 --gof 1 --joint time --window 64",
-		  "would mix" },
+		{ "encode in.y4m quick.y4m a.wvm --latency 30 --gof 1", "would mix" },
 	};
 
+	shell_ok("sed '1s/ F25:1/ F100:1/' in.y4m >quick.y4m");
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
 		assert_contains(run_expect(run_shell("wavemendctl %s", cases[i][0]), 2)->err,
 				cases[i][1]);

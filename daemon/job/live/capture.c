@@ -205,7 +205,7 @@ struct capture_state capture_state(struct capture *capture)
 void capture_discard(struct capture *capture, uint32_t count)
 {
 	monitor_enter(&capture->monitor);
-	for (; count; count--) {
+	for (; count && capture->first; count--) {
 		struct captured_unit *unit = capture->first;
 
 		capture->first = unit->next;
