@@ -15,7 +15,7 @@
 /* The whole datagram, when the text is in the last descriptor. */
 #define SPILLED '@'
 
-union control {
+union descriptor_space {
 	struct cmsghdr header;
 	char room[CMSG_SPACE(MESSAGE_MAX_FDS * sizeof(int))];
 };
@@ -27,7 +27,7 @@ int message_socket_pair(int fds[2])
 
 static int send_datagram(int socket, struct iovec text, const int *fds, size_t fd_count, int flags)
 {
-	union control control = { 0 };
+	union descriptor_space control = { 0 };
 	struct msghdr header = { .msg_iov = &text, .msg_iovlen = 1 };
 
 	if (fd_count) {
@@ -111,7 +111,7 @@ int message_receive(int socket, struct message *message)
 {
 	AUTO_FREE char *text = malloc(MAX_DATAGRAM);
 	struct iovec room = { text, MAX_DATAGRAM };
-	union control control;
+	union descriptor_space control;
 	struct msghdr header = { .msg_iov = &room,
 				 .msg_iovlen = 1,
 				 .msg_control = &control,

@@ -15,7 +15,7 @@
 #define BITS_AN_ERROR 300
 #define SURE	      (8 * WM_SOFT_ONE)
 
-struct packet_batch {
+struct test_packets {
 	struct wm_packet **packets; /* the long ones first, then as many short ones */
 	uint32_t count;
 	const uint8_t *source; /* packet i holds it from byte i on */
@@ -101,7 +101,7 @@ static void choose_packet(struct checkup *checkup, const struct protection *prot
 }
 
 static int encode(struct checkup *checkup, const struct protection *protection,
-		  struct packet_batch *batch)
+		  struct test_packets *batch)
 {
 	batch->count = checkup->shape ? 2 * checkup->shape->frames : QUICK_PACKETS;
 	batch->source = checkup_noise(checkup, AUDIT_SIZE + batch->count);
@@ -118,7 +118,7 @@ static int encode(struct checkup *checkup, const struct protection *protection,
 	return TRY(checkup, fec, encode, batch->packets, batch->count);
 }
 
-static int check_bits(struct checkup *checkup, struct packet_batch *batch)
+static int check_bits(struct checkup *checkup, struct test_packets *batch)
 {
 	const struct wm_packet *last = batch->packets[batch->count - 1];
 	struct wm_packet alone = *last;
@@ -168,7 +168,7 @@ static int decode(struct checkup *checkup, struct wm_packet *const *packets, uin
 	return 0;
 }
 
-static int check_round_trip(struct checkup *checkup, struct packet_batch *batch)
+static int check_round_trip(struct checkup *checkup, struct test_packets *batch)
 {
 	if (decode(checkup, batch->packets, batch->count) < 0)
 		return checkup->error->code;
@@ -184,14 +184,14 @@ static int check_round_trip(struct checkup *checkup, struct packet_batch *batch)
 	return 0;
 }
 
-static int check_soft_round_trip(struct checkup *checkup, struct packet_batch *batch)
+static int check_soft_round_trip(struct checkup *checkup, struct test_packets *batch)
 {
 	for (uint32_t i = 0; i < batch->count; i++)
 		soften(checkup, batch->packets[i]);
 	return check_round_trip(checkup, batch);
 }
 
-static int check_soft_output(struct checkup *checkup, struct packet_batch *batch)
+static int check_soft_output(struct checkup *checkup, struct test_packets *batch)
 {
 	const struct wm_siso_ops *siso = instance_extension(checkup->receiver, WM_EXTENSION_SISO);
 	const uint32_t bits = 8 * batch->packets[0]->size;
@@ -219,7 +219,7 @@ static int check_soft_output(struct checkup *checkup, struct packet_batch *batch
 }
 
 /* What it makes of them is up to it, but goes on record. */
-static int check_few_errors(struct checkup *checkup, struct packet_batch *batch)
+static int check_few_errors(struct checkup *checkup, struct test_packets *batch)
 {
 	if (!checkup->shape)
 		return 0;
@@ -238,7 +238,7 @@ static int check_few_errors(struct checkup *checkup, struct packet_batch *batch)
 
 /* The short packets only, since a decoder tries its hardest on noise. In an audit every other one
  * has soft values. */
-static int check_random_bits(struct checkup *checkup, struct packet_batch *batch)
+static int check_random_bits(struct checkup *checkup, struct test_packets *batch)
 {
 	struct wm_packet **packets = batch->packets + batch->count / 2;
 
@@ -257,12 +257,12 @@ static int check_random_bits(struct checkup *checkup, struct packet_batch *batch
 
 int check_fec(struct checkup *checkup)
 {
-	static int (*const checks[])(struct checkup *, struct packet_batch *) = {
+	static int (*const checks[])(struct checkup *, struct test_packets *) = {
 		check_bits,	   check_round_trip, check_soft_round_trip,
 		check_soft_output, check_few_errors, check_random_bits,
 	};
 	struct protection protection;
-	struct packet_batch batch;
+	struct test_packets batch;
 	int r = protection_init(&protection, checkup->instance, NULL, checkup->error);
 
 	if (r >= 0)

@@ -49,7 +49,7 @@ static int find(sd_bus *bus UNUSED, const char *path, const char *interface UNUS
 	AUTO_FREE char *kind = NULL, *name = NULL;
 	const int r = sd_bus_path_decode_many(path, ALGORITHM_PATH "/%/%", &kind, &name);
 
-	for (struct driver driver = { 0 }; r > 0 && registry_next(supervisor, &driver);) {
+	for (struct listed_driver driver = { 0 }; r > 0 && registry_next(supervisor, &driver);) {
 		if (!strcmp(json_get_string(driver.algorithm, "Kind"), kind) &&
 		    !strcmp(json_get_string(driver.algorithm, "Driver"), name)) {
 			*found = driver.algorithm;
@@ -64,7 +64,7 @@ static int enumerate(sd_bus *bus UNUSED, const char *prefix UNUSED, void *superv
 {
 	AUTO_JSON json_t *paths = json_array();
 
-	for (struct driver driver = { 0 }; registry_next(supervisor, &driver);) {
+	for (struct listed_driver driver = { 0 }; registry_next(supervisor, &driver);) {
 		AUTO_FREE char *path = path_of(driver.algorithm);
 
 		json_array_append_new(paths, json_string(path));

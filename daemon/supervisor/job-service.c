@@ -13,7 +13,7 @@ struct answer {
 static int resolve(struct job_process *job, const json_t *question, struct answer *answer,
 		   struct error *error)
 {
-	struct driver driver;
+	struct listed_driver driver;
 
 	/* A `uses` that the job sent before this question must not unpin the answer. */
 	job_control_read(job);

@@ -65,7 +65,7 @@ static void reject(struct supervisor *supervisor, struct module *module, sd_bus_
 	struct module *old = registry_find_module(supervisor, module->name);
 
 	log_skipped(module);
-	module_reject(module, error->message);
+	module_reject(module, error);
 	error_prefix(error, "the module %s was rejected", module->name);
 	if (old && old->algorithms) {
 		error_format(error, error->code, "%s; the old code stays loaded", error->message);

@@ -86,12 +86,13 @@ int module_copy_file(struct module *module, bool guarded, struct error *error)
 	return copy_file(module, target, error);
 }
 
-void module_reject(struct module *module, const char *reason)
+void module_reject(struct module *module, const struct error *error)
 {
 	close_fd(&module->copy);
 	json_decref(TAKE(module->algorithms, NULL));
 	free(module->reason);
-	module->reason = strdup(reason);
+	module->reason = strdup(error->message);
+	module->at_fault = error->stage;
 }
 
 bool module_name_suggests(const char *module, const char *kind, const char *name)

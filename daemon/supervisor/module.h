@@ -19,6 +19,7 @@ struct module {
 	json_t *algorithms; /* each one's Algorithm1 properties; NULL if rejected */
 	json_t *skipped;    /* as in base/protocol.h, or NULL */
 	char *reason;	    /* for rejecting it */
+	struct error_stage at_fault;
 };
 
 /* `path` ends with MODULE_SUFFIX. Returns NULL if memory ran out. */
@@ -29,7 +30,7 @@ void module_freep(struct module **module);
  * have written or put there. */
 int module_copy_file(struct module *module, bool guarded, struct error *error);
 
-void module_reject(struct module *module, const char *reason);
+void module_reject(struct module *module, const struct error *error);
 
 /* Whether it has an algorithm with this name or driver name, or by the KIND-NAME convention for
  * file names should have. `kind` may be NULL for any. */

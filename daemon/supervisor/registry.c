@@ -4,19 +4,20 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/kind.h"
 #include "base/text.h"
 
-static bool has(const struct driver *driver, const char *property, const char *value)
+static bool has(const struct listed_driver *driver, const char *property, const char *value)
 {
 	return !strcasecmp(json_get_string(driver->algorithm, property), value);
 }
 
-static int64_t number(const struct driver *driver, const char *property)
+static int64_t number(const struct listed_driver *driver, const char *property)
 {
 	return json_get_integer(driver->algorithm, property);
 }
 
-bool registry_next(const struct supervisor *supervisor, struct driver *driver)
+bool registry_next(const struct supervisor *supervisor, struct listed_driver *driver)
 {
 	if (driver->module)
 		driver->index++;
@@ -80,7 +81,7 @@ static void list_names(const struct supervisor *supervisor, const char *kind, ch
 	const char *name;
 	json_t *unused;
 
-	for (struct driver driver = { 0 }; registry_next(supervisor, &driver);) {
+	for (struct listed_driver driver = { 0 }; registry_next(supervisor, &driver);) {
 		if (!has(&driver, "Kind", kind))
 			continue;
 		json_object_set(names, json_get_string(driver.algorithm, "Name"), json_null());
@@ -92,10 +93,10 @@ static void list_names(const struct supervisor *supervisor, const char *kind, ch
 
 /* Of equal priorities, the one loaded first wins. */
 static bool find_best(const struct supervisor *supervisor, const char *kind, const char *property,
-		      const char *name, int64_t revision, struct driver *best)
+		      const char *name, int64_t revision, struct listed_driver *best)
 {
-	*best = (struct driver){ 0 };
-	for (struct driver driver = { 0 }; registry_next(supervisor, &driver);) {
+	*best = (struct listed_driver){ 0 };
+	for (struct listed_driver driver = { 0 }; registry_next(supervisor, &driver);) {
 		if (!has(&driver, "Kind", kind) || !has(&driver, property, name) ||
 		    (revision && revision != number(&driver, "Revision")))
 			continue;
@@ -106,7 +107,7 @@ static bool find_best(const struct supervisor *supervisor, const char *kind, con
 }
 
 static bool find_driver(const struct supervisor *supervisor, const char *kind, const char *name,
-			int64_t revision, struct driver *driver)
+			int64_t revision, struct listed_driver *driver)
 {
 	return find_best(supervisor, kind, "Name", name, revision, driver) ||
 	       find_best(supervisor, kind, "Driver", name, revision, driver);
@@ -115,11 +116,11 @@ static bool find_driver(const struct supervisor *supervisor, const char *kind, c
 /* A rejected module has no list of algorithms, but a failed self-test names its own. */
 static bool was_meant(const struct module *rejected, const char *kind, const char *name)
 {
-	char subject[128];
+	const struct error_stage *stage = &rejected->at_fault;
 
-	snprintf(subject, sizeof(subject), "%.32s %.64s:", kind, name);
 	return module_offers(rejected, kind, name) || !strcasecmp(rejected->name, name) ||
-	       strstr(rejected->reason, subject);
+	       (stage->is_known && !strcmp(kind_name(stage->kind), kind) &&
+		!strcmp(stage->driver, name));
 }
 
 /* One of an unknown kind cannot be told from the kind that was asked for. */
@@ -173,7 +174,7 @@ static int explain_unknown(const struct supervisor *supervisor, const char *kind
 }
 
 int registry_resolve(const struct supervisor *supervisor, const char *kind, const char *name,
-		     int64_t revision, struct driver *driver, struct error *error)
+		     int64_t revision, struct listed_driver *driver, struct error *error)
 {
 	if (find_driver(supervisor, kind, name, revision, driver))
 		return 0;
@@ -213,7 +214,7 @@ json_t *registry_list_drivers(const struct supervisor *supervisor, const char *k
 {
 	json_t *names = json_array();
 
-	for (struct driver driver = { 0 }; registry_next(supervisor, &driver);)
+	for (struct listed_driver driver = { 0 }; registry_next(supervisor, &driver);)
 		if (has(&driver, "Kind", kind) && has(&driver, "Name", name) &&
 		    number(&driver, "Revision") == revision)
 			json_array_append(names, json_object_get(driver.algorithm, "Driver"));
@@ -229,7 +230,7 @@ int registry_check_drivers(const struct supervisor *supervisor, const struct mod
 	json_array_foreach (module->algorithms, i, algorithm) {
 		const char *kind = json_get_string(algorithm, "Kind");
 		const char *name = json_get_string(algorithm, "Driver");
-		struct driver other;
+		struct listed_driver other;
 
 		if (find_best(supervisor, kind, "Driver", name, 0, &other) &&
 		    strcmp(other.module->name, module->name) != 0)

@@ -6,14 +6,14 @@
 #include "supervisor/supervisor.h"
 
 /* An algorithm's properties and the module that holds it. */
-struct driver {
+struct listed_driver {
 	const struct module *module;
 	json_t *algorithm;
 	size_t index; /* in the module */
 };
 
 /* Steps through every algorithm, from a zeroed `driver`. */
-bool registry_next(const struct supervisor *supervisor, struct driver *driver);
+bool registry_next(const struct supervisor *supervisor, struct listed_driver *driver);
 
 struct module *registry_find_module(const struct supervisor *supervisor, const char *name);
 
@@ -24,7 +24,7 @@ struct module *registry_guess_module(const struct supervisor *supervisor, const 
 /* The driver of this name with the highest priority, or else the one with this driver name.
  * A revision of 0 is any. */
 int registry_resolve(const struct supervisor *supervisor, const char *kind, const char *name,
-		     int64_t revision, struct driver *driver, struct error *error);
+		     int64_t revision, struct listed_driver *driver, struct error *error);
 
 /* The rows of ListSkipped, for the modules that `word` may mean, or for all if it is empty. */
 json_t *registry_list_skipped(const struct supervisor *supervisor, const char *word);

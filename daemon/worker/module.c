@@ -236,10 +236,12 @@ static int check_algorithm(const struct wm_module *module, size_t index, struct 
 		    !strcmp(module->algorithms[i]->driver, algorithm->driver))
 			return reject(error, "it lists the %s driver %s twice",
 				      kind_name_or(algorithm, "algorithm"), algorithm->driver);
-	if (check_declaration(algorithm, error) < 0)
-		return error_prefix(error, "%s %s", kind_name_or(algorithm, "algorithm"),
-				    algorithm->driver);
-	return 0;
+	if (check_declaration(algorithm, error) >= 0)
+		return 0;
+	if (algorithm->kind < KIND_COUNT)
+		error_set_stage(error, algorithm->kind, algorithm->driver);
+	return error_prefix(error, "%s %s", kind_name_or(algorithm, "algorithm"),
+			    algorithm->driver);
 }
 
 int module_check(const struct wm_module *module, struct error *error)

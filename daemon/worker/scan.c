@@ -96,7 +96,7 @@ static int test_and_describe(const struct wm_module *module, bool hasty, json_t 
 		if (module_skips(*a, &reason))
 			continue;
 		if ((!hasty || !selftest_is_slow(*a)) && selftest_run(*a, error) < 0)
-			return error->code;
+			return error_set_stage(error, (*a)->kind, (*a)->driver);
 		if (json_array_append_new(algorithms, describe_algorithm(*a)) < 0)
 			return fail_memory(error);
 	}

@@ -159,7 +159,7 @@ static void search_row(void *context, uint32_t index, UNUSED uint32_t thread)
 SIMD_TASK(search_row)
 
 /* The search for one block. */
-struct trial {
+struct block_search {
 	uint8_t block[MACROBLOCK * MACROBLOCK];
 	struct image previous;
 	ptrdiff_t x;
@@ -168,19 +168,20 @@ struct trial {
 	int least;
 };
 
-static void try_vector(struct trial *trial, int dx, int dy)
+static void try_vector(struct block_search *search, int dx, int dy)
 {
-	uint8_t candidate[sizeof(trial->block)];
+	uint8_t candidate[sizeof(search->block)];
 	int cost;
 
 	if (abs(dx) > RANGE || abs(dy) > RANGE ||
-	    (trial->least < INT_MAX && dx == trial->best.dx && dy == trial->best.dy))
+	    (search->least < INT_MAX && dx == search->best.dx && dy == search->best.dy))
 		return;
-	pack_rows(trial->previous, trial->x + dx, trial->y + dy, MACROBLOCK, MACROBLOCK, candidate);
-	cost = difference(trial->block, candidate, sizeof(candidate));
-	if (cost < trial->least) {
-		trial->least = cost;
-		trial->best = (struct vector){ dx, dy };
+	pack_rows(search->previous, search->x + dx, search->y + dy, MACROBLOCK, MACROBLOCK,
+		  candidate);
+	cost = difference(search->block, candidate, sizeof(candidate));
+	if (cost < search->least) {
+		search->least = cost;
+		search->best = (struct vector){ dx, dy };
 	}
 }
 
@@ -190,31 +191,31 @@ static struct vector refine_block(const struct matcher *matcher, ptrdiff_t colum
 						{ -1, -1 }, { 1, -1 }, { -1, 1 }, { 1, 1 } };
 	const ptrdiff_t columns = matcher->blocks.width, rows = matcher->blocks.height;
 	const struct vector own = matcher->guesses[row * columns + column];
-	struct trial trial;
+	struct block_search search;
 
-	trial.previous = matcher->full[1];
-	trial.x = column * MOTION_BLOCK - MARGIN;
-	trial.y = row * MOTION_BLOCK - MARGIN;
-	trial.least = INT_MAX;
-	pack_rows(matcher->full[0], trial.x, trial.y, MACROBLOCK, MACROBLOCK, trial.block);
-	try_vector(&trial, 0, 0);
-	try_vector(&trial, own.dx, own.dy);
+	search.previous = matcher->full[1];
+	search.x = column * MOTION_BLOCK - MARGIN;
+	search.y = row * MOTION_BLOCK - MARGIN;
+	search.least = INT_MAX;
+	pack_rows(matcher->full[0], search.x, search.y, MACROBLOCK, MACROBLOCK, search.block);
+	try_vector(&search, 0, 0);
+	try_vector(&search, own.dx, own.dy);
 	for (size_t i = 0; i < 4; i++) {
 		const ptrdiff_t x = CLAMP(column + 2 * around[i].dx, 0, columns - 1);
 		const ptrdiff_t y = CLAMP(row + 2 * around[i].dy, 0, rows - 1);
 		const struct vector guess = matcher->guesses[y * columns + x];
 
-		try_vector(&trial, guess.dx, guess.dy);
+		try_vector(&search, guess.dx, guess.dy);
 	}
 	for (size_t step = 0; step < MAX_STEPS; step++) {
-		const struct vector centre = trial.best;
+		const struct vector centre = search.best;
 
 		for (size_t i = 0; i < ARRAY_SIZE(around); i++)
-			try_vector(&trial, centre.dx + around[i].dx, centre.dy + around[i].dy);
-		if (trial.best.dx == centre.dx && trial.best.dy == centre.dy)
+			try_vector(&search, centre.dx + around[i].dx, centre.dy + around[i].dy);
+		if (search.best.dx == centre.dx && search.best.dy == centre.dy)
 			break;
 	}
-	return trial.best;
+	return search.best;
 }
 
 static void refine_row(void *context, uint32_t row, UNUSED uint32_t thread)

@@ -98,7 +98,7 @@ static ALWAYS_INLINE struct evidence refinement_evidence(const struct substream 
 }
 
 /* How a node comes to be tested. */
-struct trial {
+struct node_test {
 	bool new_parent;
 	bool after_hit;	    /* a sibling has just become significant */
 	uint32_t remaining; /* siblings still to be tested */
@@ -135,7 +135,7 @@ static ALWAYS_INLINE uint32_t activity_in(const struct substream *stream, const 
 
 static ALWAYS_INLINE struct evidence node_evidence(const struct substream *stream,
 						   const struct band *band, uint32_t level,
-						   uint32_t x, uint32_t y, struct trial trial)
+						   uint32_t x, uint32_t y, struct node_test trial)
 {
 	const uint32_t node = band_node(band, level, x, y), high = level > 0;
 	const uint8_t *own = &stream->activity[node];

@@ -35,7 +35,7 @@ static ALWAYS_INLINE bool is_closing(const struct substream *stream)
 }
 
 static ALWAYS_INLINE bool test_node(struct substream *stream, const struct band *band,
-				    uint32_t level, uint32_t x, uint32_t y, struct trial trial)
+				    uint32_t level, uint32_t x, uint32_t y, struct node_test trial)
 {
 	const struct evidence evidence = node_evidence(stream, band, level, x, y, trial);
 	const uint32_t node = band_node(band, level, x, y);
@@ -86,8 +86,8 @@ static ALWAYS_INLINE void split_node(struct substream *stream, const struct band
 	const uint32_t present =
 		QUAD_OF(&band->present[grid_node(grid, 2 * x, 2 * y)], grid_stride(grid));
 	uint8_t *parent = &stream->activity[band_node(band, level + 1, x, y)];
-	struct trial trial = { .new_parent = *parent % 2,
-			       .remaining = __builtin_popcount(present & ~known) };
+	struct node_test trial = { .new_parent = *parent % 2,
+				   .remaining = __builtin_popcount(present & ~known) };
 
 	for (uint32_t left = level ? present & ~known : present; left; left &= left - 1) {
 		const uint32_t i = __builtin_ctz(left), cx = 2 * x + i % 2, cy = 2 * y + i / 2;
@@ -108,7 +108,7 @@ static ALWAYS_INLINE void split_node(struct substream *stream, const struct band
 static void test_quadtree(struct substream *stream, const struct band *band)
 {
 	const uint32_t top = band->tree->depth - 1;
-	const struct trial alone = { 0 };
+	const struct node_test alone = { 0 };
 	struct walk walk;
 
 	if (!stream->activity[band->top] &&

@@ -17,7 +17,7 @@
 /* Bounds the update and what it saves, whatever the vectors. */
 #define MOST 0.75f
 
-struct follower {
+struct tracing {
 	const struct group *group;
 	const struct field *field;
 	struct energy *tiles; /* the residual frame's */
@@ -54,10 +54,10 @@ static float part_inside(int32_t overshoot)
 	return 1 - (float)MIN(abs(overshoot), TILE_QUARTERS) / TILE_QUARTERS;
 }
 
-static struct footprint footprint_of(const struct follower *follower, int32_t column, int32_t row,
+static struct footprint footprint_of(const struct tracing *tracing, int32_t column, int32_t row,
 				     const struct motion *motion, uint32_t side)
 {
-	const struct group *group = follower->group;
+	const struct group *group = tracing->group;
 	const int32_t columns = (int32_t)group->tile_columns, rows = (int32_t)group->tile_rows;
 	const int32_t far_x = column * TILE_QUARTERS + motion->to[side].x;
 	const int32_t far_y = row * TILE_QUARTERS + motion->to[side].y;
@@ -65,7 +65,7 @@ static struct footprint footprint_of(const struct follower *follower, int32_t co
 	const int32_t y = CLAMP(far_y, 0, (rows - 1) * TILE_QUARTERS);
 	const float u = (float)(x % TILE_QUARTERS) / TILE_QUARTERS;
 	const float v = (float)(y % TILE_QUARTERS) / TILE_QUARTERS;
-	struct energy *first = group->energies[follower->field->reference[side]] +
+	struct energy *first = group->energies[tracing->field->reference[side]] +
 			       (ptrdiff_t)(y / TILE_QUARTERS) * columns + x / TILE_QUARTERS;
 	const ptrdiff_t right = u > 0, below = v > 0 ? columns : 0;
 
@@ -101,22 +101,22 @@ static struct reach reach_of(const struct field *field, const struct motion *mot
 
 static void spread_block(void *context, struct block block, struct cell *cell)
 {
-	const struct follower *follower = context;
-	const struct cover cover = cover_of(follower->group, block);
+	const struct tracing *tracing = context;
+	const struct cover cover = cover_of(tracing->group, block);
 	const struct motion *motion = &cell->motion;
 
 	for (int32_t y = cover.top; y < cover.bottom; y++)
 		for (int32_t x = cover.left; x < cover.right; x++) {
 			const struct reach reach =
-				reach_of(follower->field, motion,
-					 &follower->tiles[y * follower->group->tile_columns + x]);
+				reach_of(tracing->field, motion,
+					 &tracing->tiles[y * tracing->group->tile_columns + x]);
 
 			for (uint32_t side = 0; side < 2; side++) {
 				struct footprint print;
 
 				if (!motion_uses(motion, side))
 					continue;
-				print = footprint_of(follower, x, y, motion, side);
+				print = footprint_of(tracing, x, y, motion, side);
 				for (uint32_t i = 0; i < 4; i++) {
 					const float share = cover.part * print.shares[i];
 
@@ -136,7 +136,7 @@ struct sums {
 	float between;
 };
 
-static struct sums sum_block(const struct follower *follower, const struct cover *cover,
+static struct sums sum_block(const struct tracing *tracing, const struct cover *cover,
 			     const struct motion *motion)
 {
 	struct sums sums = { 0 };
@@ -144,14 +144,14 @@ static struct sums sum_block(const struct follower *follower, const struct cover
 	for (int32_t y = cover->top; y < cover->bottom; y++)
 		for (int32_t x = cover->left; x < cover->right; x++) {
 			const struct energy *tile =
-				&follower->tiles[y * follower->group->tile_columns + x];
-			const struct reach reach = reach_of(follower->field, motion, tile);
+				&tracing->tiles[y * tracing->group->tile_columns + x];
+			const struct reach reach = reach_of(tracing->field, motion, tile);
 
 			sums.own += tile->own;
 			sums.between += reach.between;
 			for (uint32_t side = 0; side < 2; side++) {
 				const struct footprint print =
-					footprint_of(follower, x, y, motion, side);
+					footprint_of(tracing, x, y, motion, side);
 
 				sums.towards[side] += reach.towards[side];
 				sums.returned[side] += print.inside * reach.towards[side];
@@ -180,16 +180,16 @@ static void solve_update(const struct field *field, const struct motion *motion,
 
 static void settle_block(void *context, struct block block, struct cell *cell)
 {
-	const struct follower *follower = context;
-	const struct cover cover = cover_of(follower->group, block);
+	const struct tracing *tracing = context;
+	const struct cover cover = cover_of(tracing->group, block);
 	float update[2], saved = 0;
 	struct sums sums;
 
 	cell->update[0] = cell->update[1] = 0;
 	if (cell->motion.mode == MODE_FLAT)
 		return;
-	sums = sum_block(follower, &cover, &cell->motion);
-	solve_update(follower->field, &cell->motion, &sums, update);
+	sums = sum_block(tracing, &cover, &cell->motion);
+	solve_update(tracing->field, &cell->motion, &sums, update);
 	for (uint32_t side = 0; side < 2; side++) {
 		cell->update[side] = (uint8_t)CLAMP(CAUTION * update[side] * UPDATE_ONE + 0.5f, 0,
 						    MOST * UPDATE_ONE);
@@ -197,7 +197,7 @@ static void settle_block(void *context, struct block block, struct cell *cell)
 	}
 	for (int32_t y = cover.top; y < cover.bottom; y++)
 		for (int32_t x = cover.left; x < cover.right; x++)
-			follower->tiles[y * follower->group->tile_columns + x].saved +=
+			tracing->tiles[y * tracing->group->tile_columns + x].saved +=
 				cover.part * CLAMP(saved, 0, MOST);
 }
 
@@ -205,9 +205,9 @@ static void follow_level(const struct group *group, uint32_t level, block_fn *vi
 {
 	for (uint32_t k = 0; k < level_count(group, level, 1); k++) {
 		const uint32_t t = level_time(level, 1, k);
-		struct follower follower = { group, &group->fields[t], group->energies[t] };
+		struct tracing tracing = { group, &group->fields[t], group->energies[t] };
 
-		field_visit(follower.field, visit, &follower);
+		field_visit(tracing.field, visit, &tracing);
 	}
 }
 

@@ -8,17 +8,18 @@
 TestSuite(erasure, .timeout = 120);
 
 /* A random message, encoded. Every buffer has its exact size, for the sanitizer's sake. */
-struct trial {
+struct coded_block {
 	struct instance *code;
 	struct wm_table table;
 	size_t cell_count, message_size;
 	uint8_t *sent, *sound;
 };
 
-static struct trial trial_new(struct instance *code, uint32_t lanes, const struct wm_layer *layers,
-			      uint32_t layer_count, uint64_t seed)
+static struct coded_block trial_new(struct instance *code, uint32_t lanes,
+				    const struct wm_layer *layers, uint32_t layer_count,
+				    uint64_t seed)
 {
-	struct trial trial = { .code = code };
+	struct coded_block trial = { .code = code };
 	struct wm_table *table = &trial.table;
 	struct error error;
 
@@ -45,7 +46,7 @@ static struct trial trial_new(struct instance *code, uint32_t lanes, const struc
 	return trial;
 }
 
-static void trial_free(struct trial *trial)
+static void trial_free(struct coded_block *trial)
 {
 	free(trial->table.cells);
 	free(trial->table.message);
@@ -54,7 +55,7 @@ static void trial_free(struct trial *trial)
 	free(trial->sound);
 }
 
-static void erase(struct trial *trial, uint32_t lane, uint32_t row, uint32_t rows)
+static void erase(struct coded_block *trial, uint32_t lane, uint32_t row, uint32_t rows)
 {
 	const size_t start = (size_t)lane * trial->table.rows + row;
 
@@ -63,7 +64,7 @@ static void erase(struct trial *trial, uint32_t lane, uint32_t row, uint32_t row
 }
 
 /* Decodes, checks every byte that is called sound, and returns how many there are. */
-static size_t decode(struct trial *trial)
+static size_t decode(struct coded_block *trial)
 {
 	const struct wm_table *table = &trial->table;
 	size_t sound = 0, wrong = 0;
@@ -82,7 +83,7 @@ static size_t decode(struct trial *trial)
 }
 
 /* What an ideal code yields of a row: in each block, all the data or else what arrived of it. */
-static size_t ideal_yield(const struct trial *trial, uint32_t row, uint32_t data_lanes)
+static size_t ideal_yield(const struct coded_block *trial, uint32_t row, uint32_t data_lanes)
 {
 	const uint32_t lanes = trial->table.lanes, blocks = (lanes + 254) / 255;
 	size_t yield = 0;
@@ -103,7 +104,7 @@ static size_t ideal_yield(const struct trial *trial, uint32_t row, uint32_t data
 	return yield;
 }
 
-static void assert_ideal(struct trial *trial)
+static void assert_ideal(struct coded_block *trial)
 {
 	size_t expected = 0;
 	uint32_t row = 0;
@@ -123,7 +124,7 @@ Test(erasure, parity_is_that_of_a_cauchy_matrix)
 	};
 	const struct wm_layer layer = { ROWS, DATA };
 	struct instance *code = test_plugin(WM_KIND_ERASURE, "rs");
-	struct trial trial = trial_new(code, LANES, &layer, 1, 1);
+	struct coded_block trial = trial_new(code, LANES, &layer, 1, 1);
 
 	cr_assert_arr_eq(trial.table.cells, trial.sent, (size_t)DATA * ROWS);
 	for (uint32_t parity = 0; parity < LANES - DATA; parity++) {
@@ -145,7 +146,7 @@ Test(erasure, every_pattern_of_a_small_table_yields_all_that_can_be_had)
 	for (uint32_t lanes = 1; lanes <= 8; lanes++) {
 		for (uint32_t data_lanes = 1; data_lanes <= lanes; data_lanes++) {
 			const struct wm_layer layer = { 1u << lanes, data_lanes };
-			struct trial trial = trial_new(code, lanes, &layer, 1, lanes);
+			struct coded_block trial = trial_new(code, lanes, &layer, 1, lanes);
 
 			for (uint32_t i = 0; i < lanes * layer.rows; i++)
 				if (i / lanes >> i % lanes & 1)
@@ -158,7 +159,7 @@ Test(erasure, every_pattern_of_a_small_table_yields_all_that_can_be_had)
 }
 
 /* Loses whole lanes and, in the others, single packets of 25 rows. */
-static void damage(struct trial *trial, uint32_t percent, uint64_t *seed)
+static void damage(struct coded_block *trial, uint32_t percent, uint64_t *seed)
 {
 	const uint32_t rows = trial->table.rows;
 
@@ -180,7 +181,7 @@ Test(erasure, layers_and_blocks_survive_lost_lanes_and_failed_packets)
 	for (uint32_t i = 0; i < ARRAY_SIZE(lane_counts) * test_effort(3, 40); i++) {
 		const uint32_t lanes = lane_counts[i % ARRAY_SIZE(lane_counts)];
 		struct wm_layer layers[5];
-		struct trial trial;
+		struct coded_block trial;
 
 		for (uint32_t l = 0; l < ARRAY_SIZE(layers); l++)
 			layers[l] = (struct wm_layer){ test_random(&seed) % 70 + (l == 0),
@@ -197,7 +198,7 @@ Test(erasure, the_widest_table_survives_a_burst_as_long_as_its_parity)
 {
 	const struct wm_layer layer = { 3, 262144 - 5000 };
 	struct instance *code = test_plugin(WM_KIND_ERASURE, "rs");
-	struct trial trial = trial_new(code, 262144, &layer, 1, 3);
+	struct coded_block trial = trial_new(code, 262144, &layer, 1, 3);
 
 	/* Four lanes for each of 1029 blocks. */
 	for (uint32_t lane = 0; lane < 4 * 1029; lane++)
@@ -211,7 +212,7 @@ Test(erasure, a_layer_beyond_repair_keeps_each_lane_as_one_run)
 {
 	const struct wm_layer layers[] = { { 10, 2 }, { 5000, 4 } };
 	struct instance *code = test_plugin(WM_KIND_ERASURE, "pet");
-	struct trial trial = trial_new(code, 5, layers, 2, 4);
+	struct coded_block trial = trial_new(code, 5, layers, 2, 4);
 
 	erase(&trial, 1, 0, trial.table.rows);
 	erase(&trial, 4, 0, trial.table.rows);
@@ -226,13 +227,13 @@ Test(erasure, every_cpu_level_makes_the_reference_table)
 	const uint32_t levels[] = { WM_CPU_SSE2, WM_CPU_SSE2 | WM_CPU_SSE42, UINT32_MAX };
 	const struct wm_layer layers[] = { { 7, 1 }, { 31, 100 }, { 32, 199 }, { 97, 293 } };
 	struct instance *scalar = test_plugin_on(WM_KIND_ERASURE, "pet", 0, 1);
-	struct trial reference = trial_new(scalar, 300, layers, 4, 5);
+	struct coded_block reference = trial_new(scalar, 300, layers, 4, 5);
 	uint64_t seed = 5;
 
 	for (size_t i = 0; i < ARRAY_SIZE(levels); i++) {
 		struct instance *code =
 			test_plugin_on(WM_KIND_ERASURE, "pet", levels[i] & test_cpu(), 2);
-		struct trial trial = trial_new(code, 300, layers, 4, 5);
+		struct coded_block trial = trial_new(code, 300, layers, 4, 5);
 
 		cr_assert_arr_eq(trial.table.cells, reference.table.cells, trial.cell_count);
 		trial_free(&trial);
@@ -320,7 +321,7 @@ Test(erasure, a_layer_wider_than_the_table_is_refused)
 {
 	struct wm_layer layer = { 4, 3 };
 	struct instance *code = test_plugin(WM_KIND_ERASURE, "rs");
-	struct trial trial = trial_new(code, 5, &layer, 1, 6);
+	struct coded_block trial = trial_new(code, 5, &layer, 1, 6);
 	struct error error;
 
 	layer.data_lanes = 6;

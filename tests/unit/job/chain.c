@@ -15,7 +15,7 @@
 #define LINK_FRAMES  16 /* in a group, which is decoded if half of them come */
 #define RING	     4096
 
-struct setup setup;
+struct scenario scenario;
 
 static struct sender {
 	double began, time;
@@ -61,7 +61,7 @@ static struct seen seen;
 
 static double period(void)
 {
-	return setup.period ?: PERIOD;
+	return scenario.period ?: PERIOD;
 }
 
 static double up_to(double most)
@@ -78,38 +78,39 @@ static double after(const struct spell *spell, double time)
 
 static double to_receiver(double time)
 {
-	return CLOCKS_APART + time * (1 + setup.receiver_fast);
+	return CLOCKS_APART + time * (1 + scenario.receiver_fast);
 }
 
 static double to_sender(double time)
 {
-	return (time - CLOCKS_APART) / (1 + setup.receiver_fast);
+	return (time - CLOCKS_APART) / (1 + scenario.receiver_fast);
 }
 
 /* When the source has its next frame. All but a camera wait to be read. */
 static double produce(void)
 {
-	double time = (setup.source == CAMERA ? sender.filmed : sender.arrival) +
-		      period() / (1 + setup.fast);
+	double time = (scenario.source == CAMERA ? sender.filmed : sender.arrival) +
+		      period() / (1 + scenario.fast);
 
-	if (setup.stall.seconds > 0 && !setup.has_backlog &&
-	    time >= sender.began + setup.stall.at && !TAKE(sender.has_stalled, true))
-		time += setup.stall.seconds;
+	if (scenario.stall.seconds > 0 && !scenario.has_backlog &&
+	    time >= sender.began + scenario.stall.at && !TAKE(sender.has_stalled, true))
+		time += scenario.stall.seconds;
 	sender.filmed = time;
-	if (setup.burst > 0)
-		time = ceil(time / setup.burst) * setup.burst;
-	return (setup.has_backlog ? after(&setup.stall, time) : time) + up_to(setup.source_jitter);
+	if (scenario.burst > 0)
+		time = ceil(time / scenario.burst) * scenario.burst;
+	return (scenario.has_backlog ? after(&scenario.stall, time) : time) +
+	       up_to(scenario.source_jitter);
 }
 
 /* As capture.c. Returns whether the frame was held. */
 static bool capture(uint32_t gof)
 {
-	const bool is_file = setup.source == STORED_FILE;
+	const bool is_file = scenario.source == STORED_FILE;
 	const uint32_t queue = gof + (is_file ? 0 : (uint32_t)ceil(SOURCE_READ_AHEAD / period()));
 	const double room = sender.read < queue ? 0 : sender.left_at[(sender.read - queue) % RING];
 	const double produced = produce(), offered = MAX(produced, sender.arrival);
 
-	sender.arrival = after(&setup.pause, MAX(offered, room));
+	sender.arrival = after(&scenario.pause, MAX(offered, room));
 	sender.time = MAX(sender.time, sender.arrival);
 	sender.left_at[sender.read++ % RING] = sender.time;
 	return is_file || room > offered;
@@ -135,7 +136,8 @@ static double gather(uint32_t gof)
 			(struct origin){ sender.read, sender.filmed };
 	}
 	offset = source_clock_propose(&sender.clock, &sample);
-	sender.time = after(&setup.pause, MAX(sender.time, offset + sample.media - SENDER_AHEAD));
+	sender.time =
+		after(&scenario.pause, MAX(sender.time, offset + sample.media - SENDER_AHEAD));
 	if (sender.time > offset + sample.media + SENDER_MAX_LATE)
 		offset = sender.time - sample.media;
 	sender.to_shed = source_clock_commit(&sender.clock, &sample, offset);
@@ -153,8 +155,8 @@ static void code(struct batch_group *group)
 	struct latency_plan plan;
 	struct error error;
 
-	settings.gof = settings.longest_gof = setup.gof ?: 16;
-	settings.latency = setup.latency;
+	settings.gof = settings.longest_gof = scenario.gof ?: 16;
+	settings.latency = scenario.latency;
 	if (latency_fit(&settings, &lengths, &error) < 0)
 		cr_assert_fail("%s", error.message);
 	group->start = gather(settings.gof);
@@ -163,8 +165,8 @@ static void code(struct batch_group *group)
 	batch.seconds = settings.gof * period();
 	plan = latency_plan(&settings, &lengths, sender.workload.seconds);
 	latency_stamp(&plan, &batch);
-	workload_note(&sender.workload, LEAST_WORK + setup.coding, sender.time);
-	sender.time += LEAST_WORK + setup.coding;
+	workload_note(&sender.workload, LEAST_WORK + scenario.coding, sender.time);
+	sender.time += LEAST_WORK + scenario.coding;
 }
 
 /* As the pacer and the link. A link frame that is lost comes at infinity. */
@@ -176,11 +178,11 @@ static void transmit(const struct batch_group *group, double *heard)
 	for (int i = 0; i < LINK_FRAMES; i++) {
 		const double due = group->start + group->task.timing.departure + i * gap;
 
-		time = after(&setup.pause, MAX(time, due));
+		time = after(&scenario.pause, MAX(time, due));
 		if (time > due + PACER_MAX_LAG)
 			sender.time = time;
-		heard[i] = to_receiver(time + setup.delay + up_to(setup.jitter));
-		if (after(&setup.outage, time) > time || heard[i] < receiver.tuned_at)
+		heard[i] = to_receiver(time + scenario.delay + up_to(scenario.jitter));
+		if (after(&scenario.outage, time) > time || heard[i] < receiver.tuned_at)
 			heard[i] = INFINITY;
 		time += PACER_HURRY * gap;
 	}
@@ -277,8 +279,8 @@ static double decode(void)
 					.tuning = receiver.tuning,
 					.times = group->times };
 	assembly_free(group);
-	workload_note(&receiver.workload, LEAST_WORK + setup.decoding, receiver.time);
-	return receiver.decoded_at = receiver.time + LEAST_WORK + setup.decoding;
+	workload_note(&receiver.workload, LEAST_WORK + scenario.decoding, receiver.time);
+	return receiver.decoded_at = receiver.time + LEAST_WORK + scenario.decoding;
 }
 
 static void widen(struct range *range, double value)
@@ -363,12 +365,12 @@ void chain_release(void)
 		assembly_free(TAKE(receiver.coming, NULL));
 }
 
-void chain_tune(struct setup wanted, double age)
+void chain_tune(struct scenario wanted, double age)
 {
 	const double began = to_sender(receiver.time) - age;
 
 	chain_release();
-	setup = wanted;
+	scenario = wanted;
 	sender = (struct sender){ .began = began,
 				  .time = began,
 				  .filmed = began,
@@ -382,10 +384,10 @@ void chain_tune(struct setup wanted, double age)
 	receiver.tuning++;
 }
 
-void chain_start(struct setup wanted)
+void chain_start(struct scenario wanted)
 {
 	chain_release();
-	setup = wanted;
+	scenario = wanted;
 	receiver = (struct receiver){ .time = to_receiver(START), .decoded_at = INFINITY };
 	/* The numbers wrap within seconds. */
 	sender.picture = PICTURE_MASK + 1 - RING / 2 - 128;

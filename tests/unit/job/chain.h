@@ -13,7 +13,7 @@ struct spell {
 };
 
 /* All zeros is an honest camera at 25 frames a second, in groups of 16, on a perfect link. */
-struct setup {
+struct scenario {
 	enum {
 		CAMERA,
 		PIPE,
@@ -59,13 +59,13 @@ struct seen {
 };
 
 /* It may be changed between runs. */
-extern struct setup setup;
+extern struct scenario scenario;
 
 /* Starts both ends afresh. */
-void chain_start(struct setup wanted);
+void chain_start(struct scenario wanted);
 
 /* Turns the receiver to another sender, which has been running for `age`. */
-void chain_tune(struct setup wanted, double age);
+void chain_tune(struct scenario wanted, double age);
 
 struct seen chain_run(double seconds);
 void chain_release(void);

@@ -13,7 +13,7 @@ TestSuite(transform, .timeout = 300);
 #define BUDGET (AREA * FRAMES / 16)
 
 /* A group, and what a transform made of it. */
-struct trial {
+struct filtered_group {
 	struct instance *transform;
 	struct wm_format format;
 	uint32_t frames;
@@ -78,18 +78,19 @@ static void *film(const struct wm_format *format, uint32_t frames, struct shot s
 	return video;
 }
 
-static void trial_start(struct trial *trial, struct instance *transform, struct wm_format format,
-			uint32_t frames, struct shot shot, uint64_t budget)
+static void trial_start(struct filtered_group *trial, struct instance *transform,
+			struct wm_format format, uint32_t frames, struct shot shot, uint64_t budget)
 {
 	struct volume pictures = { 0 };
 	struct error error;
 
-	*trial = (struct trial){ .transform = transform,
-				 .format = format,
-				 .frames = frames,
-				 .samples = format_frame_samples(&format) * frames,
-				 .video = film(&format, frames, shot),
-				 .side = { .struct_size = sizeof(trial->side), .budget = budget } };
+	*trial = (struct filtered_group){ .transform = transform,
+					  .format = format,
+					  .frames = frames,
+					  .samples = format_frame_samples(&format) * frames,
+					  .video = film(&format, frames, shot),
+					  .side = { .struct_size = sizeof(trial->side),
+						    .budget = budget } };
 	assert_ok(volume_describe(&trial->volume, transform, &format, frames, &error));
 	assert_ok(volume_allocate(&trial->volume, &error));
 	trial->coefficients = trial->volume.planes[0].data;
@@ -98,26 +99,27 @@ static void trial_start(struct trial *trial, struct instance *transform, struct 
 		       &trial->side));
 }
 
-static void grey_trial(struct trial *trial, const char *spec, struct shot shot, uint64_t budget)
+static void grey_trial(struct filtered_group *trial, const char *spec, struct shot shot,
+		       uint64_t budget)
 {
 	trial_start(trial, test_plugin(WM_KIND_TRANSFORM, spec), test_format(WIDTH, HEIGHT, 1, 8),
 		    FRAMES, shot, budget);
 }
 
-static void trial_end(struct trial *trial)
+static void trial_end(struct filtered_group *trial)
 {
 	volume_release(&trial->volume);
 	free(trial->video);
 	test_plugin_free(trial->transform);
 }
 
-static double sample(const struct trial *trial, const void *video, size_t i)
+static double sample(const struct filtered_group *trial, const void *video, size_t i)
 {
 	return trial->format.depth > 8 ? ((const uint16_t *)video)[i] : ((const uint8_t *)video)[i];
 }
 
 /* The mean squared error of the inverse, given `size` bytes of `data` as side information. */
-static double error_with(struct trial *trial, const uint8_t *data, uint32_t size)
+static double error_with(struct filtered_group *trial, const uint8_t *data, uint32_t size)
 {
 	const struct wm_side side = { .struct_size = sizeof(side),
 				      .size = size,
@@ -141,13 +143,14 @@ static double error_with(struct trial *trial, const uint8_t *data, uint32_t size
 	return sum / (double)trial->samples;
 }
 
-static double trial_error(struct trial *trial)
+static double trial_error(struct filtered_group *trial)
 {
 	return error_with(trial, trial->side.data, trial->side.size);
 }
 
 /* The same `seed` gives the same settings and shape. Small and thin pictures are common. */
-static void random_trial(struct trial *trial, uint64_t seed, uint32_t cpu, uint32_t threads)
+static void random_trial(struct filtered_group *trial, uint64_t seed, uint32_t cpu,
+			 uint32_t threads)
 {
 	static const uint32_t sides[] = { 3, 20, 40, 70, 140 };
 	const uint32_t width = 1 + test_random(&seed) % sides[test_random(&seed) % 5];
@@ -175,7 +178,7 @@ Test(transform, any_shape_comes_back_and_is_the_same_on_any_cpu_and_threads)
 	uint32_t moving = 0;
 
 	for (uint32_t seed = 0; seed < rounds; seed++) {
-		struct trial plain, fast;
+		struct filtered_group plain, fast;
 
 		random_trial(&plain, seed, 0, 1);
 		random_trial(&fast, seed, test_cpu() & (seed & 1 ? ~0u : ~WM_CPU_AVX2),
@@ -196,7 +199,7 @@ Test(transform, any_shape_comes_back_and_is_the_same_on_any_cpu_and_threads)
 /* How many coefficients a quantiser with a step of eight grey levels would keep. */
 static size_t count_significant(const char *spec, struct shot shot)
 {
-	struct trial trial;
+	struct filtered_group trial;
 	size_t count = 0;
 
 	grey_trial(&trial, spec, shot, BUDGET);
@@ -229,7 +232,7 @@ Test(transform, a_scene_cut_costs_about_one_more_picture_wherever_it_falls)
 Test(transform, a_still_group_is_exactly_that_of_cdf97)
 {
 	const struct shot still = { 0, 0, FRAMES };
-	struct trial ours, plain;
+	struct filtered_group ours, plain;
 
 	grey_trial(&ours, "mctf", still, BUDGET);
 	grey_trial(&plain, "cdf97", still, BUDGET);
@@ -242,7 +245,7 @@ Test(transform, a_still_group_is_exactly_that_of_cdf97)
 
 Test(transform, a_smaller_budget_buys_less_motion)
 {
-	struct trial rich, poor;
+	struct filtered_group rich, poor;
 
 	grey_trial(&rich, "mctf", pan, BUDGET);
 	grey_trial(&poor, "mctf", pan, BUDGET / 16);
@@ -260,7 +263,7 @@ Test(transform, an_error_in_any_frame_of_coefficients_costs_what_the_unit_says)
 
 	for (uint32_t cut = 3; cut <= FRAMES; cut += FRAMES - 3)
 		for (uint32_t frame = 0; frame < FRAMES; frame += 1 + frame / 4) {
-			struct trial trial;
+			struct filtered_group trial;
 			double ratio;
 
 			grey_trial(&trial, "mctf", (struct shot){ 2, -1, cut }, BUDGET);
@@ -279,7 +282,7 @@ Test(transform, an_error_in_any_frame_of_coefficients_costs_what_the_unit_says)
 /* Mid-grey would have an error of 1350. */
 Test(transform, the_picture_fades_as_motion_is_lost)
 {
-	struct trial trial;
+	struct filtered_group trial;
 	double last = 0;
 
 	grey_trial(&trial, "mctf", (struct shot){ 0.25, 0, FRAMES }, BUDGET);
@@ -300,7 +303,7 @@ Test(transform, any_bytes_and_any_coefficients_make_pictures_and_leave_no_trace)
 	for (uint64_t round = 0, seed = 9; round < test_effort(40, 1500); round++) {
 		const uint32_t size = test_random(&seed) % 3000;
 		uint8_t noise[3000];
-		struct trial trial;
+		struct filtered_group trial;
 		double before;
 
 		random_trial(&trial, 5000 + round, test_cpu(), 1 + round % 3);

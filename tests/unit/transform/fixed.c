@@ -6,7 +6,8 @@
 
 TestSuite(fixed_point, .timeout = 300);
 
-static void fixed_trial(struct trial *trial, uint64_t seed, uint32_t cpu, uint32_t threads)
+static void fixed_trial(struct transform_trial *trial, uint64_t seed, uint32_t cpu,
+			uint32_t threads)
 {
 	const uint32_t width = 1 + test_random(&seed) % 300, height = 1 + test_random(&seed) % 80;
 	char spec[64];
@@ -18,7 +19,7 @@ static void fixed_trial(struct trial *trial, uint64_t seed, uint32_t cpu, uint32
 }
 
 /* Forwards on noise, then backwards on any bits at all. Returns the first's coefficients. */
-static void *run_fixed(struct trial *trial, uint64_t seed)
+static void *run_fixed(struct transform_trial *trial, uint64_t seed)
 {
 	AUTO_FREE void *video = trial_random_video(trial, &seed);
 	void *coefficients = malloc(2 * trial->samples);
@@ -38,7 +39,7 @@ Test(fixed_point, it_gives_the_same_bits_at_every_cpu_level)
 	const uint32_t caps[] = { sse | WM_CPU_NEON, sse | WM_CPU_AVX2, UINT32_MAX };
 
 	for (uint64_t i = 0; i < test_effort(20, 1000); i++) {
-		struct trial reference, trial;
+		struct transform_trial reference, trial;
 
 		fixed_trial(&reference, i, 0, 1);
 		AUTO_FREE void *expected = run_fixed(&reference, i);
@@ -59,7 +60,7 @@ Test(fixed_point, it_gives_the_same_bits_at_every_cpu_level)
 /* A group this large is written past the caches, from rows that start anywhere in a line. */
 Test(fixed_point, a_large_group_comes_back)
 {
-	struct trial trial;
+	struct transform_trial trial;
 	uint64_t seed = 1;
 	double error = 0;
 
@@ -79,7 +80,7 @@ Test(fixed_point, a_large_group_comes_back)
 Test(fixed_point, it_follows_real_arithmetic_on_the_harshest_patterns)
 {
 	const struct wm_format format = test_format(96, 96, 1, 8);
-	struct trial fixed, real;
+	struct transform_trial fixed, real;
 
 	trial_start(&fixed, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=yes,levels=5"), format, 16);
 	trial_start(&real, test_plugin(WM_KIND_TRANSFORM, "cdf97:levels=5"), format, 16);
@@ -115,7 +116,7 @@ Test(fixed_point, it_follows_real_arithmetic_on_the_harshest_patterns)
 
 Test(fixed_point, it_gives_way_where_16_bits_are_too_few)
 {
-	struct trial deep, tall;
+	struct transform_trial deep, tall;
 
 	trial_start(&deep, test_plugin(WM_KIND_TRANSFORM, "cdf97:fixed=yes"),
 		    test_format(64, 64, 1, 10), 2);

@@ -1,16 +1,16 @@
 /* Takes a group through a transform. */
 #include "tests/unit/transform/trial.h"
 
-void trial_start(struct trial *trial, struct instance *transform, struct wm_format format,
+void trial_start(struct transform_trial *trial, struct instance *transform, struct wm_format format,
 		 uint32_t frames)
 {
 	struct error error;
 
-	*trial = (struct trial){ .transform = transform,
-				 .format = format,
-				 .frames = frames,
-				 .samples = format_frame_samples(&format) * frames,
-				 .bytes = format_frame_size(&format) * frames };
+	*trial = (struct transform_trial){ .transform = transform,
+					   .format = format,
+					   .frames = frames,
+					   .samples = format_frame_samples(&format) * frames,
+					   .bytes = format_frame_size(&format) * frames };
 	assert_ok(volume_describe(&trial->volume, transform, &format, frames, &error));
 	assert_ok(volume_allocate(&trial->volume, &error));
 	trial->coefficients = trial->volume.planes[0].data;
@@ -18,14 +18,14 @@ void trial_start(struct trial *trial, struct instance *transform, struct wm_form
 	cr_assert_not_null(trial->output);
 }
 
-void trial_end(struct trial *trial)
+void trial_end(struct transform_trial *trial)
 {
 	volume_release(&trial->volume);
 	free(trial->output);
 	test_plugin_free(trial->transform);
 }
 
-void trial_forward(struct trial *trial, const void *video)
+void trial_forward(struct transform_trial *trial, const void *video)
 {
 	struct wm_side side = { .struct_size = sizeof(side) };
 	struct volume pictures = { 0 };
@@ -36,7 +36,7 @@ void trial_forward(struct trial *trial, const void *video)
 		       &trial->volume.abi, &side));
 }
 
-void trial_inverse(struct trial *trial)
+void trial_inverse(struct transform_trial *trial)
 {
 	const struct wm_side side = { .struct_size = sizeof(side) };
 	struct volume pictures = { 0 };
@@ -47,12 +47,12 @@ void trial_inverse(struct trial *trial)
 		       &pictures.abi));
 }
 
-int32_t trial_sample(const struct trial *trial, const void *video, size_t i)
+int32_t trial_sample(const struct transform_trial *trial, const void *video, size_t i)
 {
 	return trial->format.depth > 8 ? ((const uint16_t *)video)[i] : ((const uint8_t *)video)[i];
 }
 
-void *trial_random_video(const struct trial *trial, uint64_t *seed)
+void *trial_random_video(const struct transform_trial *trial, uint64_t *seed)
 {
 	const uint32_t peak = (1u << trial->format.depth) - 1;
 	const bool extreme = test_random(seed) & 1;

@@ -4,7 +4,7 @@
 
 #include "tests/support/support.h"
 
-struct trial {
+struct transform_trial {
 	struct instance *transform;
 	struct wm_format format;
 	uint32_t frames;
@@ -16,15 +16,15 @@ struct trial {
 };
 
 /* The trial owns the transform from here on. */
-void trial_start(struct trial *trial, struct instance *transform, struct wm_format format,
+void trial_start(struct transform_trial *trial, struct instance *transform, struct wm_format format,
 		 uint32_t frames);
-void trial_end(struct trial *trial);
+void trial_end(struct transform_trial *trial);
 
-void trial_forward(struct trial *trial, const void *video);
-void trial_inverse(struct trial *trial);
-int32_t trial_sample(const struct trial *trial, const void *video, size_t i);
+void trial_forward(struct transform_trial *trial, const void *video);
+void trial_inverse(struct transform_trial *trial);
+int32_t trial_sample(const struct transform_trial *trial, const void *video, size_t i);
 
 /* Noise, or only the darkest and brightest values, which make the largest coefficients. */
-void *trial_random_video(const struct trial *trial, uint64_t *seed);
+void *trial_random_video(const struct transform_trial *trial, uint64_t *seed);
 
 #endif

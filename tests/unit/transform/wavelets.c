@@ -9,8 +9,8 @@ TestSuite(wavelets, .timeout = 300);
 static const char *const names[] = { "cdf97", "legall53" };
 
 /* The same `seed` gives the same settings and shape. Small and thin pictures are common. */
-static void random_trial(struct trial *trial, const char *name, uint64_t seed, uint32_t cpu,
-			 uint32_t threads)
+static void random_trial(struct transform_trial *trial, const char *name, uint64_t seed,
+			 uint32_t cpu, uint32_t threads)
 {
 	static const uint32_t sides[] = { 1, 3, 20, 70, 140 };
 	const uint32_t width = 1 + test_random(&seed) % (2 * sides[test_random(&seed) % 5]);
@@ -32,7 +32,7 @@ Test(wavelets, any_shape_comes_back_exactly)
 {
 	for (uint64_t i = 0; i < test_effort(160, 4000); i++) {
 		uint64_t seed = i;
-		struct trial trial;
+		struct transform_trial trial;
 
 		random_trial(&trial, names[i & 1], i, test_cpu(), 2);
 		AUTO_FREE void *video = trial_random_video(&trial, &seed);
@@ -45,7 +45,7 @@ Test(wavelets, any_shape_comes_back_exactly)
 }
 
 /* Forwards on noise, then backwards on any bits at all. */
-static void run_both_ways(struct trial *trial, uint64_t seed, int32_t **coefficients)
+static void run_both_ways(struct transform_trial *trial, uint64_t seed, int32_t **coefficients)
 {
 	AUTO_FREE void *video = trial_random_video(trial, &seed);
 	const size_t size = trial->samples * sizeof(int32_t);
@@ -67,7 +67,7 @@ Test(wavelets, every_cpu_level_and_thread_count_gives_the_same_bits)
 
 	for (uint64_t i = 0; i < test_effort(60, 2000); i++) {
 		AUTO_FREE int32_t *expected = NULL;
-		struct trial reference, trial;
+		struct transform_trial reference, trial;
 		int32_t brightest = 0;
 
 		random_trial(&reference, names[i & 1], i, 0, 1);
@@ -132,7 +132,7 @@ Test(wavelets, one_level_is_the_standard_filters_on_a_mirrored_signal)
 
 	for (uint32_t i = 0; i < 4 * 30; i++) {
 		const uint32_t w = i & 1, count = 9 + i / 4;
-		struct trial trial;
+		struct transform_trial trial;
 		char spec[32];
 
 		snprintf(spec, sizeof(spec), "%s:levels=1", names[w]);
@@ -157,7 +157,7 @@ Test(wavelets, a_still_scene_has_only_temporal_low_frames)
 	for (uint32_t t = 1; t < WM_MAX_FRAMES; t++)
 		memcpy(video + t * size, video, size);
 	for (uint32_t i = 0; i < 2 * WM_MAX_FRAMES; i++) {
-		struct trial trial;
+		struct transform_trial trial;
 
 		trial_start(&trial, test_plugin(WM_KIND_TRANSFORM, names[i & 1]), format,
 			    1 + i / 2);
@@ -175,7 +175,7 @@ Test(wavelets, a_still_scene_has_only_temporal_low_frames)
 }
 
 /* The pictures' squared error over what `unit` promises, for random errors in one band. */
-static double band_gain(struct trial *trial, uint32_t index, uint64_t *seed)
+static double band_gain(struct transform_trial *trial, uint32_t index, uint64_t *seed)
 {
 	const struct wm_plane *plane = &trial->volume.planes[0];
 	const struct wm_band band = wm_plane_band(plane, index);
@@ -209,7 +209,7 @@ Test(wavelets, an_error_costs_the_same_in_every_band_even_of_short_and_odd_axes)
 
 	for (uint32_t i = 0; i < 2 * ARRAY_SIZE(shapes); i++) {
 		const uint32_t *shape = shapes[i / 2];
-		struct trial trial;
+		struct transform_trial trial;
 
 		trial_start(&trial, test_plugin(WM_KIND_TRANSFORM, specs[i & 1]),
 			    test_format(shape[0], shape[1], 1, 16), shape[2]);
@@ -227,7 +227,7 @@ Test(wavelets, legall53_ignores_a_midpoint_in_its_zero_bits)
 {
 	const struct wm_format format = test_format(50, 41, 1, 8);
 	AUTO_FREE uint8_t *video = test_video(&format, 7, 1);
-	struct trial trial;
+	struct transform_trial trial;
 	const struct wm_plane *plane = &trial.volume.planes[0];
 
 	trial_start(&trial, test_plugin(WM_KIND_TRANSFORM, "legall53"), format, 7);
@@ -257,7 +257,7 @@ Test(wavelets, the_deepest_pyramid_of_the_deepest_samples_stays_in_range)
 					     "legall53:levels=8,temporal=5" };
 
 	for (uint32_t w = 0; w < 2; w++) {
-		struct trial trial;
+		struct transform_trial trial;
 
 		trial_start(&trial, test_plugin(WM_KIND_TRANSFORM, specs[w]),
 			    test_format(256, 256, 1, 16), WM_MAX_FRAMES);
@@ -286,7 +286,7 @@ Test(wavelets, levels_suit_the_picture_and_are_capped_by_it)
 	};
 
 	for (uint32_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		struct trial trial;
+		struct transform_trial trial;
 
 		trial_start(&trial, test_plugin(WM_KIND_TRANSFORM, cases[i].spec),
 			    test_format(cases[i].width, cases[i].height, 1, 8), cases[i].frames);
