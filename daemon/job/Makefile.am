@@ -102,6 +102,8 @@ libjob_a_SOURCES = \
 	daemon/job/worker/encoding.h \
 	daemon/job/worker/origin.c \
 	daemon/job/worker/origin.h \
+	daemon/job/worker/process.c \
+	daemon/job/worker/process.h \
 	daemon/job/worker/registry.c \
 	daemon/job/worker/registry.h \
 	daemon/job/worker/runnable.c \
