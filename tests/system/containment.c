@@ -26,20 +26,9 @@ static const struct fault {
 	for (const struct fault *(name) = faults; (name) < faults + ARRAY_SIZE(faults); (name)++) \
 		if (!SANITIZED || !(name)->needs_sandbox)
 
-static struct station start(const char *const *options)
-{
-	struct station station;
-
-	bus_start();
-	bus_add_module("tests/plugins/faulty.so");
-	station_open(&station);
-	station_play(&station, options);
-	return station;
-}
-
 Test(containment, a_sender_names_the_plugin_goes_back_and_loses_no_frame)
 {
-	struct station station = start(ARGV("--fec", "crc:bits=16"));
+	struct station station = station_play_faulty(ARGV("--fec", "crc:bits=16"));
 	uint32_t repeated;
 	char spec[64];
 
@@ -61,7 +50,8 @@ Test(containment, a_sender_names_the_plugin_goes_back_and_loses_no_frame)
 
 Test(containment, a_sender_that_began_with_a_bad_plugin_falls_back_on_its_profile)
 {
-	struct station station = start(ARGV("--fec", "faulty:fault=segfault,after=24"));
+	struct station station =
+		station_play_faulty(ARGV("--fec", "faulty:fault=segfault,after=24"));
 	uint32_t repeated;
 
 	ctl_ok("swap", "tx", "bpp=10");
@@ -72,7 +62,7 @@ Test(containment, a_sender_that_began_with_a_bad_plugin_falls_back_on_its_profil
 
 Test(containment, a_receiver_holds_the_picture_and_tries_the_next_group)
 {
-	struct station station = start((const char *const[]){ NULL });
+	struct station station = station_play_faulty((const char *const[]){ NULL });
 	uint32_t repeated;
 	char spec[64];
 
@@ -109,10 +99,12 @@ Test(containment, a_sender_with_nothing_to_go_back_to_loses_only_the_groups_that
 	cr_assert_eq(station_close(&station, &repeated), GOF);
 }
 
+/* A plugin that spins would take longer to catch on a busy machine, and make the next ones late. */
 Test(containment, one_bad_group_costs_a_receiver_that_group_however_short_groups_are)
 {
-	struct station station = start(ARGV("--gof", "2", "--bpp", "24", "--fec",
-					    "faulty:side=decode,fault=loop,after=16,until=18"));
+	struct station station =
+		station_play_faulty(ARGV("--gof", "2", "--bpp", "24", "--fec",
+					 "faulty:side=decode,fault=sleep,after=16,until=18"));
 	uint32_t repeated;
 
 	run_await(station.receiver, "fec faulty hung");
@@ -165,7 +157,7 @@ static const struct run *for_each_worker(const struct station *station, const ch
 /* Stopped, a worker is killed with its work in hand rather than between groups. */
 Test(containment, a_worker_killed_from_outside_costs_no_frame_and_no_plugin)
 {
-	struct station station = start(ARGV("--hang-timeout", "60"));
+	struct station station = station_play_faulty(ARGV("--hang-timeout", "60"));
 	uint32_t repeated;
 
 	cr_assert_str_eq(for_each_worker(&station, "kill -KILL $worker && echo")->out, "\n\n");
@@ -186,7 +178,7 @@ Test(containment, a_worker_does_not_inherit_the_environment)
 		cr_skip_test("only root can look into a worker");
 	setenv("SOME_SECRET", "1", true);
 	setenv("WAVEMEND_CPU", "scalar", true);
-	station = start((const char *const[]){ NULL });
+	station = station_play_faulty((const char *const[]){ NULL });
 	variables = for_each_worker(&station, "tr '\\0' ' ' </proc/$worker/environ")->out;
 	assert_contains(variables, "WAVEMEND_CPU=scalar");
 	cr_assert_null(strstr(variables, "SOME_SECRET"));

@@ -18,22 +18,11 @@ static void await_frames_written(uint32_t count)
 		cr_assert_lt(now(), deadline, "the output stands still");
 }
 
-static struct station play_faulty(const char *const *options)
-{
-	struct station station;
-
-	bus_start();
-	bus_add_module("tests/plugins/faulty.so");
-	station_open(&station);
-	station_play(&station, options);
-	return station;
-}
-
 /* Its notices fill a socket in a second or two, where status alone would take a minute. */
 Test(endurance, a_sender_with_much_to_say_does_not_wait_for_a_stopped_daemon)
 {
-	struct station station =
-		play_faulty(ARGV("--gof", "1", "--bpp", "24", "--fec", "faulty:fault=chatter"));
+	struct station station = station_play_faulty(
+		ARGV("--gof", "1", "--bpp", "24", "--fec", "faulty:fault=chatter"));
 	const double before = job_number("tx", "frames");
 	uint32_t repeated;
 
@@ -150,8 +139,8 @@ Test(endurance, a_large_group_s_memory_is_given_back_when_nothing_follows)
 /* Groups 2, 3 and 4 each take longer than the limit that the light ones have earned. */
 Test(endurance, a_receiver_loses_one_group_to_a_plugin_that_turns_slow)
 {
-	struct station station =
-		play_faulty(ARGV("--fec", "faulty:fault=dawdle,side=decode,after=16,until=40"));
+	struct station station = station_play_faulty(
+		ARGV("--fec", "faulty:fault=dawdle,side=decode,after=16,until=40"));
 	uint32_t repeated;
 
 	await_fresh_frames(40);
@@ -161,7 +150,7 @@ Test(endurance, a_receiver_loses_one_group_to_a_plugin_that_turns_slow)
 
 Test(endurance, a_sender_takes_a_swap_to_a_slow_plugin)
 {
-	struct station station = play_faulty((const char *const[]){ NULL });
+	struct station station = station_play_faulty((const char *const[]){ NULL });
 	uint32_t repeated;
 
 	ctl_ok("swap", "tx", "fec=faulty:fault=dawdle");

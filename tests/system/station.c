@@ -76,6 +76,17 @@ void station_play(struct station *station, const char *const *options)
 	await_fresh_frames(1);
 }
 
+struct station station_play_faulty(const char *const *options)
+{
+	struct station station;
+
+	bus_start();
+	bus_add_module("tests/plugins/faulty.so");
+	station_open(&station);
+	station_play(&station, options);
+	return station;
+}
+
 void station_signal_sender(const struct station *station, const char *signal)
 {
 	run_expect(run_shell("kill -%s $(pgrep -n -P %d -x wavemend-job)", signal,

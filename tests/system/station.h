@@ -17,6 +17,9 @@ struct station {
 void station_open(struct station *station);
 void station_play(struct station *station, const char *const *options);
 
+/* Starts the bus too, with the module faulty.so. */
+struct station station_play_faulty(const char *const *options);
+
 /* Signals the job that the daemon started last. */
 void station_signal_sender(const struct station *station, const char *signal);
 
