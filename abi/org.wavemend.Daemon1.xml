@@ -77,6 +77,11 @@
     <signal name="Tuned">
       <arg name="name" type="s"/>
     </signal>
+    <!-- That input cannot be read, or is no stream. The receiver holds its picture. -->
+    <signal name="TuneFailed">
+      <arg name="name" type="s"/>
+      <arg name="message" type="s"/>
+    </signal>
     <property name="Id" type="u" access="read"/>
     <property name="Name" type="s" access="read"/>
     <property name="Kind" type="s" access="read"/>
@@ -99,6 +104,8 @@
     <property name="Latency" type="d" access="read"/>
     <!-- A receiver's none, good, stalled, stopped, ended or lost. Empty for other jobs. -->
     <property name="Reception" type="s" access="read"/>
+    <!-- The udp:// URL that a receiver listens on. Empty for other inputs and jobs. -->
+    <property name="Address" type="s" access="read"/>
   </interface>
 
   <!-- On /org/wavemend/Daemon1/algorithm/KIND/DRIVER, escaped as sd_bus_path_encode does. -->

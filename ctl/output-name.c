@@ -71,7 +71,7 @@ int output_check_stream(const char *path, struct error *error)
 	if (path_is_host_and_port(path))
 		return fail(error, ERROR_OPTION,
 			    "%s: send takes an address as udp://%s; for a file, write ./%s", path,
-			    path, path);
+			    strncasecmp(path, "udp:", 4) ? path : path + 4, path);
 	if (video_type_of(path) || holds_video(path))
 		return fail(error, ERROR_OPTION,
 			    "%s: that is a video, and the last operand names the stream to write; "

@@ -9,6 +9,7 @@ static const struct field encoding_fields[] = {
 	{ "frames_dropped", "Frames dropped", AS_COUNT, NULL },
 	{ "groups", "Groups", AS_COUNT, NULL },
 	{ "link_frames", "Link frames", AS_COUNT, NULL },
+	{ "link_frames_dropped", "Link frames dropped", AS_COUNT, NULL },
 	{ "bytes", "Bytes", AS_COUNT, NULL },
 	{ "budget", "Budget in bytes", AS_COUNT, NULL },
 	{ "bpp", "Bits a pixel", AS_REAL, NULL },

@@ -6,26 +6,65 @@
 #include <netdb.h>
 
 #include "base/text.h"
+#include "base/util.h"
 #include "ctl/print.h"
 
-static int resolve_host(const char *name, int family, struct ip_address *address,
-			char interface[IF_NAMESIZE], struct error *error)
+static bool can_bind(const struct addrinfo *candidate)
+{
+	AUTO_CLOSE int probe = socket(candidate->ai_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+
+	return probe >= 0 && !bind(probe, candidate->ai_addr, candidate->ai_addrlen);
+}
+
+static const struct addrinfo *first_own(const struct addrinfo *list)
+{
+	while (list && !can_bind(list))
+		list = list->ai_next;
+	return list;
+}
+
+static int explain_unresolved(const char *name, int reason, struct error *error)
+{
+	if (!name[strspn(name, "0123456789.")])
+		return fail(error, ERROR_OPTION, "'%s' is not an address", name);
+	if (if_nametoindex(name))
+		return fail(error, ERROR_IO,
+			    "cannot resolve '%s'; for the interface, write iface=%s", name, name);
+	return fail(error, ERROR_IO, "cannot resolve '%s': %s", name, gai_strerror(reason));
+}
+
+static int resolve(const char *name, int family, bool prefers_own, struct ip_address *address,
+		   char interface[IF_NAMESIZE], struct error *error)
 {
 	const struct addrinfo hints = { .ai_family = family, .ai_socktype = SOCK_DGRAM };
+	const struct addrinfo *chosen;
 	struct addrinfo *found;
 	const int r = getaddrinfo(name, NULL, &hints, &found);
 
 	if (r)
-		return fail(error, ERROR_IO, "cannot resolve '%s': %s", name, gai_strerror(r));
+		return explain_unresolved(name, r, error);
 	/* They come sorted, with those that have a route first. */
-	*address = address_of_socket(found->ai_addr);
+	chosen = (prefers_own ? first_own(found) : NULL) ?: found;
+	*address = address_of_socket(chosen->ai_addr);
 	if (address_needs_zone(address) && !interface[0])
-		if_indextoname(((struct sockaddr_in6 *)found->ai_addr)->sin6_scope_id, interface);
+		if_indextoname(((struct sockaddr_in6 *)chosen->ai_addr)->sin6_scope_id, interface);
 	freeaddrinfo(found);
 	/* The C library fills in missing parts, and takes a leading zero for octal. */
 	if (inet_aton(name, &(struct in_addr){ 0 }))
 		print_message("warning: '%s' is read as %s", name, address_print(address).text);
 	return 0;
+}
+
+static int resolve_peer(const char *name, int family, struct ip_address *address,
+			char interface[IF_NAMESIZE], struct error *error)
+{
+	return resolve(name, family, false, address, interface, error);
+}
+
+static int resolve_own(const char *name, int family, struct ip_address *address,
+		       char interface[IF_NAMESIZE], struct error *error)
+{
+	return resolve(name, family, true, address, interface, error);
 }
 
 /* An index does not outlast its interface, and a name does. */
@@ -69,13 +108,13 @@ static int name_interface_of_local(struct endpoint *endpoint, struct error *erro
 	return 1;
 }
 
-int resolve_url(const char *text, struct url *url, struct error *error)
+int resolve_url(const char *text, bool to_listen, struct url *url, struct error *error)
 {
 	const bool has_names = url_parse(text, NULL, url, error) < 0;
 	struct endpoint *endpoint = &url->endpoint;
 	int r;
 
-	if (has_names && url_parse(text, resolve_host, url, error) < 0)
+	if (has_names && url_parse(text, to_listen ? resolve_own : resolve_peer, url, error) < 0)
 		return error->code;
 	r = needs_interface_of_local(endpoint) ? name_interface_of_local(endpoint, error)
 					       : name_numbered_interface(endpoint, error);

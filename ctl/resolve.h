@@ -4,7 +4,8 @@
 
 #include "link/transport/url.h"
 
-/* Returns 1 if the result differs from what a job would make of `text`, and 0 if not. */
-int resolve_url(const char *text, struct url *url, struct error *error);
+/* With `to_listen`, a name with several addresses stands for one that is this machine's.
+ * Returns 1 if the result differs from what a job would make of `text`, and 0 if not. */
+int resolve_url(const char *text, bool to_listen, struct url *url, struct error *error);
 
 #endif

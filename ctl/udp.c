@@ -40,6 +40,17 @@ static bool is_broadcast(const struct endpoint *endpoint)
 	       !connect(probe, &to.any, sizeof(to.v4));
 }
 
+/* Linux would go by the address and pass over the interface, unless a privileged process tied the
+ * socket to it. */
+static bool local_overrides_interface(const struct endpoint *endpoint)
+{
+	const struct ip_address *host = &endpoint->host, *local = &endpoint->local;
+
+	return host->family == AF_INET6 && endpoint->interface[0] && !address_is_any(local) &&
+	       !address_is_multicast(host) && !address_needs_zone(host) &&
+	       !address_needs_zone(local);
+}
+
 static int check_sender(const struct url *url, struct error *error)
 {
 	if (url->endpoint.host.family == AF_UNSPEC)
@@ -49,6 +60,9 @@ static int check_sender(const struct url *url, struct error *error)
 		return fail(error, ERROR_OPTION,
 			    "only a receiver picks sources; a sender's own address goes in "
 			    "localaddr=");
+	if (local_overrides_interface(&url->endpoint))
+		return fail(error, ERROR_OPTION,
+			    "to an IPv6 host, localaddr would override iface; leave one out");
 	if (!url->broadcast && is_broadcast(&url->endpoint))
 		return fail(error, ERROR_OPTION, "that is a broadcast address, and broadcast=0");
 	if (url->packet_size != URL_UNSET &&
@@ -144,6 +158,8 @@ static int set_up_receiver(int fd, const struct url *url, struct error *error)
 	r = set_ip_option(fd, host, IP_PKTINFO, IPV6_RECVPKTINFO, 1);
 	if (r >= 0)
 		r = bind_early(fd, endpoint);
+	if (r < 0 && errno == EADDRINUSE)
+		return fail(error, ERROR_IN_USE, "cannot listen there: %m");
 	if (r < 0)
 		return fail(error, ERROR_IO, "cannot listen there: %m");
 	if (r)
@@ -218,7 +234,7 @@ int udp_open(struct file *file, const char *text, enum udp_end end, json_t *opti
 	     struct error *error)
 {
 	struct url url;
-	int r = resolve_url(text, &url, error);
+	int r = resolve_url(text, end == UDP_RECEIVER, &url, error);
 
 	*file = (struct file){ .name = text, .fd = -1 };
 	if (r > 0)

@@ -17,6 +17,7 @@ static const struct field job_fields[] = {
 	{ "owner", "Owner's uid", AS_COUNT, NULL },
 	{ "detached", "Detached", AS_TEXT, NULL },
 	{ "state", "State", AS_TEXT, NULL },
+	{ "address", "Address", AS_TEXT, NULL },
 	{ "reception", "Reception", AS_TEXT, NULL },
 	{ "progress", "Done", AS_PERCENT, NULL },
 	{ "frames", "Frames", AS_COUNT, NULL },

@@ -16,7 +16,7 @@
 #define ERROR_IO	   (-EIO)	/* reading or writing failed */
 #define ERROR_PLUGIN	   (-EPROTO)	/* a plugin failed, crashed or broke its contract */
 #define ERROR_LIMIT	   (-E2BIG)	/* past a stated limit */
-#define ERROR_IN_USE	   (-EBUSY)	/* a module that jobs use, or a name that is taken */
+#define ERROR_IN_USE	   (-EBUSY)	/* a module in use, or a name or port that is taken */
 #define ERROR_DENIED	   (-EACCES)	/* not the caller's to do */
 #define ERROR_NOT_FOUND	   (-ESRCH)	/* no such job or module */
 #define ERROR_STOPPED	   (-ECANCELED) /* a file job ended before its input did */

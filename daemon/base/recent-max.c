@@ -23,6 +23,12 @@ void recent_max_add(struct recent_max *recent, double value, double time, double
 		recent->count--;
 }
 
+void recent_max_raise(struct recent_max *recent, double rise, double most)
+{
+	for (uint32_t i = 0; i < recent->count; i++)
+		recent->slices[i].value = MIN(recent->slices[i].value + rise, most);
+}
+
 double recent_max_value(const struct recent_max *recent)
 {
 	double value = -INFINITY;

@@ -18,6 +18,9 @@ struct recent_max {
 /* A value counts for about `memory` seconds, and at least until two more have come. */
 void recent_max_add(struct recent_max *recent, double value, double time, double memory);
 
+/* Raises each value, though not past `most`, and leaves it its age. */
+void recent_max_raise(struct recent_max *recent, double rise, double most);
+
 /* Minus infinity if there is none. */
 double recent_max_value(const struct recent_max *recent);
 

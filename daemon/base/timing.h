@@ -50,6 +50,7 @@
 #define SOURCE_FAR	      2.5
 #define SOURCE_STALL	      1.5  /* periods of lateness, which receivers will fill with repeats */
 #define SOURCE_DEBT_MEMORY    10.0 /* within which a backlog is put down to such a stall */
+#define SOURCE_ABSENT	      2.0  /* and a period, that it may keep other sources waiting */
 #define SOURCE_READ_AHEAD     5.0  /* of a pipe, to see how far ahead it is */
 
 /* A sender codes a group a little early if it has the units. It gives up on its schedule once it is
@@ -59,6 +60,7 @@
 #define SENDER_END_SECONDS 0.05 /* over which an end or a stop is announced */
 #define SENDER_IDLE	   0.2	/* between the notices that it has nothing to send */
 #define SENDER_MAX_STOP	   6.0	/* for sending what it has coded, once it is told to stop */
+#define SENDER_LEAST_STOP  1.0	/* for that, and the most for coding the group that was open */
 #define SENDER_STOP_SLACK  0.5	/* beyond that, for an output that is slow */
 
 /* The pacer. After a delay, link frames take a share of their time until the lag is made up. After
@@ -114,6 +116,11 @@
 #define BACKLOG_MAX_LATE   3.0
 #define BACKLOG_READ_AHEAD 0.5
 #define BACKLOG_HELD	   5.0
+
+/* A receiver warns again of pictures left out after so long with none, and names a source that is
+ * missing from a stream after so long. */
+#define RECEIVER_WARN_AGAIN 60.0
+#define RECEIVER_NO_SOURCE  5.0
 
 /* How often the threads at the link's two ends look up from it. */
 #define INTAKE_MAX_WAIT	     0.05

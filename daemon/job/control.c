@@ -48,23 +48,35 @@ static void accept_swap(struct control *control, struct message *message)
 	control_answer_swap(&error);
 }
 
+static int parse_tune_option(const char *key, const char *text, struct tune *tune,
+			     struct error *error)
+{
+	int64_t source;
+
+	if (!strcmp(key, "timeout")) {
+		if (text_to_real(text, &tune->timeout) && tune->timeout > 0)
+			return 0;
+		return fail(error, ERROR_OPTION, "timeout: '%.64s' is not a number above 0", text);
+	}
+	if (strcmp(key, "source") != 0)
+		return fail(error, ERROR_OPTION,
+			    "tune has no option '%s'; it takes source and timeout", key);
+	if (!text_to_integer(text, &source) || source < 1 || source > LINK_MAX_SOURCES)
+		return fail(error, ERROR_OPTION,
+			    "source: '%.64s' is not a whole number from 1 to %d", text,
+			    LINK_MAX_SOURCES);
+	tune->source = source;
+	return 0;
+}
+
 static int parse_tune_options(json_t *options, struct tune *tune, struct error *error)
 {
 	const char *key;
 	json_t *value;
-	int64_t source;
 
 	json_object_foreach (options, key, value) {
-		const char *text = json_string_value(value) ?: "";
-
-		if (strcmp(key, "source") != 0)
-			return fail(error, ERROR_OPTION, "tune has no option '%s'; it takes source",
-				    key);
-		if (!text_to_integer(text, &source) || source < 1 || source > LINK_MAX_SOURCES)
-			return fail(error, ERROR_OPTION,
-				    "source: '%.64s' is not a whole number from 1 to %d", text,
-				    LINK_MAX_SOURCES);
-		tune->source = source;
+		if (parse_tune_option(key, json_string_value(value) ?: "", tune, error) < 0)
+			return error->code;
 	}
 	return 0;
 }

@@ -10,6 +10,7 @@ struct tune {
 	int fd;
 	char *name;
 	uint32_t source; /* from 1; 0 if not given */
+	double timeout;	 /* seconds; 0 if not given */
 };
 
 struct control {

@@ -93,6 +93,7 @@ static const sd_bus_vtable vtable[] = {
 	SD_BUS_SIGNAL_WITH_ARGS("Notice", SD_BUS_ARGS("s", level, "s", message), 0),
 	SD_BUS_SIGNAL_WITH_ARGS("Fault", SD_BUS_ARGS("s", algorithm, "s", message), 0),
 	SD_BUS_SIGNAL_WITH_ARGS("Tuned", SD_BUS_ARGS("s", name), 0),
+	SD_BUS_SIGNAL_WITH_ARGS("TuneFailed", SD_BUS_ARGS("s", name, "s", message), 0),
 	FIXED("Id", "u"),
 	FIXED("Name", "s"),
 	FIXED("Kind", "s"),
@@ -111,6 +112,7 @@ static const sd_bus_vtable vtable[] = {
 	CHANGING("Concealed", "d"),
 	CHANGING("Latency", "d"),
 	CHANGING("Reception", "s"),
+	CHANGING("Address", "s"),
 	SD_BUS_VTABLE_END,
 };
 
@@ -210,6 +212,12 @@ void api_job_tell(const struct job_process *job, const char *signal, const char 
 void api_job_tuned(const struct job_process *job, const char *name)
 {
 	emit(job, "Tuned", (const char *[]){ "s", NULL }, json_pack("[s]", name));
+}
+
+void api_job_tune_failed(const struct job_process *job, const char *name, const char *message)
+{
+	emit(job, "TuneFailed", (const char *[]){ "s", "s", NULL },
+	     json_pack("[ss]", name, message));
 }
 
 void api_job_finished(const struct job_process *job, const struct error *error,

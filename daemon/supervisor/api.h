@@ -26,6 +26,7 @@ void api_job_tell(const struct job_process *job, const char *signal, const char 
 
 /* Also announces that the object is going. `error` is NULL on success. */
 void api_job_tuned(const struct job_process *job, const char *name);
+void api_job_tune_failed(const struct job_process *job, const char *name, const char *message);
 void api_job_finished(const struct job_process *job, const struct error *error,
 		      const json_t *report);
 

@@ -94,6 +94,11 @@ static void on_tuned(struct job_process *job, json_t *body)
 	api_job_tuned(job, name);
 }
 
+static void on_tune_failed(struct job_process *job, json_t *body)
+{
+	api_job_tune_failed(job, json_get_string(body, "name"), json_get_string(body, "message"));
+}
+
 static void on_status(struct job_process *job, json_t *body)
 {
 	json_t *properties = json_object_get(body, "properties");
@@ -150,9 +155,11 @@ static const struct {
 	const char *type;
 	void (*handle)(struct job_process *job, json_t *body);
 } handlers[] = {
-	{ "started", on_started }, { "swapped", on_swapped },	    { "status", on_status },
-	{ "uses", on_uses },	   { "notice", on_notice },	    { "fault", on_fault },
-	{ "tuned", on_tuned },	   { "unanswered", on_unanswered }, { "finished", on_finished },
+	{ "started", on_started },   { "swapped", on_swapped },
+	{ "status", on_status },     { "uses", on_uses },
+	{ "notice", on_notice },     { "fault", on_fault },
+	{ "tuned", on_tuned },	     { "unanswered", on_unanswered },
+	{ "finished", on_finished }, { "tune-failed", on_tune_failed },
 };
 
 void job_control_read(struct job_process *job)

@@ -102,6 +102,50 @@ Test(clock, a_source_that_stalls_is_filled_with_repeats_and_is_no_loss)
 	cr_assert_eq(station_close(&station, &repeated), 0);
 }
 
+Test(clock, a_source_that_stalls_holds_up_no_other)
+{
+	struct station station;
+	uint32_t repeated;
+
+	bus_start();
+	station_open(&station);
+	await_text("rx", "kind", "receive");
+	ctl_ok("swap", "rx", "source=2");
+	station.sender =
+		run_start(ARGV("bash", "-c",
+			       ("again() { while tail -n +2 in.y4m; do :; done; }; "
+				"exec \"$0\" send <(cat in.y4m; again) "
+				"<(cat in.y4m; until [ -e resume ]; do sleep 0.05; done; again) "
+				"\"$1\" --name tx --gof 8 --bpp 12"),
+			       build_path("wavemendctl"), station.url),
+			  -1, -1);
+	run_await(station.sender, "the other sources go on without it");
+	for (const double sent = job_number("tx", "frames");
+	     job_number("tx", "frames") < sent + 3 * RATE;)
+		usleep(100000);
+	cr_assert_str_eq(job_text("rx", "reception"), "stalled");
+	file_write("resume", "", 0);
+	run_await(station.sender, "it is back");
+	await_fresh_frames(2 * RATE);
+	cr_assert_eq(job_number("rx", "loss"), 0);
+	station_close(&station, &repeated);
+}
+
+Test(clock, a_stopped_sender_sends_the_group_that_a_pipe_has_begun)
+{
+	struct run *sender;
+
+	make_clip("in.y4m", 64, 48, 1, 16 + 5);
+	sender = run_start(ARGV("bash", "-c",
+				("mkfifo camera; exec 3<>camera; cat in.y4m >&3 & "
+				 "exec \"$0\" send camera - --bpp 8 >out.wvm"),
+				build_path("wavemendctl")),
+			   -1, -1);
+	run_expect(run_shell("until [ -s out.wvm ]; do sleep 0.05; done; sleep 0.5"), 0);
+	run_expect(run_stop(sender, SIGTERM), 0);
+	cr_assert_eq(json_number_at(ctl_json("decode", "out.wvm", "out.y4m"), "frames"), 16 + 5);
+}
+
 Test(clock, a_stopped_sender_finishes_its_groups_and_says_so)
 {
 	const json_t *sent, *shown;
@@ -196,10 +240,35 @@ Test(clock, a_receiver_is_tuned_to_another_stream_and_says_when_it_shows)
 		await_fresh_frames(RATE);
 		cr_assert_eq(job_number("rx", "loss"), 0);
 	}
+	assert_contains(run_expect(ctl("tune", "rx", "in.y4m", "--wait"), 1)->err, "in.y4m");
+	run_await(station.receiver, "holding the picture");
+	ctl_ok("tune", "rx", other, "--source=2");
+	run_await(station.receiver, "source 2 does not come");
+	ctl_ok("tune", "rx", other, "--source=1", "--wait");
 	ctl_ok("stop", "rx");
 	run_expect(run_wait(station.receiver), 0);
 	assert_contains(station.receiver->err, "scal");
 	cr_assert_leq(abs(last_grey("out.y4m") - 120), 1);
+	bus_stop_daemon(station.daemon);
+}
+
+Test(clock, a_receiver_reports_no_loss_for_what_came_before_it_was_tuned)
+{
+	struct station station;
+	char other[64];
+
+	bus_start();
+	station_open(&station);
+	snprintf(other, sizeof(other), "udp://127.0.0.1:%u", free_udp_port());
+	ctl_ok("send", "in.y4m", other, "--loop", "--detach", "--name=tx", "--gof=8", "--bpp=12",
+	       "--frame-size=256", "--latency=3");
+	while (job_number("tx", "frames") < 8)
+		usleep(100000);
+	ctl_ok("tune", "rx", other, "--wait");
+	await_fresh_frames(RATE);
+	ctl_ok("stop", "rx");
+	run_expect(run_wait(station.receiver), 0);
+	cr_assert_eq(json_number_at(run_json(station.receiver), "link_frames_lost"), 0);
 	bus_stop_daemon(station.daemon);
 }
 

@@ -31,16 +31,16 @@ static bool same_rate(const struct wm_format *a, const struct wm_format *b)
 	return (uint64_t)a->rate_num * b->rate_den == (uint64_t)b->rate_num * a->rate_den;
 }
 
-/* For whole groups only: a job that keeps time knows what it does about a new rate. */
-static void warn_of_rate(const struct video_sink *video, const struct wm_format *format)
+static void warn_of_rate(const struct video_sink *video, const struct wm_format *format,
+			 const char *remedy)
 {
 	const struct wm_format *own = &video->sink.first.format;
 
 	if (!video->writer || same_rate(format, &video->latest) || same_rate(format, own))
 		return;
-	job_warn("%s: the frame rate is now %g, which this output cannot follow; every frame is "
-		 "kept, and plays at %g a second",
-		 video->file.name, 1 / format_frame_seconds(format), 1 / format_frame_seconds(own));
+	job_warn("%s: the frame rate is now %g, which this output cannot follow; %s at %g a second",
+		 video->file.name, 1 / format_frame_seconds(format), remedy,
+		 1 / format_frame_seconds(own));
 }
 
 static int write_picture(struct sink *sink, struct unit unit, struct error *error)
@@ -62,6 +62,13 @@ static int write_picture(struct sink *sink, struct unit unit, struct error *erro
 	sink->written++;
 	return video_writer_write(video->writer, &content->format, unit.data, &content->tags,
 				  unit.index, error);
+}
+
+static int write_in_time(struct sink *sink, struct unit unit, struct error *error)
+{
+	warn_of_rate((struct video_sink *)sink, &unit.content->format,
+		     "frames are left out or repeated, to stay");
+	return write_picture(sink, unit, error);
 }
 
 static int repeat(struct sink *sink, uint32_t count, struct error *error)
@@ -94,13 +101,13 @@ static int write_group(struct sink *sink, const struct content *content, const v
 	struct video_sink *video = (struct video_sink *)sink;
 	int r = video->owed ? write_grey(video, content, error) : 0;
 
-	warn_of_rate(video, &content->format);
+	warn_of_rate(video, &content->format, "every frame is kept, and plays");
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
 		r = write_picture(sink, unit_at(content, units, i), error);
 	return r < 0 ? r : unit_copy_set(&video->last, unit_at(content, units, count - 1), error);
 }
 
-static const struct sink_ops ops = { write_picture, write_group, repeat };
+static const struct sink_ops ops = { write_in_time, write_group, repeat };
 
 int video_sink_new(const struct job_file *file, const struct settings *settings, struct sink **sink,
 		   struct error *error)

@@ -1,9 +1,11 @@
 /* The receive job: link frames to a live output. The intake gathers groups, the main thread has
  * them decoded and takes swaps between them, the player keeps time and the output queue writes. */
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 
 #include "base/text.h"
+#include "base/timing.h"
 #include "job/kinds/kinds.h"
 #include "job/live/link-meter.h"
 #include "job/live/live-decoder.h"
@@ -25,14 +27,20 @@ struct receiver {
 	bool has_shown;
 	bool has_joined; /* a group of the present stream has been shown */
 	uint32_t next_picture;
-	bool has_overrun;
-	bool has_skipped;
 	bool in_step;
 	bool ended;
 
+	double latency; /* of the last group that told */
+	double excused_until;
+	double overrun_quiet_until;
+	double skip_quiet_until;
+	uint64_t skipped;
+
 	char name[PATH_MAX]; /* of the input, for messages */
+	double timeout;
 	enum reception reception;
 	double lost_at;
+	double source_due; /* when to say that the stream lacks its source */
 	uint32_t tuning;
 	bool is_tuning; /* the new input has shown no picture yet */
 };
@@ -68,11 +76,34 @@ static void account(struct receiver *receiver, const struct assembly *group,
 {
 	const struct arrival *arrival = &receiver->decoder.stream.arrival;
 
-	if (result || !group->joined_late)
-		tally_add(&receiver->tally, arrival, result);
-	if (!group->joined_late)
-		link_meter_add_group(&receiver->meter, group->prefix.pictures, arrival,
-				     receiver->decoder.has_header, result);
+	if (group->joined_late) {
+		if (result)
+			tally_add_joined(&receiver->tally, result, arrival->frames);
+		return;
+	}
+	tally_add(&receiver->tally, arrival, result);
+	link_meter_add_group(&receiver->meter, group->prefix.pictures, arrival,
+			     receiver->decoder.has_header, result);
+}
+
+/* The pictures that a shorter latency has no time for are no sign of trouble. */
+static void follow_latency(struct receiver *receiver, const struct assembly *group)
+{
+	const double latency = group->times.latency;
+	const double before = latency > 0 ? TAKE(receiver->latency, latency) : 0;
+
+	if (group->restart || latency > before - PLAYOUT_MAX_SURPLUS)
+		return;
+	job_inform("the latency is cut to %.3g s, so pictures are hurried or left out", latency);
+	receiver->excused_until = now() + before;
+}
+
+static void warn_of_omission(const struct receiver *receiver, double *quiet_until, const char *text)
+{
+	const double time = now();
+
+	if (time > receiver->excused_until && time > TAKE(*quiet_until, time + RECEIVER_WARN_AGAIN))
+		job_warn("%s", text);
 }
 
 /* With `overrun`, the gap before the group is the receiver's own doing. */
@@ -89,10 +120,12 @@ static void take_group(struct receiver *receiver, const struct assembly *group, 
 	receiver->has_joined &= !group->restart;
 	receiver->in_step &= !gap && !group->restart;
 	result = is_end ? NULL : decode(receiver, group, decoded);
+	follow_latency(receiver, group);
 	if (!overrun)
 		link_meter_add_gap(&receiver->meter, counts_gap ? gap : 0);
-	else if (!TAKE(receiver->has_overrun, true))
-		job_warn("decoding cannot keep up with the stream, so groups are left out");
+	else
+		warn_of_omission(receiver, &receiver->overrun_quiet_until,
+				 "decoding cannot keep up with the stream, so groups are left out");
 	if (!is_end)
 		account(receiver, group, result);
 	decoded->picture = prefix->picture;
@@ -124,6 +157,18 @@ static void follow_reception(struct receiver *receiver, const struct intake_stat
 	}
 }
 
+static void follow_sources(struct receiver *receiver, uint32_t heard)
+{
+	const uint32_t source = settings_of(receiver)->source;
+
+	if (!heard || heard >> (source - 1) & 1) {
+		receiver->source_due = now() + RECEIVER_NO_SOURCE;
+	} else if (now() > receiver->source_due) {
+		receiver->source_due = INFINITY;
+		job_warn("%s: source %u does not come, though others do", receiver->name, source);
+	}
+}
+
 static void collect_status(struct receiver *receiver)
 {
 	static const char *const receptions[] = {
@@ -137,10 +182,12 @@ static void collect_status(struct receiver *receiver)
 	struct job_status *status = &receiver->job->status;
 
 	follow_reception(receiver, &input);
+	follow_sources(receiver, input.sources_heard);
 	if (player.tuning == receiver->tuning && TAKE(receiver->is_tuning, false))
 		job_tell("tuned", json_pack("{ss}", "name", receiver->name));
-	if (player.skipped && !TAKE(receiver->has_skipped, true))
-		job_warn("pictures are too late to show, so parts of groups are left out");
+	if (player.skipped != TAKE(receiver->skipped, player.skipped))
+		warn_of_omission(receiver, &receiver->skip_quiet_until,
+				 "pictures are too late to show, so parts of groups are left out");
 	status->state = player.name;
 	status->reception = receptions[input.reception];
 	status->latency = player.latency;
@@ -152,6 +199,14 @@ static void collect_status(struct receiver *receiver)
 			input.reception == RECEPTION_LOST, status);
 }
 
+/* Anyone may read a job's properties, so a file's name is left out. */
+static void name_input(struct receiver *receiver, const char *name)
+{
+	snprintf(receiver->name, sizeof(receiver->name), "%s", name);
+	text_make_plain(receiver->name);
+	job_set_property("Address", json_string(url_is_udp(name) ? receiver->name : ""));
+}
+
 /* The old stream plays on from what is decoded until the new one is due. */
 static void take_tune(struct receiver *receiver)
 {
@@ -160,8 +215,8 @@ static void take_tune(struct receiver *receiver)
 
 	if (!control_take_tune(&receiver->job->control, &tune))
 		return;
-	snprintf(receiver->name, sizeof(receiver->name), "%s", tune.name);
-	text_make_plain(receiver->name);
+	name_input(receiver, tune.name);
+	receiver->timeout = tune.timeout = tune.timeout ?: receiver->timeout;
 	if (tune.source)
 		swapper_set_source(swapper, tune.source);
 	receiver->tuning = intake_tune(&receiver->intake, &tune, settings_of(receiver)->source);
@@ -213,7 +268,7 @@ static int explain_nothing(struct receiver *receiver, struct error *error)
 
 	if (!heard)
 		return fail(error, ERROR_INPUT, "%s: no stream came within %g s", name,
-			    settings->timeout);
+			    receiver->timeout);
 	if (!(heard >> (settings->source - 1) & 1))
 		return fail(error, ERROR_INPUT, "%s: the stream has no source %u", name,
 			    settings->source);
@@ -257,7 +312,9 @@ static int start(struct receiver *receiver, struct job *job, struct error *error
 	int r;
 
 	receiver->job = job;
-	snprintf(receiver->name, sizeof(receiver->name), "%s", job->inputs[0].name);
+	receiver->timeout = job->settings.timeout;
+	receiver->source_due = now() + RECEIVER_NO_SOURCE;
+	name_input(receiver, job->inputs[0].name);
 	intake_init(&receiver->intake, job, (struct intake_listener){ wake, receiver });
 	r = live_decoder_start(&receiver->decoder, job, &receiver->intake, error);
 	if (r >= 0)

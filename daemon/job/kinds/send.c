@@ -29,8 +29,10 @@ static int send_batch(struct sender *sender, struct batch *batch, struct error *
 
 	if (coded < 0)
 		return coded;
-	for (uint32_t i = 0; i < feed->count; i++)
+	for (uint32_t i = 0; i < feed->count; i++) {
 		front.pictures[i] = feed->inputs[i].units & PICTURE_MASK;
+		front.absent |= (uint32_t)sender->gatherer.inputs[i].is_absent << i;
+	}
 	for (uint32_t i = 0; !coded && i < batch->count; i++)
 		sender->units_lost += batch->groups[i].task.prefix.pictures;
 	average_add(&sender->bitrate, 8 * size / batch->seconds, batch->seconds);
@@ -73,11 +75,25 @@ static int step(struct sender *sender, struct error *error)
 	return 1;
 }
 
+/* What a pipe has given cannot be read again, so it is sent if that is quickly done. */
+static int send_open_groups(struct sender *sender, struct error *error)
+{
+	const struct settings *settings = &sender->encoder.swapper.current.settings;
+	int r;
+
+	if (!gatherer_feed(&sender->gatherer) || !sender->encoder.feed ||
+	    collect_status(sender).is_behind ||
+	    sender->encoder.workload.seconds > SENDER_LEAST_STOP)
+		return 0;
+	r = gatherer_finish(&sender->gatherer, settings, now(), error);
+	return r > 0 ? send_batch(sender, &sender->gatherer.batch, error) : r;
+}
+
 /* What has been coded still goes out, so that receivers lose nothing. Once the job is told to stop,
  * there is a limit to how long that may take. */
-static int drain(struct sender *sender, struct error *error)
+static int drain(struct sender *sender, double latency, struct error *error)
 {
-	const double allowed = MIN(sender->encoder.latency, SENDER_MAX_STOP);
+	const double allowed = MIN(MAX(latency, SENDER_LEAST_STOP), SENDER_MAX_STOP);
 	struct control *control = &sender->job->control;
 	double deadline = INFINITY;
 
@@ -97,13 +113,23 @@ static int drain(struct sender *sender, struct error *error)
 static int send_all(struct sender *sender, struct error *error)
 {
 	struct control *control = &sender->job->control;
+	enum notice notice;
+	double latency;
 	int r = 1;
 
 	while (r > 0 && !control_is_over(control))
 		r = step(sender, error);
+	notice = r ? NOTICE_STOP : NOTICE_END;
+	latency = sender->encoder.latency; /* as the daemon knows it, and will wait for */
+	if (r > 0 && control_is_stopping(control))
+		r = send_open_groups(sender, error);
 	if (r >= 0)
-		r = transmitter_close(&sender->transmitter, r ? NOTICE_STOP : NOTICE_END, error);
-	return r < 0 ? r : drain(sender, error);
+		r = transmitter_close(&sender->transmitter, notice, error);
+	if (r >= 0)
+		r = drain(sender, latency, error);
+	if (r < 0 || control_is_stopping(control))
+		return r;
+	return transmitter_check_sent(&sender->transmitter, error);
 }
 
 static json_t *make_report(struct sender *sender)

@@ -14,6 +14,7 @@ struct portion {
 	struct capture_state held;
 	uint32_t count; /* of those units */
 	struct source_sample sample;
+	bool is_whole;
 };
 
 int gatherer_start(struct gatherer *gatherer, struct job *job, uint8_t stream, struct error *error)
@@ -122,29 +123,79 @@ static bool survey(struct live_input *input, uint32_t gof, double end, struct po
 	return is_cut || portion->count >= wanted || portion->held.has_ended;
 }
 
-/* Returns whether every input has its portion. */
-static bool survey_all(struct gatherer *gatherer, const struct settings *settings,
+static bool has_run_out(const struct portion *portion)
+{
+	return portion->held.has_ended && !portion->held.count;
+}
+
+static void survey_all(struct gatherer *gatherer, const struct settings *settings,
 		       struct portion *portions)
 {
-	double start = INFINITY, round = 0;
-	bool is_whole = true;
+	double start = INFINITY, absent_start = INFINITY, round = 0;
 
 	for (uint32_t i = 0; i < gatherer->count; i++) {
 		struct live_input *input = &gatherer->inputs[i];
-		const struct capture_state held = shed_units(gatherer, input);
+		double *own_start = input->is_absent ? &absent_start : &start;
 
-		portions[i] = (struct portion){ .held = held };
-		if (held.count)
-			input->view.content = held.first->content;
-		if (held.has_ended && !held.count)
+		portions[i] =
+			(struct portion){ .held = shed_units(gatherer, input), .is_whole = true };
+		if (portions[i].held.count)
+			input->view.content = portions[i].held.first->content;
+		if (has_run_out(&portions[i]))
 			continue;
-		start = MIN(start, input->media);
+		*own_start = MIN(*own_start, input->media);
 		round = MAX(round, settings->gof * input->view.content.unit_seconds);
 	}
-	for (uint32_t i = 0; isfinite(start) && i < gatherer->count; i++)
-		is_whole &= survey(&gatherer->inputs[i], settings->gof,
-				   start + feed_rounds(settings) * round, &portions[i]);
-	return is_whole;
+	start = isfinite(start) ? start : absent_start;
+	for (uint32_t i = 0; isfinite(start) && i < gatherer->count; i++) {
+		struct live_input *input = &gatherer->inputs[i];
+
+		if (input->is_absent)
+			input->media = MAX(input->media, start);
+		portions[i].is_whole = survey(input, settings->gof,
+					      start + feed_rounds(settings) * round, &portions[i]);
+	}
+}
+
+static bool has_stalled(struct live_input *input, const struct portion *portion,
+			bool holds_others_up, double time)
+{
+	if (TAKE(input->last_count, portion->held.count) != portion->held.count || !holds_others_up)
+		input->quiet_since = time;
+	return time > input->quiet_since + SOURCE_ABSENT + input->view.content.unit_seconds;
+}
+
+/* Whether every input has its portion, or has stalled while another has. */
+static bool is_ready(struct gatherer *gatherer, const struct portion *portions, double time)
+{
+	bool any_has = false, ready = true;
+
+	for (uint32_t i = 0; i < gatherer->count; i++)
+		any_has |= portions[i].is_whole && portions[i].count;
+	for (uint32_t i = 0; i < gatherer->count; i++) {
+		struct live_input *input = &gatherer->inputs[i];
+		const bool stalled =
+			has_stalled(input, &portions[i], any_has && !portions[i].is_whole, time);
+
+		ready &= portions[i].is_whole || (any_has && (stalled || input->is_absent));
+	}
+	return ready;
+}
+
+/* A source sends what it has as it goes absent, and then nothing until it has a whole portion. */
+static void note_absence(struct live_input *input, struct portion *portion)
+{
+	const bool was_absent = TAKE(input->is_absent, !portion->is_whole);
+
+	if (input->is_absent && !was_absent)
+		job_warn("%s: it has stalled, so the other sources go on without it",
+			 input->view.name);
+	if (was_absent && !input->is_absent && portion->count)
+		job_warn("%s: it is back", input->view.name);
+	if (was_absent)
+		input->clock = (struct source_clock){ .is_set = false };
+	if (was_absent && input->is_absent)
+		portion->count = 0;
 }
 
 static double running_weight_rate(const struct gatherer *gatherer, const struct portion *portions)
@@ -152,7 +203,8 @@ static double running_weight_rate(const struct gatherer *gatherer, const struct 
 	double rate = 0;
 
 	for (uint32_t i = 0; i < gatherer->count; i++)
-		if (portions[i].held.count || !portions[i].held.has_ended)
+		if (portions[i].count ||
+		    (!has_run_out(&portions[i]) && !gatherer->inputs[i].is_absent))
 			rate += source_weight_rate(&gatherer->inputs[i].view);
 	return rate;
 }
@@ -250,37 +302,70 @@ static void warn_of_pace(struct live_input *input)
 			content_unit_name(&input->view.content), nominal);
 }
 
+/* Returns the offset that suits all the portions, and sets when their last unit is due. */
+static double propose(const struct gatherer *gatherer, const struct portion *portions, double time,
+		      double *due)
+{
+	double offset = -INFINITY, last = -INFINITY;
+
+	for (uint32_t i = 0; i < gatherer->count; i++) {
+		const struct live_input *input = &gatherer->inputs[i];
+
+		if (!portions[i].count || (input->is_absent && !portions[i].is_whole))
+			continue;
+		offset = MAX(offset, source_clock_propose(&input->clock, &portions[i].sample));
+		last = MAX(last, portions[i].sample.media);
+	}
+	*due = offset + last;
+	return isfinite(last) && time > *due + SENDER_MAX_LATE ? time - last : offset;
+}
+
 int gatherer_gather(struct gatherer *gatherer, const struct settings *settings, double time,
 		    double *deadline, struct error *error)
 {
 	struct portion portions[LINK_MAX_SOURCES];
-	double offset = -INFINITY, last = -INFINITY;
+	double offset, due;
 
 	*deadline = INFINITY;
-	if (!survey_all(gatherer, settings, portions))
+	survey_all(gatherer, settings, portions);
+	if (!is_ready(gatherer, portions, time))
 		return 0;
-	for (uint32_t i = 0; i < gatherer->count; i++) {
-		if (!portions[i].count)
-			continue;
-		offset = MAX(offset,
-			     source_clock_propose(&gatherer->inputs[i].clock, &portions[i].sample));
-		last = MAX(last, portions[i].sample.media);
-	}
-	if (time < offset + last - SENDER_AHEAD) {
-		*deadline = offset + last - SENDER_AHEAD;
+	offset = propose(gatherer, portions, time, &due);
+	if (time < due - SENDER_AHEAD) {
+		*deadline = due - SENDER_AHEAD;
 		return 0;
 	}
-	if (isfinite(last) && time > offset + last + SENDER_MAX_LATE)
-		offset = time - last;
 	for (uint32_t i = 0; i < gatherer->count; i++) {
 		struct live_input *input = &gatherer->inputs[i];
 
+		note_absence(input, &portions[i]);
 		if (!portions[i].count)
 			continue;
 		input->to_shed = source_clock_commit(&input->clock, &portions[i].sample, offset);
 		warn_of_pace(input);
 	}
 	return fill_batch(gatherer, settings, portions, offset, error);
+}
+
+int gatherer_finish(struct gatherer *gatherer, const struct settings *settings, double time,
+		    struct error *error)
+{
+	struct portion portions[LINK_MAX_SOURCES];
+	double offset, due;
+
+	survey_all(gatherer, settings, portions);
+	for (uint32_t i = 0; i < gatherer->count; i++)
+		if (!portions[i].held.is_pipe || gatherer->inputs[i].is_absent)
+			portions[i].count = 0;
+	offset = propose(gatherer, portions, time, &due);
+	if (!isfinite(due))
+		return 0;
+	if (fill_batch(gatherer, settings, portions, offset, error) < 0)
+		return error->code;
+	/* A stop must not fail because even the first group is too short for its header. */
+	for (uint32_t i = 0; i < gatherer->batch.count; i++)
+		gatherer->batch.groups[i].task.may_skip = true;
+	return 1;
 }
 
 uint64_t gatherer_unsent(struct gatherer *gatherer)

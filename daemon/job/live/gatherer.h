@@ -15,6 +15,10 @@ struct live_input {
 	double media;	    /* time of its next unit */
 	uint32_t to_shed;
 	bool has_warned;
+
+	uint32_t last_count; /* of the units that it held when last looked at */
+	double quiet_since;  /* while others were ready */
+	bool is_absent;	     /* it has stalled, and they go on without it */
 };
 
 struct gatherer {
@@ -38,6 +42,11 @@ const struct feed *gatherer_feed(struct gatherer *gatherer);
  * returns 0 and says when to call again, unless the job's control is woken first. */
 int gatherer_gather(struct gatherer *gatherer, const struct settings *settings, double time,
 		    double *deadline, struct error *error);
+
+/* At a stop: makes a last batch of the groups that pipes have begun, and returns 1 if it has any.
+ */
+int gatherer_finish(struct gatherer *gatherer, const struct settings *settings, double time,
+		    struct error *error);
 
 /* Units that were taken from a pipe and are in no batch. */
 uint64_t gatherer_unsent(struct gatherer *gatherer);

@@ -45,6 +45,7 @@ static void follow_orders(struct intake *intake)
 		free(TAKE(intake->name, tune.name));
 		open_input(intake, tune.fd, tune.name);
 		intake->own_tuning = intake->tuning;
+		intake->timeout = tune.timeout;
 	}
 	if (intake->sorting != intake->source) {
 		intake->backlog.can_wait = !transport_has_datagrams(&intake->reader.transport);
@@ -175,14 +176,33 @@ static void await_tune(struct intake *intake)
 	monitor_leave(&intake->monitor);
 }
 
+/* A bad input that the job was tuned to is only a silence. Returns whether another has come. */
+static bool outlast(struct intake *intake, const struct error *error)
+{
+	bool is_tuned;
+
+	job_warn("%s; holding the picture", error->message);
+	job_tell("tune-failed",
+		 json_pack("{ss ss}", "name", intake->name, "message", error->message));
+	exchange(intake, INFINITY, false);
+	monitor_enter(&intake->monitor);
+	while (!intake->tune.name && now() < end_time(intake))
+		monitor_wait(&intake->monitor, end_time(intake));
+	is_tuned = intake->tune.name;
+	monitor_leave(&intake->monitor);
+	return is_tuned;
+}
+
 static void *gather(void *argument)
 {
 	struct intake *intake = argument;
 	struct error error;
+	int r;
 
 	intake->own.last_heard = now();
-	while (take_all(intake, &error) >= 0)
-		await_tune(intake);
+	while ((r = take_all(intake, &error)) >= 0 || intake->own_tuning)
+		if (r >= 0 || !outlast(intake, &error))
+			await_tune(intake);
 	control_fail(intake->control, &error);
 	return NULL;
 }

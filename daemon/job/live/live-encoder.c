@@ -150,19 +150,29 @@ static int rehearse(struct live_encoder *encoder, uint32_t count, struct error *
 	return 0;
 }
 
+/* Times the latency that was asked for, which is worth a warning. */
+#define NOTABLE 1.01
+
 static void stamp(struct live_encoder *encoder, struct batch *batch)
 {
 	const struct settings *settings = &encoder->swapper.current.settings;
 	const struct unit_lengths lengths = feed_unit_lengths(encoder->feed);
 	const struct latency_plan plan =
 		latency_plan(settings, &lengths, encoder->workload.seconds);
-	const bool is_over = settings->latency > 0 && plan.latency > settings->latency;
+	const double length = feed_rounds(settings) * settings->gof * lengths.longest;
+	const double work = recent_max_value(&encoder->workload.recent);
+	const bool is_over = settings->latency > 0 && plan.latency > settings->latency * NOTABLE;
 
 	if (is_over && !encoder->has_warned)
 		job_warn(
-			"the latency is %.2g s and not %g, since coding a group takes up to %.2g s",
+			"the latency is %.3g s and not %g, since coding a group takes up to %.2g s",
 			plan.latency, settings->latency, encoder->workload.seconds);
+	if (work > length && !encoder->is_slow)
+		job_warn("coding %.2g s of video takes %.2g s, so the picture will stall; "
+			 "try a faster profile, or smaller pictures",
+			 length, work);
 	encoder->has_warned = is_over;
+	encoder->is_slow = work > length;
 	encoder->latency = plan.latency;
 	latency_stamp(&plan, batch);
 }

@@ -20,6 +20,7 @@ struct live_encoder {
 	struct workload workload;
 	double latency;	 /* of the last batch */
 	bool has_warned; /* that it is more than was asked for */
+	bool is_slow;	 /* it has warned that coding takes longer than the video lasts */
 	bool has_coded;	 /* with any configuration */
 
 	struct ledger ledger;

@@ -135,6 +135,14 @@ double pacer_lag(const struct pacer *pacer, double time)
 	return first ? MAX(time - scheduled(first), 0) : 0;
 }
 
+bool pacer_is_behind(const struct pacer *pacer, double time)
+{
+	const struct paced_load *first = TAILQ_FIRST(&pacer->loads);
+
+	return first && pacer_lag(pacer, time) >
+				PACER_MAX_LAG + (first->load.overlaps ? first->load.seconds : 0);
+}
+
 void pacer_finish_by(struct pacer *pacer, double time, double deadline)
 {
 	const double left = pacer->idle_at + pacer_lag(pacer, time) - time;

@@ -49,6 +49,10 @@ size_t pacer_take(struct pacer *pacer, double time, const uint8_t **frame);
 /* How far it is behind its schedule. */
 double pacer_lag(const struct pacer *pacer, double time);
 
+/* Whether it lags so far that it should be given no more. A load that overlaps holds up no other,
+ * and may lag by its own length too. */
+bool pacer_is_behind(const struct pacer *pacer, double time);
+
 /* Squeezes what is left, if need be, so that it has gone by `deadline`. */
 void pacer_finish_by(struct pacer *pacer, double time, double deadline);
 

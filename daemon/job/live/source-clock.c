@@ -100,9 +100,7 @@ static uint32_t shed_backlog(struct source_clock *clock, const struct source_sam
 		return 0;
 	clock->debt = MAX(clock->debt - count * period, 0);
 	clock->debt_time = sample->media;
-	clock->needed = (struct recent_max){ .count = 0 };
-	recent_max_add(&clock->needed, MIN(needed + count * period, clock->offset), sample->media,
-		       SOURCE_MEMORY);
+	recent_max_raise(&clock->needed, count * period, clock->offset);
 	clock->window.needed += count * period;
 	clock->window.least += count * period;
 	clock->last_window.needed += count * period;

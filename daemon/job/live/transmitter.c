@@ -9,19 +9,24 @@
 #define CLOSING_REPEATS 24
 #define IDLE_REPEATS	2
 
+#define EVERY_SOURCE UINT32_MAX
+
 /* These are called from inside the monitor. */
-static bool add_notices(struct transmitter *transmitter, enum notice notice, uint32_t repeats,
-			double start)
+static bool add_notices(struct transmitter *transmitter, enum notice notice, uint32_t sources,
+			uint32_t repeats, double start)
 {
 	const struct stream_front *front = &transmitter->front;
-	uint8_t frames[LINK_MAX_SOURCES][PREFIX_SIZE];
-	struct load load = { .frames = frames[0], .size = (size_t)front->count * PREFIX_SIZE };
+	uint8_t frames[LINK_MAX_SOURCES * PREFIX_SIZE];
+	struct load load = { .frames = frames, .overlaps = sources != EVERY_SOURCE };
 
 	for (uint32_t i = 0; i < front->count; i++) {
 		const struct prefix prefix =
 			prefix_of_notice(notice, front->stream, i, front->pictures[i]);
 
-		prefix_write(&prefix, frames[i]);
+		if (!(sources >> i & 1))
+			continue;
+		prefix_write(&prefix, frames + load.size);
+		load.size += PREFIX_SIZE;
 	}
 	if (!transport_has_datagrams(&transmitter->transport))
 		repeats = 1;
@@ -35,7 +40,7 @@ static bool add_notices(struct transmitter *transmitter, enum notice notice, uin
 
 static bool is_behind(const struct transmitter *transmitter)
 {
-	return pacer_lag(&transmitter->pacer, now()) > PACER_MAX_LAG;
+	return pacer_is_behind(&transmitter->pacer, now());
 }
 
 static bool is_busy(const struct transmitter *transmitter)
@@ -55,15 +60,26 @@ static int send_next(struct transmitter *transmitter, struct error *error)
 	r = size ? transport_send(&transmitter->transport, frame, size, error) : 1;
 	monitor_enter(&transmitter->monitor);
 	transmitter->is_sending = false;
-	transmitter->frames_lost += !r && size > PREFIX_SIZE;
+	transmitter->has_sent |= r > 0 && size > PREFIX_SIZE;
+	if (!r && size > PREFIX_SIZE && !transmitter->frames_lost++)
+		transmitter->first_loss = *error;
 	if (!is_busy(transmitter) || (was_behind && !is_behind(transmitter)))
 		control_wake(transmitter->control);
 	return r;
 }
 
+static int tell_of_absent(struct transmitter *transmitter, double time, struct error *error)
+{
+	transmitter->absent_due = time + SENDER_IDLE;
+	return add_notices(transmitter, NOTICE_IDLE, transmitter->front.absent, IDLE_REPEATS, time)
+		       ? 0
+		       : fail_memory(error);
+}
+
 static int step(struct transmitter *transmitter, struct error *error)
 {
 	const double time = now(), due = pacer_deadline(&transmitter->pacer);
+	const double absent_due = transmitter->front.absent ? transmitter->absent_due : INFINITY;
 	const double idle_due = transmitter->front.count && isinf(due)
 					? transmitter->pacer.idle_at + SENDER_IDLE
 					: INFINITY;
@@ -71,10 +87,13 @@ static int step(struct transmitter *transmitter, struct error *error)
 	if (time >= due)
 		return send_next(transmitter, error);
 	if (time >= idle_due)
-		return add_notices(transmitter, NOTICE_IDLE, IDLE_REPEATS, time)
+		return add_notices(transmitter, NOTICE_IDLE, EVERY_SOURCE, IDLE_REPEATS, time)
 			       ? 0
 			       : fail_memory(error);
-	monitor_wait(&transmitter->monitor, MIN(MIN(due, idle_due), time + TRANSMITTER_MAX_WAIT));
+	if (time >= absent_due)
+		return tell_of_absent(transmitter, time, error);
+	monitor_wait(&transmitter->monitor,
+		     MIN(MIN(due, MIN(idle_due, absent_due)), time + TRANSMITTER_MAX_WAIT));
 	return 0;
 }
 
@@ -127,6 +146,9 @@ int transmitter_queue(struct transmitter *transmitter, const struct load *loads,
 	monitor_enter(&transmitter->monitor);
 	for (uint32_t i = 0; added && i < count; i++)
 		added = pacer_add(&transmitter->pacer, &loads[i]);
+	/* A source is not idle until its last group has gone. */
+	if (front->absent & ~transmitter->front.absent)
+		transmitter->absent_due = transmitter->pacer.idle_at;
 	transmitter->front = *front;
 	monitor_notify(&transmitter->monitor);
 	monitor_leave(&transmitter->monitor);
@@ -139,12 +161,24 @@ int transmitter_close(struct transmitter *transmitter, enum notice notice, struc
 
 	monitor_enter(&transmitter->monitor);
 	added = add_notices(
-		transmitter, notice, CLOSING_REPEATS,
+		transmitter, notice, EVERY_SOURCE, CLOSING_REPEATS,
 		MAX(now(), transmitter->pacer.idle_at + pacer_lag(&transmitter->pacer, now())));
-	transmitter->front.count = 0;
+	transmitter->front.count = transmitter->front.absent = 0;
 	monitor_notify(&transmitter->monitor);
 	monitor_leave(&transmitter->monitor);
 	return added ? 0 : fail_memory(error);
+}
+
+int transmitter_check_sent(struct transmitter *transmitter, struct error *error)
+{
+	int r = 0;
+
+	monitor_enter(&transmitter->monitor);
+	if (transmitter->frames_lost && !transmitter->has_sent)
+		r = fail(error, ERROR_IO, "%s: nothing could be sent: %s",
+			 transmitter->transport.name, transmitter->first_loss.message);
+	monitor_leave(&transmitter->monitor);
+	return r;
 }
 
 void transmitter_finish_by(struct transmitter *transmitter, double deadline)

@@ -21,6 +21,7 @@ struct stream_front {
 	uint8_t stream;
 	uint32_t count;
 	uint32_t pictures[LINK_MAX_SOURCES];
+	uint32_t absent; /* a bit for each that has stalled while the others go on */
 };
 
 struct transmitter {
@@ -31,8 +32,11 @@ struct transmitter {
 	struct monitor monitor;
 	struct pacer pacer;
 	struct stream_front front; /* has no sources before the first load or after the last */
+	double absent_due;	   /* when receivers are next told of those that are absent */
 	bool is_sending;
+	bool has_sent;
 	uint64_t frames_lost;
+	struct error first_loss;
 };
 
 int transmitter_start(struct transmitter *transmitter, const struct transport *transport,
@@ -45,6 +49,9 @@ int transmitter_queue(struct transmitter *transmitter, const struct load *loads,
 
 /* Follows the loads with this notice for each source. A second call does nothing. */
 int transmitter_close(struct transmitter *transmitter, enum notice notice, struct error *error);
+
+/* Fails with the cause if link frames were tried and none has left the machine. */
+int transmitter_check_sent(struct transmitter *transmitter, struct error *error);
 
 /* As pacer_finish_by(). */
 void transmitter_finish_by(struct transmitter *transmitter, double deadline);

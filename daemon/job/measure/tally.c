@@ -20,6 +20,14 @@ void tally_add(struct tally *tally, const struct arrival *arrival,
 	tally->sum.bytes_usable += result->bytes_usable;
 }
 
+void tally_add_joined(struct tally *tally, const struct decode_result *result, uint32_t frames)
+{
+	tally->groups++;
+	tally->link_frames += frames;
+	tally->sum.packets += result->packets - MIN(result->packets_failed, result->packets);
+	tally->sum.substreams += result->substreams;
+}
+
 void tally_report(const struct tally *tally, json_t *report)
 {
 	report_count(report, "groups", tally->groups);

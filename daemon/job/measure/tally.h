@@ -18,6 +18,9 @@ struct tally {
 /* `result` is NULL for a group that could not be decoded. */
 void tally_add(struct tally *tally, const struct arrival *arrival,
 	       const struct decode_result *result);
+/* A group that was joined part-way. What it lacks is no damage. */
+void tally_add_joined(struct tally *tally, const struct decode_result *result, uint32_t frames);
+
 void tally_report(const struct tally *tally, json_t *report);
 
 /* `shown` has the frame counts, and `skipped` is the bytes that were not link frames. */

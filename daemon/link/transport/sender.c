@@ -115,31 +115,6 @@ static bool is_congestion(int number)
 	return number == EAGAIN || number == ENOBUFS;
 }
 
-int sender_send(struct transport *transport, const void *data, size_t size, struct error *error)
-{
-	struct datagram_sender *sender = &transport->datagram.sender;
-	int number = send_once(transport, data, size), earlier = 0;
-
-	for (int i = 1; i < ATTEMPTS && number && !is_congestion(number); i++) {
-		earlier = number == EINTR ? earlier : number;
-		number = send_once(transport, data, size);
-	}
-	if (is_lasting(number, size))
-		return fail(error, ERROR_IO, "%s: cannot send %zu bytes: %s", transport->name, size,
-			    strerror(number));
-	sender->is_congested = number == EAGAIN;
-	if (number) {
-		sender->evidence.lost = number;
-		return 0;
-	}
-	sender->evidence.went = true;
-	if (earlier == EMSGSIZE)
-		sender->has_met_mtu = true;
-	else if (earlier)
-		sender->evidence.refused = earlier;
-	return 1;
-}
-
 static const char *explain(const struct datagram_state *state, int number)
 {
 	if (number == ENODEV)
@@ -156,6 +131,32 @@ static const char *explain(const struct datagram_state *state, int number)
 	    !state->interface)
 		return "there is no route to the group; try ?iface=NAME";
 	return strerror(number);
+}
+
+int sender_send(struct transport *transport, const void *data, size_t size, struct error *error)
+{
+	struct datagram_sender *sender = &transport->datagram.sender;
+	int number = send_once(transport, data, size), earlier = 0;
+
+	for (int i = 1; i < ATTEMPTS && number && !is_congestion(number); i++) {
+		earlier = number == EINTR ? earlier : number;
+		number = send_once(transport, data, size);
+	}
+	if (is_lasting(number, size))
+		return fail(error, ERROR_IO, "%s: cannot send %zu bytes: %s", transport->name, size,
+			    strerror(number));
+	sender->is_congested = number == EAGAIN;
+	if (number) {
+		sender->evidence.lost = number;
+		error_format(error, ERROR_IO, "%s", explain(&transport->datagram, number));
+		return 0;
+	}
+	sender->evidence.went = true;
+	if (earlier == EMSGSIZE)
+		sender->has_met_mtu = true;
+	else if (earlier)
+		sender->evidence.refused = earlier;
+	return 1;
 }
 
 void sender_tend(struct transport *transport, double time)

@@ -48,8 +48,8 @@ struct transport transport_of(int fd, const char *name);
 
 bool transport_has_datagrams(const struct transport *transport);
 
-/* All of the bytes, or one datagram. Returns 1 if it went, 0 if the datagram was lost here, and an
- * error only for what can never pass. */
+/* All of the bytes, or one datagram. Returns 1 if it went, and 0 if the datagram was lost here,
+ * with the cause in `error`. It fails only for what can never pass. */
 int transport_send(struct transport *transport, const void *data, size_t size, struct error *error);
 
 /* Returns how many bytes came. It waits for bytes, and then 0 is their end. It does not wait for a

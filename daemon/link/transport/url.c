@@ -10,7 +10,7 @@
 
 #define VLC_PORT 1234 /* what it takes when the port after '@' is left out */
 
-struct reading {
+struct parser {
 	struct endpoint *endpoint;
 	url_resolver *resolver;
 };
@@ -37,7 +37,7 @@ static int take_zone(struct endpoint *endpoint, const char *zone, struct error *
 }
 
 /* `family` guides the search for a name. An address in numbers may be of either. */
-static int read_host(const struct reading *reading, char *text, int family,
+static int read_host(const struct parser *parser, char *text, int family,
 		     struct ip_address *address, struct error *error)
 {
 	const size_t length = strlen(text);
@@ -50,7 +50,7 @@ static int read_host(const struct reading *reading, char *text, int family,
 	zone = strchr(text, ':') ? strchr(text, '%') : NULL;
 	if (zone) {
 		*zone++ = '\0';
-		if (take_zone(reading->endpoint, zone, error) < 0)
+		if (take_zone(parser->endpoint, zone, error) < 0)
 			return error->code;
 	}
 	if (address_parse(text, address))
@@ -58,9 +58,9 @@ static int read_host(const struct reading *reading, char *text, int family,
 	if (strlen(text) > URL_MAX_HOST)
 		return fail(error, ERROR_OPTION, "a host's name can be at most %d bytes long",
 			    URL_MAX_HOST);
-	if (!text[0] || strpbrk(text, ":[]%@,=& ") || !reading->resolver)
+	if (!text[0] || strpbrk(text, ":[]%@,=& ") || !parser->resolver)
 		return fail(error, ERROR_OPTION, "'%s' is not an address", text);
-	return reading->resolver(text, family, address, reading->endpoint->interface, error);
+	return parser->resolver(text, family, address, parser->endpoint->interface, error);
 }
 
 /* Leaves the host in `text`. */
@@ -93,9 +93,9 @@ static bool has_port(const char *host)
 	return strstr(host, "]:") || (colon && colon == strrchr(host, ':'));
 }
 
-static int read_source(const struct reading *reading, char *text, struct error *error)
+static int read_source(const struct parser *parser, char *text, struct error *error)
 {
-	struct endpoint *endpoint = reading->endpoint;
+	struct endpoint *endpoint = parser->endpoint;
 	const struct ip_address *host = &endpoint->host;
 	const int family =
 		address_is_any(host) && host->family != AF_INET ? AF_UNSPEC : host->family;
@@ -107,7 +107,7 @@ static int read_source(const struct reading *reading, char *text, struct error *
 	if (has_port(text))
 		return fail(error, ERROR_OPTION, "a source is an address with no port, not '%s'",
 			    text);
-	if (read_host(reading, text, family, &source, error) < 0)
+	if (read_host(parser, text, family, &source, error) < 0)
 		return error_prefix(error, "source");
 	if (address_is_any(&source) || address_is_multicast(&source))
 		return fail(error, ERROR_OPTION,
@@ -119,29 +119,29 @@ static int read_source(const struct reading *reading, char *text, struct error *
 	return 0;
 }
 
-static int read_sources(const struct reading *reading, char *list, struct error *error)
+static int read_sources(const struct parser *parser, char *list, struct error *error)
 {
 	int r = 0;
 
 	while (r >= 0 && list)
-		r = read_source(reading, strsep(&list, ","), error);
+		r = read_source(parser, strsep(&list, ","), error);
 	return r;
 }
 
 /* Whichever of the two is in numbers decides the family of the other. */
-static int read_ends(const struct reading *reading, char *host, char *local, struct error *error)
+static int read_ends(const struct parser *parser, char *host, char *local, struct error *error)
 {
-	struct endpoint *endpoint = reading->endpoint;
+	struct endpoint *endpoint = parser->endpoint;
 	struct ip_address hint = { .family = AF_UNSPEC };
 
 	if (local)
 		address_parse(local, &hint);
-	if (host[0] && strcmp(host, "[]") != 0 &&
-	    read_host(reading, host, hint.family, &endpoint->host, error) < 0)
+	if (host[0] && strcmp(host, "[]") != 0 && strcmp(host, "*") != 0 &&
+	    read_host(parser, host, hint.family, &endpoint->host, error) < 0)
 		return error->code;
 	if (!local)
 		return 0;
-	if (read_host(reading, local, endpoint->host.family, &endpoint->local, error) < 0)
+	if (read_host(parser, local, endpoint->host.family, &endpoint->local, error) < 0)
 		return error_prefix(error, "localaddr");
 	if (address_is_multicast(&endpoint->local))
 		return fail(error, ERROR_OPTION,
@@ -152,8 +152,8 @@ static int read_ends(const struct reading *reading, char *host, char *local, str
 }
 
 /* `text` is what lies between the scheme and the query. */
-static int read_addresses(const struct reading *reading, char *text,
-			  const struct query_hosts *hosts, struct error *error)
+static int read_addresses(const struct parser *parser, char *text, const struct query_hosts *hosts,
+			  struct error *error)
 {
 	char *host = strsep(&text, "/"), *at = strchr(host, '@'), *source = NULL;
 	int r;
@@ -168,18 +168,18 @@ static int read_addresses(const struct reading *reading, char *text,
 	}
 	if (hosts->blocked && (source || hosts->sources))
 		return fail(error, ERROR_OPTION, "name the sources to take or to block, not both");
-	reading->endpoint->blocks_sources = hosts->blocked;
-	r = cut_port(host, at, &reading->endpoint->port, error);
+	parser->endpoint->blocks_sources = hosts->blocked;
+	r = cut_port(host, at, &parser->endpoint->port, error);
 	if (r >= 0)
-		r = read_ends(reading, host, hosts->local, error);
+		r = read_ends(parser, host, hosts->local, error);
 	if (r >= 0)
-		r = read_sources(reading, source, error);
-	return r < 0 ? r : read_sources(reading, hosts->sources ?: hosts->blocked, error);
+		r = read_sources(parser, source, error);
+	return r < 0 ? r : read_sources(parser, hosts->sources ?: hosts->blocked, error);
 }
 
 int url_parse(const char *text, url_resolver *resolver, struct url *url, struct error *error)
 {
-	const struct reading reading = { &url->endpoint, resolver };
+	const struct parser parser = { &url->endpoint, resolver };
 	char copy[URL_MAX], *query = copy + strlen(URL_SCHEME), *addresses;
 	struct query_hosts hosts;
 
@@ -192,7 +192,7 @@ int url_parse(const char *text, url_resolver *resolver, struct url *url, struct 
 	addresses = strsep(&query, "?");
 	if (url_query_parse(query, url, &hosts, error) < 0)
 		return error->code;
-	return read_addresses(&reading, addresses, &hosts, error);
+	return read_addresses(&parser, addresses, &hosts, error);
 }
 
 void endpoint_settle_receiver(struct endpoint *endpoint)

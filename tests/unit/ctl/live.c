@@ -68,8 +68,45 @@ Test(live, a_tune_that_makes_no_sense_is_refused_and_the_job_goes_on)
 	assert_contains(run_expect(ctl("tune", "box", "in.y4m", "--source=17"), 2)->err, "1 to 16");
 	assert_contains(run_expect(ctl("tune", "box", "in.y4m", "--gof=2"), 2)->err, "--wait");
 	assert_contains(run_expect(ctl("tune", "box", "absent.wvm"), 1)->err, "absent.wvm");
-	assert_contains(run_expect(ctl("tune", "box", url), 1)->err, "swap box source=N");
 	await_frames("box");
+}
+
+static const char *address_of(const char *job)
+{
+	return json_get_string(ctl_json("status", job), "address");
+}
+
+Test(live, a_receiver_is_tuned_within_the_port_that_it_holds)
+{
+	char every[32], taken[32];
+
+	snprintf(every, sizeof(every), "udp://*:%s", port);
+	snprintf(taken, sizeof(taken), "udp://127.0.0.2:%s", port);
+	ctl_ok("receive", url, "out.y4m", "--detach", "--name=box");
+	start_sender();
+	ctl_ok("tune", "box", every, "--wait");
+	cr_assert_str_eq(address_of("box"), every);
+	ctl_ok("tune", "box", url, "--wait");
+	ctl_ok("tune", "box", url, "--wait");
+
+	ctl_ok("receive", taken, "other.y4m", "--detach");
+	assert_contains(run_expect(ctl("tune", "box", every), 1)->err, "already in use");
+	cr_assert_str_eq(address_of("box"), url);
+	assert_contains(run_expect(ctl("tune", "box", url, "--source=17"), 2)->err, "1 to 16");
+	while (strcmp(json_get_string(ctl_json("status", "box"), "reception"), "good") != 0)
+		usleep(50000);
+}
+
+Test(live, a_tune_takes_the_timeout_of_its_url)
+{
+	struct run *receiver = ctl_start("receive", url, "out.y4m", "--name=box");
+	char silent[64];
+
+	start_sender();
+	await_frames("box");
+	snprintf(silent, sizeof(silent), "udp://127.0.0.1:%u?timeout=200000", free_udp_port());
+	ctl_ok("tune", "box", silent);
+	run_expect(run_wait(receiver), 0);
 }
 
 Test(live, an_interrupted_receiver_succeeds_and_reports)

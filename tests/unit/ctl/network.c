@@ -4,6 +4,9 @@
  * clock is made up, so a rule about seconds takes milliseconds. */
 #include "tests/support/network.h"
 
+#include <sched.h>
+#include <sys/mount.h>
+
 #include "base/text.h"
 #include "ctl/udp.h"
 #include "link/transport/transport.h"
@@ -399,6 +402,35 @@ Test(network, a_name_that_does_not_resolve_is_no_bad_usage)
 	assert_contains(
 		run_expect(ctl("receive", "udp://10.9.1.2:5004?timeout=100000", "out.y4m"), 1)->err,
 		"10.9.1.2 is not an address of this machine");
+	assert_contains(
+		run_expect(ctl("send", "in.y4m", "udp://127.0.0.1:5004?localaddr=lo"), 1)->err,
+		"iface=lo");
+	assert_contains(run_expect(ctl("send", "in.y4m", "udp://239.1.1.256:5004"), 2)->err,
+			"not an address");
+}
+
+Test(network, a_sender_that_could_send_nothing_fails_with_the_cause)
+{
+	network_new();
+	write_test_video("in.y4m", (struct wm_format[]){ test_format(32, 32, 1, 8) }, 2, 1);
+	assert_contains(
+		run_expect(ctl("send", "in.y4m", "udp://239.1.1.1:5004?iface=absent0", "--bpp=64"),
+			   1)
+			->err,
+		"nothing could be sent: the interface is not there");
+}
+
+Test(network, a_receiver_listens_on_whichever_of_a_names_addresses_is_its_own)
+{
+	static const char hosts[] = "fd00:1::77 box\n10.9.1.77 box\n10.9.1.2 box\n";
+
+	lay_cables(1);
+	file_write("hosts", hosts, strlen(hosts));
+	file_write("host.conf", "multi on\n", strlen("multi on\n"));
+	setenv("RESOLV_HOST_CONF", "host.conf", 1);
+	cr_assert(!unshare(CLONE_NEWNS) && !mount("none", "/", "none", MS_REC | MS_PRIVATE, NULL) &&
+		  !mount("hosts", "/etc/hosts", "none", MS_BIND, NULL));
+	cr_assert_str_eq(receiver_on("udp://box:5004").name, "udp://10.9.1.2:5004");
 }
 
 static void await_more_frames(const char *job)

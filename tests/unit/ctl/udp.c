@@ -48,7 +48,7 @@ static void assert_unicast_works(const char *host, int level, int hops_option, i
 	cr_assert_eq(socket_option(sender.fd, level, class_option), 0x88);
 	cr_assert_gt(socket_option(receiver.fd, SOL_SOCKET, SO_RCVBUF),
 		     socket_option(sender.fd, SOL_SOCKET, SO_RCVBUF));
-	cr_assert_eq(open_at(&rival, host, "", port, UDP_RECEIVER), ERROR_IO);
+	cr_assert_eq(open_at(&rival, host, "", port, UDP_RECEIVER), ERROR_IN_USE);
 	assert_contains(error.message, "already in use");
 }
 
@@ -90,6 +90,7 @@ Test(udp, what_one_end_cannot_do_is_named)
 		{ UDP_SENDER, "udp://127.0.0.2@127.0.0.1:5004", "only a receiver" },
 		{ UDP_SENDER, "udp://127.0.0.1:5004?pkt_size=9000", "64 to 8192" },
 		{ UDP_SENDER, "udp://[fe80::1]:5004", "needs a zone" },
+		{ UDP_SENDER, "udp://[::1]:5004?iface=lo&localaddr=::1", "would override iface" },
 		{ UDP_RECEIVER, "udp://127.0.0.1:5004?connect=1", "sources=" },
 		{ UDP_RECEIVER, "udp://127.0.0.1:5004?localport=5005", "localport differ" },
 		{ UDP_RECEIVER, "udp://127.0.0.1:5004?localaddr=127.0.0.2", "localaddr differ" },
@@ -126,5 +127,7 @@ Test(udp, another_scheme_or_none_is_named)
 			"srt:// is not supported");
 	assert_contains(run_expect(ctl("receive", "rtp://127.0.0.1:5004", "out.y4m"), 2)->err,
 			"rtp:// is not supported");
+	assert_contains(run_expect(ctl("send", "in.y4m", "udp:127.0.0.1:5004"), 2)->err,
+			"as udp://127.0.0.1:5004;");
 	assert_contains(run_expect(ctl("receive", "127.0.0.1:5004", "out.y4m"), 1)->err, "udp://");
 }

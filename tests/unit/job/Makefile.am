@@ -17,6 +17,7 @@ tests_unit_test_job_SOURCES = \
 	tests/unit/job/playout.c \
 	tests/unit/job/rig.c \
 	tests/unit/job/rig.h \
+	tests/unit/job/source-clock.c \
 	tests/unit/job/status.c \
 	tests/unit/job/swapper.c \
 	tests/unit/job/video-sink.c \

@@ -65,6 +65,7 @@ Test(control, refuses_a_tune_with_bad_options_or_an_input_that_cannot_be_read)
 		const char *key, *value, *message;
 	} cases[] = {
 		{ "/dev/null", O_RDONLY, "source", "0", "from 1 to 16" },
+		{ "/dev/null", O_RDONLY, "timeout", "0", "above 0" },
 		{ "/dev/null", O_RDONLY, "gof", "1", "no option 'gof'" },
 		{ "/dev/null", O_WRONLY, "source", "1", "not open for reading" },
 		{ "/dev/null", O_PATH, "source", "1", "not open for reading" },

@@ -84,6 +84,15 @@ Test(pacer, catches_up_after_a_stall_with_only_a_short_burst)
 	assert_same(sent_at[sent - FRAMES], 105);
 }
 
+Test(pacer, takes_more_after_a_pause_that_an_overlap_can_absorb)
+{
+	add(1, 1);
+	cr_assert(!pacer_is_behind(&pacer, 100.2) && pacer_is_behind(&pacer, 100.4));
+	pacer_release(&pacer);
+	add(1, 3);
+	cr_assert(!pacer_is_behind(&pacer, 101.5) && pacer_is_behind(&pacer, 103.4));
+}
+
 Test(pacer, finishes_by_a_deadline_without_a_burst)
 {
 	add(4, 1);

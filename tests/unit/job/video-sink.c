@@ -96,3 +96,16 @@ Test(video_sink, bounds_the_grey_that_a_stream_can_ask_for)
 	write_group("a");
 	cr_assert_eq(sink->stand_ins, PICTURE_MAX_GAP);
 }
+
+Test(video_sink, says_once_that_a_live_output_keeps_its_rate)
+{
+	struct wm_format format = content.format;
+
+	assert_ok(sink->ops->write_unit(sink, unit_at(&content, "a", 0), &error));
+	format.rate_num *= 2;
+	content = content_of_video(&format, NULL);
+	for (int i = 0; i < 2; i++)
+		assert_ok(sink->ops->write_unit(sink, unit_at(&content, "b", 0), &error));
+	cr_assert_eq(told_count("notice"), 1);
+	cr_assert(strstr(json_get_string(told_last("notice"), "message"), "left out or repeated"));
+}
