@@ -16,11 +16,14 @@ static bool can_bind(const struct addrinfo *candidate)
 	return probe >= 0 && !bind(probe, candidate->ai_addr, candidate->ai_addrlen);
 }
 
+/* Or the first of all, if none is. */
 static const struct addrinfo *first_own(const struct addrinfo *list)
 {
-	while (list && !can_bind(list))
-		list = list->ai_next;
-	return list;
+	const struct addrinfo *at = list;
+
+	while (!can_bind(at) && at->ai_next)
+		at = at->ai_next;
+	return can_bind(at) ? at : list;
 }
 
 static int explain_unresolved(const char *name, int reason, struct error *error)
@@ -44,7 +47,7 @@ static int resolve(const char *name, int family, bool prefers_own, struct ip_add
 	if (r)
 		return explain_unresolved(name, r, error);
 	/* They come sorted, with those that have a route first. */
-	chosen = (prefers_own ? first_own(found) : NULL) ?: found;
+	chosen = prefers_own ? first_own(found) : found;
 	*address = address_of_socket(chosen->ai_addr);
 	if (address_needs_zone(address) && !interface[0])
 		if_indextoname(((struct sockaddr_in6 *)chosen->ai_addr)->sin6_scope_id, interface);

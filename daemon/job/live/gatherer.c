@@ -12,8 +12,8 @@
 /* What one input has for the next batch. */
 struct portion {
 	struct capture_state held;
-	uint32_t count; /* of those units */
 	struct source_sample sample;
+	uint32_t count; /* of the units that it holds */
 	bool is_whole;
 };
 
