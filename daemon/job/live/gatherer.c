@@ -160,7 +160,9 @@ static void survey_all(struct gatherer *gatherer, const struct settings *setting
 static bool has_stalled(struct live_input *input, const struct portion *portion,
 			bool holds_others_up, double time)
 {
-	if (TAKE(input->last_count, portion->held.count) != portion->held.count || !holds_others_up)
+	const bool has_given = TAKE(input->last_count, portion->held.count) != portion->held.count;
+
+	if (!TAKE(input->holds_others_up, holds_others_up) || !holds_others_up || has_given)
 		input->quiet_since = time;
 	return time > input->quiet_since + SOURCE_ABSENT + input->view.content.unit_seconds;
 }

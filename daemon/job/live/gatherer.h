@@ -18,7 +18,8 @@ struct live_input {
 
 	uint32_t last_count; /* of the units that it held when last looked at */
 	double quiet_since;  /* while others were ready */
-	bool is_absent;	     /* it has stalled, and they go on without it */
+	bool holds_others_up;
+	bool is_absent; /* it has stalled, and they go on without it */
 };
 
 struct gatherer {
