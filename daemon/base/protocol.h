@@ -15,6 +15,7 @@
  *   started   {}: the options are good.
  *   swapped   {} or an error, in answer to a swap or a tune.
  *   tuned     {name}: the first picture from that input is out. It follows the tune's answer.
+ *   tune-failed  {name, message}: that input cannot be read, or is no stream.
  *   status    {properties: {any of the bus's Job1 properties from State down}}
  *   uses      {modules: [name]}: the modules that the job runs now.
  *   notice    {level, message}

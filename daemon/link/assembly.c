@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-#include "base/timing.h"
 #include "base/util.h"
 
 struct assembly *assembly_new(const struct prefix *prefix, double time)
@@ -110,8 +109,7 @@ void assembly_read_header(struct assembly *assembly, struct arrival *scratch, bo
 	assembly->packed->size = scratch->packed.size;
 	memcpy(assembly->packed->data, scratch->packed.data, scratch->packed.size);
 	assembly->timing = header->timing;
-	assembly->unit_seconds =
-		MIN(MAX(scratch->content.unit_seconds, UNIT_MIN_SECONDS), UNIT_MAX_SECONDS);
+	assembly->unit_seconds = content_period(&scratch->content);
 	assembly->frame_share = (double)header->frame_size / header->bytes;
 	note_arrival(assembly, assembly->prefix.index, assembly->first_heard);
 }

@@ -1,6 +1,7 @@
 /* The table of the types of content, and their limits. */
 #include "link/content.h"
 
+#include "base/timing.h"
 #include "base/util.h"
 
 /* Room on the link for noise, at rate 1/4 with two thirds parity. */
@@ -47,6 +48,11 @@ const char *content_unit_name(const struct content *content)
 const char *content_weight_name(const struct content *content)
 {
 	return types[content->type].weight_name;
+}
+
+double content_period(const struct content *content)
+{
+	return MIN(MAX(content->unit_seconds, UNIT_MIN_SECONDS), UNIT_MAX_SECONDS);
 }
 
 int content_check(const struct content *content, uint32_t units, struct error *error)

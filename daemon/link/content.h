@@ -27,6 +27,9 @@ struct content content_of_video(const struct wm_format *format, const struct vid
 const char *content_unit_name(const struct content *content);
 const char *content_weight_name(const struct content *content);
 
+/* A unit's length within the bounds of a clock that a forged header can neither stop nor spin. */
+double content_period(const struct content *content);
+
 /* Refuses what is impossible or past the limits, for groups of so many units. */
 int content_check(const struct content *content, uint32_t units, struct error *error);
 

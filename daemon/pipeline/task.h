@@ -31,6 +31,12 @@ struct encode_task {
 	} result;
 };
 
+/* Of its units in memory. */
+static inline uint64_t encode_task_size(const struct encode_task *task)
+{
+	return content_size(&task->content, task->prefix.pictures);
+}
+
 /* Unless they overlap, the groups of a batch take turns on the link, each for as long as its part
  * of the budgets. The worker needs that for the headers, and the job for sending. */
 static inline void encode_tasks_share_time(struct encode_task *tasks, uint32_t count)

@@ -214,12 +214,6 @@ void api_job_tuned(const struct job_process *job, const char *name)
 	emit(job, "Tuned", (const char *[]){ "s", NULL }, json_pack("[s]", name));
 }
 
-void api_job_tune_failed(const struct job_process *job, const char *name, const char *message)
-{
-	emit(job, "TuneFailed", (const char *[]){ "s", "s", NULL },
-	     json_pack("[ss]", name, message));
-}
-
 void api_job_finished(const struct job_process *job, const struct error *error,
 		      const json_t *report)
 {

@@ -24,9 +24,9 @@ void api_job_update(struct job_process *job, json_t *properties);
 void api_job_tell(const struct job_process *job, const char *signal, const char *topic,
 		  const char *message);
 
-/* Also announces that the object is going. `error` is NULL on success. */
 void api_job_tuned(const struct job_process *job, const char *name);
-void api_job_tune_failed(const struct job_process *job, const char *name, const char *message);
+
+/* Also announces that the object is going. `error` is NULL on success. */
 void api_job_finished(const struct job_process *job, const struct error *error,
 		      const json_t *report);
 

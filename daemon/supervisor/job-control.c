@@ -96,7 +96,8 @@ static void on_tuned(struct job_process *job, json_t *body)
 
 static void on_tune_failed(struct job_process *job, json_t *body)
 {
-	api_job_tune_failed(job, json_get_string(body, "name"), json_get_string(body, "message"));
+	api_job_tell(job, "TuneFailed", json_get_string(body, "name"),
+		     json_get_string(body, "message"));
 }
 
 static void on_status(struct job_process *job, json_t *body)

@@ -109,9 +109,9 @@ static int serve_damage(struct server *server, struct request *request, struct e
 				      ? (const double *)request->views[SENT].data + task->first_rate
 				      : NULL;
 
-	return chain_damage_mixed(&server->sets[ROLE_CHANNEL].chain, task,
-				  (const uint8_t *)request->views[INPUT].data + task->offset, rates,
-				  request->views[OUTPUT].data, request->views[OUTPUT].size, error);
+	return chain_damage(&server->sets[ROLE_CHANNEL].chain, task,
+			    (const uint8_t *)request->views[INPUT].data + task->offset, rates,
+			    request->views[OUTPUT].data, request->views[OUTPUT].size, error);
 }
 
 static int serve_decode(struct server *server, struct request *request, struct error *error)

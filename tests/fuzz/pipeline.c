@@ -167,7 +167,7 @@ static void receive_damaged(struct rig *rig, struct trip *trip)
 
 	channel_states_init(damage.states, tape_number(&rig->tape, UINT8_MAX),
 			    trip->task.result.code_rate);
-	require_ok(chain_damage(&trip->channel, &damage, trip->frames, frames,
+	require_ok(chain_damage(&trip->channel, &damage, trip->frames, NULL, frames,
 				SOFT_SIZE * damage.size, &error));
 	buffer_release(&trip->channel.scratch);
 	task.size = damage.result.size;

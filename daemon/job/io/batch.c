@@ -31,6 +31,5 @@ void batch_close_group(struct batch *batch)
 	struct encode_task *task = &batch->groups[batch->count++].task;
 
 	task->offset = batch->size;
-	batch->size +=
-		DIV_UP(content_size(&task->content, task->prefix.pictures), ALIGNMENT) * ALIGNMENT;
+	batch->size += DIV_UP(encode_task_size(task), ALIGNMENT) * ALIGNMENT;
 }

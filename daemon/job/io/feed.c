@@ -13,18 +13,13 @@ struct pace_change {
 	double weight_rate;
 };
 
-static bool is_pipe(const struct source *source)
-{
-	return source->ops->progress(source) < 0;
-}
-
 void feed_add(struct feed *feed, struct source *source)
 {
 	feed->inputs[feed->count++] =
 		(struct feed_input){ .source = source,
 				     .unit_seconds = source->content.unit_seconds,
 				     .weight_rate = source_weight_rate(source) };
-	feed->has_pipe |= is_pipe(source);
+	feed->has_pipe |= source_is_pipe(source);
 }
 
 int feed_open(struct feed *feed, const struct job *job, struct error *error)
@@ -105,21 +100,13 @@ static int follow_pace(struct feed *feed, struct feed_input *input, struct error
 	return 0;
 }
 
-static void pass_on_warnings(struct source *source)
-{
-	const char *warning;
-
-	while ((warning = source->ops->warning(source)))
-		job_warn("%s", warning);
-}
-
 /* Learns whether the input has another unit, and what that is like. */
 static int look_ahead(struct feed *feed, struct feed_input *input, struct error *error)
 {
 	struct source *source = input->source;
 	const int r = source->ops->next(source, error);
 
-	pass_on_warnings(source);
+	source_pass_on_warnings(source);
 	if (!r && !input->units)
 		return fail(error, ERROR_INPUT, "%s: it has no %s", source->name,
 			    content_unit_name(&source->content));
@@ -170,7 +157,7 @@ static int read_group(struct feed *feed, struct feed_input *input, uint32_t gof,
 	count = add_group(feed, input, gof, round, batch, error);
 	if (count < 0)
 		return count;
-	pass_on_warnings(input->source);
+	source_pass_on_warnings(input->source);
 	r = look_ahead(feed, input, error);
 	if (count)
 		batch->groups[batch->count - 1].task.prefix.last = input->ended;

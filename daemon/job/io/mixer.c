@@ -13,14 +13,14 @@ static double count_mixed(const struct settings *settings, const struct feed *fe
 {
 	const struct unit_lengths lengths = feed_unit_lengths(feed);
 	const struct latency_plan plan = latency_plan(settings, &lengths, 0);
-	const double batch = feed_rounds(settings) * settings->gof * lengths.longest;
 	double shortest = lengths.longest;
 
 	if (!plan.overlaps)
 		return 1;
 	for (uint32_t i = 0; i < feed->count; i++)
 		shortest = MIN(shortest, feed->inputs[i].source->content.unit_seconds);
-	return ceil(ceil(plan.spread / batch - ROUNDING) * batch / (settings->gof * shortest) -
+	return ceil(ceil(plan.spread / plan.length - ROUNDING) * plan.length /
+			    (settings->gof * shortest) -
 		    ROUNDING);
 }
 
@@ -71,15 +71,8 @@ int mixer_add(struct mixer *mixer, const struct settings *settings, const struct
 	if (claim_set(&mixer->claim, mixer->pacer.counts.bytes_waiting + coded->size, error) < 0)
 		return error->code;
 	for (uint32_t i = 0; i < batch->count; frames += coded->tasks[i++].result.bytes) {
-		const struct encode_task *task = &coded->tasks[i];
-		const struct load load = {
-			.frames = frames,
-			.size = task->result.bytes,
-			.start = batch->groups[i].start + task->timing.departure,
-			.seconds = task->timing.spread,
-			.frame_share = settings->frame_size / MAX((double)task->result.bytes, 1),
-			.overlaps = task->prefix.overlaps,
-		};
+		const struct load load =
+			latency_load(settings, &batch->groups[i], &coded->tasks[i], frames);
 
 		if (!pacer_add(&mixer->pacer, &load))
 			return fail_memory(error);

@@ -43,6 +43,19 @@ struct source_ops {
 int video_source_open(const struct job_file *file, const struct settings *settings,
 		      struct source **source, struct error *error);
 
+static inline bool source_is_pipe(const struct source *source)
+{
+	return source->ops->progress(source) < 0;
+}
+
+static inline void source_pass_on_warnings(struct source *source)
+{
+	const char *warning;
+
+	while ((warning = source->ops->warning(source)))
+		job_warn("%s", warning);
+}
+
 /* Its claim on a link that it shares. */
 static inline double source_weight_rate(const struct source *source)
 {

@@ -65,7 +65,7 @@ static int measure(struct job *job, struct exit_chart *state, const struct share
 		   struct error *error)
 {
 	const struct encode_task *sent = state->coded.tasks;
-	const uint64_t picture_bytes = content_size(&sent->content, sent->prefix.pictures);
+	const uint64_t picture_bytes = encode_task_size(sent);
 	const uint64_t bits =
 		(uint64_t)format_frame_samples(&sent->content.format) * sent->content.format.depth;
 	const struct worker_request request = {

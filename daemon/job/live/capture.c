@@ -8,11 +8,6 @@
 /* Beyond the units that are wanted. */
 #define MAX_READ_AHEAD (64u << 20)
 
-static bool is_pipe(const struct source *source)
-{
-	return source->ops->progress(source) < 0;
-}
-
 static size_t memory_of(const struct content *content)
 {
 	return sizeof(struct captured_unit) + content->unit_size;
@@ -22,9 +17,9 @@ static bool is_full(const struct capture *capture, const struct source *source)
 {
 	const double ahead = (double)capture->state.count - capture->wanted;
 
-	return ahead >= 0 &&
-	       (!is_pipe(source) || ahead * source->content.unit_seconds >= SOURCE_READ_AHEAD ||
-		ahead * (double)memory_of(&source->content) >= MAX_READ_AHEAD);
+	return ahead >= 0 && (!source_is_pipe(source) ||
+			      ahead * source->content.unit_seconds >= SOURCE_READ_AHEAD ||
+			      ahead * (double)memory_of(&source->content) >= MAX_READ_AHEAD);
 }
 
 /* Returns whether it had to wait. Reading ahead is given up if the user's memory has no room. */
@@ -52,14 +47,6 @@ static int await_room(struct capture *capture, const struct source *source, stru
 	}
 }
 
-static void pass_on_warnings(struct source *source)
-{
-	const char *warning;
-
-	while ((warning = source->ops->warning(source)))
-		job_warn("%s", warning);
-}
-
 /* Returns 1 once a unit has begun, or 0 at the end. */
 static int look_ahead(const struct capture *capture, struct source *source, struct error *error)
 {
@@ -70,7 +57,7 @@ static int look_ahead(const struct capture *capture, struct source *source, stru
 		if (r >= 0)
 			r = source->ops->next(source, error);
 	}
-	pass_on_warnings(source);
+	source_pass_on_warnings(source);
 	if (r > 0 && content_check(&source->content, 1, error) < 0)
 		return error_prefix(error, "%s", source->name);
 	return r;
@@ -107,7 +94,7 @@ static int read_unit(struct capture *capture, struct source *source, struct capt
 	made = malloc(memory_of(&source->content));
 	if (!made)
 		return fail_memory(error);
-	made->was_held = r || !is_pipe(source);
+	made->was_held = r || !source_is_pipe(source);
 	r = source->ops->read(source, made->data, 1, &made->content, error);
 	made->next = NULL;
 	made->arrival = now();
@@ -130,12 +117,12 @@ static int read_all(struct capture *capture, struct source *source, struct error
 		has_unit |= unit != NULL;
 		if (r < 0 || !has_unit)
 			break;
-		if (is_pipe(source))
+		if (source_is_pipe(source))
 			publish(capture, TAKE(unit, NULL), false);
 		r = look_ahead(capture, source, error);
 		publish(capture, unit, !r);
 	}
-	pass_on_warnings(source);
+	source_pass_on_warnings(source);
 	if (r >= 0 && !has_unit)
 		return fail(error, ERROR_INPUT, "%s: it has no %s", source->name,
 			    content_unit_name(&source->first));
@@ -149,11 +136,11 @@ static int open_source(struct capture *capture, struct source **source, struct e
 
 	if (r < 0)
 		return r;
-	if (job->settings.loop && is_pipe(*source))
+	if (job->settings.loop && source_is_pipe(*source))
 		return fail(error, ERROR_OPTION, "%s: a pipe cannot loop", capture->file->name);
 	monitor_enter(&capture->monitor);
 	capture->state.source = *source;
-	capture->state.is_pipe = is_pipe(*source);
+	capture->state.is_pipe = source_is_pipe(*source);
 	monitor_leave(&capture->monitor);
 	control_wake(&capture->job->control);
 	return 0;

@@ -44,7 +44,6 @@ const struct feed *gatherer_feed(struct gatherer *gatherer)
 						       .content = held.source->first };
 		if (held.count)
 			input->view.content = held.first->content;
-		feed->inputs[i].ended = held.has_ended && !held.count;
 	}
 	feed->count = gatherer->count;
 	return feed;
@@ -241,12 +240,11 @@ static int add_group(struct gatherer *gatherer, uint32_t source, struct portion 
 	capture_discard(&input->capture, count);
 
 	group->task.may_skip = *number && count < settings->gof;
-	group->task.prefix =
-		(struct prefix){ .last = portion->held.has_ended && !portion->held.count,
-				 .source = source,
-				 .stream = gatherer->stream,
-				 .pictures = count,
-				 .picture = *number & PICTURE_MASK };
+	group->task.prefix = (struct prefix){ .last = has_run_out(portion),
+					      .source = source,
+					      .stream = gatherer->stream,
+					      .pictures = count,
+					      .picture = *number & PICTURE_MASK };
 	*number += count;
 	input->media += count * content.unit_seconds;
 	group->end = offset + input->media;

@@ -64,7 +64,8 @@ struct latency_plan latency_plan(const struct settings *settings,
 	const double wanted = settings->latency > 0
 				      ? settings->latency
 				      : departure(settings, lengths, 0) + length + LATENCY_MARGIN;
-	struct latency_plan plan = { .departure = departure(settings, lengths, work),
+	struct latency_plan plan = { .length = length,
+				     .departure = departure(settings, lengths, work),
 				     .spread = length };
 
 	if (settings->latency > 0 &&
@@ -93,4 +94,18 @@ void latency_stamp(const struct latency_plan *plan, struct batch *batch)
 			.spread = plan->overlaps ? plan->spread : MIN(plan->spread, batch->seconds),
 		};
 	}
+}
+
+struct load latency_load(const struct settings *settings, const struct batch_group *group,
+			 const struct encode_task *task, const uint8_t *frames)
+{
+	return (struct load){
+		.frames = frames,
+		.size = task->result.bytes,
+		.start = group->start + task->timing.departure,
+		.seconds = task->timing.spread,
+		.frame_share = settings->frame_size / MAX((double)task->result.bytes, 1),
+		.overlaps = task->prefix.overlaps,
+		.units = task->prefix.pictures,
+	};
 }

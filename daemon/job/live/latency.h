@@ -4,10 +4,12 @@
 #define JOB_LIVE_LATENCY_H
 
 #include "job/io/feed.h"
+#include "job/live/pacer.h"
 
 /* In seconds from the time of a batch's first unit. */
 struct latency_plan {
 	double latency; /* more than was asked for, if that cannot be kept */
+	double length;	/* of a whole batch */
 	double departure;
 	double spread;
 	bool overlaps; /* the spread reaches into the next batches' */
@@ -24,5 +26,9 @@ struct latency_plan latency_plan(const struct settings *settings,
 /* Gives each of the batch's tasks its timing. A group's first link frame is then due
  * timing.departure after the group's start. */
 void latency_stamp(const struct latency_plan *plan, struct batch *batch);
+
+/* What a pacer gets of a group that was stamped, and then coded as `task` into `frames`. */
+struct load latency_load(const struct settings *settings, const struct batch_group *group,
+			 const struct encode_task *task, const uint8_t *frames);
 
 #endif

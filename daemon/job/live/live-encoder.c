@@ -100,24 +100,15 @@ int live_encoder_fit(struct live_encoder *encoder, struct error *error)
 
 static int make_loads(struct live_encoder *encoder, const struct batch *batch, struct error *error)
 {
-	const double frame_size = encoder->swapper.current.settings.frame_size;
+	const struct settings *settings = &encoder->swapper.current.settings;
 	struct load *loads = buffer_reserve(&encoder->load_memory, batch->count, sizeof(*loads));
 	const uint8_t *frames = encoder->coded.frames.data;
 
 	if (!loads)
 		return fail_memory(error);
-	for (uint32_t i = 0; i < batch->count; frames += loads[i++].size) {
-		const struct encode_task *task = &encoder->coded.tasks[i];
-
-		loads[i] = (struct load){ .frames = frames,
-					  .size = task->result.bytes,
-					  .start = batch->groups[i].start + task->timing.departure,
-					  .seconds = task->timing.spread,
-					  .frame_share =
-						  frame_size / MAX((double)task->result.bytes, 1),
-					  .overlaps = task->prefix.overlaps,
-					  .units = task->prefix.pictures };
-	}
+	for (uint32_t i = 0; i < batch->count; frames += loads[i++].size)
+		loads[i] =
+			latency_load(settings, &batch->groups[i], &encoder->coded.tasks[i], frames);
 	return 0;
 }
 
@@ -159,7 +150,6 @@ static void stamp(struct live_encoder *encoder, struct batch *batch)
 	const struct unit_lengths lengths = feed_unit_lengths(encoder->feed);
 	const struct latency_plan plan =
 		latency_plan(settings, &lengths, encoder->workload.seconds);
-	const double length = feed_rounds(settings) * settings->gof * lengths.longest;
 	const double work = recent_max_value(&encoder->workload.recent);
 	const bool is_over = settings->latency > 0 && plan.latency > settings->latency * NOTABLE;
 
@@ -167,12 +157,12 @@ static void stamp(struct live_encoder *encoder, struct batch *batch)
 		job_warn(
 			"the latency is %.3g s and not %g, since coding a group takes up to %.2g s",
 			plan.latency, settings->latency, encoder->workload.seconds);
-	if (work > length && !encoder->is_slow)
+	if (work > plan.length && !encoder->is_slow)
 		job_warn("coding %.2g s of video takes %.2g s, so the picture will stall; "
 			 "try a faster profile, or smaller pictures",
-			 length, work);
+			 plan.length, work);
 	encoder->has_warned = is_over;
-	encoder->is_slow = work > length;
+	encoder->is_slow = work > plan.length;
 	encoder->latency = plan.latency;
 	latency_stamp(&plan, batch);
 }

@@ -21,11 +21,6 @@ static struct playout_action wait_until(double deadline)
 	return (struct playout_action){ PLAYOUT_WAIT, 0, deadline };
 }
 
-static double period_of(const struct decoded_group *group)
-{
-	return MIN(MAX(group->content.unit_seconds, UNIT_MIN_SECONDS), UNIT_MAX_SECONDS);
-}
-
 /* Gives one of the stream's units its time, which is any number of the output's. */
 static struct playout_action spend(struct playout *playout, enum playout_verb verb, uint32_t index,
 				   double period, double pace)
@@ -156,7 +151,7 @@ static struct playout_action fill_pause(struct playout *playout, const struct de
 		playout->tick = MAX(time, group->times.due);
 	playout->next = group->picture;
 	playout->left = group->count;
-	playout->last_period = period_of(group);
+	playout->last_period = content_period(&group->content);
 	playout->last_length = group->count * playout->last_period;
 	playout->phase = PHASE_UNITS;
 	return go_on;

@@ -12,8 +12,8 @@
 #define EVERY_SOURCE UINT32_MAX
 
 /* These are called from inside the monitor. */
-static bool add_notices(struct transmitter *transmitter, enum notice notice, uint32_t sources,
-			uint32_t repeats, double start)
+static int add_notices(struct transmitter *transmitter, enum notice notice, uint32_t sources,
+		       uint32_t repeats, double start, struct error *error)
 {
 	const struct stream_front *front = &transmitter->front;
 	uint8_t frames[LINK_MAX_SOURCES * PREFIX_SIZE];
@@ -33,9 +33,9 @@ static bool add_notices(struct transmitter *transmitter, enum notice notice, uin
 	for (uint32_t i = 0; front->count && i < repeats; i++) {
 		load.start = start + SENDER_END_SECONDS * i / repeats;
 		if (!pacer_add(&transmitter->pacer, &load))
-			return false;
+			return fail_memory(error);
 	}
-	return true;
+	return 0;
 }
 
 static bool is_behind(const struct transmitter *transmitter)
@@ -71,9 +71,8 @@ static int send_next(struct transmitter *transmitter, struct error *error)
 static int tell_of_absent(struct transmitter *transmitter, double time, struct error *error)
 {
 	transmitter->absent_due = time + SENDER_IDLE;
-	return add_notices(transmitter, NOTICE_IDLE, transmitter->front.absent, IDLE_REPEATS, time)
-		       ? 0
-		       : fail_memory(error);
+	return add_notices(transmitter, NOTICE_IDLE, transmitter->front.absent, IDLE_REPEATS, time,
+			   error);
 }
 
 static int step(struct transmitter *transmitter, struct error *error)
@@ -87,9 +86,8 @@ static int step(struct transmitter *transmitter, struct error *error)
 	if (time >= due)
 		return send_next(transmitter, error);
 	if (time >= idle_due)
-		return add_notices(transmitter, NOTICE_IDLE, EVERY_SOURCE, IDLE_REPEATS, time)
-			       ? 0
-			       : fail_memory(error);
+		return add_notices(transmitter, NOTICE_IDLE, EVERY_SOURCE, IDLE_REPEATS, time,
+				   error);
 	if (time >= absent_due)
 		return tell_of_absent(transmitter, time, error);
 	monitor_wait(&transmitter->monitor,
@@ -157,16 +155,17 @@ int transmitter_queue(struct transmitter *transmitter, const struct load *loads,
 
 int transmitter_close(struct transmitter *transmitter, enum notice notice, struct error *error)
 {
-	bool added;
+	int r;
 
 	monitor_enter(&transmitter->monitor);
-	added = add_notices(
+	r = add_notices(
 		transmitter, notice, EVERY_SOURCE, CLOSING_REPEATS,
-		MAX(now(), transmitter->pacer.idle_at + pacer_lag(&transmitter->pacer, now())));
+		MAX(now(), transmitter->pacer.idle_at + pacer_lag(&transmitter->pacer, now())),
+		error);
 	transmitter->front.count = transmitter->front.absent = 0;
 	monitor_notify(&transmitter->monitor);
 	monitor_leave(&transmitter->monitor);
-	return added ? 0 : fail_memory(error);
+	return r;
 }
 
 int transmitter_check_sent(struct transmitter *transmitter, struct error *error)

@@ -28,15 +28,10 @@ static struct flying_group *find(const struct flight *flight, const struct prefi
 	return group;
 }
 
-static uint64_t unit_bytes(const struct encode_task *task)
-{
-	return content_size(&task->content, task->prefix.pictures);
-}
-
 static int add_group(struct flight *flight, const struct encode_task *task, uint64_t first_unit,
 		     const uint8_t *units, struct error *error)
 {
-	const uint64_t size = unit_bytes(task);
+	const uint64_t size = encode_task_size(task);
 	struct flying_group *group;
 
 	if (claim_set(&flight->claim, flight->claim.bytes + size, error) < 0)
@@ -159,7 +154,7 @@ int flight_receive(struct flight *flight, struct worker *worker, struct stage_li
 void flight_drop(struct flight *flight)
 {
 	struct flying_group *oldest = TAILQ_FIRST(&flight->groups);
-	const uint64_t left = flight->claim.bytes - unit_bytes(&oldest->task);
+	const uint64_t left = flight->claim.bytes - encode_task_size(&oldest->task);
 	struct error ignored;
 
 	frame_queue_drop(&flight->queue, flight->kept);

@@ -93,15 +93,10 @@ static uint64_t capped(const struct encode_task *task, double bytes)
 	return (uint64_t)MIN(bytes, (double)most);
 }
 
-static uint64_t unit_bytes(const struct encode_task *task)
-{
-	return content_size(&task->content, task->prefix.pictures);
-}
-
 /* However large the budget, coded units are not much larger than plain ones. */
 static uint64_t link_memory(const struct encode_task *task)
 {
-	return LINK_COPIES * MIN(task->budget, unit_bytes(task));
+	return LINK_COPIES * MIN(task->budget, encode_task_size(task));
 }
 
 int encoding_check(struct worker *worker, const struct configuration *configuration,
@@ -126,7 +121,8 @@ int encoding_check(struct worker *worker, const struct configuration *configurat
 			capped(&task, allowance(settings, &task, weight_of(&task) / weight_rate));
 		r = content_check(&task.content, settings->gof, error);
 		if (r >= 0)
-			r = worker_expect(worker, unit_bytes(&task), link_memory(&task), error);
+			r = worker_expect(worker, encode_task_size(&task), link_memory(&task),
+					  error);
 		if (r >= 0)
 			r = worker_run(worker, &request, error);
 	}
@@ -214,7 +210,7 @@ static int expect(struct worker *worker, const struct batch *batch, const struct
 	uint64_t largest = 0, other = batch->size;
 
 	for (uint32_t i = 0; i < batch->count; i++) {
-		largest = MAX(largest, unit_bytes(&tasks[i]));
+		largest = MAX(largest, encode_task_size(&tasks[i]));
 		other += link_memory(&tasks[i]);
 	}
 	return worker_expect(worker, largest, other, error);

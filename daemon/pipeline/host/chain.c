@@ -177,8 +177,8 @@ static int damage_frame(struct chain *chain, struct channel_task *task, const st
 	return 0;
 }
 
-int chain_damage_mixed(struct chain *chain, struct channel_task *task, const uint8_t *in,
-		       const double *rates, uint8_t *out, size_t capacity, struct error *error)
+int chain_damage(struct chain *chain, struct channel_task *task, const uint8_t *in,
+		 const double *rates, uint8_t *out, size_t capacity, struct error *error)
 {
 	struct frame frame;
 	size_t offset = 0;
@@ -193,10 +193,4 @@ int chain_damage_mixed(struct chain *chain, struct channel_task *task, const uin
 		r = damage_frame(chain, task, &frame, out, capacity, error);
 	}
 	return r;
-}
-
-int chain_damage(struct chain *chain, struct channel_task *task, const uint8_t *in, uint8_t *out,
-		 size_t capacity, struct error *error)
-{
-	return chain_damage_mixed(chain, task, in, NULL, out, capacity, error);
 }

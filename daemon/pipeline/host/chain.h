@@ -26,12 +26,9 @@ int chain_describe(const struct chain *chain, uint32_t frames, double code_rate,
 int chain_damage_body(struct chain *chain, struct wm_channel_state *states,
 		      struct wm_link_frame *frame, bool *soft, struct error *error);
 
-/* Damages link frames laid end to end. `out` needs eight times their size if the chain is soft. */
-int chain_damage(struct chain *chain, struct channel_task *task, const uint8_t *in, uint8_t *out,
-		 size_t capacity, struct error *error);
-
-/* The same with a code rate for each frame, unless `rates` is NULL. */
-int chain_damage_mixed(struct chain *chain, struct channel_task *task, const uint8_t *in,
-		       const double *rates, uint8_t *out, size_t capacity, struct error *error);
+/* Damages link frames laid end to end. `out` needs eight times their size if the chain is soft.
+ * `rates` has a code rate for each frame, or is NULL. */
+int chain_damage(struct chain *chain, struct channel_task *task, const uint8_t *in,
+		 const double *rates, uint8_t *out, size_t capacity, struct error *error);
 
 #endif
