@@ -141,12 +141,6 @@ FEC(sound, "family", NO_FLAW, travelling);
 FEC(twin, "family", NO_FLAW, travelling);
 FEC(cousin, "family", OTHER_FORMAT, travelling);
 
-static int32_t describe_channel(UNUSED void *self, UNUSED uint32_t frames, UNUSED double code_rate,
-				UNUSED struct wm_conditions *conditions)
-{
-	return 0;
-}
-
 static int32_t damage(UNUSED void *self, UNUSED struct wm_channel_state *state,
 		      struct wm_link_frame *const *frames, uint32_t count)
 {
@@ -155,7 +149,7 @@ static int32_t damage(UNUSED void *self, UNUSED struct wm_channel_state *state,
 	return 0;
 }
 
-static const struct wm_channel_ops channel_ops = { sizeof(channel_ops), describe_channel, damage };
+static const struct wm_channel_ops channel_ops = { sizeof(channel_ops), describe_clean, damage };
 
 static const struct wm_algorithm dirty = { .struct_size = sizeof(dirty),
 					   .kind = WM_KIND_CHANNEL,

@@ -39,18 +39,6 @@ static int32_t describe_code(UNUSED void *self, uint32_t index, struct wm_code *
 	return 0;
 }
 
-static uint32_t coded_bits(UNUSED void *self, UNUSED uint32_t code, uint32_t size)
-{
-	return 8 * size;
-}
-
-static int32_t encode(UNUSED void *self, struct wm_packet *const *packets, uint32_t count)
-{
-	for (uint32_t i = 0; i < count; i++)
-		memcpy(packets[i]->bits, packets[i]->data, packets[i]->size);
-	return 0;
-}
-
 static void slice(struct wm_packet *packet)
 {
 	memset(packet->data, 0, packet->size);
@@ -76,8 +64,8 @@ static int32_t decode(void *self, struct wm_packet *const *packets, uint32_t cou
 
 static const struct wm_fec_ops fec_ops = { .struct_size = sizeof(fec_ops),
 					   .code = describe_code,
-					   .coded_bits = coded_bits,
-					   .encode = encode,
+					   .coded_bits = uncoded_bits,
+					   .encode = encode_uncoded,
 					   .decode = decode };
 
 static const struct wm_algorithm slicer = { SPECIMEN_FIELDS(FEC, "slicer", &fec_ops),
@@ -86,12 +74,6 @@ static const struct wm_algorithm slicer = { SPECIMEN_FIELDS(FEC, "slicer", &fec_
 static const struct wm_algorithm undeclared = { SPECIMEN_FIELDS(FEC, "undeclared", &fec_ops),
 						.params = params, .param_count = ARRAY_SIZE(params),
 						.create = create, .destroy = free };
-
-static int32_t describe_channel(UNUSED void *self, UNUSED uint32_t frames, UNUSED double code_rate,
-				UNUSED struct wm_conditions *conditions)
-{
-	return 0;
-}
 
 static int32_t halve(UNUSED void *self, UNUSED struct wm_channel_state *state,
 		     struct wm_link_frame *const *frames, uint32_t count)
@@ -102,7 +84,7 @@ static int32_t halve(UNUSED void *self, UNUSED struct wm_channel_state *state,
 	return 0;
 }
 
-static const struct wm_channel_ops channel_ops = { sizeof(channel_ops), describe_channel, halve };
+static const struct wm_channel_ops channel_ops = { sizeof(channel_ops), describe_clean, halve };
 static const struct wm_algorithm halver = { SPECIMEN_FIELDS(CHANNEL, "halver", &channel_ops),
 					    .offers = WM_TRAIT_SOFT_VALUES,
 					    .needs = WM_TRAIT_SOFT_VALUES };

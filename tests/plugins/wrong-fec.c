@@ -9,18 +9,6 @@ static int32_t describe(UNUSED void *self, uint32_t index, struct wm_code *code)
 	return index ? -ENOENT : 0;
 }
 
-static uint32_t coded_bits(UNUSED void *self, UNUSED uint32_t code, uint32_t size)
-{
-	return 8 * size;
-}
-
-static int32_t encode(UNUSED void *self, struct wm_packet *const *packets, uint32_t count)
-{
-	for (uint32_t i = 0; i < count; i++)
-		memcpy(packets[i]->bits, packets[i]->data, packets[i]->size);
-	return 0;
-}
-
 static int32_t decode(UNUSED void *self, struct wm_packet *const *packets, uint32_t count)
 {
 	for (uint32_t i = 0; i < count; i++) {
@@ -30,6 +18,7 @@ static int32_t decode(UNUSED void *self, struct wm_packet *const *packets, uint3
 	return 0;
 }
 
-static const struct wm_fec_ops ops = { sizeof(ops), describe, coded_bits, NULL, encode, decode };
+static const struct wm_fec_ops ops = { sizeof(ops), describe,	    uncoded_bits,
+				       NULL,	    encode_uncoded, decode };
 
 WRONG_MODULE(FEC, &ops, 0);

@@ -85,12 +85,7 @@ Test(clock, a_source_that_stalls_is_filled_with_repeats_and_is_no_loss)
 
 	bus_start();
 	station_open(&station);
-	station.sender = run_start(
-		ARGV("bash", "-c",
-		     ("\"$0\" send <(cat in.y4m; until [ -e resume ]; do sleep 0.05; done; "
-		      "while tail -n +2 in.y4m; do :; done) \"$1\" --name tx --gof 8 --bpp 12"),
-		     build_path("wavemendctl"), station.url),
-		-1, -1);
+	station_play_pipes(&station, "<(cat in.y4m; await resume; again)", "--gof 8 --bpp 12");
 	await_text("rx", "reception", "stalled");
 	while (job_number("rx", "frames_repeated") < 2 * RATE)
 		usleep(100000);
@@ -111,14 +106,10 @@ Test(clock, a_source_that_stalls_holds_up_no_other)
 	station_open(&station);
 	await_text("rx", "kind", "receive");
 	ctl_ok("swap", "rx", "source=2");
-	station.sender = run_start(ARGV("bash", "-c",
-					("again() { while tail -n +2 in.y4m; do :; done; }; "
-					 "exec \"$0\" send <(cat in.y4m; again) "
-					 "<(head -n 1 in.y4m; sleep 0.3; tail -n +2 in.y4m; "
-					 "until [ -e resume ]; do sleep 0.05; done; again) "
-					 "\"$1\" --name tx --gof 8 --bpp 12"),
-					build_path("wavemendctl"), station.url),
-				   -1, -1);
+	station_play_pipes(&station,
+			   "<(cat in.y4m; again) "
+			   "<(head -n 1 in.y4m; sleep 0.3; tail -n +2 in.y4m; await resume; again)",
+			   "--gof 8 --bpp 12");
 	run_await(station.sender, "the other sources go on without it");
 	for (const double sent = job_number("tx", "frames");
 	     job_number("tx", "frames") < sent + 3 * RATE;)

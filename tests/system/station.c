@@ -76,6 +76,19 @@ void station_play(struct station *station, const char *const *options)
 	await_fresh_frames(1);
 }
 
+void station_play_pipes(struct station *station, const char *operands, const char *options)
+{
+	char script[512];
+
+	snprintf(script, sizeof(script),
+		 "again() { while tail -n +2 in.y4m; do :; done; }; "
+		 "await() { until [ -e \"$1\" ]; do sleep 0.05; done; }; "
+		 "exec \"$0\" send %s \"$1\" --name tx %s",
+		 operands, options);
+	station->sender = run_start(
+		ARGV("bash", "-c", script, build_path("wavemendctl"), station->url), -1, -1);
+}
+
 struct station station_play_faulty(const char *const *options)
 {
 	struct station station;

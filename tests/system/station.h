@@ -17,6 +17,10 @@ struct station {
 void station_open(struct station *station);
 void station_play(struct station *station, const char *const *options);
 
+/* In place of that: `operands` and `options` are words for bash, in which `again` repeats the
+ * clip's frames for ever and `await FILE` waits for one. */
+void station_play_pipes(struct station *station, const char *operands, const char *options);
+
 /* Starts the bus too, with the module faulty.so. */
 struct station station_play_faulty(const char *const *options);
 

@@ -6,18 +6,7 @@
 
 SCRATCH_SUITE(swap, 1800);
 
-static struct station start(const char *const *options)
-{
-	struct station station;
-
-	bus_start();
-	bus_add_module("tests/plugins/faulty.so");
-	station_open(&station);
-	station_play(&station, options);
-	return station;
-}
-
-#define start_plain() start((const char *const[]){ NULL })
+#define start_plain() station_play_faulty((const char *const[]){ NULL })
 
 Test(swap, the_receiver_follows_every_kind_of_change_and_no_frame_is_lost)
 {
@@ -63,8 +52,8 @@ static double stray_share(const struct clip *clip, uint32_t frame)
 Test(swap, a_receiver_changes_its_source_model_while_it_plays)
 {
 	static const char *const models[] = { "mrf3d", "none", "pixel", "none", "mrf3d" };
-	struct station station = start(ARGV("--profile", "uncompressed", "--bpp", "unlimited",
-					    "--channel", "awgn:ebn0=0"));
+	struct station station = station_play_faulty(ARGV("--profile", "uncompressed", "--bpp",
+							  "unlimited", "--channel", "awgn:ebn0=0"));
 	AUTO_CLIP struct clip out = { 0 };
 	uint32_t repeated, turns = 0;
 	char swap[32];
@@ -133,12 +122,8 @@ Test(swap, a_longer_group_with_a_lower_rate_holds_when_the_input_is_a_pipe)
 
 	bus_start();
 	station_open(&station);
-	station.sender = run_start(
-		ARGV("bash", "-c",
-		     ("\"$0\" send <(cat in.y4m; while tail -n +2 in.y4m; do :; done) \"$1\" "
-		      "--name tx --gof 1 --bpp 12 --partitioner erc:substreams=1"),
-		     build_path("wavemendctl"), station.url),
-		-1, -1);
+	station_play_pipes(&station, "<(cat in.y4m; again)",
+			   "--gof 1 --bpp 12 --partitioner erc:substreams=1");
 	await_fresh_frames(1);
 	assert_contains(run_expect(ctl("swap", "tx", "bpp=0.5"), 1)->err, "too small");
 	ctl_ok("swap", "tx", "gof=32", "bpp=0.5");
@@ -192,9 +177,9 @@ Test(swap, a_receiver_that_lacks_a_plugin_says_which_and_holds_the_picture)
 
 Test(swap, the_receiver_measures_the_link)
 {
-	struct station station =
-		start(ARGV("--frame-size", "128", "--bpp", "40", "--profile", "erc", "--erasure",
-			   "rs:parity=0.5", "--channel", "erasure:loss=0.25+bsc:ber=0.01"));
+	struct station station = station_play_faulty(
+		ARGV("--frame-size", "128", "--bpp", "40", "--profile", "erc", "--erasure",
+		     "rs:parity=0.5", "--channel", "erasure:loss=0.25+bsc:ber=0.01"));
 	uint32_t repeated;
 
 	await_fresh_frames(75);
@@ -312,7 +297,7 @@ Test(swap, swaps_and_reloads_by_the_hundred_lose_no_frame_and_leak_nothing)
 
 Test(swap, overwriting_a_module_harms_nothing_and_reload_moves_jobs_to_the_new_code)
 {
-	struct station station = start(ARGV("--fec", "faulty"));
+	struct station station = station_play_faulty(ARGV("--fec", "faulty"));
 	uint32_t repeated;
 
 	file_write("daemon/plugins/faulty.so", "not a module", 12);
