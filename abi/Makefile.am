@@ -12,6 +12,7 @@ abi_HEADERS = \
 	abi/wavemend/mrf.h \
 	abi/wavemend/param.h \
 	abi/wavemend/partitioner.h \
+	abi/wavemend/payload.h \
 	abi/wavemend/plugin.h \
 	abi/wavemend/transform.h \
 	abi/wavemend/volume.h

@@ -5,6 +5,7 @@
 #include <wavemend/entropy.h>
 #include <wavemend/erasure.h>
 #include <wavemend/fec.h>
+#include <wavemend/payload.h>
 
 /* The room that one group has on the link, prefixes and header already paid for, and what
  * protection costs and buys there. Call back from the allocator's own thread only. */
@@ -42,6 +43,12 @@ struct wm_source {
 	uint32_t embedded; /* 0: a substream is of no use unless all of it is sent */
 	const struct wm_substream *const *substreams;
 	uint64_t samples; /* in the group, all planes */
+
+	/* Since ABI 1.1: the sizes of a payload's ranks, which lie end to end at the start of the
+	 * first substream; zeros if there is none. A payload alone is one substream, with a point
+	 * at the end of each rank, and is embedded only if the link may be too small for it. Beside
+	 * pictures it is their sound, and leads. */
+	uint32_t ranks[WM_RANKS];
 };
 
 /* So many consecutive full packets of a substream use this code. */

@@ -27,7 +27,7 @@
 #include <stdint.h>
 
 #define WM_ABI_MAJOR 1
-#define WM_ABI_MINOR 0
+#define WM_ABI_MINOR 1
 
 #define WM_MAX_PLANES	  3
 #define WM_MAX_FRAMES	  32   /* in a group */

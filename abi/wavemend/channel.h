@@ -24,6 +24,11 @@ struct wm_conditions {
 	double burst_bits;   /* mean length of a burst */
 	double esn0; /* Es/N0 as a ratio, if the channel is Gaussian with soft values; else 0 */
 	struct wm_loss losses[WM_MAX_LOSSES];
+
+	/* Since ABI 1.1. Where `losses` spans links from good to bad: the good end alone, through
+	 * which all of a payload must arrive. With a count of 0, that goes for all of `losses`. */
+	uint32_t sure_count;
+	struct wm_loss sure[WM_MAX_LOSSES];
 };
 
 /* All that a channel remembers. The host keeps it, so that a run can be repeated, or go on in

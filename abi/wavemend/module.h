@@ -15,6 +15,7 @@ enum wm_kind {
 	WM_KIND_CHANNEL,
 	WM_KIND_CONCEAL,
 	WM_KIND_MRF,
+	WM_KIND_PAYLOAD,
 };
 
 /* What a stage offers the others, or needs from them. The host refuses a pipeline in which

@@ -10,6 +10,7 @@
 #include <wavemend/fec.h>
 #include <wavemend/mrf.h>
 #include <wavemend/partitioner.h>
+#include <wavemend/payload.h>
 #include <wavemend/transform.h>
 
 #endif

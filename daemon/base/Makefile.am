@@ -2,6 +2,8 @@ noinst_LIBRARIES += libbase.a
 libbase_a_SOURCES = \
 	daemon/base/buffer.c \
 	daemon/base/buffer.h \
+	daemon/base/chunks.c \
+	daemon/base/chunks.h \
 	daemon/base/error.c \
 	daemon/base/error.h \
 	daemon/base/format.c \

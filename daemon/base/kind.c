@@ -3,25 +3,30 @@
 
 #include <string.h>
 
+#define PICTURE_STAGE (KIND_STAGE | KIND_DECODES | KIND_PICTURES)
+
 static const struct {
 	const char *name;
 	unsigned int flags;
 } kinds[KIND_COUNT] = {
-	[WM_KIND_TRANSFORM] = { "transform", KIND_STAGE | KIND_DECODES | KIND_ESSENTIAL },
-	[WM_KIND_PARTITIONER] = { "partitioner", KIND_STAGE | KIND_DECODES },
-	[WM_KIND_ENTROPY] = { "entropy", KIND_STAGE | KIND_DECODES | KIND_ESSENTIAL },
+	[WM_KIND_TRANSFORM] = { "transform", PICTURE_STAGE | KIND_ESSENTIAL },
+	[WM_KIND_PARTITIONER] = { "partitioner", PICTURE_STAGE },
+	[WM_KIND_ENTROPY] = { "entropy", PICTURE_STAGE | KIND_ESSENTIAL },
 	[WM_KIND_ALLOCATOR] = { "allocator", KIND_STAGE },
 	[WM_KIND_ERASURE] = { "erasure", KIND_STAGE | KIND_DECODES },
 	[WM_KIND_FEC] = { "fec", KIND_STAGE | KIND_DECODES | KIND_ESSENTIAL },
 	[WM_KIND_CHANNEL] = { "channel", KIND_CHAINED },
-	[WM_KIND_CONCEAL] = { "conceal", KIND_STAGE | KIND_DECODES | KIND_RECEIVERS_CHOICE },
-	[WM_KIND_MRF] = { "mrf", KIND_STAGE | KIND_DECODES | KIND_RECEIVERS_CHOICE },
+	[WM_KIND_CONCEAL] = { "conceal", PICTURE_STAGE | KIND_RECEIVERS_CHOICE },
+	[WM_KIND_MRF] = { "mrf", PICTURE_STAGE | KIND_RECEIVERS_CHOICE },
+	[WM_KIND_PAYLOAD] = { "payload", KIND_STAGE | KIND_DECODES },
 };
 
 const char *const trait_names[TRAIT_COUNT] = {
 	"pixels",     "coefficients", "embedded",    "partitioned",
 	"bit-planes", "soft-output",  "soft-values", "narrow",
 };
+
+const char *const rank_names[WM_RANKS] = { "essential", "key", "reference", "disposable", "bulk" };
 
 const char *const rule_names[RULE_COUNT] = {
 	"contract", "parameters", "determinism", "concurrency", "agreement",

@@ -3,17 +3,18 @@
 #define BASE_KIND_H
 
 #include <stdbool.h>
-#include <wavemend/module.h>
+#include <wavemend/payload.h>
 
-#define KIND_COUNT  (WM_KIND_MRF + 1)
+#define KIND_COUNT  (WM_KIND_PAYLOAD + 1)
 #define TRAIT_COUNT 8
 
 enum kind_flag {
 	KIND_STAGE = 1 << 0,		/* a pipeline has one at most, and its header names it */
-	KIND_ESSENTIAL = 1 << 1,	/* a stage that no pipeline does without */
+	KIND_ESSENTIAL = 1 << 1,	/* a stage that its pipeline cannot do without */
 	KIND_DECODES = 1 << 2,		/* a stage that a receiver runs too */
 	KIND_RECEIVERS_CHOICE = 1 << 3, /* leaves no trace in the stream, so any will do */
 	KIND_CHAINED = 1 << 4,		/* several act in turn on the link, outside the pipeline */
+	KIND_PICTURES = 1 << 5,		/* a stage that a pipeline for a payload alone lacks */
 };
 
 const char *kind_name(enum wm_kind kind);
@@ -27,6 +28,8 @@ bool kind_is(enum wm_kind kind, unsigned int flags);
 
 /* By bit number. */
 extern const char *const trait_names[TRAIT_COUNT];
+
+extern const char *const rank_names[WM_RANKS];
 
 /* In the order in which `wavemendctl check` tries them. Only the last needs a second driver. */
 enum rule {

@@ -84,7 +84,7 @@ OPTION("source", "N", "programme to decode, from 1",
 OPTION("drop-substream", "N", "discard it, from 1; repeatable",
        SUBSTREAMS(dropped),
        .takers = JOBS_DECODING | JOB_SIMULATE, .repeat = REPEAT_LISTS, .rank = 24)
-OPTION("container", "NAME", "y4m, pgm, raw, or the same as the source",
+OPTION("container", "NAME", "y4m, pgm, raw, matroska, nut, ts or same",
        CHOICE(container, container_names),
        .takers = JOBS_DECODING | JOB_SIMULATE, .rank = 25)
 OPTION("runs", "N", "trials, each with the next seed",

@@ -11,8 +11,11 @@ libjob_a_SOURCES = \
 	daemon/job/settings.h \
 	daemon/job/status.c \
 	daemon/job/status.h \
+	daemon/job/io/av-sink.c \
+	daemon/job/io/av-source.c \
 	daemon/job/io/batch.c \
 	daemon/job/io/batch.h \
+	daemon/job/io/datagram-source.c \
 	daemon/job/io/feed.c \
 	daemon/job/io/feed.h \
 	daemon/job/io/frame-queue.c \
@@ -21,9 +24,12 @@ libjob_a_SOURCES = \
 	daemon/job/io/group-reader.h \
 	daemon/job/io/mixer.c \
 	daemon/job/io/mixer.h \
+	daemon/job/io/payload-sink.c \
 	daemon/job/io/rate-finder.c \
 	daemon/job/io/rate-finder.h \
+	daemon/job/io/sink.c \
 	daemon/job/io/sink.h \
+	daemon/job/io/source.c \
 	daemon/job/io/source.h \
 	daemon/job/io/unit.c \
 	daemon/job/io/unit.h \

@@ -15,7 +15,8 @@
 #define DEFAULT_WINDOW 8
 
 const char *const joint_names[5] = { "none", "sources", "time", "both", NULL };
-static const char *const container_names[] = { "same", "y4m", "pgm", "raw", NULL };
+const char *const container_names[] = { "same", "y4m", "pgm",  "raw", "matroska",
+					"nut",	"ts",  "auto", NULL };
 
 /* How an option's value is read, and where in the settings it goes. */
 struct option_parser {
@@ -287,7 +288,7 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 				       .frame_size = FRAME_DEFAULT_SIZE,
 				       .window = DEFAULT_WINDOW,
 				       .source = 1,
-				       .container = CONTAINER_Y4M,
+				       .container = CONTAINER_AUTO,
 				       .threads = usable_processors(),
 				       .runs = 1,
 				       .seed = 1 };

@@ -15,6 +15,7 @@ enum joint {
 };
 
 extern const char *const joint_names[5];
+extern const char *const container_names[];
 
 /* Plain data. An empty text is an option that was not set. */
 struct settings {

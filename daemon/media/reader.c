@@ -215,8 +215,8 @@ static int conclude(const struct video_reader *reader, int result, struct error 
 	return result < 0 ? error_prefix(error, "%s", reader->name) : result;
 }
 
-int video_reader_open(int fd, const char *name, const struct video_hints *hints,
-		      struct video_reader **reader, struct error *error)
+int video_reader_adopt(const struct input *input, const char *name, const struct video_hints *hints,
+		       struct video_reader **reader, struct error *error)
 {
 	static const struct video_hints no_hints;
 	AUTO_FREE struct video_reader *made = calloc(1, sizeof(*made));
@@ -225,20 +225,29 @@ int video_reader_open(int fd, const char *name, const struct video_hints *hints,
 
 	if (!made)
 		return fail_memory(error);
-	if (fstat(fd, &status) < 0)
+	if (fstat(input->fd, &status) < 0)
 		return fail(error, ERROR_IO, "%s: %m", name);
 	if (S_ISDIR(status.st_mode))
 		return fail(error, ERROR_INPUT, "%s: is a directory; name a video file", name);
 	made->name = name;
 	made->file_size = S_ISREG(status.st_mode) ? status.st_size : 0;
 	made->format.struct_size = sizeof(made->format);
-	input_init(&made->input, fd);
+	made->input = *input;
 	made->start = input_position(&made->input);
 	r = conclude(made, read_header(made, hints ? hints : &no_hints, error), error);
 	if (r < 0)
 		return r;
 	*reader = TAKE(made, NULL);
 	return 0;
+}
+
+int video_reader_open(int fd, const char *name, const struct video_hints *hints,
+		      struct video_reader **reader, struct error *error)
+{
+	struct input input;
+
+	input_init(&input, fd);
+	return video_reader_adopt(&input, name, hints, reader, error);
 }
 
 void video_reader_free(struct video_reader *reader)

@@ -12,6 +12,12 @@ enum container {
 	CONTAINER_Y4M,
 	CONTAINER_PGM,
 	CONTAINER_RAW,
+
+	/* For a job's output, and not for this file's writer. */
+	CONTAINER_MATROSKA,
+	CONTAINER_NUT,
+	CONTAINER_TS,
+	CONTAINER_AUTO, /* whichever suits the stream */
 };
 
 /* All that the source said besides its wm_format (container, chroma siting, interlacing, aspect,
@@ -31,12 +37,17 @@ struct video_hints {
 	bool rate_matters;  /* so warn of one that is unknown or hard to believe */
 };
 
+struct input;
 struct video_reader;
 struct video_writer;
 
 /* Both sides borrow the descriptor and the name, which starts their error messages. */
 int video_reader_open(int fd, const char *name, const struct video_hints *hints,
 		      struct video_reader **reader, struct error *error);
+
+/* The same, going on from an input that has only been looked into. */
+int video_reader_adopt(const struct input *input, const char *name, const struct video_hints *hints,
+		       struct video_reader **reader, struct error *error);
 void video_reader_free(struct video_reader *reader);
 
 /* Of the frames that are read now. Only video_reader_next() changes them. */

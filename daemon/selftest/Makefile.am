@@ -18,6 +18,7 @@ libselftest_a_SOURCES = \
 	daemon/selftest/fence.h \
 	daemon/selftest/mrf.c \
 	daemon/selftest/partitioner.c \
+	daemon/selftest/payload.c \
 	daemon/selftest/round.c \
 	daemon/selftest/round.h \
 	daemon/selftest/rules.h \

@@ -107,5 +107,6 @@ int check_fec(struct checkup *checkup);
 int check_channel(struct checkup *checkup);
 int check_conceal(struct checkup *checkup);
 int check_mrf(struct checkup *checkup);
+int check_payload(struct checkup *checkup);
 
 #endif

@@ -13,6 +13,7 @@ static int (*const checks[KIND_COUNT])(struct checkup *checkup) = {
 	[WM_KIND_CHANNEL] = check_channel,
 	[WM_KIND_CONCEAL] = check_conceal,
 	[WM_KIND_MRF] = check_mrf,
+	[WM_KIND_PAYLOAD] = check_payload,
 };
 
 /* As a header would leave them. */

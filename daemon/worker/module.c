@@ -54,6 +54,9 @@ static const struct kind_rules {
 	[WM_KIND_MRF] = { OPS_TO(mrf, estimate),
 			  { CALLBACK(mrf, describe), CALLBACK(mrf, infer),
 			    CALLBACK(mrf, estimate) } },
+	[WM_KIND_PAYLOAD] = { OPS_TO(payload, unpack),
+			      { CALLBACK(payload, cut), CALLBACK(payload, pack),
+				CALLBACK(payload, unpack) } },
 };
 
 static const char *kind_name_or(const struct wm_algorithm *algorithm, const char *unknown)

@@ -29,7 +29,7 @@ int feed_open(struct feed *feed, const struct job *job, struct error *error)
 	for (uint32_t i = 0; r >= 0 && i < job->input_count; i++) {
 		struct source *source;
 
-		r = video_source_open(&job->inputs[i], &job->settings, &source, error);
+		r = source_open(job, &job->inputs[i], &source, error);
 		if (r >= 0)
 			feed_add(feed, source);
 	}

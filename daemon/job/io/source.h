@@ -2,8 +2,10 @@
 #ifndef JOB_IO_SOURCE_H
 #define JOB_IO_SOURCE_H
 
+#include "base/chunks.h"
 #include "job/job.h"
 #include "link/content.h"
+#include "media/input.h"
 
 /* The start of each kind's own state. It lasts as long as the job. */
 struct source {
@@ -11,9 +13,18 @@ struct source {
 	const char *name;
 	struct content first; /* of the first unit */
 
-	/* Of the units that are read now, but for what read() adds. It alone ever changes, in
-	 * next(), so it belongs to the thread that reads. */
+	/* Of the units that are read now, but for what read() adds. It changes in next(),
+	 * so it belongs to the thread that reads. */
 	struct content content;
+
+	/* If the content has a payload: chunks that start every group, so that it decodes alone.
+	 * They have the time 0, and never change. */
+	struct chunks preamble;
+
+	/* read() sets these, and they last until the next call of any kind. */
+	struct chunks chunks; /* of the units read, timed from the first one's start */
+	double arrival;	      /* when the last was complete, if it keeps time by now(); else 0 */
+	bool has_ended;	      /* it knows that no unit follows */
 };
 
 /* One thread at a time calls these. */
@@ -39,9 +50,27 @@ struct source_ops {
 	const char *(*warning)(struct source *source);
 };
 
-/* Y4M, PGM or raw video. Waits for the input's header. */
-int video_source_open(const struct job_file *file, const struct settings *settings,
+/* Waits for enough of the input to tell what it is, and for its header. */
+int source_open(const struct job *job, const struct job_file *file, struct source **source,
+		struct error *error);
+
+/* Those that it chooses from. `input` has only been looked into, and lasts for the call. */
+
+/* Y4M, PGM or raw video. */
+int video_source_open(const struct job *job, const struct job_file *file, struct input *input,
 		      struct source **source, struct error *error);
+
+/* The pictures and the sound of whatever libavformat opens. */
+int av_source_open(const struct job *job, const struct job_file *file, struct input *input,
+		   struct source **source, struct error *error);
+
+/* A payload from a file or a pipe, which the payload's plugin cuts and times. */
+int stream_source_open(const struct job *job, const struct job_file *file, struct input *input,
+		       struct source **source, struct error *error);
+
+/* A payload from a socket, timed as it comes. */
+int datagram_source_open(const struct job *job, const struct job_file *file, struct source **source,
+			 struct error *error);
 
 static inline bool source_is_pipe(const struct source *source)
 {

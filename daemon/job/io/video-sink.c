@@ -95,30 +95,30 @@ static int write_grey(struct video_sink *video, const struct content *content, s
 	return repeat(&video->sink, TAKE(video->owed, 0), error);
 }
 
-static int write_group(struct sink *sink, const struct content *content, const void *units,
-		       uint32_t count, struct error *error)
+static int write_group(struct sink *sink, const struct unit_group *group, struct error *error)
 {
+	const struct content *content = group->content;
 	struct video_sink *video = (struct video_sink *)sink;
 	int r = video->owed ? write_grey(video, content, error) : 0;
 
 	warn_of_rate(video, &content->format, "every frame is kept, and plays");
-	for (uint32_t i = 0; r >= 0 && i < count; i++)
-		r = write_picture(sink, unit_at(content, units, i), error);
-	return r < 0 ? r : unit_copy_set(&video->last, unit_at(content, units, count - 1), error);
+	for (uint32_t i = 0; r >= 0 && i < group->count; i++)
+		r = write_picture(sink, unit_at(content, group->data, i), error);
+	return r < 0 ? r
+		     : unit_copy_set(&video->last, unit_at(content, group->data, group->count - 1),
+				     error);
 }
 
-static const struct sink_ops ops = { write_in_time, write_group, repeat };
+static const struct sink_ops ops = { write_in_time, write_group, repeat, NULL };
 
-int video_sink_new(const struct job_file *file, const struct settings *settings, struct sink **sink,
+int video_sink_new(const struct job_file *file, enum container container, struct sink **sink,
 		   struct error *error)
 {
 	struct video_sink *made = malloc(sizeof(*made));
 
 	if (!made)
 		return fail_memory(error);
-	*made = (struct video_sink){ .sink.ops = &ops,
-				     .file = *file,
-				     .container = settings->container };
+	*made = (struct video_sink){ .sink.ops = &ops, .file = *file, .container = container };
 	*sink = &made->sink;
 	return 0;
 }

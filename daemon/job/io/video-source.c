@@ -57,13 +57,14 @@ static const char *hint(const char *text)
 	return text[0] ? text : NULL;
 }
 
-int video_source_open(const struct job_file *file, const struct settings *settings,
+int video_source_open(const struct job *job, const struct job_file *file, struct input *input,
 		      struct source **source, struct error *error)
 {
+	const struct settings *settings = &job->settings;
 	const struct video_hints hints = { hint(settings->size), hint(settings->format),
 					   hint(settings->fps), settings->rate_matters };
 	AUTO_FREE struct video_source *made = malloc(sizeof(*made));
-	const int r = made ? video_reader_open(file->fd, file->name, &hints, &made->reader, error)
+	const int r = made ? video_reader_adopt(input, file->name, &hints, &made->reader, error)
 			   : fail_memory(error);
 
 	if (r < 0)

@@ -76,8 +76,11 @@ static int decode_group(struct job *job, struct decode *decode, struct error *er
 	r = decode_frames(job, decode, &decode->configuration, error);
 	decode->in_step = r >= 0;
 	if (r >= 0)
-		return sink->ops->write_group(sink, &arrival->content, decode->units.data,
-					      prefix->pictures, error);
+		return sink->ops->write_group(sink,
+					      &(struct unit_group){ .content = &arrival->content,
+								    .data = decode->units.data,
+								    .count = prefix->pictures },
+					      error);
 	if (r != ERROR_INPUT)
 		return give_up(job, decode, error);
 	decode->cause = *error;
@@ -127,7 +130,7 @@ int decode_run(struct job *job, json_t **report, struct error *error)
 	group_reader_init(&decode.groups, &job->inputs[0], 1u << (job->settings.source - 1),
 			  decode.worker.memory_cap / 4);
 	configuration_from_job(&decode.configuration, job);
-	r = video_sink_new(&job->output, &job->settings, &decode.sink, error);
+	r = sink_new(job, &decode.sink, error);
 	if (r >= 0)
 		r = overrides_check(&decode.worker, &decode.configuration, error);
 	if (r >= 0)

@@ -318,7 +318,7 @@ static int start(struct receiver *receiver, struct job *job, struct error *error
 	intake_init(&receiver->intake, job, (struct intake_listener){ wake, receiver });
 	r = live_decoder_start(&receiver->decoder, job, &receiver->intake, error);
 	if (r >= 0)
-		r = video_sink_new(&job->output, &job->settings, &sink, error);
+		r = sink_new(job, &sink, error);
 	if (r >= 0)
 		r = output_queue_start(&receiver->output, sink, &job->control, error);
 	if (r >= 0)

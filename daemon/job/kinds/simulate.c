@@ -61,7 +61,7 @@ static int begin(struct job *job, struct simulation *simulation, struct error *e
 	for (uint32_t i = 0; r >= 0 && i < simulation->trial_count; i++)
 		r = trial_init(&simulation->trials[i], i, settings, feed, error);
 	if (r >= 0 && job->output.fd >= 0)
-		r = video_sink_new(&job->output, settings, &asked->sink, error);
+		r = sink_new(job, &asked->sink, error);
 	asked->worst = job->picture.fd >= 0 ? &simulation->worst : NULL;
 	return r;
 }

@@ -132,7 +132,7 @@ static int read_all(struct capture *capture, struct source *source, struct error
 static int open_source(struct capture *capture, struct source **source, struct error *error)
 {
 	const struct job *job = capture->job;
-	const int r = video_source_open(capture->file, &job->settings, source, error);
+	const int r = source_open(job, capture->file, source, error);
 
 	if (r < 0)
 		return r;

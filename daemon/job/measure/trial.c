@@ -223,8 +223,12 @@ static int make_attempt(struct trial *trial, struct test_link *link, struct atte
 	if (decoded && chosen && trial->worst)
 		r = keep_if_worst(trial, link, attempt, error);
 	if (r >= 0 && chosen && trial->sink && !attempt->run)
-		r = trial->sink->ops->write_group(trial->sink, &coded->content, link->pictures.data,
-						  coded->prefix.pictures, error);
+		r = trial->sink->ops->write_group(
+			trial->sink,
+			&(struct unit_group){ .content = &coded->content,
+					      .data = link->pictures.data,
+					      .count = coded->prefix.pictures },
+			error);
 	attempt->viewer->in_step = decoded;
 	return r < 0 || coded->prefix.last ? r : keep_last(trial, link, attempt, error);
 }

@@ -16,8 +16,7 @@ static void start(void)
 
 	content = content_of_video(&format, NULL);
 	file.fd = memfd_create("output", MFD_CLOEXEC);
-	assert_ok(video_sink_new(&file, &(struct settings){ .container = CONTAINER_RAW }, &sink,
-				 &error));
+	assert_ok(video_sink_new(&file, CONTAINER_RAW, &sink, &error));
 }
 
 TestSuite(video_sink, .init = start, .timeout = 60);
@@ -26,7 +25,10 @@ static void write_group(const char *pictures)
 {
 	AUTO_FREE char *units = strdup(pictures);
 
-	assert_ok(sink->ops->write_group(sink, &content, units, strlen(units), &error));
+	assert_ok(sink->ops->write_group(
+		sink,
+		&(struct unit_group){ .content = &content, .data = units, .count = strlen(units) },
+		&error));
 	memset(units, '?', strlen(units));
 }
 

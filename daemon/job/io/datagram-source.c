@@ -1,0 +1,8 @@
+/* Not written yet. */
+#include "job/io/source.h"
+
+int datagram_source_open(UNUSED const struct job *job, UNUSED const struct job_file *file,
+			 UNUSED struct source **source, struct error *error)
+{
+	return fail(error, ERROR_INCOMPATIBLE, "this version cannot do that yet");
+}
