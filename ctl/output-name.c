@@ -7,15 +7,17 @@
 #include "ctl/files.h"
 
 #define STREAM_EXTENSION ".wvm"
+#define VIDEO_EXTENSIONS ".y4m, .pgm, .yuv, .mkv, .nut or .ts"
 
 static const struct video_type {
 	const char *extension;
 	const char *container; /* NULL if it takes FFmpeg to write one */
 } video_types[] = {
-	{ ".y4m", "y4m" }, { ".pgm", "pgm" }, { ".yuv", "raw" }, { ".avi", NULL },
-	{ ".gif", NULL },  { ".jpeg", NULL }, { ".jpg", NULL },	 { ".mkv", NULL },
+	{ ".y4m", "y4m" }, { ".pgm", "pgm" }, { ".yuv", "raw" }, { ".mkv", "matroska" },
+	{ ".nut", "nut" }, { ".ts", "ts" },   { ".m2ts", "ts" }, { ".mts", "ts" },
+	{ ".avi", NULL },  { ".gif", NULL },  { ".jpeg", NULL }, { ".jpg", NULL },
 	{ ".mov", NULL },  { ".mp4", NULL },  { ".png", NULL },	 { ".ppm", NULL },
-	{ ".ts", NULL },   { ".webm", NULL },
+	{ ".webm", NULL },
 };
 
 static const struct video_type *video_type_of(const char *path)
@@ -30,7 +32,7 @@ const char *output_container(const char *path)
 {
 	const struct video_type *type = video_type_of(path);
 
-	return type && type->container ? type->container : "y4m";
+	return type ? type->container : NULL;
 }
 
 int output_check_video(const char *path, struct error *error)
@@ -39,13 +41,14 @@ int output_check_video(const char *path, struct error *error)
 
 	if (path_has_extension(path, STREAM_EXTENSION))
 		return fail(error, ERROR_OPTION,
-			    "%s: that names a stream, and video comes out as .y4m, .pgm or .yuv",
+			    "%s: that names a stream, and video comes out as " VIDEO_EXTENSIONS,
 			    path);
 	if (type && !type->container)
-		return fail(error, ERROR_OPTION,
-			    "%s: video comes out as .y4m, .pgm or .yuv; write video.y4m, and "
-			    "convert it with: ffmpeg -i video.y4m video%s",
-			    path, type->extension);
+		return fail(
+			error, ERROR_OPTION,
+			"%s: video comes out as " VIDEO_EXTENSIONS "; write video.y4m, "
+			"or video.mkv for sound, and convert it with: ffmpeg -i video.y4m video%s",
+			path, type->extension);
 	return 0;
 }
 

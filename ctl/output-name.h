@@ -4,7 +4,8 @@
 
 #include "base/error.h"
 
-/* The value of the option `container` that suits a video output. */
+/* The value of the option `container` that an output's name asks for, or NULL if the job is to
+ * pick. */
 const char *output_container(const char *path);
 
 int output_check_video(const char *path, struct error *error);

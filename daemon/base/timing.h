@@ -84,6 +84,10 @@
 #define TRANSPORT_SEND_WAIT  0.2
 #define MEMBERSHIP_SILENCE   2.0
 
+/* A live output writes the chunks of so long a step together, and waits no longer for any. */
+#define CHUNK_STEP     0.002
+#define CHUNK_MAX_WAIT 2.0
+
 /* An outage begins once sends have failed for so long, and ends once none has for so long. ICMP
  * refusals get longer: a receiver may be restarting, and they come as seldom as every 3 s. */
 #define OUTAGE_LOST	     0.5

@@ -15,6 +15,8 @@ libjob_a_SOURCES = \
 	daemon/job/io/av-source.c \
 	daemon/job/io/batch.c \
 	daemon/job/io/batch.h \
+	daemon/job/io/chunk-writer.c \
+	daemon/job/io/chunk-writer.h \
 	daemon/job/io/datagram-source.c \
 	daemon/job/io/feed.c \
 	daemon/job/io/feed.h \

@@ -35,8 +35,8 @@ static void check_line(struct transport *transport, UNUSED double time)
 		return;
 	if ((mode.c_lflag & (ICANON | ISIG)) || (mode.c_oflag & OPOST) ||
 	    (mode.c_iflag & (ICRNL | INLCR | IGNCR | ISTRIP | IXON)))
-		transport_tell(transport,
-			       "the line is not in raw mode, and will corrupt link frames");
+		transport_tell(transport, "the line is not in raw mode, and will corrupt %s",
+			       transport->is_plain ? "the output" : "link frames");
 }
 
 const struct transport_ops byte_transport = { false, send_bytes, receive_bytes, check_line };

@@ -5,6 +5,8 @@
 #include "link/transport/membership.h"
 #include "link/transport/outage.h"
 
+#define UDP_MAX_PAYLOAD 65507 /* over IPv4 */
+
 struct datagram_sender {
 	bool is_addressed; /* the socket has no peer, so each datagram carries the endpoint */
 	bool is_congested; /* the last datagram found the socket's buffer full */

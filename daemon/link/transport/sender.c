@@ -12,8 +12,7 @@
 /* An ICMP error about an earlier datagram fails a send in its place, and another may follow. */
 #define ATTEMPTS 3
 
-#define UDP_MAX_PAYLOAD 65507
-#define MAX_DRAINED	64 /* errors at a time, since they may never stop coming */
+#define MAX_DRAINED 64 /* errors at a time, since they may never stop coming */
 
 static void find_interface(struct transport *transport)
 {
@@ -115,12 +114,16 @@ static bool is_congestion(int number)
 	return number == EAGAIN || number == ENOBUFS;
 }
 
-static const char *explain(const struct datagram_state *state, int number)
+static const char *explain(const struct transport *transport, int number)
 {
+	const struct datagram_state *state = &transport->datagram;
+
 	if (number == ENODEV)
 		return "the interface is not there";
 	if (number == ECONNREFUSED)
 		return "nothing listens on that port";
+	if (number == EMSGSIZE && transport->is_plain)
+		return "the datagrams are larger than the path's MTU";
 	if (number == EMSGSIZE)
 		return "link frames are larger than the path's MTU; lower --frame-size";
 	if (is_congestion(number))
@@ -148,7 +151,7 @@ int sender_send(struct transport *transport, const void *data, size_t size, stru
 	sender->is_congested = number == EAGAIN;
 	if (number) {
 		sender->evidence.lost = number;
-		error_format(error, ERROR_IO, "%s", explain(&transport->datagram, number));
+		error_format(error, ERROR_IO, "%s", explain(transport, number));
 		return 0;
 	}
 	sender->evidence.went = true;
@@ -168,11 +171,16 @@ void sender_tend(struct transport *transport, double time)
 	find_interface(transport);
 	if (change == OUTAGE_BEGAN)
 		transport_tell(transport, "sends keep failing: %s",
-			       explain(&transport->datagram, evidence.lost ?: evidence.refused));
+			       explain(transport, evidence.lost ?: evidence.refused));
 	if (change == OUTAGE_ENDED)
 		transport_tell(transport, "sending works again, after an outage of %.1f s",
 			       sender->outage.last - sender->outage.first);
-	if (sender->has_met_mtu && !TAKE(sender->has_told_mtu, true))
+	if (!sender->has_met_mtu || TAKE(sender->has_told_mtu, true))
+		return;
+	if (transport->is_plain)
+		transport_tell(transport,
+			       "datagrams are larger than the path's MTU, and go in fragments");
+	else
 		transport_tell(transport, "link frames are larger than the path's MTU, and go in "
 					  "fragments; a lower --frame-size would lose fewer");
 }

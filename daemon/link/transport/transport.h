@@ -19,6 +19,9 @@ struct transport {
 	/* Logs a warning, such as the start or the end of an outage. NULL until the job sets it. */
 	void (*notify)(const char *message);
 
+	/* It is a gateway's unprotected side, whose messages do not speak of link frames. */
+	bool is_plain;
+
 	double tend_at;
 	bool has_checked_line;
 	struct datagram_state datagram;

@@ -1,0 +1,32 @@
+/* Writes chunks at their times: end to end to a file or a pipe, or each as a datagram. */
+#ifndef JOB_IO_CHUNK_WRITER_H
+#define JOB_IO_CHUNK_WRITER_H
+
+#include "base/buffer.h"
+#include "job/job.h"
+#include "link/transport/transport.h"
+
+#define CHUNK_AT_ONCE 0.0 /* as a time */
+
+/* One thread at a time uses it. */
+struct chunk_writer {
+	struct transport transport;
+	bool is_paced;	  /* as all but a regular file is */
+	double due_until; /* chunks up to this time go with those in hand */
+	bool has_told_size;
+
+	struct buffer pending; /* bytes that wait for more, to be written in one call */
+	size_t pending_size;
+};
+
+/* Borrows the file's descriptor and name. */
+void chunk_writer_init(struct chunk_writer *writer, const struct job_file *file);
+
+/* Waits until about `time`, by now(), but never past CHUNK_MAX_WAIT. It keeps no pointer. */
+int chunk_writer_put(struct chunk_writer *writer, const void *data, size_t size, double time,
+		     struct error *error);
+
+/* Writes what is in hand, and tends the transport. Call it after each unit, even an empty one. */
+int chunk_writer_flush(struct chunk_writer *writer, struct error *error);
+
+#endif
