@@ -32,7 +32,7 @@ TESTS =
 CLEANFILES =
 EXTRA_DIST = .ci/run .clang-format .clang-tidy quickstart \
 	tests/.clang-tidy $(srcdir)/tools/*.sh $(srcdir)/tools/*.gp tools/bd-rate.awk tools/latency.py \
-	tools/results-jscc.jq
+	tools/results-jscc.jq $(srcdir)/tools/television/*.py
 
 # Targets that `make check-long` runs after `make check`.
 LONG_CHECKS =
