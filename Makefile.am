@@ -48,6 +48,7 @@ include daemon/job/Makefile.am
 include daemon/supervisor/Makefile.am
 include ctl/Makefile.am
 include plugins/common/Makefile.am
+include plugins/payload/Makefile.am
 include plugins/transform/Makefile.am
 include plugins/transform/mctf/Makefile.am
 include plugins/partitioner/Makefile.am

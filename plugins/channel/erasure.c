@@ -60,6 +60,19 @@ static double range_weight(const struct erasure *erasure, int index)
 	return erasure->tail / RANGE_POINTS + (index ? 0 : 1 - erasure->tail);
 }
 
+/* The good end of the range, as a channel of its own. */
+static void describe_sure(const struct erasure *erasure, uint32_t frames,
+			  struct wm_conditions *conditions)
+{
+	struct wm_conditions sure = { .loss_count = 1, .losses[0] = { 0, 1 } };
+
+	mixture_describe(erasure->loss, share_variance(erasure, erasure->loss, MAX(frames, 1)),
+			 frames, &sure);
+	conditions->sure_count = sure.loss_count;
+	for (uint32_t i = 0; i < sure.loss_count; i++)
+		conditions->sure[i] = sure.losses[i];
+}
+
 static int32_t erasure_describe(void *self, uint32_t frames, UNUSED double code_rate,
 				struct wm_conditions *conditions)
 {
@@ -67,6 +80,8 @@ static int32_t erasure_describe(void *self, uint32_t frames, UNUSED double code_
 	const double mean = erasure->loss + erasure->tail * erasure->range / 2;
 	double variance = 0;
 
+	if (erasure->range > 0 && WM_HAS(conditions, sure))
+		describe_sure(erasure, frames, conditions);
 	if (erasure->range > 0 && correlation(erasure, erasure->loss) == 0) {
 		conditions->loss_count = RANGE_POINTS;
 		for (int i = 0; i < RANGE_POINTS; i++)
