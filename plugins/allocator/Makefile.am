@@ -15,12 +15,17 @@ plugins_allocator_equal_so_LDADD = -lm
 
 plugin_PROGRAMS += plugins/allocator-uep.so
 plugins_allocator_uep_so_SOURCES = $(ALLOCATOR_FILES) \
+	plugins/allocator/grid.c \
+	plugins/allocator/grid.h \
 	plugins/allocator/ladder.c \
 	plugins/allocator/ladder.h \
 	plugins/allocator/layers.c \
 	plugins/allocator/layers.h \
+	plugins/allocator/ranks.c \
+	plugins/allocator/ranks.h \
 	plugins/allocator/runs.c \
 	plugins/allocator/share.c \
+	plugins/allocator/sound.c \
 	plugins/allocator/trellis.c \
 	plugins/allocator/trellis.h \
 	plugins/allocator/uep.c \

@@ -28,6 +28,13 @@ uint64_t source_bytes(const struct wm_source *source, uint32_t count)
 	return bytes;
 }
 
+uint32_t source_ranked_bytes(const struct wm_source *source)
+{
+	if (!WM_HAS(source, ranks) || !source->count)
+		return 0;
+	return MIN(sum_sizes(source->ranks, WM_RANKS), source->substreams[0]->size);
+}
+
 bool source_is_complete(const struct wm_source *source)
 {
 	for (uint32_t i = source->leading; i < source->count; i++)

@@ -12,6 +12,9 @@ double substream_distortion(const struct wm_substream *substream, uint64_t bytes
 /* The size of the first `count` substreams together. */
 uint64_t source_bytes(const struct wm_source *source, uint32_t count);
 
+/* The bytes of the first substream that are a payload's ranks. */
+uint32_t source_ranked_bytes(const struct wm_source *source);
+
 static inline uint64_t sum_sizes(const uint32_t *sizes, uint32_t count)
 {
 	uint64_t bytes = 0;

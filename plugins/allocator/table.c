@@ -15,8 +15,8 @@
 
 /* Lost link frames strike all rows alike, but bit errors strike each of a lane's `packets`
  * afresh, and one stretch of rows beyond repair cuts every substream in the layer. */
-static double layer_survival(const struct wm_link *link, uint32_t lanes, uint32_t data_lanes,
-			     double loss, double failure, double packets)
+double layer_survival(const struct wm_link *link, uint32_t lanes, uint32_t data_lanes, double loss,
+		      double failure, double packets)
 {
 	double from_loss, from_both;
 

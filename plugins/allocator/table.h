@@ -65,6 +65,11 @@ struct outlook {
 	double score;	   /* what plans minimise: the same, with the weighted risks */
 };
 
+/* The probability that a layer can be repaired when lanes are lost at rate `loss`, and bit errors
+ * defeat each of a lane's `packets` with probability `failure`. */
+double layer_survival(const struct wm_link *link, uint32_t lanes, uint32_t data_lanes, double loss,
+		      double failure, double packets);
+
 /* With a `parity` share of 0 or more, that is the table's only strength. Returns one of `ways`,
  * valid until the next call; risks that one of them holds are not worked out again. */
 const struct table *table_find(struct table ways[TABLE_WAYS], const struct wm_link *link,

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "layers.h"
+#include "ranks.h"
 
 /* Several substreams are coded past what will be sent, by a share of it and some bytes each, so
  * that those that would end at about the same size can end at the very same. */
@@ -65,6 +66,7 @@ static void uep_destroy(void *self)
 	scratch_release(&uep->heads);
 	scratch_release(&uep->runs);
 	scratch_release(&uep->linear);
+	scratch_release(&uep->pictures);
 	free(uep);
 }
 
@@ -156,10 +158,9 @@ static int32_t improve_rate(struct uep *uep, const struct wm_link *link,
 	return r;
 }
 
-static int32_t uep_plan(void *self, const struct wm_link *link, const struct wm_source *source,
-			struct wm_plan *plan)
+int32_t pictures_plan(struct uep *uep, const struct wm_link *link, const struct wm_source *source,
+		      struct wm_plan *plan)
 {
-	struct uep *uep = self;
 	const bool by_rate = uep->uniform.by_rate || !source_is_measured(source);
 	const int32_t r = uniform_plan(&uep->uniform, link, source, plan);
 
@@ -172,6 +173,19 @@ static int32_t uep_plan(void *self, const struct wm_link *link, const struct wm_
 		return by_rate ? 0 : improve_layers(uep, link, source, plan);
 	return by_rate ? improve_rate(uep, link, source, plan)
 		       : runs_improve(uep, link, source, plan);
+}
+
+static int32_t uep_plan(void *self, const struct wm_link *link, const struct wm_source *source,
+			struct wm_plan *plan)
+{
+	struct uep *uep = self;
+	const bool ranked = source_ranked_bytes(source) && link->erasure->max_layers;
+	int32_t r;
+
+	if (ranked && source->count == 1 && !source->leading)
+		return ranks_plan(uep->host, link, source, plan);
+	r = pictures_plan(uep, link, source, plan);
+	return r >= 0 && ranked && source->leading ? sound_improve(uep, link, source, plan) : r;
 }
 
 /* Over a spread of loss rates, layers hold far less than the weakest of them could. How much is
@@ -193,7 +207,7 @@ static int32_t rehearse_layers(struct uep *uep, const struct wm_link *link, uint
 	for (uint64_t i = 0, last = REHEARSAL_POINTS - 1; i <= last; i++)
 		points[i] = (struct wm_rd_point){ substream.size * i * i / (last * last),
 						  1 / cbrt((double)(i * i) + 1) };
-	r = uep_plan(uep, link, &source, &plan);
+	r = pictures_plan(uep, link, &source, &plan);
 	if (r >= 0)
 		*bytes = size;
 	return r;

@@ -16,8 +16,16 @@ struct uep {
 	double header_cost; /* link bytes for each byte of header */
 	struct uniform uniform;
 	struct ladders ladders;
-	struct scratch trellis, sizes, heads, runs, linear;
+	struct scratch trellis, sizes, heads, runs, linear, pictures;
 };
+
+/* As wm_allocator_ops.plan, by distortion alone. */
+int32_t pictures_plan(struct uep *uep, const struct wm_link *link, const struct wm_source *source,
+		      struct wm_plan *plan);
+
+/* Replaces a plan of layers in which the pictures' sound is too weak, or else leaves it. */
+int32_t sound_improve(struct uep *uep, const struct wm_link *link, const struct wm_source *source,
+		      struct wm_plan *plan);
 
 /* Without an erasure code: the source bytes in the schedule that delivers the most on average. */
 int32_t runs_capacity(struct uep *uep, const struct wm_link *link, uint32_t substreams,
