@@ -4,6 +4,10 @@ libselftest_a_SOURCES = \
 	daemon/selftest/allocator.c \
 	daemon/selftest/audit.c \
 	daemon/selftest/audit.h \
+	daemon/selftest/broadcast.c \
+	daemon/selftest/broadcast.h \
+	daemon/selftest/caller.c \
+	daemon/selftest/caller.h \
 	daemon/selftest/cases.c \
 	daemon/selftest/channel.c \
 	daemon/selftest/checkup.c \

@@ -123,6 +123,56 @@ static int check_not_embedded(struct checkup *checkup, struct planned_link *sett
 	return 0;
 }
 
+/* One substream with a point at the end of each rank, as the host presents a payload alone. */
+static struct wm_source make_payload(struct checkup *checkup, uint32_t size, bool embedded)
+{
+	struct wm_substream **substreams = CHECKUP_LIST(checkup, struct wm_substream, 1);
+	struct wm_rd_point *points = checkup_alloc(checkup, (WM_RANKS + 1) * sizeof(*points));
+	struct wm_source source = { .struct_size = sizeof(source),
+				    .count = 1,
+				    .embedded = embedded,
+				    .substreams = (const struct wm_substream *const *)substreams,
+				    .samples = size };
+
+	for (uint32_t k = 0; k <= WM_RANKS; k++)
+		points[k] =
+			(struct wm_rd_point){ size * k / WM_RANKS, (1 << 2 * (WM_RANKS - k)) - 1 };
+	for (uint32_t k = 0; k < WM_RANKS; k++)
+		source.ranks[k] = points[k + 1].bytes - points[k].bytes;
+	**substreams = (struct wm_substream){ .struct_size = sizeof(**substreams),
+					      .size = size,
+					      .data = checkup_alloc(checkup, size),
+					      .complete = 1,
+					      .point_count = WM_RANKS + 1,
+					      .points = points };
+	return source;
+}
+
+static int check_payload_plans(struct checkup *checkup, struct planned_link *setting)
+{
+	const bool embedded = checkup_needs(checkup, WM_TRAIT_EMBEDDED);
+	const struct wm_source small = make_payload(checkup, setting->budget / 20, embedded);
+	const struct wm_source large = make_payload(checkup, setting->budget, true);
+	struct wm_source pictures = make_source(checkup, setting->budget, true);
+	int r = unless_declined(plan(checkup, setting, &small));
+
+	if (r >= 0)
+		r = unless_declined(plan(checkup, setting, &large));
+	pictures.ranks[WM_RANK_ESSENTIAL] = SIDE_SIZE / 2;
+	if (r >= 0)
+		r = plan(checkup, setting, &pictures);
+	if (r >= 0 && setting->schedule->sizes[0] != SIDE_SIZE)
+		return broke(checkup, "plan() must send the pictures' sound whole");
+	return unless_declined(r);
+}
+
+/* An allocator that is older than ranks was never held to them, and so must still load: only an
+ * audit tries them. */
+static int check_ranked(struct checkup *checkup, struct planned_link *setting)
+{
+	return checkup->shape ? check_payload_plans(checkup, setting) : 0;
+}
+
 static int check_share(struct checkup *checkup, struct planned_link *setting)
 {
 	const struct wm_source sources[] = { make_source(checkup, setting->budget, true),
@@ -193,6 +243,8 @@ static int check_setting(struct checkup *checkup, struct schedule *schedule, boo
 		r = check_embedded(checkup, &setting);
 	if (r >= 0)
 		r = check_not_embedded(checkup, &setting);
+	if (r >= 0)
+		r = check_ranked(checkup, &setting);
 	return r < 0 ? r : check_share(checkup, &setting);
 }
 

@@ -12,8 +12,9 @@
 /* The kinds that see pictures, and those that have a part to play at both ends of the link. */
 #define PICTURE_KINDS \
 	(KIND(TRANSFORM) | KIND(PARTITIONER) | KIND(ENTROPY) | KIND(CONCEAL) | KIND(MRF))
-#define TWO_ENDED_KINDS \
-	(KIND(TRANSFORM) | KIND(PARTITIONER) | KIND(ENTROPY) | KIND(ERASURE) | KIND(FEC))
+#define TWO_ENDED_KINDS                                                                    \
+	(KIND(TRANSFORM) | KIND(PARTITIONER) | KIND(ENTROPY) | KIND(ERASURE) | KIND(FEC) | \
+	 KIND(PAYLOAD))
 
 int audit_round(const struct round *round, uint64_t *digest, struct error *error)
 {

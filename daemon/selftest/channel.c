@@ -9,6 +9,8 @@
 #define MOST_SIZE  1300
 #define CODE_RATE  0.5
 
+#define BAD_NUMBER "describe() gave a rate outside 0 to 1, or a negative number"
+
 struct sent_frames {
 	struct wm_channel_state state;
 	struct wm_link_frame **frames;
@@ -25,30 +27,33 @@ static bool is_share(double value)
 	return value >= 0 && value <= 1;
 }
 
+static int check_losses(struct checkup *checkup, const struct wm_loss *losses, uint32_t count)
+{
+	double weights = 0;
+
+	if (count > WM_MAX_LOSSES)
+		return broke(checkup, "describe() gave over %d loss rates", WM_MAX_LOSSES);
+	for (uint32_t i = 0; i < count; weights += losses[i++].weight)
+		if (!is_share(losses[i].rate) || !(losses[i].weight >= 0))
+			return broke(checkup, BAD_NUMBER);
+	if (count && fabs(weights - 1) > 1e-3)
+		return broke(checkup, "the weights of its loss rates add up to %g, not 1", weights);
+	return 0;
+}
+
 static int check_description(struct checkup *checkup)
 {
 	struct wm_conditions conditions = { .struct_size = sizeof(conditions) };
 	const uint32_t frames =
 		checkup->shape ? checkup->shape->frames * checkup->shape->frames : FRAMES;
-	double weights = 0;
-	bool sound;
 
-	if (TRY(checkup, channel, describe, frames, CODE_RATE, &conditions) < 0)
+	if (TRY(checkup, channel, describe, frames, CODE_RATE, &conditions) < 0 ||
+	    check_losses(checkup, conditions.losses, conditions.loss_count) < 0 ||
+	    check_losses(checkup, conditions.sure, conditions.sure_count) < 0)
 		return checkup->error->code;
-	if (conditions.loss_count > WM_MAX_LOSSES)
-		return broke(checkup, "describe() gave over %d loss rates", WM_MAX_LOSSES);
-	sound = is_share(conditions.ber) && is_share(conditions.burst_ber) &&
-		conditions.burst_bits >= 0 && conditions.esn0 >= 0;
-	for (uint32_t i = 0; i < conditions.loss_count; i++) {
-		sound = sound && is_share(conditions.losses[i].rate) &&
-			conditions.losses[i].weight >= 0;
-		weights += conditions.losses[i].weight;
-	}
-	if (!sound)
-		return broke(checkup,
-			     "describe() gave a rate outside 0 to 1, or a negative number");
-	if (conditions.loss_count && fabs(weights - 1) > 1e-3)
-		return broke(checkup, "the weights of its loss rates add up to %g, not 1", weights);
+	if (!is_share(conditions.ber) || !is_share(conditions.burst_ber) ||
+	    !(conditions.burst_bits >= 0 && conditions.esn0 >= 0))
+		return broke(checkup, BAD_NUMBER);
 	checkup_record(checkup, &conditions, sizeof(conditions));
 	return 0;
 }
