@@ -75,6 +75,7 @@ include tools/Makefile.am
 include tests/bench/Makefile.am
 include tests/fuzz/Makefile.am
 include tests/frozen/Makefile.am
+include tests/frozen/abi-1.1/Makefile.am
 include tests/frozen/format-2/Makefile.am
 include tests/release/Makefile.am
 include tools/lint.am
@@ -90,6 +91,7 @@ include tests/unit/block/Makefile.am
 include tests/unit/channel/Makefile.am
 include tests/unit/conceal/Makefile.am
 include tests/unit/ctl/Makefile.am
+include tests/unit/datagram/Makefile.am
 include tests/unit/embedded/Makefile.am
 include tests/unit/erasure/Makefile.am
 include tests/unit/fec/Makefile.am

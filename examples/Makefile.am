@@ -14,7 +14,8 @@ dist_exampleplugin_DATA = \
 	examples/plugins/conceal-nearest.c \
 	examples/plugins/entropy-runs.cpp \
 	examples/plugins/fec-repeat.c \
-	examples/plugins/partitioner-diagonal.c
+	examples/plugins/partitioner-diagonal.c \
+	examples/plugins/payload-log.c
 
 examplepipelinedir = $(examplesdir)/pipelines
 dist_examplepipeline_SCRIPTS = \

@@ -6,7 +6,11 @@
 CFLAGS ?= -O2 -g -Wall -Wextra
 CXXFLAGS ?= $(CFLAGS)
 PLUGIN_FLAGS := -shared -fPIC -fvisibility=hidden $(shell pkg-config --cflags wavemend-1)
-PLUGINS := $(addsuffix .so,$(basename $(wildcard *.c *.cpp)))
+
+# The headers of ABI 1.0 have no payload kind.
+TOO_NEW := $(shell $(CC) $(PLUGIN_FLAGS) -include wavemend/payload.h -E -x c /dev/null \
+	>/dev/null 2>&1 || echo payload-%)
+PLUGINS := $(addsuffix .so,$(basename $(filter-out $(TOO_NEW),$(wildcard *.c *.cpp))))
 
 .PHONY: all install clean
 all: $(PLUGINS)

@@ -1,6 +1,7 @@
 FUZZ_TARGETS = \
 	daemon/job/settings.c \
 	tests/fuzz/conceal.c \
+	tests/fuzz/datagram.c \
 	tests/fuzz/entropy.c \
 	tests/fuzz/erasure.c \
 	tests/fuzz/fec.c \

@@ -78,6 +78,7 @@ static void fuzz(const struct fuzz_target *target, uint32_t seeds, uint32_t muta
 FUZZ(media, 64, 50)
 FUZZ(options, 64, 20)
 FUZZ(url, 64, 200)
+FUZZ(datagram, 64, 50)
 FUZZ(link, 32, 10)
 FUZZ(group, 32, 3)
 FUZZ(pipeline, 32, 1)

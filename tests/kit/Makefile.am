@@ -10,4 +10,4 @@ tests_kit_test_kit_SOURCES = \
 	tests/kit/pipelines.c \
 	tests/kit/skipping.c
 tests_kit_test_kit_LDADD = $(SYSTEM_LIBS)
-EXTRA_DIST += tests/kit/tenth-kind.sh
+EXTRA_DIST += tests/kit/added-kind.sh

@@ -66,9 +66,10 @@ Test(check, a_wrong_plugin_of_each_kind_fails)
 		"contract: channel wrong: damage() must depend on the state and the frames alone",
 		"contract: conceal wrong: conceal() must stay inside the host's buffers",
 		"contract: mrf wrong: asked for 0 iterations",
+		"contract: payload wrong: unpack() must give back the bytes that pack() got",
 	};
 	struct run *run = run_shell("cd '%s' && wavemendctl check wrong-{transform,partitioner,"
-				    "entropy,allocator,erasure,fec,channel,conceal,mrf}.so",
+				    "entropy,allocator,erasure,fec,channel,conceal,mrf,payload}.so",
 				    build_path("tests/plugins"));
 
 	run_expect(run, 1);

@@ -41,7 +41,7 @@ Test(examples, each_plugin_builds_passes_the_check_and_does_its_job)
 			     "-Werror'",
 			     source_path("examples/plugins")),
 		   0);
-	run_expect(run_shell("wavemendctl check plugins/*.so | grep -c contract | grep -x 5"), 0);
+	run_expect(run_shell("wavemendctl check plugins/*.so | grep -c contract | grep -x 6"), 0);
 	write_test_video("in.y4m", &format, 8, 1);
 
 #define ONE_LOST "--drop-substream 2 --transform cdf97:levels=2 "

@@ -20,10 +20,10 @@ static void replace_programs(void)
 		cr_assert_not(knows_added_kind(programs[i]));
 	run_expect(run_shell("mkdir later && cd later && '%s' '%s' " ADDED_KIND " && "
 			     "mv wavemend-job wavemend-worker ../daemon",
-			     source_path("tests/kit/tenth-kind.sh"), source_path(".")),
+			     source_path("tests/kit/added-kind.sh"), source_path(".")),
 		   0);
 	for (size_t i = 0; i < ARRAY_SIZE(programs); i++)
-		cr_assert(knows_added_kind(programs[i]), "%s has no tenth kind", programs[i]);
+		cr_assert(knows_added_kind(programs[i]), "%s lacks the added kind", programs[i]);
 }
 
 static void decode_all(const glob_t *streams, const char *folder)
@@ -41,7 +41,7 @@ static void decode_all(const glob_t *streams, const char *folder)
 	bus_stop_daemon(daemon);
 }
 
-Test(growth, with_a_tenth_kind_every_pinned_stream_decodes_to_the_same_bytes)
+Test(growth, with_one_more_kind_every_pinned_stream_decodes_to_the_same_bytes)
 {
 	glob_t streams;
 
@@ -49,9 +49,9 @@ Test(growth, with_a_tenth_kind_every_pinned_stream_decodes_to_the_same_bytes)
 	cr_assert(!glob(source_path("tests/frozen/streams/*.wvm"), 0, NULL, &streams));
 	cr_assert(!glob(source_path("tests/frozen/profiles/*.wvm"), GLOB_APPEND, NULL, &streams));
 	bus_start();
-	decode_all(&streams, "nine");
+	decode_all(&streams, "now");
 	replace_programs();
-	decode_all(&streams, "ten");
-	run_expect(run_shell("diff -r nine ten >&2"), 0);
+	decode_all(&streams, "grown");
+	run_expect(run_shell("diff -r now grown >&2"), 0);
 	globfree(&streams);
 }

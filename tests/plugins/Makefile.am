@@ -104,3 +104,7 @@ tests_plugins_wrong_conceal_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
 check_PROGRAMS += tests/plugins/wrong-mrf.so
 tests_plugins_wrong_mrf_so_SOURCES = tests/plugins/wrong-mrf.c
 tests_plugins_wrong_mrf_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)
+
+check_PROGRAMS += tests/plugins/wrong-payload.so
+tests_plugins_wrong_payload_so_SOURCES = tests/plugins/wrong-payload.c
+tests_plugins_wrong_payload_so_LDFLAGS = $(PLUGIN_LINK_FLAGS)

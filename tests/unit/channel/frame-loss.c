@@ -116,6 +116,39 @@ Test(frame_loss, an_unknown_rate_is_described_as_an_even_spread_with_both_ends)
 	}
 }
 
+Test(frame_loss, the_sure_end_of_a_range_is_the_channel_without_the_range)
+{
+	static const char *const specs[][2] = {
+		{ "erasure:loss=0.03,upto=0.3", "erasure:loss=0.03" },
+		{ "erasure:loss=0.1,upto=0.6,tail=0.2,burst=5", "erasure:loss=0.1,burst=5" },
+	};
+	const struct wm_conditions from_clean = describe_spec("erasure:loss=0,upto=0.6", GROUP);
+
+	for (size_t i = 0; i < ARRAY_SIZE(specs); i++) {
+		const struct wm_conditions range = describe_spec(specs[i][0], GROUP);
+		const struct wm_conditions alone = describe_spec(specs[i][1], GROUP);
+
+		cr_assert(range.sure_count == alone.loss_count && !alone.sure_count);
+		for (uint32_t k = 0; k < range.sure_count; k++) {
+			cr_assert_float_eq(range.sure[k].rate, alone.losses[k].rate, 1e-9);
+			cr_assert_float_eq(range.sure[k].weight, alone.losses[k].weight, 1e-9);
+		}
+	}
+	cr_assert(from_clean.sure_count == 1 && from_clean.sure[0].rate == 0);
+}
+
+Test(frame_loss, an_older_host_is_not_told_of_the_sure_end)
+{
+	struct instance *channel = test_plugin(WM_KIND_CHANNEL, "erasure:loss=0.03,upto=0.3");
+	struct wm_conditions conditions = { .struct_size =
+						    offsetof(struct wm_conditions, sure_count) };
+	struct error error;
+
+	assert_ok(CALL(&error, channel, channel, describe, GROUP, TEST_CODE_RATE, &conditions));
+	cr_assert(conditions.loss_count && !conditions.sure_count);
+	test_plugin_free(channel);
+}
+
 Test(frame_loss, an_unknown_rate_is_drawn_once_for_each_run)
 {
 	const uint32_t runs = 100, frames = 8000;

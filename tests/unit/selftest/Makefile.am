@@ -7,6 +7,7 @@ tests_unit_test_selftest_SOURCES = \
 	daemon/worker/sandbox.c \
 	tests/unit/selftest/contract.c \
 	tests/unit/selftest/module.c \
+	tests/unit/selftest/payload.c \
 	tests/unit/selftest/sandbox.c \
 	tests/unit/selftest/sanitized.h \
 	tests/unit/selftest/scan.c

@@ -1,4 +1,5 @@
 /* A shipped algorithm with one callback spoilt: the self-test must name the rule that it breaks. */
+#include "selftest/audit.h"
 #include "selftest/selftest.h"
 #include "tests/support/run.h"
 
@@ -174,6 +175,28 @@ Test(contract, an_allocator_must_use_its_room_and_no_more)
 	assert_breaks("more room than the links have");
 }
 
+static int32_t plan_no_payload(void *self, const struct wm_link *link,
+			       const struct wm_source *source, struct wm_plan *plan)
+{
+	const int32_t r = real.allocator.plan(self, link, source, plan);
+
+	plan->sizes[0] += source->count == 1 && source->ranks[WM_RANK_KEY];
+	return r;
+}
+
+Test(contract, an_allocator_that_fails_only_on_ranks_still_loads_but_fails_its_audit)
+{
+	const struct audit audit = { .algorithm = &algorithm };
+	struct error error;
+
+	borrow(WM_KIND_ALLOCATOR, "equal");
+	cr_assert_eq(audit_run(&audit, RULE_CONTRACT, &error), 1, "%s", error.message);
+	spoilt.allocator.plan = plan_no_payload;
+	assert_ok(selftest_run(&algorithm, &error));
+	cr_assert_eq(audit_run(&audit, RULE_CONTRACT, &error), ERROR_PLUGIN);
+	assert_contains(error.message, "its plan sends more");
+}
+
 static uint32_t coded_bits_uneven(void *self, uint32_t code, uint32_t size)
 {
 	return real.fec.coded_bits(self, code, size == 2 ? 5 : size);
@@ -206,11 +229,20 @@ static int32_t describe_half(UNUSED void *self, UNUSED uint32_t frames, UNUSED d
 	return 0;
 }
 
+static int32_t describe_unsure(UNUSED void *self, UNUSED uint32_t frames, UNUSED double code_rate,
+			       struct wm_conditions *conditions)
+{
+	conditions->sure[conditions->sure_count++] = (struct wm_loss){ 2, 1 };
+	return 0;
+}
+
 Test(contract, a_channel_must_describe_itself_and_fill_its_soft_values)
 {
 	borrow(WM_KIND_CHANNEL, "clean");
 	spoilt.channel.describe = describe_half;
 	assert_breaks("add up to 0.5");
+	spoilt.channel.describe = describe_unsure;
+	assert_breaks("a rate outside 0 to 1");
 	spoilt = real;
 	algorithm.offers |= WM_TRAIT_SOFT_VALUES;
 	assert_breaks("every soft value");

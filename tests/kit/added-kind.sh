@@ -1,6 +1,6 @@
 #!/bin/bash
 # Builds wavemend-job and wavemend-worker, in the current folder, with one more kind of stage.
-# Usage: tenth-kind.sh SOURCE NAME
+# Usage: added-kind.sh SOURCE NAME
 set -euo pipefail
 shopt -s globstar
 
