@@ -4,6 +4,7 @@ dist_profile_DATA = \
 	data/profiles/fast.ini \
 	data/profiles/jscc.ini \
 	data/profiles/quality.ini \
+	data/profiles/tv.ini \
 	data/profiles/uncompressed.ini
 if HAVE_AVCODEC
 dist_profile_DATA += data/profiles/h264.ini data/profiles/mpeg2.ini

@@ -17,6 +17,9 @@ OPTION("bpp", "BITS", "budget in bits a luma pixel, or unlimited",
 OPTION("bitrate", "RATE", "budget in bits a second, such as 4M",
        BUDGET(bitrate, 1, 1e12),
        .takers = JOBS_ENCODING, .swappable = true, .rank = 13)
+OPTION("overhead", "SHARE", "a payload's budget, on top of its own size",
+       BUDGET(overhead, 0, 10),
+       .takers = JOBS_ENCODING, .swappable = true)
 OPTION("gof", "FRAMES", "frames in a group",
        INTEGER(gof, 1, WM_MAX_FRAMES),
        .takers = JOBS_ENCODING, .swappable = true, .rank = 14)
@@ -46,6 +49,9 @@ OPTION("fps", "RATE", "frame rate of raw input",
        TEXT(fps),
        .takers = JOBS_ENCODING, .rank = 30)
 
+OPTION("payload", "SPEC", "carry the input untouched: mpegts, datagram",
+       STAGE(specs[WM_KIND_PAYLOAD]),
+       .takers = JOBS_CODING, .algorithm = "payload", .swappable = true)
 OPTION("transform", "SPEC", "frames to coefficients",
        STAGE(specs[WM_KIND_TRANSFORM]),
        .takers = JOBS_CODING, .algorithm = "transform", .swappable = true, .rank = 1)

@@ -6,7 +6,8 @@
  *              files: [{role, name}], profile: {key: text}, options: {key: text},
  *              data: {path: bytes}, origins: {key of the profile: "FILE:LINE"}}, with a
  *              descriptor for each file. The profile is the one that options.profile names, or
- *              else the default.
+ *              else the default; and then `payload_profile` and `payload_origins` are those to
+ *              use in its place if the input proves to be a payload.
  *   swap      {options, data}, with `profile` and `origins` if the options name one. One at a time.
  *   tune      {name, options}, with the descriptor of a new input. It takes its turn among swaps.
  *   modules   {}: the registry changed, so resolve every algorithm again.
@@ -55,7 +56,10 @@
  *              {applies}, or an error that says how the rule was broken.
  *   calibrate  {} gives {measured}.
  *   check, encode, damage, decode  {count}, with the tasks (pipeline/task.h), the input and the
- *              output in shared memory, and for retransmission the group as it was sent.
+ *              output in shared memory, and for retransmission the group as it was sent. An
+ *              encoder's third buffer has the packed payloads.
+ *   cut, pack, unpack  {count: 1}, with a payload_task, the input, the output and the plugin's
+ *              memory in shared memory.
  */
 #ifndef BASE_PROTOCOL_H
 #define BASE_PROTOCOL_H
@@ -83,7 +87,7 @@ enum role {
 	ROLE_ENCODER,
 	ROLE_DECODER,
 	ROLE_CHANNEL,
-	ROLE_PARAMETERS, /* algorithms that are only created, to check or print their parameters */
+	ROLE_PARAMETERS, /* algorithms alone: to check or print their parameters, or to cut */
 	ROLE_COUNT,
 };
 

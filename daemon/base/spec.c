@@ -67,3 +67,8 @@ char *spec_next_in_chain(char **chain)
 	*chain = cut_before_name(item, '+', ":+");
 	return trim(item);
 }
+
+bool spec_has_name(const char *spec, const char *name)
+{
+	return spec_name_length(spec) == strlen(name) && !strncasecmp(spec, name, strlen(name));
+}

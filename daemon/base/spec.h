@@ -10,6 +10,7 @@
 
 /* The length of the name that `spec` starts with. */
 size_t spec_name_length(const char *spec);
+bool spec_has_name(const char *spec, const char *name);
 
 /* What follows the colon, or "". */
 const char *spec_params(const char *spec);

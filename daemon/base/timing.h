@@ -33,6 +33,22 @@
 #define LATENCY_LEAST_GAIN	  0.15 /* and seconds beyond one length */
 #define LATENCY_MOST_OVERLAP	  24
 
+/* A payload is quick to decode, so it keeps only a share of the margin. Another is its receivers'
+ * to hold bytes back in, until the next group shows whether they can be used. */
+#define PAYLOAD_MARGIN_SHARE 0.5
+#define HOLD_MARGIN_SHARE    0.45
+#define HOLD_MOST	     1.0
+#define HOLD_IN_FILES	     10.0
+
+/* A sender warns again that a payload lacks room after so long with enough. */
+#define PAYLOAD_WARN_AGAIN 60.0
+
+/* The cutter of a payload: how long it gathers a live pipe's bytes for one call, the silence after
+ * which it cuts what it has, and the longest pause that it believes of a stream's own clock. */
+#define CUTTER_GATHER	 0.01
+#define CUTTER_STALL	 0.25
+#define CUTTER_MAX_PAUSE 10.0
+
 /* The time that is set aside for coding or decoding a group is so many times what it has lately
  * taken, and a little. */
 #define WORK_FACTOR 1.25
@@ -44,6 +60,8 @@
  * to the nominal one; if it is far off, it is a decoder's. */
 #define SOURCE_MEMORY	      2.0
 #define SOURCE_SLEW	      0.2
+#define SOURCE_STEADY_MEMORY  10.0 /* the same two for a payload, whose decoder follows its pace */
+#define SOURCE_STEADY_SLEW    0.05
 #define SOURCE_WINDOW	      1.0
 #define SOURCE_CLOSE	      0.08
 #define SOURCE_UNEVEN_WINDOWS 3 /* that must be close, if its units come unevenly */
@@ -152,8 +170,10 @@
 #define UNIT_MIN_SECONDS 1e-3
 #define UNIT_MAX_SECONDS 10.0
 
-/* For each unit that is still to be written when a receiver ends. */
-#define OUTPUT_CLOSING 1.0
+/* For each unit that is still to be written when a receiver ends, and then for a container's end.
+ */
+#define OUTPUT_CLOSING	 1.0
+#define OUTPUT_FINISHING 2.0
 
 /* Units that are in the output queue all this while only add latency. */
 #define OUTPUT_STANDING 2.0

@@ -33,6 +33,7 @@ libjob_a_SOURCES = \
 	daemon/job/io/sink.h \
 	daemon/job/io/source.c \
 	daemon/job/io/source.h \
+	daemon/job/io/stream-source.c \
 	daemon/job/io/unit.c \
 	daemon/job/io/unit.h \
 	daemon/job/io/video-sink.c \
@@ -90,6 +91,10 @@ libjob_a_SOURCES = \
 	daemon/job/live/workload.h \
 	daemon/job/measure/flight.c \
 	daemon/job/measure/flight.h \
+	daemon/job/measure/rank-survey.c \
+	daemon/job/measure/rank-survey.h \
+	daemon/job/measure/rank-tally.c \
+	daemon/job/measure/rank-tally.h \
 	daemon/job/measure/score.c \
 	daemon/job/measure/score.h \
 	daemon/job/measure/tally.c \
@@ -110,6 +115,10 @@ libjob_a_SOURCES = \
 	daemon/job/worker/encoding.h \
 	daemon/job/worker/origin.c \
 	daemon/job/worker/origin.h \
+	daemon/job/worker/packer.c \
+	daemon/job/worker/packer.h \
+	daemon/job/worker/payload-call.c \
+	daemon/job/worker/payload-call.h \
 	daemon/job/worker/process.c \
 	daemon/job/worker/process.h \
 	daemon/job/worker/registry.c \
@@ -120,6 +129,8 @@ libjob_a_SOURCES = \
 	daemon/job/worker/stage-list.h \
 	daemon/job/worker/stream-decoder.c \
 	daemon/job/worker/stream-decoder.h \
+	daemon/job/worker/unpacker.c \
+	daemon/job/worker/unpacker.h \
 	daemon/job/worker/watchdog.c \
 	daemon/job/worker/watchdog.h \
 	daemon/job/worker/worker.c \

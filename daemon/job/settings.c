@@ -9,10 +9,11 @@
 #include "base/protocol.h"
 #include "base/text.h"
 #include "base/timing.h"
+#include "link/content.h"
 #include "link/frame.h"
-#include "media/video.h"
 
-#define DEFAULT_WINDOW 8
+#define DEFAULT_WINDOW	 8
+#define DEFAULT_OVERHEAD 0.25
 
 const char *const joint_names[5] = { "none", "sources", "time", "both", NULL };
 const char *const container_names[] = { "same", "y4m", "pgm",  "raw", "matroska",
@@ -100,7 +101,7 @@ static int parse_budget(const struct option_parser *parser, const char *text,
 			struct settings *settings, struct error *error)
 {
 	settings->bpp = settings->bitrate = 0;
-	if (strcasecmp(text, "unlimited") != 0)
+	if (strcasecmp(text, "unlimited") != 0 || field_of(parser, settings) == &settings->overhead)
 		return parse_real(parser, text, settings, error);
 	settings->bpp = INFINITY;
 	return 0;
@@ -218,21 +219,57 @@ static bool profile_applies(const struct option_info *option, enum job_kind kind
 }
 
 static int apply_profile(struct settings *settings, enum job_kind kind, const json_t *message,
-			 struct error *error)
+			 bool for_payload, struct error *error)
 {
+	json_t *profile = json_object_get(message, for_payload ? "payload_profile" : "profile");
+	const json_t *origins =
+		json_object_get(message, for_payload ? "payload_origins" : "origins");
 	const bool named = json_object_get(json_object_get(message, "options"), "profile");
 	const char *key;
 	json_t *value;
 
-	json_object_foreach (json_object_get(message, "profile"), key, value) {
+	json_object_foreach (profile, key, value) {
 		const struct option_info *option = find_option(key, JOBS_ALL, false, error);
 
 		if (!option || (profile_applies(option, kind, named) &&
 				parse_option(option, value, settings, error) < 0))
-			return error_prefix(
-				error, "%s",
-				json_get_string(json_object_get(message, "origins"), key));
+			return error_prefix(error, "%s", json_get_string(origins, key));
 	}
+	return 0;
+}
+
+/* The first of these options that means nothing to a payload, or NULL. */
+static const char *find_picture_option(const json_t *given)
+{
+	static const char *const others[] = { "bpp", "joint", "window", "size", "format", "fps" };
+
+	for_each_kind (kind, KIND_PICTURES)
+		if (json_object_get(given, kind_name(kind)))
+			return kind_name(kind);
+	for (size_t i = 0; i < ARRAY_SIZE(others); i++)
+		if (json_object_get(given, others[i]))
+			return others[i];
+	return NULL;
+}
+
+static int settle_payload(struct settings *settings, const json_t *given, struct error *error)
+{
+	const char *misfit = find_picture_option(given);
+
+	if (!settings_lack_pictures(settings))
+		return settings->bpp > 0 || settings->bitrate > 0
+			       ? 0
+			       : fail(error, ERROR_OPTION,
+				      "overhead is the budget of a payload; for pictures give bpp "
+				      "or bitrate");
+	if (misfit)
+		return fail(error, ERROR_OPTION,
+			    "%s is for pictures, and payload %.*s carries its input untouched",
+			    misfit, (int)spec_name_length(settings->specs[WM_KIND_PAYLOAD]),
+			    settings->specs[WM_KIND_PAYLOAD]);
+	for_each_kind (kind, KIND_PICTURES)
+		settings->specs[kind][0] = '\0';
+	settings->joint = 0;
 	return 0;
 }
 
@@ -244,6 +281,10 @@ static int apply_options(struct settings *settings, enum job_kind kind, const ch
 
 	if (json_object_get(given, "bpp") && json_object_get(given, "bitrate"))
 		return fail(error, ERROR_OPTION, "give bpp or bitrate, not both");
+	if (json_object_get(given, "overhead") &&
+	    (json_object_get(given, "bpp") || json_object_get(given, "bitrate")))
+		return fail(error, ERROR_OPTION, "give overhead or %s, not both",
+			    json_object_get(given, "bpp") ? "bpp" : "bitrate");
 	if (json_object_get(given, "fec"))
 		settings->noisy_fec[0] = '\0';
 	json_object_foreach (given, key, value) {
@@ -267,7 +308,7 @@ static int apply_options(struct settings *settings, enum job_kind kind, const ch
 	}
 	settings->longest_gof = settings->gof;
 	settings->gof_is_fixed |= json_object_get(given, "gof") != NULL;
-	return 0;
+	return kind & JOBS_ENCODING ? settle_payload(settings, given, error) : 0;
 }
 
 static uint32_t usable_processors(void)
@@ -277,13 +318,15 @@ static uint32_t usable_processors(void)
 	return sched_getaffinity(0, sizeof(set), &set) < 0 ? 1 : MIN(CPU_COUNT(&set), 16);
 }
 
-int settings_init(struct settings *settings, enum job_kind kind, const char *kind_name,
-		  const json_t *start, struct error *error)
+/* With a `payload`, from the profile for payloads. */
+static int begin(struct settings *settings, enum job_kind kind, const char *kind_name,
+		 const json_t *start, const char *payload, struct error *error)
 {
 	json_t *given = json_object_get(start, "options");
 	int r;
 
 	*settings = (struct settings){ .bpp = 1,
+				       .overhead = DEFAULT_OVERHEAD,
 				       .gof = 16,
 				       .frame_size = FRAME_DEFAULT_SIZE,
 				       .window = DEFAULT_WINDOW,
@@ -292,7 +335,9 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 				       .threads = usable_processors(),
 				       .runs = 1,
 				       .seed = 1 };
-	r = apply_profile(settings, kind, start, error);
+	r = apply_profile(settings, kind, start, payload, error);
+	if (payload && !spec_has_name(settings->specs[WM_KIND_PAYLOAD], payload))
+		snprintf(settings->specs[WM_KIND_PAYLOAD], SPEC_MAX, "%s", payload);
 	if (r >= 0)
 		r = apply_options(settings, kind, kind_name, given, false, error);
 	if (kind & JOBS_MEASURING && !json_object_get(given, "design") &&
@@ -300,6 +345,38 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 		memcpy(settings->design, settings->specs[WM_KIND_CHANNEL], SPEC_MAX);
 	settings->rate_matters = kind == JOB_SEND || settings->bitrate > 0 || settings->latency > 0;
 	return r;
+}
+
+int settings_init(struct settings *settings, enum job_kind kind, const char *kind_name,
+		  const json_t *start, struct error *error)
+{
+	const json_t *given = json_object_get(start, "options");
+	const bool may_turn = kind & JOBS_ENCODING && json_object_get(start, "payload_profile");
+	const bool turns = may_turn && (json_object_get(given, "payload") ||
+					json_object_get(given, "overhead"));
+	const int r = begin(settings, kind, kind_name, start, turns ? PAYLOAD_MPEGTS : NULL, error);
+
+	settings->may_lack_pictures = may_turn && !find_picture_option(given);
+	return r;
+}
+
+int settings_turn_to_payload(struct settings *settings, enum job_kind kind, const char *kind_name,
+			     const json_t *start, const char *payload, struct error *error)
+{
+	return begin(settings, kind, kind_name, start, payload, error);
+}
+
+bool settings_lack_pictures(const struct settings *settings)
+{
+	return settings->specs[WM_KIND_PAYLOAD][0] && !settings->has_sound;
+}
+
+const json_t *settings_first_profile(const struct settings *settings, const json_t *start)
+{
+	const json_t *for_payload = json_object_get(start, "payload_profile");
+
+	return for_payload && settings_lack_pictures(settings) ? for_payload
+							       : json_object_get(start, "profile");
 }
 
 int settings_swap(struct settings *settings, enum job_kind kind, const char *kind_name,
@@ -315,7 +392,7 @@ int settings_swap(struct settings *settings, enum job_kind kind, const char *kin
 			settings->specs[stage][0] = '\0';
 		settings->design[0] = settings->noisy_fec[0] = '\0';
 		settings->joint = 0;
-		r = apply_profile(settings, kind, swap, error);
+		r = apply_profile(settings, kind, swap, false, error);
 		/* The link's capacity stays, unless either profile cannot keep to one. */
 		if (isfinite(settings->bpp) && isfinite(before.bpp)) {
 			settings->bpp = before.bpp;

@@ -22,9 +22,10 @@ struct settings {
 	char specs[KIND_COUNT][SPEC_MAX]; /* in a decoder, overrides of the stream's */
 	char design[SPEC_MAX];
 	char noisy_fec[SPEC_MAX]; /* stands in for the FEC when the design has bit errors */
-	double bpp;		  /* one of the two is 0; infinite for no limit */
+	double bpp;		  /* 0 under another budget; infinite for no limit */
 	double bitrate;
-	double latency; /* 0 if none was asked for */
+	double overhead; /* a payload's budget, unless there is a bit rate */
+	double latency;	 /* 0 if none was asked for */
 	uint32_t gof;
 	uint32_t longest_gof; /* as it was set, before any latency shortened it */
 	bool gof_is_fixed;    /* by the user, so that no latency does */
@@ -38,6 +39,8 @@ struct settings {
 	uint64_t seed;
 	double timeout; /* 0 for none */
 	double hang_timeout;
+	bool may_lack_pictures; /* nothing that the user said rules a payload out */
+	bool has_sound;		/* so the payload stage is not alone */
 	bool arq;
 	bool loop;
 	bool rate_matters; /* a source's frame rate sets the pace, the budget or the groups */
@@ -54,6 +57,17 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 /* From a "swap" message. On failure the settings are half changed, so pass a copy. */
 int settings_swap(struct settings *settings, enum job_kind kind, const char *kind_name,
 		  const json_t *swap, struct error *error);
+
+/* For a job whose input has proved to be a payload, which that algorithm carries: starts again from
+ * the profile for payloads. */
+int settings_turn_to_payload(struct settings *settings, enum job_kind kind, const char *kind_name,
+			     const json_t *start, const char *payload, struct error *error);
+
+/* Whether they are for a payload alone. */
+bool settings_lack_pictures(const struct settings *settings);
+
+/* The options of the profile that they began from. */
+const json_t *settings_first_profile(const struct settings *settings, const json_t *start);
 
 /* What an option that names an algorithm is set to. */
 const char *settings_text(const struct settings *settings, const char *key);

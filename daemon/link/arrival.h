@@ -44,6 +44,13 @@ bool arrival_reopen(struct arrival *arrival, const uint8_t *data, size_t size,
 bool arrival_gather(struct arrival *arrival);
 bool arrival_soften(struct arrival *arrival);
 
+/* The room that a decoder needs for its units and, after them, its payload. */
+static inline uint64_t arrival_output_size(const struct arrival *arrival)
+{
+	return content_size(&arrival->content, arrival->prefix.pictures) +
+	       2 * (uint64_t)header_payload_sent(&arrival->header);
+}
+
 /* The size of the soft value that a hard decision becomes. */
 int8_t arrival_confidence(const struct arrival *arrival);
 

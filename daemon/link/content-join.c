@@ -10,8 +10,8 @@ bool content_join(struct content *group, uint32_t count, const struct content *u
 		*group = *unit;
 		return true;
 	}
-	if (group->type != unit->type || count >= content_most_units(group) ||
-	    !format_equal(&group->format, &unit->format) ||
+	if (group->type != unit->type || content_has_payload(group) != content_has_payload(unit) ||
+	    count >= content_most_units(group) || !format_equal(&group->format, &unit->format) ||
 	    !tags_same_stream(&group->tags, &unit->tags))
 		return false;
 	/* Parameters for which there is no room are left out, as a reader leaves them. */

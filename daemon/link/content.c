@@ -56,7 +56,7 @@ struct content content_of_video(const struct wm_format *format, const struct vid
 	};
 }
 
-/* A header always has a picture format, and a payload's gives only its rate of units. */
+/* A header always has a picture format, which for a payload means nothing. */
 struct content content_of_payload(const char *name)
 {
 	const struct wm_format format = { .struct_size = sizeof(format),

@@ -44,7 +44,8 @@ void prefix_write(const struct prefix *prefix, uint8_t data[PREFIX_SIZE])
 	bits_put(&out, prefix->pictures - 1u, 5);
 	bits_put(&out, prefix->strength, 5);
 	bits_put(&out, prefix->index, 18);
-	bits_put(&out, prefix->length, 14);
+	bits_put(&out, prefix->is_newer && !prefix->overlaps, 1);
+	bits_put(&out, prefix->length, 13);
 	bits_put(&out, header_size_code(prefix->header_size), 10);
 	bits_put(&out, crc32c(data, CHECKED_SIZE), 16);
 }
@@ -61,7 +62,6 @@ unsigned int prefix_read(const uint8_t data[PREFIX_SIZE], struct prefix *prefix)
 	version = bits_get(&in, 4);
 	if (!link_version_is_known(version))
 		return version;
-	prefix->overlaps = version > 1;
 	prefix->soft = bits_get(&in, 1);
 	prefix->last = bits_get(&in, 1);
 	prefix->final = bits_get(&in, 1);
@@ -72,9 +72,13 @@ unsigned int prefix_read(const uint8_t data[PREFIX_SIZE], struct prefix *prefix)
 	prefix->pictures = bits_get(&in, 5) + 1;
 	prefix->strength = bits_get(&in, 5);
 	prefix->index = bits_get(&in, 18);
-	prefix->length = bits_get(&in, 14);
+	prefix->is_newer = bits_get(&in, 1);
+	prefix->overlaps = version > 1 && !prefix->is_newer;
+	prefix->length = bits_get(&in, 13);
 	prefix->header_size = header_size_of(bits_get(&in, 10));
-	return prefix->length <= FRAME_MAX_SIZE - PREFIX_SIZE ? version : 0;
+	if (prefix->length > FRAME_MAX_SIZE - PREFIX_SIZE || prefix_version(prefix) != version)
+		return 0;
+	return version;
 }
 
 size_t frame_size(const struct prefix *prefix)

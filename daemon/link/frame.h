@@ -28,6 +28,7 @@ struct prefix {
 	bool final;    /* the group ends with this link frame */
 	bool lead;     /* the group's first link frame has an extra share of the header */
 	bool overlaps; /* its link frames are among its neighbours', which takes format 2 */
+	bool is_newer; /* it takes format 2 though they are not, as its header needs a field */
 	uint8_t source;
 	uint8_t stream;	      /* 0 in a file; a live sender draws one */
 	uint8_t pictures;     /* in the group */
@@ -59,7 +60,7 @@ static inline bool link_version_is_known(unsigned int version)
 /* The oldest format that can carry the frame. */
 static inline unsigned int prefix_version(const struct prefix *prefix)
 {
-	return prefix->overlaps ? 2 : 1;
+	return prefix->overlaps || prefix->is_newer ? 2 : 1;
 }
 
 /* Prefix and body together, as stored or sent. */

@@ -17,6 +17,10 @@ static const struct {
 /* Enough for 80% of frames to be lost. A smaller group has a whole strand in every frame. */
 #define LOSS_STRANDS 16
 
+/* Where the worst loss is known: so few will do that any one part is in none with this chance. */
+#define LEAST_LOSS_STRANDS 6
+#define PART_LOST	   5e-5
+
 /* A large group gets up to so many strands for whatever may come, from this share of its bytes. */
 #define SPARE_STRANDS 12
 #define SPARE_SHARE   0.005
@@ -91,6 +95,13 @@ static double strands_sent(const struct framing *framing)
 	return (double)(bodies - framing_payload_total(framing)) / strand_size(framing);
 }
 
+static double strands_for_loss(const struct hazard *hazard)
+{
+	if (hazard->worst_loss <= 0 || hazard->worst_loss >= 1)
+		return LOSS_STRANDS;
+	return MIN(MAX(log(PART_LOST) / log(hazard->worst_loss), LEAST_LOSS_STRANDS), LOSS_STRANDS);
+}
+
 static double strands_wanted(const struct framing *framing, const struct hazard *hazard)
 {
 	const double spare = SPARE_SHARE * framing->bytes / strand_size(framing);
@@ -104,7 +115,7 @@ static double strands_wanted(const struct framing *framing, const struct hazard 
 	if (hazard->loss && hazard->ber > 0)
 		strands = MAX(strands * MIN(frames, 3), MIN(2 * frames, LOSS_STRANDS));
 	else if (hazard->loss)
-		strands = frames > LOSS_STRANDS ? LOSS_STRANDS : MAX(frames, HEADER_CODE_STRANDS);
+		strands = MIN(strands_for_loss(hazard), MAX(frames, HEADER_CODE_STRANDS));
 	return MAX(strands, MIN(spare, SPARE_STRANDS));
 }
 

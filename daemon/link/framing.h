@@ -15,9 +15,10 @@ struct framing {
 
 /* What the header should outlast. */
 struct hazard {
-	double ber;	  /* of the design channel */
-	double code_rate; /* of the payload's FEC, which hints at a channel that nobody named */
-	bool loss;	  /* the payload has an erasure code, so all frames must be alike */
+	double ber;	   /* of the design channel */
+	double code_rate;  /* of the payload's FEC, which hints at a channel that nobody named */
+	bool loss;	   /* the payload has an erasure code, so all frames must be alike */
+	double worst_loss; /* that it is of any use to outlast; 0 if that is not known */
 };
 
 /* Fits a group into `budget` bytes. False if the header alone would not fit. */

@@ -15,6 +15,7 @@
 #define MAX_FIELD_TAG 65535
 #define FIELD_TIMING  1
 #define TIMING_BYTES  10
+#define FIELD_PAYLOAD 2
 
 /* What a header of format 1 names, in order. Released streams fix it, whatever kinds are added. */
 static const enum wm_kind format_1_stages[] = {
@@ -204,12 +205,17 @@ static void get_schedule(struct bit_reader *in, struct schedule *schedule)
 	}
 }
 
-static void put_timing(struct bit_writer *out, const struct group_timing *timing)
+static void begin_field(struct bit_writer *out, uint32_t tag, bool is_needed, size_t bytes)
 {
 	bits_put(out, 1, 1);
-	bits_put_number(out, FIELD_TIMING - 1);
-	bits_put(out, false, 1);
-	bits_put_number(out, TIMING_BYTES);
+	bits_put_number(out, tag - 1);
+	bits_put(out, is_needed, 1);
+	bits_put_number(out, bytes);
+}
+
+static void put_timing(struct bit_writer *out, const struct group_timing *timing)
+{
+	begin_field(out, FIELD_TIMING, false, TIMING_BYTES);
 	bits_put(out, timing->stamp, 32);
 	bits_put(out, duration_code(timing->latency), 16);
 	bits_put(out, duration_code(timing->departure), 16);
@@ -225,10 +231,48 @@ static void get_timing(struct bit_reader *in, struct group_timing *timing)
 	timing->spread = duration_of(bits_get(in, 16));
 }
 
+/* A rank's size is how many bits it has, and then those. */
+static void put_payload_body(struct bit_writer *out, const struct group_header *header)
+{
+	put_algorithm(out, &header->algorithms[WM_KIND_PAYLOAD]);
+	bits_put(out, duration_code(header->payload.hold), 16);
+	for (int i = 0; i < WM_RANKS; i++) {
+		const uint32_t size = header->payload.ranks[i];
+		const unsigned int length = size ? 32 - __builtin_clz(size) : 0;
+
+		bits_put(out, length, 5);
+		bits_put(out, size, length);
+	}
+}
+
+static void put_payload(struct bit_writer *out, const struct group_header *header)
+{
+	struct bit_writer nowhere = { 0 };
+
+	put_payload_body(&nowhere, header);
+	begin_field(out, FIELD_PAYLOAD, true, DIV_UP(nowhere.position, 8));
+	put_payload_body(out, header);
+	bits_put(out, 0, -nowhere.position % 8);
+}
+
+static void get_payload(struct bit_reader *in, struct group_header *header)
+{
+	struct header_algorithm *algorithm = &header->algorithms[WM_KIND_PAYLOAD];
+
+	memset(algorithm, 0, sizeof(*algorithm));
+	get_algorithm(in, algorithm);
+	in->overrun |= !algorithm->name[0];
+	memcpy(header->payload.name, algorithm->name, sizeof(algorithm->name));
+	header->payload.hold = duration_of(bits_get(in, 16));
+	for (int i = 0; i < WM_RANKS; i++)
+		header->payload.ranks[i] = bits_get(in, bits_get(in, 5));
+}
+
 /* Each follows a 1, so the padding ends them. A field may have grown beyond what is known of it. */
 static void get_fields(struct bit_reader *in, struct group_header *header)
 {
 	header->timing = (struct group_timing){ .is_set = false };
+	header->payload = (struct content_payload){ .name = "" };
 	header->unknown_field = 0;
 	while (!in->overrun && in->position < 8 * in->size && bits_get(in, 1)) {
 		const uint32_t tag = bits_get_number(in, MAX_FIELD_TAG - 1) + 1;
@@ -237,9 +281,11 @@ static void get_fields(struct bit_reader *in, struct group_header *header)
 
 		if (tag == FIELD_TIMING && bytes >= TIMING_BYTES)
 			get_timing(in, &header->timing);
+		else if (tag == FIELD_PAYLOAD)
+			get_payload(in, header);
 		else if (is_needed)
 			header->unknown_field = tag;
-		in->overrun |= end > 8 * in->size;
+		in->overrun |= end > 8 * in->size || in->position > end;
 		in->position = end;
 	}
 }
@@ -257,17 +303,25 @@ static void put_header(struct bit_writer *out, const struct group_header *header
 	put_schedule(out, &header->schedule);
 	if (header->timing.is_set)
 		put_timing(out, &header->timing);
+	if (header->payload.name[0])
+		put_payload(out, header);
 }
 
 void header_set_content(struct group_header *header, const struct content *content)
 {
 	header->format = content->format;
 	header->tags = content->tags;
+	header->payload = content->payload;
 }
 
 struct content header_content(const struct group_header *header)
 {
-	return content_of_video(&header->format, &header->tags);
+	struct content content = header_algorithms_lack_pictures(header->algorithms)
+					 ? content_of_payload(header->payload.name)
+					 : content_of_video(&header->format, &header->tags);
+
+	content.payload = header->payload;
+	return content;
 }
 
 size_t header_measure(const struct group_header *header)
@@ -308,10 +362,25 @@ bool header_unpack(const uint8_t *data, size_t size, struct group_header *header
 	return !in.overrun && header->frame_size >= FRAME_MIN_SIZE;
 }
 
+bool header_algorithms_lack_pictures(const struct header_algorithm algorithms[KIND_COUNT])
+{
+	for_each_kind (kind, KIND_PICTURES)
+		if (algorithms[kind].name[0])
+			return false;
+	return algorithms[WM_KIND_PAYLOAD].name[0];
+}
+
 bool header_same_algorithms(const struct header_algorithm a[KIND_COUNT],
 			    const struct header_algorithm b[KIND_COUNT])
 {
 	return !memcmp((const uint8_t *)a, (const uint8_t *)b, KIND_COUNT * sizeof(*a));
+}
+
+uint32_t header_payload_sent(const struct group_header *header)
+{
+	const struct content content = { .payload = header->payload };
+
+	return MIN(content_payload_size(&content), MIN(header->schedule.sizes[0], header->bytes));
 }
 
 uint64_t schedule_source_bytes(const struct schedule *schedule)

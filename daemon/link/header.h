@@ -49,6 +49,7 @@ struct group_header {
 
 	/* Tagged fields. */
 	struct group_timing timing;
+	struct content_payload payload; /* named only if the group has one */
 	uint32_t unknown_field; /* the tag of one that a reader needs and this one lacks, or 0 */
 };
 
@@ -71,8 +72,14 @@ void header_pack(const struct group_header *header, uint8_t *data, size_t size);
  * may still be absurd. */
 bool header_unpack(const uint8_t *data, size_t size, struct group_header *header);
 
+/* Whether they carry a payload and no pictures. */
+bool header_algorithms_lack_pictures(const struct header_algorithm algorithms[KIND_COUNT]);
+
 bool header_same_algorithms(const struct header_algorithm a[KIND_COUNT],
 			    const struct header_algorithm b[KIND_COUNT]);
+
+/* How many bytes of its payload's ranks were sent. */
+uint32_t header_payload_sent(const struct group_header *header);
 
 uint64_t schedule_source_bytes(const struct schedule *schedule);
 

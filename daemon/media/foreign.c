@@ -9,8 +9,9 @@
 #include "base/text.h"
 #include "base/util.h"
 
-#define TS_SYNC	       0x47
-#define TS_PACKET_SIZE 188
+#define TS_SYNC		0x47
+#define TS_PACKET_SIZE	188
+#define TELLING_PACKETS 6 /* in a row; a datagram has 7 */
 
 /* Smooth pictures never spell a long signature, but may well start with a short one. */
 #define TELLING_SIZE 4
@@ -38,6 +39,7 @@ static const struct signature {
 	SIGNATURE("P6", "a colour PPM picture"),
 	SIGNATURE("P3", "a colour PPM picture"),
 	SIGNATURE("DKIF", "an IVF file"),
+	SIGNATURE("nut/multimedia", "a NUT file"),
 	SIGNATURE("OggS", "an Ogg file"),
 	SIGNATURE("FLV\1", "a Flash video file"),
 	SIGNATURE("\0\0\1\xba", "an MPEG program stream"),
@@ -75,27 +77,55 @@ int foreign_advise(const char *problem, const char *name, struct error *error)
 		    quoted);
 }
 
-/* Blu-ray and AVCHD put four bytes of time before each packet. */
-static bool is_transport_stream(struct input *input, size_t lead)
+/* A header never has both bits of its adaptation field control clear. */
+static bool has_packets(const uint8_t *data, size_t step, size_t count)
 {
-	for (size_t i = 0; i < 3; i++)
-		if (input_peek(input, lead + i * (lead + TS_PACKET_SIZE)) != TS_SYNC)
+	for (; count; count--, data += step)
+		if (data[0] != TS_SYNC || !(data[3] & 0x30))
 			return false;
 	return true;
 }
 
+/* Blu-ray and AVCHD put four bytes of time before each packet, and broadcasters 16 of parity after.
+ * Bytes that are nothing but a few packets count too. */
+bool foreign_find_transport_stream(const uint8_t *data, size_t size)
+{
+	static const size_t steps[] = { TS_PACKET_SIZE, TS_PACKET_SIZE + 4, TS_PACKET_SIZE + 16 };
+
+	for (const size_t *step = steps; step < steps + ARRAY_SIZE(steps); step++) {
+		if (size && size % *step == 0 && has_packets(data, *step, size / *step))
+			return true;
+		for (size_t at = 0; at + (TELLING_PACKETS - 1) * *step + 4 <= size; at++)
+			if (has_packets(data + at, *step, TELLING_PACKETS))
+				return true;
+	}
+	return false;
+}
+
+static const char *match_signature(struct input *input, size_t least_size)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(signatures); i++)
+		if (signatures[i].size >= least_size &&
+		    input_matches(input, signatures[i].bytes, signatures[i].size))
+			return signatures[i].what;
+	return NULL;
+}
+
+bool foreign_has_signature(struct input *input)
+{
+	return match_signature(input, TELLING_SIZE) || input_matches(input, "WM", 2);
+}
+
 static const char *identify(struct input *input, bool said_raw)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(signatures); i++) {
-		const struct signature *signature = &signatures[i];
+	const char *what = match_signature(input, said_raw ? TELLING_SIZE : 0);
 
-		if ((!said_raw || signature->size >= TELLING_SIZE) &&
-		    input_matches(input, signature->bytes, signature->size))
-			return signature->what;
-	}
-	if (!said_raw && (is_transport_stream(input, 0) || is_transport_stream(input, 4)))
-		return "an MPEG transport stream";
-	return NULL;
+	if (what || said_raw)
+		return what;
+	input_peek(input, TELLING_PACKETS * TS_PACKET_SIZE);
+	return foreign_find_transport_stream(input->ahead + input->start, input->end - input->start)
+		       ? "an MPEG transport stream"
+		       : NULL;
 }
 
 int foreign_refuse(struct input *input, const char *name, bool said_raw, struct error *error)

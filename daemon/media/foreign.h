@@ -9,6 +9,12 @@
  * is raw video and it has no signature that samples are unlikely to spell. */
 int foreign_refuse(struct input *input, const char *name, bool said_raw, struct error *error);
 
+/* Whether the input starts as some other file than a transport stream does. */
+bool foreign_has_signature(struct input *input);
+
+/* Whether packets of a transport stream follow each other anywhere in these bytes. */
+bool foreign_find_transport_stream(const uint8_t *data, size_t size);
+
 /* Fails with "<problem>; convert it with: <an FFmpeg command>". */
 int foreign_advise(const char *problem, const char *name, struct error *error);
 

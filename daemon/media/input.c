@@ -77,6 +77,13 @@ size_t input_read(struct input *input, void *data, size_t size)
 	return done;
 }
 
+size_t input_read_some(struct input *input, void *data, size_t size)
+{
+	if (input->end > input->start)
+		return input_read(input, data, MIN(size, input->end - input->start));
+	return fetch(input, data, size);
+}
+
 off_t input_position(const struct input *input)
 {
 	return input->fetched - (off_t)(input->end - input->start);

@@ -16,7 +16,7 @@ struct input {
 	off_t fetched; /* the descriptor's position */
 	size_t start;  /* of what `ahead` holds that is still unread */
 	size_t end;
-	uint8_t ahead[4096];
+	uint8_t ahead[16384];
 };
 
 void input_init(struct input *input, int fd);
@@ -33,6 +33,9 @@ bool input_accept(struct input *input, const char *text);
 
 /* Returns `size`, or fewer at the end. */
 size_t input_read(struct input *input, void *data, size_t size);
+
+/* Waits only for the first byte. Returns 0 at the end. */
+size_t input_read_some(struct input *input, void *data, size_t size);
 
 off_t input_position(const struct input *input);
 

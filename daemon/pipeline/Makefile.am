@@ -26,6 +26,10 @@ libpipeline_a_SOURCES = \
 	daemon/pipeline/host/params.h \
 	daemon/pipeline/host/pool.c \
 	daemon/pipeline/host/pool.h \
+	daemon/pipeline/payload/calls.c \
+	daemon/pipeline/payload/calls.h \
+	daemon/pipeline/payload/payload.c \
+	daemon/pipeline/payload/payload.h \
 	daemon/pipeline/protect/packets.c \
 	daemon/pipeline/protect/packets.h \
 	daemon/pipeline/protect/plan.c \
@@ -34,6 +38,8 @@ libpipeline_a_SOURCES = \
 	daemon/pipeline/protect/protector.h \
 	daemon/pipeline/protect/recovery.c \
 	daemon/pipeline/protect/recovery.h \
+	daemon/pipeline/protect/sizing.c \
+	daemon/pipeline/protect/sizing.h \
 	daemon/pipeline/protect/substreams.c \
 	daemon/pipeline/protect/substreams.h \
 	daemon/pipeline/protect/table.c \

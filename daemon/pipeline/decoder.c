@@ -5,6 +5,7 @@
 
 #include "base/util.h"
 #include "pipeline/analysis/arq.h"
+#include "pipeline/payload/payload.h"
 
 struct decoder {
 	const struct source_decoder *source;
@@ -52,11 +53,11 @@ static int open_group(struct decoder *decoder, const struct decoding *decoding,
 		      const struct decode_task *task, struct error *error)
 {
 	struct arrival *arrival = &decoder->arrival;
-	struct raw_group group = { &arrival->content, 0, decoding->units };
+	struct raw_group group = { .content = &arrival->content, .data = decoding->units };
 	int substreams, r;
 
 	if (!arrival_reopen(arrival, decoding->frames, task->size, &task->header) ||
-	    content_size(&arrival->content, arrival->prefix.pictures) > decoding->capacity)
+	    arrival_output_size(arrival) > decoding->capacity)
 		return fail(error, ERROR_INPUT, "a group's header is lost");
 	group.units = arrival->prefix.pictures;
 	substreams =
@@ -65,6 +66,9 @@ static int open_group(struct decoder *decoder, const struct decoding *decoding,
 		return substreams == ERROR_OPTION ? (error->code = ERROR_INPUT) : substreams;
 	r = recovery_begin(&decoder->recovery, &decoding->pipeline->protection, arrival, substreams,
 			   error);
+	if (r >= 0 && content_has_sound(&arrival->content) &&
+	    content_payload_size(&arrival->content) && !arrival->header.schedule.leading)
+		return fail(error, ERROR_INPUT, "a group's header has no place for its sound");
 	return r < 0 ? r : check_dropped(task, substreams, error);
 }
 
@@ -99,6 +103,7 @@ static bool matches_memo(struct decoder *decoder, enum memo use)
 static int decode_bytes(struct decoder *decoder, const struct decoding *decoding,
 			struct decode_task *task, struct error *error)
 {
+	const struct content *content = &decoder->arrival.content;
 	struct recovery *recovery = &decoder->recovery;
 	int r = recovery_decode_packets(
 		recovery, pipeline_needs(decoding->pipeline, WM_TRAIT_SOFT_VALUES), error);
@@ -109,8 +114,12 @@ static int decode_bytes(struct decoder *decoder, const struct decoding *decoding
 		r = recovery_finish(recovery, task, error);
 	if (r < 0)
 		return r;
+	if (content_has_payload(content))
+		task->result.payload_is_damaged = payload_extract(
+			content, recovery->received.list[0],
+			decoding->units + content_size(content, decoder->arrival.prefix.pictures));
 	task->result.reused = matches_memo(decoder, task->memo);
-	if (task->result.reused)
+	if (task->result.reused || task->payload_only)
 		return 0;
 	return decoder->source->decode(decoder->source_state, decoding->pipeline,
 				       &recovery->received, task, error);
@@ -138,7 +147,8 @@ int decoder_decode(struct decoder *decoder, const struct decoding *decoding,
 	task->result = (struct decode_result){ .packets = decoder->recovery.packets.count,
 					       .substreams = schedule->count,
 					       .bytes_sent = schedule_source_bytes(schedule) };
-	if (pipeline_iterates(decoding->pipeline) && !task->unconcealed)
+	if (pipeline_iterates(decoding->pipeline) && !task->unconcealed &&
+	    !content_has_payload(&decoder->arrival.content))
 		return decode_soft(decoder, decoding, task, error);
 	return decode_bytes(decoder, decoding, task, error);
 }

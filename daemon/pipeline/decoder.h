@@ -11,7 +11,7 @@ struct decoder;
 struct decoding {
 	const struct pipeline *pipeline; /* as the group's header asks */
 	const uint8_t *frames;
-	uint8_t *units;
+	uint8_t *units; /* and after them any payload, as a payload_task wants it */
 	size_t capacity;
 
 	/* For retransmission. */

@@ -2,7 +2,7 @@
 #include "pipeline/encoder.h"
 
 #include "base/util.h"
-#include "pipeline/protect/protector.h"
+#include "pipeline/protect/sizing.h"
 
 /* A group that is coded jointly is first coded this far past its own budget, and again further
  * if it then wins nearly all of that. */
@@ -15,6 +15,7 @@
 /* One group of a batch, on its way. */
 struct coding {
 	struct encode_task *task;
+	struct raw_group group;
 	struct substreams substreams;
 	struct room room; /* within its own budget */
 	uint64_t coded_for;
@@ -88,20 +89,18 @@ static uint64_t most_bytes(const struct encode_task *task)
 	return content_max_link_bytes(&task->content, task->prefix.pictures);
 }
 
-static int code(struct encoder *encoder, struct coding *coding, const uint8_t *units,
-		uint64_t budget, struct error *error)
+static int code(struct encoder *encoder, struct coding *coding, uint64_t budget,
+		struct error *error)
 {
 	const struct encode_task *task = coding->task;
-	const struct raw_group group = { &task->content, task->prefix.pictures,
-					 units + task->offset };
 	struct room room;
 	int r;
 
 	coding->coded_for = MIN(budget, most_bytes(task));
 	r = protector_room(&encoder->protector, task, coding->coded_for, &room, error);
 	return r < 0 ? r
-		     : encoder->source->encode(encoder->source_state, encoder->pipeline, &group,
-					       &room, &coding->substreams, error);
+		     : encoder->source->encode(encoder->source_state, encoder->pipeline,
+					       &coding->group, &room, &coding->substreams, error);
 }
 
 /* Turns the room that the allocator granted into budgets that add up to no more than the pool. */
@@ -150,7 +149,7 @@ static int share(struct encoder *encoder, struct coding **members, uint32_t coun
 }
 
 static int code_jointly(struct encoder *encoder, struct coding **members, uint32_t count,
-			const uint8_t *units, struct error *error)
+			struct error *error)
 {
 	bool again = true;
 	int r = 0;
@@ -163,8 +162,7 @@ static int code_jointly(struct encoder *encoder, struct coding **members, uint32
 			if (round && (coding->substreams.complete ||
 				      coding->granted < coding->coded_for / 8 * 7))
 				continue;
-			r = code(encoder, coding, units, (uint64_t)(HEADROOM * coding->granted),
-				 error);
+			r = code(encoder, coding, (uint64_t)(HEADROOM * coding->granted), error);
 			again = true;
 		}
 		if (r >= 0 && again)
@@ -174,8 +172,7 @@ static int code_jointly(struct encoder *encoder, struct coding **members, uint32
 }
 
 /* Codes the set that coding `first` belongs to, unless an earlier coding has seen to it. */
-static int code_set(struct encoder *encoder, uint32_t first, uint32_t count, const uint8_t *units,
-		    struct error *error)
+static int code_set(struct encoder *encoder, uint32_t first, uint32_t count, struct error *error)
 {
 	struct coding **members = buffer_reserve(&encoder->members, count, sizeof(void *));
 	struct coding *const *codings = encoder->codings;
@@ -190,8 +187,8 @@ static int code_set(struct encoder *encoder, uint32_t first, uint32_t count, con
 		    !codings[i]->task->result.skipped)
 			members[found++] = codings[i];
 	if (found > 1)
-		return code_jointly(encoder, members, found, units, error);
-	return code(encoder, codings[first], units, codings[first]->granted, error);
+		return code_jointly(encoder, members, found, error);
+	return code(encoder, codings[first], codings[first]->granted, error);
 }
 
 /* A file never exceeds its budget, even by a bare prefix. A live sender must not stop for that. */
@@ -211,8 +208,13 @@ static int admit(struct encoder *encoder, struct coding *coding, struct encode_t
 	coding->granted = task->budget;
 	r = protector_room(&encoder->protector, task, task->budget, &coding->room, error);
 	/* A receiver can reckon the time of a group that has no room to state it. */
-	if (r == ERROR_BUDGET && TAKE(task->timing.is_set, false))
+	if (r == ERROR_BUDGET && !task->limit && TAKE(task->timing.is_set, false))
 		r = protector_room(&encoder->protector, task, task->budget, &coding->room, error);
+	while (r == ERROR_BUDGET && coding->granted < task->limit) {
+		coding->granted += FRAME_MIN_SIZE;
+		r = protector_room(&encoder->protector, task, coding->granted, &coding->room,
+				   error);
+	}
 	task->result.skipped = r == ERROR_BUDGET && can_skip(task);
 	return task->result.skipped ? 0 : r;
 }
@@ -234,15 +236,32 @@ static void write_skipped(struct encode_task *task, uint8_t *out)
 					       .distortion = -1 };
 }
 
+static struct raw_group group_of(const struct encode_task *task, const uint8_t *units,
+				 const uint8_t *payloads)
+{
+	return (struct raw_group){ .content = &task->content,
+				   .units = task->prefix.pictures,
+				   .data = units + task->offset,
+				   .payload = payloads ? payloads + task->payload_offset : NULL,
+				   .may_shed = !task->limit };
+}
+
 int encoder_encode(struct encoder *encoder, struct encode_task *tasks, uint32_t count,
-		   const uint8_t *units, uint8_t *out, struct error *error)
+		   const uint8_t *units, const uint8_t *payloads, uint8_t *out, struct error *error)
 {
 	int r = reserve_codings(encoder, count, error);
 
-	for (uint32_t i = 0; r >= 0 && i < count; i++)
+	for (uint32_t i = 0; r >= 0 && i < count; i++) {
+		encoder->codings[i]->group = group_of(&tasks[i], units, payloads);
 		r = admit(encoder, encoder->codings[i], &tasks[i], error);
+	}
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
-		r = code_set(encoder, i, count, units, error);
+		r = code_set(encoder, i, count, error);
+	for (uint32_t i = 0; r >= 0 && i < count; i++)
+		if (tasks[i].limit)
+			r = sizing_fit(&encoder->protector, &tasks[i],
+				       &encoder->codings[i]->substreams,
+				       &encoder->codings[i]->granted, error);
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
 		tasks[i].result.granted = encoder->codings[i]->granted;
 	if (r >= 0)
@@ -270,17 +289,18 @@ static int rehearse(struct encoder *encoder, struct encode_task *task, struct er
 	AUTO_FREE uint8_t *out = malloc(task->budget + ENCODER_SKIPPED_SIZE);
 
 	task->offset = 0;
-	return units && out ? encoder_encode(encoder, task, 1, units, out, error)
+	return units && out ? encoder_encode(encoder, task, 1, units, NULL, out, error)
 			    : fail_memory(error);
 }
 
 int encoder_check(struct encoder *encoder, struct encode_task *task, struct error *error)
 {
-	const struct raw_group group = { &task->content, task->prefix.pictures, NULL };
+	const struct raw_group group = { .content = &task->content,
+					 .units = task->prefix.pictures };
 	struct room room;
 	int r = encoder->source->check(encoder->source_state, encoder->pipeline, &group, error);
 
-	if (r >= 0)
+	if (r >= 0 && !task->limit)
 		r = protector_room(&encoder->protector, task, task->budget, &room, error);
 	if (r >= 0 && !pipeline_offers(encoder->pipeline, WM_TRAIT_EMBEDDED))
 		r = rehearse(encoder, task, error);

@@ -21,6 +21,14 @@ static const struct {
 };
 static_assert(ARRAY_SIZE(traits) == TRAIT_COUNT, "a need for any trait must be checked");
 
+bool pipeline_lacks_pictures(const struct pipeline *pipeline)
+{
+	for_each_kind (kind, KIND_PICTURES)
+		if (pipeline->stages[kind])
+			return false;
+	return pipeline->stages[WM_KIND_PAYLOAD];
+}
+
 bool pipeline_needs(const struct pipeline *pipeline, uint32_t trait)
 {
 	for_each_kind (kind, KIND_STAGE)
@@ -29,8 +37,11 @@ bool pipeline_needs(const struct pipeline *pipeline, uint32_t trait)
 	return false;
 }
 
+/* Any prefix of a payload's ranks is of use. */
 bool pipeline_offers(const struct pipeline *pipeline, uint32_t trait)
 {
+	if (trait & WM_TRAIT_EMBEDDED && pipeline_lacks_pictures(pipeline))
+		return true;
 	for_each_kind (kind, KIND_STAGE)
 		if (pipeline->stages[kind] && (pipeline->stages[kind]->algorithm->offers & trait))
 			return true;
@@ -50,12 +61,14 @@ static int check_needs(const struct pipeline *pipeline, const struct instance *i
 {
 	for (size_t bit = 0; bit < ARRAY_SIZE(traits); bit++) {
 		const enum wm_kind kind = traits[bit].kind;
+		const struct instance *giver =
+			pipeline->stages[kind] ?: pipeline->stages[WM_KIND_PAYLOAD];
 
 		if (kind_is(kind, KIND_STAGE) && (instance->algorithm->needs >> bit & 1) &&
 		    !pipeline_offers(pipeline, 1u << bit))
 			return instance_unmet(instance, error, "%s, which %s %s does not give",
-					      traits[bit].words, kind_name(kind),
-					      pipeline->stages[kind]->algorithm->name);
+					      traits[bit].words, kind_name(giver->algorithm->kind),
+					      giver->algorithm->name);
 	}
 	return 0;
 }
@@ -66,7 +79,8 @@ int pipeline_link(struct pipeline *pipeline, struct error *error)
 	int r;
 
 	for_each_kind (kind, KIND_ESSENTIAL)
-		if (!stages[kind])
+		if (!stages[kind] &&
+		    !(kind_is(kind, KIND_PICTURES) && pipeline_lacks_pictures(pipeline)))
 			return fail(error, ERROR_INCOMPATIBLE,
 				    "the pipeline has no %s stage; name one in the profile or as "
 				    "an option",

@@ -17,6 +17,9 @@ int pipeline_link(struct pipeline *pipeline, struct error *error);
 int pipeline_check_design(const struct pipeline *pipeline, const struct chain *design,
 			  struct error *error);
 
+/* Whether it carries a payload and no pictures. */
+bool pipeline_lacks_pictures(const struct pipeline *pipeline);
+
 bool pipeline_needs(const struct pipeline *pipeline, uint32_t trait);
 bool pipeline_offers(const struct pipeline *pipeline, uint32_t trait);
 

@@ -13,6 +13,10 @@ struct raw_group {
 	const struct content *content;
 	uint32_t units;
 	const void *data; /* a decoder's to fill; NULL in a check */
+
+	/* An encoder's, if the content has a payload. */
+	const uint8_t *payload; /* its ranks, end to end */
+	bool may_shed;
 };
 
 /* `self` comes from create(), which returns NULL if memory ran out. */

@@ -19,11 +19,21 @@ struct encode_task {
 	uint32_t set;		    /* groups of one set pool their budgets */
 	bool may_skip; /* if the header does not fit, send a bare prefix instead of failing */
 
+	/* If it has a payload, which is packed. */
+	uint64_t payload_offset;
+	uint32_t weights[WM_RANKS];
+	uint64_t savings; /* that it may spend beyond its budget, to be safe */
+	uint64_t
+		limit; /* that it may grow to, to fit at all; or 0, and what does not fit is shed */
+
 	struct encode_result {
 		uint64_t bytes;
 		uint64_t granted; /* its part of the batch's budgets, and so of that time */
 		uint64_t source_bytes;
 		uint32_t link_frames;
+		uint32_t frame_size;
+		uint32_t payload_sent;
+		double risk; /* of losing some of a payload, on the design's good end */
 		bool skipped;
 		bool starved; /* there was something to send, and no room for any of it */
 		double code_rate;
@@ -35,6 +45,12 @@ struct encode_task {
 static inline uint64_t encode_task_size(const struct encode_task *task)
 {
 	return content_size(&task->content, task->prefix.pictures);
+}
+
+/* The most that it may come to on the link. */
+static inline uint64_t encode_task_most(const struct encode_task *task)
+{
+	return task->limit > task->budget ? task->limit : task->budget;
 }
 
 /* Unless they overlap, the groups of a batch take turns on the link, each for as long as its part
@@ -97,10 +113,11 @@ struct decode_task {
 	uint64_t size;
 	struct packed_header header; /* as the job recovered it from them */
 	uint8_t dropped[WM_MAX_SUBSTREAMS / 8];
-	uint32_t history; /* which of the decoder's memories of earlier groups applies */
-	bool fresh;	  /* forget that memory first */
-	bool forget;	  /* and afterwards, as no group follows */
-	bool unconcealed; /* by concealment or by a source model */
+	uint32_t history;  /* which of the decoder's memories of earlier groups applies */
+	bool fresh;	   /* forget that memory first */
+	bool forget;	   /* and afterwards, as no group follows */
+	bool unconcealed;  /* by concealment or by a source model */
+	bool payload_only; /* the pictures are not wanted */
 	enum memo memo;
 
 	/* Resend failed packets from these undamaged frames, through this channel. */
@@ -116,6 +133,33 @@ struct decode_task {
 		uint64_t bytes_sent;
 		uint64_t bytes_usable;
 		bool reused;
+		bool payload_is_damaged;
+	} result;
+};
+
+/* One call of a payload plugin. Times are in microseconds. */
+struct payload_task {
+	uint64_t offset; /* of its input */
+	uint64_t size;
+	uint32_t memory_size;
+	uint64_t out_offset;
+	int64_t duration;
+	bool is_final; /* urgent, last or a gap, as the call has it */
+
+	/* For unpacking. The input is what was sent of the ranks, and after that, if it is damaged,
+	 * a byte for each that says whether it is sound. */
+	uint32_t sizes[WM_RANKS];
+	bool is_damaged;
+	int64_t hold;
+	int64_t delay; /* of every chunk */
+
+	/* The next memory follows the output. If the two do not fit, neither is written. */
+	struct payload_result {
+		uint64_t size;
+		uint32_t memory_size;
+		uint32_t sizes[WM_RANKS];
+		uint32_t weights[WM_RANKS]; /* that were packed, or delivered */
+		uint32_t lost[WM_RANKS];
 	} result;
 };
 

@@ -39,12 +39,18 @@ static void tidy_value(char *text)
 	text[length] = '\0';
 }
 
-/* The other way to say the same thing, or NULL. */
-static const char *rival_of(const char *key)
+/* The option that already says the same thing in another way, or NULL. */
+static const char *rival_of(const json_t *options, const char *key)
 {
-	if (!strcmp(key, "bpp"))
-		return "bitrate";
-	return strcmp(key, "bitrate") ? NULL : "bpp";
+	static const char *const budgets[] = { "bpp", "bitrate", "overhead" };
+	const char *rival = NULL;
+	bool is_budget = false;
+
+	for (size_t i = 0; i < ARRAY_SIZE(budgets); i++) {
+		is_budget |= !strcmp(key, budgets[i]);
+		rival = json_object_get(options, budgets[i]) ? budgets[i] : rival;
+	}
+	return is_budget ? rival : NULL;
 }
 
 static int add_option(json_t *profile, const struct setting *setting, char *value,
@@ -52,12 +58,12 @@ static int add_option(json_t *profile, const struct setting *setting, char *valu
 {
 	json_t *options = json_object_get(profile, "options");
 	json_t *origins = json_object_get(profile, "origins");
-	const char *rival = rival_of(setting->key);
+	const char *rival = rival_of(options, setting->key);
 
 	if (json_object_get(options, setting->key))
 		return fail(error, ERROR_OPTION, "'%s' was already set at %s", setting->key,
 			    json_get_string(origins, setting->key));
-	if (rival && json_object_get(options, rival))
+	if (rival)
 		return fail(error, ERROR_OPTION, "give %s or %s, not both; the other is at %s",
 			    rival, setting->key, json_get_string(origins, rival));
 	if (!strcmp(setting->key, "profile"))

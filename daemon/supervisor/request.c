@@ -16,6 +16,8 @@
 #define MAX_DATA_MIB 16
 #define DATA_PREFIX  "file:"
 
+#define PAYLOAD_PROFILE "tv"
+
 static int malformed(struct error *error, int code)
 {
 	return fail(error, ERROR_OPTION, "cannot read the call's arguments: %s", strerror(-code));
@@ -167,6 +169,19 @@ static const char *option(const struct client_request *request, const char *key)
 	return json_string_value(json_object_get(json_object_get(request->body, "options"), key));
 }
 
+/* A job whose input proves to be a payload turns to it, unless the default is one for payloads. */
+static void offer_payload_profile(struct client_request *request,
+				  const struct supervisor *supervisor)
+{
+	struct error ignored;
+	const json_t *profile = profile_find(supervisor->profiles, PAYLOAD_PROFILE, &ignored);
+
+	if (!profile || json_object_get(json_object_get(request->body, "profile"), "payload"))
+		return;
+	json_object_set(request->body, "payload_profile", json_object_get(profile, "options"));
+	json_object_set(request->body, "payload_origins", json_object_get(profile, "origins"));
+}
+
 static int add_profile(struct client_request *request, const struct supervisor *supervisor,
 		       const char *name, struct error *error)
 {
@@ -232,8 +247,12 @@ int request_read_start(struct client_request *request, const struct supervisor *
 	    take_own_options(request, supervisor->mode, error) < 0)
 		return error->code;
 	profile = option(request, "profile");
-	return add_profile(request, supervisor,
-			   profile ? profile : supervisor->config.default_profile, error);
+	if (add_profile(request, supervisor, profile ?: supervisor->config.default_profile, error) <
+	    0)
+		return error->code;
+	if (!profile)
+		offer_payload_profile(request, supervisor);
+	return 0;
 }
 
 int request_read_swap(struct client_request *request, const struct supervisor *supervisor,

@@ -5,6 +5,7 @@
 
 #include "base/spec.h"
 #include "pipeline/analysis/calibrate.h"
+#include "pipeline/payload/payload.h"
 #include "pipeline/video/video.h"
 #include "selftest/selftest.h"
 #include "worker/module.h"
@@ -160,8 +161,10 @@ static int make_encoder(struct instance_set *set, const json_t *request, json_t 
 	struct protection *protection = &set->pipeline.protection;
 	const struct instance *allocator = set->pipeline.stages[WM_KIND_ALLOCATOR];
 	const json_t *measured = json_object_get(request, "measured");
-	int r = encoder_new(&video_encoder, &set->pipeline, &set->chain,
-			    json_get_integer(request, "frame_size"), &set->encoder, error);
+	int r = encoder_new(pipeline_lacks_pictures(&set->pipeline) ? &payload_encoder
+								    : &video_encoder,
+			    &set->pipeline, &set->chain, json_get_integer(request, "frame_size"),
+			    &set->encoder, error);
 
 	if (r < 0)
 		return r;

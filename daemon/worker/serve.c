@@ -10,6 +10,8 @@
 #include "pipeline/analysis/chart.h"
 #include "pipeline/decoder.h"
 #include "pipeline/host/cpu.h"
+#include "pipeline/payload/calls.h"
+#include "pipeline/payload/payload.h"
 #include "pipeline/video/video.h"
 #include "worker/examine.h"
 #include "worker/instance-set.h"
@@ -22,6 +24,7 @@ struct server {
 	struct library library;
 	struct instance_set sets[ROLE_COUNT];
 	struct decoder *decoder;
+	struct decoder *payload_decoder; /* for a stream without pictures */
 	struct views views;
 };
 
@@ -99,7 +102,8 @@ static int serve_encode(struct server *server, struct request *request, struct e
 {
 	return encoder_encode(server->sets[ROLE_ENCODER].encoder, request->views[TASKS].data,
 			      json_get_integer(request->message.body, "count"),
-			      request->views[INPUT].data, request->views[OUTPUT].data, error);
+			      request->views[INPUT].data, request->views[SENT].data,
+			      request->views[OUTPUT].data, error);
 }
 
 static int serve_damage(struct server *server, struct request *request, struct error *error)
@@ -127,7 +131,38 @@ static int serve_decode(struct server *server, struct request *request, struct e
 				  : NULL,
 	};
 
-	return decoder_decode(server->decoder, &decoding, task, error);
+	return decoder_decode(pipeline_lacks_pictures(decoding.pipeline) ? server->payload_decoder
+									 : server->decoder,
+			      &decoding, task, error);
+}
+
+static int serve_payload(const struct instance_set *set, __typeof__(payload_cut) *call,
+			 struct request *request, struct error *error)
+{
+	struct instance *payload = set->pipeline.stages[WM_KIND_PAYLOAD];
+	const struct payload_buffers buffers = { request->views[INPUT].data,
+						 request->views[SENT].data,
+						 request->views[OUTPUT].data,
+						 request->views[OUTPUT].size };
+
+	if (!payload)
+		return fail(error, ERROR_FAILED, "the worker has no payload stage");
+	return call(payload, request->views[TASKS].data, &buffers, error);
+}
+
+static int serve_cut(struct server *server, struct request *request, struct error *error)
+{
+	return serve_payload(&server->sets[ROLE_PARAMETERS], payload_cut, request, error);
+}
+
+static int serve_pack(struct server *server, struct request *request, struct error *error)
+{
+	return serve_payload(&server->sets[ROLE_ENCODER], payload_pack, request, error);
+}
+
+static int serve_unpack(struct server *server, struct request *request, struct error *error)
+{
+	return serve_payload(&server->sets[ROLE_DECODER], payload_unpack, request, error);
 }
 
 static int serve_chart(struct server *server, struct request *request, struct error *error)
@@ -161,6 +196,9 @@ static const struct service {
 	{ "damage", serve_damage, ROLE_CHANNEL, 3 },
 	{ "decode", serve_decode, ROLE_DECODER, 3 },
 	{ "chart", serve_chart, ROLE_DECODER, 4 },
+	{ "cut", serve_cut, ROLE_PARAMETERS, 4 },
+	{ "pack", serve_pack, ROLE_ENCODER, 4 },
+	{ "unpack", serve_unpack, ROLE_DECODER, 4 },
 };
 
 static int dispatch(struct server *server, struct request *request, struct error *error)
@@ -200,7 +238,8 @@ static int start(struct server *server, bool sandbox, uint32_t threads, struct e
 		r = sandbox_enter(error);
 	}
 	if (r >= 0 && (!(runtime->pool = pool_new(threads)) ||
-		       !(server->decoder = decoder_new(&video_decoder))))
+		       !(server->decoder = decoder_new(&video_decoder)) ||
+		       !(server->payload_decoder = decoder_new(&payload_decoder))))
 		return fail(error, -ENOMEM, "cannot start %u threads", threads);
 	return r;
 }

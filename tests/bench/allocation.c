@@ -84,7 +84,7 @@ static struct split encode(const struct rig *rig, const struct clip *clip, uint3
 		const double start = cpu_seconds();
 
 		allocating = 0;
-		MUST(encoder_encode(encoder, tasks, sources, pictures, out, &error));
+		MUST(encoder_encode(encoder, tasks, sources, pictures, NULL, out, &error));
 		all[i] = cpu_seconds() - start;
 		allocation[i] = allocating;
 	}

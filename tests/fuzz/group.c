@@ -183,7 +183,7 @@ static bool encode_group(struct rig *rig, struct encoder *encoder)
 	pictures = rig_alloc(rig, count, format_frame_size(&format));
 	volume_wrap(volume, &format, count, pictures);
 	scene_draw(volume, &rig->random);
-	if (fuzz_refused(encoder_encode(encoder, &task, 1, pictures, frames, &error), &error))
+	if (fuzz_refused(encoder_encode(encoder, &task, 1, pictures, NULL, frames, &error), &error))
 		return false;
 	put_group(frames, task.result.bytes, rig->out);
 	put_group(frames, task.result.bytes, rig->out);

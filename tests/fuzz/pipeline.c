@@ -74,7 +74,7 @@ static void require_full(struct rig *rig, struct encoder *encoder, const struct 
 	    task->budget - task->result.bytes <= MAX(task->budget / 100, MAX_UNSPENT))
 		return;
 	richer.budget *= 2;
-	require_ok(encoder_encode(encoder, &richer, 1, trip->pictures,
+	require_ok(encoder_encode(encoder, &richer, 1, trip->pictures, NULL,
 				  rig_alloc(rig, richer.budget + ENCODER_SKIPPED_SIZE, 1), &error));
 	require(richer.result.source_bytes <= task->result.source_bytes * 3 / 2);
 }
@@ -90,7 +90,8 @@ static bool encode(struct rig *rig, struct trip *trip)
 	int r = encoder_new(&video_encoder, &rig->pipeline, design, frame_size, &encoder, &error);
 
 	if (r >= 0)
-		r = encoder_encode(encoder, &trip->task, 1, trip->pictures, trip->frames, &error);
+		r = encoder_encode(encoder, &trip->task, 1, trip->pictures, NULL, trip->frames,
+				   &error);
 	if (r >= 0)
 		require_full(rig, encoder, trip);
 	encoder_free(encoder);

@@ -6,6 +6,12 @@
 /* The next group's samples may be 16 bits wide, and read by vector code. */
 #define ALIGNMENT 64
 
+void batch_clear(struct batch *batch)
+{
+	batch->size = batch->chunk_size = batch->count = 0;
+	batch->seconds = 0;
+}
+
 int batch_make_room(struct batch *batch, const struct content *content, uint32_t count,
 		    const char *name, struct error *error)
 {
@@ -22,8 +28,24 @@ int batch_make_room(struct batch *batch, const struct content *content, uint32_t
 	batch->groups = buffer_reserve(&batch->memory, batch->count + 1, sizeof(*batch->groups));
 	if (!batch->groups)
 		return fail_memory(error);
-	r = claim_set_lent(&batch->claim, size, error);
+	r = claim_set_lent(&batch->claim, size + batch->chunk_size, error);
 	return r < 0 ? r : shared_reserve(&batch->units, size, error);
+}
+
+int batch_add_chunks(struct batch *batch, struct chunks chunks, int64_t delay, struct error *error)
+{
+	struct batch_group *group = &batch->groups[batch->count];
+	const uint64_t size = batch->chunk_size + chunks.size;
+	int r = claim_set_lent(&batch->claim, MAX(batch->claim.bytes, batch->size + size), error);
+
+	if (r >= 0 && (!batch->chunks.data || size > batch->chunks.size))
+		r = shared_reserve(&batch->chunks, 2 * size, error);
+	if (r < 0)
+		return r;
+	group->chunk_offset = batch->chunk_size - group->chunk_size;
+	batch->chunk_size += chunks_copy(batch->chunks.data + batch->chunk_size, chunks, delay);
+	group->chunk_size = batch->chunk_size - group->chunk_offset;
+	return 0;
 }
 
 void batch_close_group(struct batch *batch)

@@ -132,6 +132,10 @@ static int add_group(const struct feed *feed, struct feed_input *input, uint32_t
 				  &group->task.content, error);
 	if (count <= 0)
 		return count;
+	if (content_has_payload(&source->content) &&
+	    (batch_add_chunks(batch, source->preamble, 0, error) < 0 ||
+	     batch_add_chunks(batch, source->chunks, 0, error) < 0))
+		return error->code;
 
 	group->task.may_skip = input->units && (uint32_t)count < gof;
 	group->task.prefix = (struct prefix){ .source = input - feed->inputs,
@@ -240,8 +244,7 @@ static void note_progress(const struct feed *feed, struct batch *batch)
 int feed_read(struct feed *feed, uint32_t gof, uint32_t rounds, struct batch *batch,
 	      struct error *error)
 {
-	batch->size = batch->count = 0;
-	batch->seconds = 0;
+	batch_clear(batch);
 	for (uint32_t round = 0; (round < rounds || !batch->count) && earliest(feed); round++) {
 		const int r = read_round(feed, gof, round, batch, error);
 
@@ -269,6 +272,7 @@ struct unit_lengths feed_unit_lengths(const struct feed *feed)
 	for (uint32_t i = 0; i < feed->count; i++) {
 		const double seconds = feed->inputs[i].source->content.unit_seconds;
 
+		lengths.of_payload |= feed->inputs[i].source->content.type == CONTENT_PAYLOAD;
 		if (seconds != lengths.longest)
 			lengths.shorter = MAX(lengths.shorter, MIN(seconds, lengths.longest));
 		lengths.longest = MAX(lengths.longest, seconds);

@@ -35,6 +35,7 @@ struct feed {
 struct unit_lengths {
 	double longest;
 	double shorter; /* the longest of any that are shorter than those, or 0 */
+	bool of_payload;
 };
 
 /* There is room for it. */

@@ -29,19 +29,23 @@ static bool take(struct group_reader *reader, uint32_t source)
 	return true;
 }
 
-/* Reads one link frame. Returns its source, or LINK_MAX_SOURCES at the end. */
-static int add_frame(struct group_reader *reader, struct error *error)
+bool group_reader_add(struct group_reader *reader, const struct frame *frame)
 {
-	struct frame frame;
-	const int r = link_reader_read(&reader->link, &frame, error);
+	reader->latest = frame->prefix.source;
+	reader->seen |= 1u << reader->latest;
+	return !(reader->wanted >> reader->latest & 1) ||
+	       assembler_add(&reader->assemblers[reader->latest], frame, 0);
+}
 
-	if (r <= 0)
-		return r < 0 ? r : LINK_MAX_SOURCES;
-	reader->seen |= 1u << frame.prefix.source;
-	if ((reader->wanted >> frame.prefix.source & 1) &&
-	    !assembler_add(&reader->assemblers[frame.prefix.source], &frame, 0))
-		return fail_memory(error);
-	return frame.prefix.source;
+bool group_reader_take(struct group_reader *reader)
+{
+	assembly_free(TAKE(reader->current, NULL));
+	if (!reader->exhausted)
+		return take(reader, reader->latest);
+	for (uint32_t source = 0; source < LINK_MAX_SOURCES; source++)
+		if (take(reader, source))
+			return true;
+	return false;
 }
 
 static void warn_of_ignored(const struct group_reader *reader)
@@ -58,20 +62,20 @@ static void warn_of_ignored(const struct group_reader *reader)
 
 int group_reader_next(struct group_reader *reader, struct error *error)
 {
-	int source = reader->current ? reader->current->prefix.source : 0;
+	while (!group_reader_take(reader)) {
+		struct frame frame;
+		int r;
 
-	assembly_free(TAKE(reader->current, NULL));
-	while (!reader->exhausted) {
-		if (take(reader, source))
-			return 1;
-		source = add_frame(reader, error);
-		if (source < 0)
-			return source;
-		reader->exhausted = source == LINK_MAX_SOURCES;
+		if (reader->exhausted) {
+			warn_of_ignored(reader);
+			return 0;
+		}
+		r = link_reader_read(&reader->link, &frame, error);
+		if (r < 0)
+			return r;
+		if (r && !group_reader_add(reader, &frame))
+			return fail_memory(error);
+		reader->exhausted = !r;
 	}
-	for (source = 0; source < LINK_MAX_SOURCES; source++)
-		if (take(reader, source))
-			return 1;
-	warn_of_ignored(reader);
-	return 0;
+	return 1;
 }

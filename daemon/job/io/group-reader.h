@@ -12,6 +12,7 @@ struct group_reader {
 	struct assembler assemblers[LINK_MAX_SOURCES];
 	uint32_t wanted; /* a bit for each source */
 	uint32_t seen;
+	uint32_t latest; /* the source of the last link frame */
 	bool exhausted;
 
 	struct assembly *current;
@@ -21,6 +22,11 @@ struct group_reader {
 /* `max_size` bounds the groups of one source that wait in memory. */
 void group_reader_init(struct group_reader *reader, const struct job_file *file, uint32_t wanted,
 		       size_t max_size);
+
+/* For a job that has the link frames itself. After each, and once it has set `exhausted`, it takes
+ * groups until there is none. The first is false if memory ran out. */
+bool group_reader_add(struct group_reader *reader, const struct frame *frame);
+bool group_reader_take(struct group_reader *reader);
 
 /* Returns 1 with the next group, or the end of a live source, in `current`; 0 at the end. */
 int group_reader_next(struct group_reader *reader, struct error *error);

@@ -63,16 +63,15 @@ void mixer_init(struct mixer *mixer)
 	pacer_init(&mixer->pacer);
 }
 
-int mixer_add(struct mixer *mixer, const struct settings *settings, const struct batch *batch,
-	      const struct coded *coded, struct error *error)
+int mixer_add(struct mixer *mixer, const struct batch *batch, const struct coded *coded,
+	      struct error *error)
 {
 	const uint8_t *frames = coded->frames.data;
 
 	if (claim_set(&mixer->claim, mixer->pacer.counts.bytes_waiting + coded->size, error) < 0)
 		return error->code;
 	for (uint32_t i = 0; i < batch->count; frames += coded->tasks[i++].result.bytes) {
-		const struct load load =
-			latency_load(settings, &batch->groups[i], &coded->tasks[i], frames);
+		const struct load load = latency_load(&batch->groups[i], &coded->tasks[i], frames);
 
 		if (!pacer_add(&mixer->pacer, &load))
 			return fail_memory(error);

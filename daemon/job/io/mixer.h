@@ -24,8 +24,8 @@ struct latency_plan mixer_plan(struct settings *settings, const struct feed *fee
 void mixer_init(struct mixer *mixer);
 
 /* Copies the link frames of a batch that was stamped before it was coded. */
-int mixer_add(struct mixer *mixer, const struct settings *settings, const struct batch *batch,
-	      const struct coded *coded, struct error *error);
+int mixer_add(struct mixer *mixer, const struct batch *batch, const struct coded *coded,
+	      struct error *error);
 
 /* No batch follows, so every link frame can be taken. */
 void mixer_end(struct mixer *mixer);

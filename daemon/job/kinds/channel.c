@@ -3,6 +3,7 @@
 
 #include "job/io/rate-finder.h"
 #include "job/kinds/kinds.h"
+#include "job/measure/rank-survey.h"
 #include "job/worker/damage.h"
 #include "link/arrival.h"
 #include "link/reader.h"
@@ -28,6 +29,8 @@ struct passage {
 	struct channel_result sum;
 	bool is_mixed; /* groups have overlapped, so frames go by the finder and not in runs */
 	struct rate_finder finder;
+	struct group_reader survivors; /* of format 2, which alone can have a payload */
+	struct rank_survey survey;
 };
 
 static int configure(struct passage *passage, struct error *error)
@@ -46,6 +49,27 @@ static int configure(struct passage *passage, struct error *error)
 	return 0;
 }
 
+static void survey_groups(struct passage *passage)
+{
+	while (group_reader_take(&passage->survivors))
+		rank_survey_add(&passage->survey, &passage->worker, &passage->survivors);
+}
+
+static int survey_result(struct passage *passage, struct error *error)
+{
+	struct frame frame;
+
+	for (size_t offset = 0;
+	     frame_next(passage->out.data, passage->task.result.size, &offset, &frame);) {
+		if (prefix_version(&frame.prefix) < 2)
+			continue;
+		if (!group_reader_add(&passage->survivors, &frame))
+			return fail_memory(error);
+		survey_groups(passage);
+	}
+	return 0;
+}
+
 static int write_result(struct job *job, struct passage *passage, struct error *error)
 {
 	const struct channel_result *result = &passage->task.result;
@@ -55,7 +79,9 @@ static int write_result(struct job *job, struct passage *passage, struct error *
 	passage->sum.bits += result->bits;
 	passage->sum.bits_flipped += result->bits_flipped;
 	job_set_progress(job, 0, link_reader_progress(&passage->reader));
-	return transport_send(&passage->output, passage->out.data, result->size, error);
+	if (transport_send(&passage->output, passage->out.data, result->size, error) < 0)
+		return error->code;
+	return survey_result(passage, error);
 }
 
 static int pass_run(struct job *job, struct passage *passage, struct error *error)
@@ -151,7 +177,7 @@ static int pass_all(struct job *job, struct passage *passage, struct error *erro
 	return passage->run_size ? pass_run(job, passage, error) : pass_rated(job, passage, error);
 }
 
-static json_t *make_report(const struct job *job, const struct passage *passage)
+static json_t *make_report(const struct job *job, struct passage *passage)
 {
 	json_t *report = json_object();
 
@@ -164,6 +190,9 @@ static json_t *make_report(const struct job *job, const struct passage *passage)
 	report_count(report, "link_frames_lost", passage->sum.frames_lost);
 	report_count(report, "bits", passage->sum.bits);
 	report_count(report, "bits_flipped", passage->sum.bits_flipped);
+	passage->survivors.exhausted = true;
+	survey_groups(passage);
+	rank_survey_report(&passage->survey, &passage->worker, UINT32_MAX, report);
 	return report;
 }
 
@@ -177,6 +206,8 @@ int channel_run(struct job *job, json_t **report, struct error *error)
 	configuration_from_job(&passage.configuration, job);
 	worker_init(&passage.worker, job);
 	link_reader_init(&passage.reader, job->inputs[0].fd, job->inputs[0].name);
+	group_reader_init(&passage.survivors, &job->inputs[0], UINT32_MAX,
+			  passage.worker.memory_cap / 4);
 	channel_states_init(passage.task.states, job->settings.seed, 1);
 	r = configure(&passage, error);
 	if (r >= 0) {

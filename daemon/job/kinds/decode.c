@@ -4,6 +4,7 @@
 #include "job/kinds/kinds.h"
 #include "job/measure/tally.h"
 #include "job/worker/stream-decoder.h"
+#include "job/worker/unpacker.h"
 
 struct decode {
 	struct worker worker;
@@ -13,11 +14,20 @@ struct decode {
 	struct sink *sink;
 	struct shared frames;
 	struct shared units;
+	struct unpacker unpacker;
+	struct shared unpacked;
+	struct chunks chunks;
 	struct tally tally;
 	bool in_step;	    /* the group before was decoded */
 	bool ended;	    /* the stream said that it was over */
 	struct error cause; /* of the last group's loss */
 };
+
+static struct unpacking unpacking_of(struct decode *decode,
+				     const struct configuration *configuration)
+{
+	return (struct unpacking){ &decode->worker, configuration->coder, &decode->unpacked };
+}
 
 static int decode_frames(struct job *job, struct decode *decode,
 			 struct configuration *configuration, struct error *error)
@@ -26,11 +36,14 @@ static int decode_frames(struct job *job, struct decode *decode,
 						.units = &decode->units };
 	const struct assembly *group = decode->groups.current;
 	struct stream_decoder *decoder = &decode->decoder;
+	struct unpacking with = unpacking_of(decode, configuration);
 	struct decode_task task;
 	int changed, r = stream_decoder_load(decoder, group, &decode->frames, error);
 
 	if (r < 0)
 		return r;
+	unpacker_expect(&decode->unpacker, &with, &decoder->arrival,
+			sequence_of(group, decode->in_step));
 	if (control_take_modules_changed(&job->control))
 		stage_list_free(&configuration->coder);
 	changed = stream_decoder_follow(decoder, configuration, error);
@@ -42,6 +55,10 @@ static int decode_frames(struct job *job, struct decode *decode,
 			       error);
 	if (changed)
 		decoding_announce(configuration);
+	with.coder = configuration->coder;
+	if (r >= 0)
+		r = unpacker_run(&decode->unpacker, &with, &decoder->arrival, &task.result,
+				 &decode->units, &decode->chunks, error);
 	if (r >= 0)
 		tally_add(&decode->tally, &decoder->arrival, &task.result);
 	return r;
@@ -61,13 +78,19 @@ static int give_up(struct job *job, struct decode *decode, struct error *error)
 	return error_prefix(error, "%s", job->inputs[0].name);
 }
 
+static int fill_gap(struct decode *decode, uint32_t count, struct error *error)
+{
+	decode->unpacker.tally.units_lost += count;
+	return decode->sink->ops->fill_gap(decode->sink, count, error);
+}
+
 static int decode_group(struct job *job, struct decode *decode, struct error *error)
 {
 	const struct arrival *arrival = &decode->decoder.arrival;
 	const struct assembly *group = decode->groups.current;
 	const struct prefix *prefix = &group->prefix;
 	struct sink *sink = decode->sink;
-	int r = sink->ops->fill_gap(sink, decode->groups.gap, error);
+	int r = fill_gap(decode, decode->groups.gap, error);
 
 	decode->ended = frame_closes_source(prefix);
 	if (r < 0 || frame_is_notice(prefix))
@@ -79,13 +102,28 @@ static int decode_group(struct job *job, struct decode *decode, struct error *er
 		return sink->ops->write_group(sink,
 					      &(struct unit_group){ .content = &arrival->content,
 								    .data = decode->units.data,
-								    .count = prefix->pictures },
+								    .count = prefix->pictures,
+								    .chunks = decode->chunks },
 					      error);
 	if (r != ERROR_INPUT)
 		return give_up(job, decode, error);
 	decode->cause = *error;
 	tally_add(&decode->tally, arrival, NULL);
-	return sink->ops->fill_gap(sink, prefix->pictures, error);
+	return fill_gap(decode, prefix->pictures, error);
+}
+
+/* A stream that breaks off leaves bytes with its payload's plugin. */
+static int finish(struct decode *decode, struct error *error)
+{
+	const struct unpacking with = unpacking_of(decode, &decode->configuration);
+	struct unit_group rest = { .content = &decode->sink->first };
+	int r = 0;
+
+	unpacker_flush(&decode->unpacker, &with);
+	rest.chunks = chunk_list_view(&decode->unpacker.flushed);
+	if (rest.chunks.size && rest.content->type == CONTENT_PAYLOAD)
+		r = decode->sink->ops->write_group(decode->sink, &rest, error);
+	return r < 0 ? r : sink_finish(decode->sink, error);
 }
 
 /* Sources are numbered without gaps, so one below another that came was lost. */
@@ -116,8 +154,8 @@ static int conclude(const struct job *job, const struct decode *decode, json_t *
 			    "%s: too damaged or too short to give any video: %s",
 			    job->inputs[0].name,
 			    decode->cause.code ? decode->cause.message : "it has no group");
-	*report = decoding_report(&decode->tally, &decode->sink->first, &shown, parser->skipped,
-				  parser->cut || !decode->ended);
+	*report = decoding_report(&decode->tally, &decode->unpacker.tally, &decode->sink->first,
+				  &shown, parser->skipped, parser->cut || !decode->ended);
 	return 0;
 }
 
@@ -140,6 +178,8 @@ int decode_run(struct job *job, json_t **report, struct error *error)
 		job_set_progress(job, decode.sink->written,
 				 link_reader_progress(&decode.groups.link));
 	}
+	if (r >= 0)
+		r = finish(&decode, error);
 	worker_release(&decode.worker);
 	return r < 0 ? r : conclude(job, &decode, report, error);
 }

@@ -56,11 +56,12 @@ static void *read_batch(void *argument)
 }
 
 /* Copying a group in would otherwise leave all threads but one idle. It takes a second group's
- * memory, and is not for a pipe, which could keep a job that has failed waiting. */
+ * memory, and is not for a pipe, which could keep a job that has failed waiting. Nor is it for a
+ * payload, whose source has a worker that would end with the thread. */
 static bool may_read_ahead(const struct job *job, const struct feed *feed,
 			   const struct batch *batch)
 {
-	return job->settings.threads > 1 && !feed->has_pipe && batch->count == 1;
+	return job->settings.threads > 1 && !feed->has_pipe && batch->count == 1 && batch->size;
 }
 
 static int write_mixed(struct encode *encode, struct error *error)
@@ -80,8 +81,7 @@ static int write_batch(struct encode *encode, const struct batch *batch, struct 
 
 	if (settings->latency <= 0)
 		return transport_send(&encode->output, coded->frames.data, coded->size, error);
-	return mixer_add(&encode->mixer, settings, batch, coded, error)
-		       ?: write_mixed(encode, error);
+	return mixer_add(&encode->mixer, batch, coded, error) ?: write_mixed(encode, error);
 }
 
 static int encode_batch(struct job *job, struct encode *encode, const struct batch *batch,
@@ -149,6 +149,9 @@ int encode_run(struct job *job, json_t **report, struct error *error)
 		job_started(job);
 		r = feed_open(&encode.feed, job, error);
 	}
+	if (r >= 0)
+		r = encoding_follow(&encode.worker, &encode.configuration, job, &encode.feed,
+				    error);
 	if (r >= 0)
 		r = encode_all(job, &encode, error);
 	if (r >= 0)

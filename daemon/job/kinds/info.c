@@ -1,8 +1,10 @@
-/* The info job: what a stream holds, from its prefixes and headers alone. */
+/* The info job: what a stream holds, from its prefixes and headers, and what survives of a payload.
+ */
 #include <string.h>
 
 #include "job/io/group-reader.h"
 #include "job/kinds/kinds.h"
+#include "job/measure/rank-survey.h"
 #include "job/measure/tally.h"
 #include "job/worker/stream-decoder.h"
 
@@ -10,6 +12,7 @@
 
 struct programme {
 	bool ended;
+	bool lacks_pictures;
 	struct wm_format format; /* width 0 until a header is read */
 	struct wm_format latest; /* of the last header */
 
@@ -34,7 +37,8 @@ struct inventory {
 	struct stream_decoder decoder;
 	struct programme programmes[LINK_MAX_SOURCES];
 	bool soft;
-	bool overlaps;
+	unsigned int version;
+	struct rank_survey survey;
 	struct group_timing timing; /* of the last header that had any */
 	bool has_warned;
 };
@@ -96,8 +100,10 @@ static void note_header(struct inventory *inventory, struct programme *programme
 		inventory->timing = header->timing;
 	programme->source_bytes += schedule_source_bytes(&header->schedule);
 	programme->header_bytes += header->bytes - framing_payload_total(&arrival->framing);
-	if (!programme->format.width)
+	if (!programme->format.width) {
 		programme->format = programme->latest = header->format;
+		programme->lacks_pictures = arrival->content.type == CONTENT_PAYLOAD;
+	}
 	has_changed = !format_equal(&programme->latest, &header->format);
 	if (has_changed)
 		measure_frames(programme);
@@ -116,7 +122,7 @@ static void note_header(struct inventory *inventory, struct programme *programme
 							       &header->algorithms[kind]));
 	segment = json_pack("{sI si so}", "first_frame", (json_int_t)first_frame, "substreams",
 			    (int)substreams, "pipeline", pipeline);
-	if (has_changed)
+	if (has_changed && arrival->content.type == CONTENT_VIDEO)
 		describe_format(&header->format, segment);
 	json_array_append_new(programme->segments, segment);
 	configuration_announce_modules(NULL);
@@ -135,7 +141,7 @@ static void note_group(struct inventory *inventory)
 	if (r == ERROR_LIMIT && !TAKE(inventory->has_warned, true))
 		job_warn("a group counts as lost: %s", error.message);
 	inventory->soft |= arrival->soft;
-	inventory->overlaps |= group->prefix.overlaps;
+	inventory->version = MAX(inventory->version, prefix_version(&group->prefix));
 	programme->bytes += arrival->hard_size;
 	programme->frames += inventory->groups.gap;
 	programme->ended = frame_closes_source(&group->prefix);
@@ -154,11 +160,14 @@ static json_t *describe_programme(struct programme *programme, int number)
 	json_t *source = json_pack("{si}", "source", number);
 
 	measure_frames(programme);
-	if (programme->format.width) {
+	if (programme->lacks_pictures) {
+		report_real(source, "seconds", programme->seconds);
+	} else if (programme->format.width) {
 		describe_format(&programme->format, source);
 		report_real(source, "bpp", 8 * (double)programme->bytes / programme->pixels);
-		report_real(source, "bitrate", 8 * (double)programme->bytes / programme->seconds);
 	}
+	if (programme->format.width)
+		report_real(source, "bitrate", 8 * (double)programme->bytes / programme->seconds);
 	report_count(source, "frames", programme->frames);
 	report_count(source, "groups", programme->tally.groups);
 	report_count(source, "groups_lost", programme->tally.groups_lost);
@@ -177,13 +186,16 @@ static json_t *make_report(struct inventory *inventory)
 	bool truncated = parser->cut;
 
 	for (int i = 0; i < LINK_MAX_SOURCES; i++) {
+		json_t *source;
+
 		if (!inventory->programmes[i].tally.groups)
 			continue;
-		json_array_append_new(sources,
-				      describe_programme(&inventory->programmes[i], i + 1));
+		source = describe_programme(&inventory->programmes[i], i + 1);
+		rank_survey_report(&inventory->survey, &inventory->worker, 1u << i, source);
+		json_array_append_new(sources, source);
 		truncated |= !inventory->programmes[i].ended;
 	}
-	report = json_pack("{si sb sb so}", "version", inventory->overlaps ? 2 : 1, "soft",
+	report = json_pack("{si sb sb so}", "version", (int)inventory->version, "soft",
 			   inventory->soft, "truncated", truncated, "sources", sources);
 	if (inventory->timing.is_set)
 		report_real(report, "latency", inventory->timing.latency);
@@ -195,7 +207,7 @@ static json_t *make_report(struct inventory *inventory)
 
 int info_run(struct job *job, json_t **report, struct error *error)
 {
-	static struct inventory inventory;
+	static struct inventory inventory = { .version = 1 };
 	int r;
 
 	worker_init(&inventory.worker, job);
@@ -204,6 +216,7 @@ int info_run(struct job *job, json_t **report, struct error *error)
 	job_started(job);
 	while ((r = group_reader_next(&inventory.groups, error)) > 0) {
 		note_group(&inventory);
+		rank_survey_add(&inventory.survey, &inventory.worker, &inventory.groups);
 		job_set_progress(job, 0, link_reader_progress(&inventory.groups.link));
 	}
 	if (r >= 0)

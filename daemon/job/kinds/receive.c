@@ -56,7 +56,7 @@ static const struct decode_result *decode(struct receiver *receiver, const struc
 {
 	const struct arrival *arrival = &receiver->decoder.stream.arrival;
 	const struct decode_result *result =
-		live_decoder_decode(&receiver->decoder, group, receiver->in_step, &decoded->units);
+		live_decoder_decode(&receiver->decoder, group, receiver->in_step, decoded);
 
 	if (receiver->decoder.has_header)
 		link_meter_learn(&receiver->meter, arrival);
@@ -131,6 +131,9 @@ static void take_group(struct receiver *receiver, const struct assembly *group, 
 	decoded->picture = prefix->picture;
 	decoded->count = is_end ? 0 : prefix->pictures;
 	decoded->lost = !is_end && !result;
+	if (counts_gap)
+		receiver->decoder.unpacker.tally.units_lost +=
+			gap + (decoded->lost ? decoded->count : 0);
 	decoded->last = prefix->last;
 	decoded->restart = group->restart;
 	decoded->tuning = group->tuning;
@@ -292,7 +295,8 @@ static int conclude(struct receiver *receiver, json_t **report, struct error *er
 	if (!receiver->has_shown && !stopped)
 		return explain_nothing(receiver, error);
 	*report = decoding_report(
-		&receiver->tally, &receiver->first, &job->status, input.skipped,
+		&receiver->tally, &receiver->decoder.unpacker.tally, &receiver->first, &job->status,
+		input.skipped,
 		!stopped &&
 			(input.cut || (!receiver->ended && input.reception != RECEPTION_STOPPED)));
 	return 0;

@@ -61,9 +61,11 @@ static int step(struct sender *sender, struct error *error)
 	const struct feed *feed = gatherer_feed(&sender->gatherer);
 	const double next_status = job_publish(sender->job);
 	double due = INFINITY;
-	int r;
+	int r = live_encoder_follow(&sender->encoder, feed, error);
 
-	live_encoder_take_orders(&sender->encoder, feed);
+	if (r < 0)
+		return r;
+	live_encoder_take_orders(&sender->encoder);
 	r = live_encoder_fit(&sender->encoder, error);
 	if (r >= 0 && feed && !link.is_behind)
 		r = gatherer_gather(&sender->gatherer, settings, now(), &due, error);

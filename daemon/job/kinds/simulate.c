@@ -23,17 +23,20 @@ struct simulation {
 };
 
 /* The decoder is to have the drivers that the encoder has. */
-static int configure(struct test_link *link, struct error *error)
+static void match_receiver(struct test_link *link)
 {
-	int r;
-
 	configuration_release(&link->receiver);
-	r = encoding_start(&link->worker, &link->sender, error);
-	if (r < 0)
-		return r;
 	configuration_copy(&link->receiver, &link->sender);
 	stage_list_spec(link->sender.coder, WM_KIND_FEC, link->receiver.settings.specs[WM_KIND_FEC],
 			SPEC_MAX);
+}
+
+static int configure(struct test_link *link, struct error *error)
+{
+	configuration_release(&link->receiver);
+	if (encoding_start(&link->worker, &link->sender, error) < 0)
+		return error->code;
+	match_receiver(link);
 	encoding_announce(&link->sender);
 	return 0;
 }
@@ -46,9 +49,16 @@ static int begin(struct job *job, struct simulation *simulation, struct error *e
 	int r = feed_open(&simulation->feed, job, error);
 
 	if (r >= 0)
+		r = encoding_follow(&simulation->link.worker, &simulation->link.sender, job, feed,
+				    error);
+	if (r >= 0)
 		r = mixer_fit(settings, feed, job, error);
 	if (r < 0)
 		return r;
+	match_receiver(&simulation->link);
+	if (settings_lack_pictures(settings) && (job->picture.fd >= 0 || settings->arq))
+		return fail(error, ERROR_OPTION, "%s is for pictures, and %s is carried untouched",
+			    settings->arq ? "arq" : "--picture", job->inputs[0].name);
 	if (settings->latency > 0)
 		encoding_announce(&simulation->link.sender);
 	if (settings->source > feed->count)
@@ -74,10 +84,8 @@ static int run_flight(struct job *job, struct simulation *simulation, struct tri
 
 	while ((r = trial_run_flight(trial, &simulation->link, error)) > 0) {
 		const double read = simulation->batch.progress;
-		uint64_t done = 0;
+		const uint64_t done = simulation->trials[simulation->trial_count - 1].units;
 
-		for (uint32_t i = 0; i < trial->sources; i++)
-			done += simulation->trials[simulation->trial_count - 1].scores[i].frames;
 		job_set_progress(job, done,
 				 read < 0 ? read
 					  : read * (double)done /
@@ -100,7 +108,7 @@ static int run_batch(struct job *job, struct simulation *simulation, uint32_t nu
 	r = encoding_run(&simulation->link.worker, simulation->link.sender.coder, &settings, batch,
 			 &trial->ledger, &trial->coded, error);
 	if (r >= 0 && settings.latency > 0)
-		return flight_add(&trial->flight, &settings, batch, &trial->coded, error)
+		return flight_add(&trial->flight, batch, &trial->coded, error)
 			       ?: run_flight(job, simulation, trial, error);
 	for (uint32_t i = 0; r >= 0 && i < batch->count;
 	     offset += trial->coded.tasks[i++].result.bytes) {
@@ -176,6 +184,9 @@ static json_t *make_report(const struct job *job, const struct simulation *simul
 			json_object_get(json_object_get(report, "pipeline"), "design"));
 	tally_report(&trial->tally, report);
 	report_count(report, "packets_resent", trial->tally.sum.packets_resent);
+	trial_report_payload(trial, report);
+	if (settings_lack_pictures(&simulation->link.sender.settings))
+		return report;
 	scores_spread(trial->scores, feed->count, &mean, &variance);
 	report_real(report, "mse", mean);
 	report_real(report, "mse_variance", variance);
@@ -207,6 +218,8 @@ int simulate_run(struct job *job, json_t **report, struct error *error)
 	}
 	if (r >= 0)
 		r = run_all(job, &simulation, error);
+	if (r >= 0 && simulation.trials[ASKED].sink)
+		r = sink_finish(simulation.trials[ASKED].sink, error);
 	worker_release(&simulation.link.worker);
 	if (r >= 0 && job->picture.fd >= 0)
 		r = simulation.worst.filled

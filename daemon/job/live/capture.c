@@ -13,13 +13,19 @@ static size_t memory_of(const struct content *content)
 	return sizeof(struct captured_unit) + content->unit_size;
 }
 
+static size_t memory_held_by(const struct captured_unit *unit)
+{
+	return memory_of(&unit->content) + unit->chunk_size;
+}
+
 static bool is_full(const struct capture *capture, const struct source *source)
 {
 	const double ahead = (double)capture->state.count - capture->wanted;
+	const double each = (double)capture->bytes / MAX(capture->state.count, 1);
 
 	return ahead >= 0 && (!source_is_pipe(source) ||
 			      ahead * source->content.unit_seconds >= SOURCE_READ_AHEAD ||
-			      ahead * (double)memory_of(&source->content) >= MAX_READ_AHEAD);
+			      ahead * each >= MAX_READ_AHEAD);
 }
 
 /* Returns whether it had to wait. Reading ahead is given up if the user's memory has no room. */
@@ -72,7 +78,7 @@ static void publish(struct capture *capture, struct captured_unit *unit, bool ha
 	if (unit) {
 		*(capture->last ? &capture->last->next : &capture->first) = unit;
 		capture->last = unit;
-		capture->bytes += memory_of(&unit->content);
+		capture->bytes += memory_held_by(unit);
 		capture->state.count++;
 	}
 	capture->state.has_ended = has_ended;
@@ -97,14 +103,20 @@ static int read_unit(struct capture *capture, struct source *source, struct capt
 	made->was_held = r || !source_is_pipe(source);
 	r = source->ops->read(source, made->data, 1, &made->content, error);
 	made->next = NULL;
-	made->arrival = now();
+	made->arrival = source->arrival ?: now();
 	made->progress = capture->job->settings.loop ? -1 : source->ops->progress(source);
-	if (r > 0)
-		*unit = TAKE(made, NULL);
+	if (r <= 0)
+		return r;
+	made->chunk_size = source->chunks.size;
+	*unit = realloc(made, memory_held_by(made));
+	if (!*unit)
+		return fail_memory(error);
+	made = NULL;
+	chunks_copy((*unit)->data + (*unit)->content.unit_size, source->chunks, 0);
 	return r;
 }
 
-/* A file tells of its end with its last unit, and a pipe only later. */
+/* A file tells of its end with its last unit, and a pipe mostly later. */
 static int read_all(struct capture *capture, struct source *source, struct error *error)
 {
 	bool has_unit = false;
@@ -117,7 +129,7 @@ static int read_all(struct capture *capture, struct source *source, struct error
 		has_unit |= unit != NULL;
 		if (r < 0 || !has_unit)
 			break;
-		if (source_is_pipe(source))
+		if (source_is_pipe(source) && !source->has_ended)
 			publish(capture, TAKE(unit, NULL), false);
 		r = look_ahead(capture, source, error);
 		publish(capture, unit, !r);
@@ -197,7 +209,7 @@ void capture_discard(struct capture *capture, uint32_t count)
 
 		capture->first = unit->next;
 		capture->last = capture->first ? capture->last : NULL;
-		capture->bytes -= memory_of(&unit->content);
+		capture->bytes -= memory_held_by(unit);
 		capture->state.count--;
 		free(unit);
 	}

@@ -11,17 +11,24 @@ struct captured_unit {
 	double arrival;
 	bool was_held;	 /* it could have been read sooner */
 	double progress; /* of the source, with this unit read */
-	uint8_t data[];
+	size_t chunk_size;
+	uint8_t data[]; /* its picture, and then its chunks */
 };
 
 /* The job's control is woken when it opens, when it ends, and when it has the units wanted. */
 struct capture_state {
-	const struct source *source; /* NULL until it is open; all but `content` may be looked at */
+	const struct source *source; /* NULL until it is open; its name, `first` and `preamble` may
+					be looked at */
 	bool is_pipe;
 	const struct captured_unit *first;
 	uint32_t count; /* of the units that may be reached from the first */
 	bool has_ended; /* none follows those */
 };
+
+static inline struct chunks captured_chunks(const struct captured_unit *unit)
+{
+	return (struct chunks){ unit->data + unit->content.unit_size, unit->chunk_size };
+}
 
 struct capture {
 	struct job *job;

@@ -41,6 +41,7 @@ const struct feed *gatherer_feed(struct gatherer *gatherer)
 		if (!TAKE(feed->inputs[i].source, &input->view))
 			input->view = (struct source){ .name = held.source->name,
 						       .first = held.source->first,
+						       .preamble = held.source->preamble,
 						       .content = held.source->first };
 		if (held.count)
 			input->view.content = held.first->content;
@@ -91,6 +92,7 @@ static void add_unit(struct portion *portion, const struct captured_unit *unit, 
 		.seconds = (portion->count + 1) * period,
 		.unit_seconds = period,
 		.was_held = before.was_held || unit->was_held,
+		.is_payload = unit->content.type == CONTENT_PAYLOAD,
 	};
 	portion->count++;
 }
@@ -210,6 +212,27 @@ static double running_weight_rate(const struct gatherer *gatherer, const struct 
 	return rate;
 }
 
+/* Into the batch's open group. Returns the last of them, or NULL on failure. */
+static const struct captured_unit *copy_units(struct batch *batch, const struct source *source,
+					      const struct captured_unit *unit, uint32_t count,
+					      struct error *error)
+{
+	const struct content *content = &unit->content;
+	const bool has_payload = content_has_payload(content);
+
+	if (has_payload && batch_add_chunks(batch, source->preamble, 0, error) < 0)
+		return NULL;
+	for (uint32_t i = 0; i < count; i++) {
+		unit = i ? unit->next : unit;
+		memcpy(batch->units.data + batch->size + i * content->unit_size, unit->data,
+		       content->unit_size);
+		if (has_payload && batch_add_chunks(batch, captured_chunks(unit),
+						    content_time(content, i), error) < 0)
+			return NULL;
+	}
+	return unit;
+}
+
 /* Moves the next group of an input's portion to the batch. */
 static int add_group(struct gatherer *gatherer, uint32_t source, struct portion *portion,
 		     const struct settings *settings, double offset, struct error *error)
@@ -228,11 +251,9 @@ static int add_group(struct gatherer *gatherer, uint32_t source, struct portion 
 	*group = (struct batch_group){ .task.content = content,
 				       .first_unit = *number,
 				       .start = offset + input->media };
-	for (uint32_t i = 0; i < count; i++) {
-		unit = i ? unit->next : unit;
-		memcpy(batch->units.data + batch->size + i * content.unit_size, unit->data,
-		       content.unit_size);
-	}
+	unit = copy_units(batch, &input->view, unit, count, error);
+	if (!unit)
+		return error->code;
 	batch->progress = MIN(batch->progress, unit->progress);
 	portion->count -= count;
 	portion->held.count -= count;
@@ -272,8 +293,7 @@ static int fill_batch(struct gatherer *gatherer, const struct settings *settings
 	const double rate = running_weight_rate(gatherer, portions);
 	struct batch *batch = &gatherer->batch;
 
-	batch->size = batch->count = 0;
-	batch->seconds = 0;
+	batch_clear(batch);
 	batch->progress = 1;
 	for (int source; (source = earliest(gatherer, portions)) >= 0;) {
 		struct batch_group *group;
@@ -294,7 +314,13 @@ static void warn_of_pace(struct live_input *input)
 {
 	const double nominal = 1 / input->view.content.unit_seconds;
 
-	if (input->clock.pace > 0 && !TAKE(input->has_warned, true))
+	if (input->clock.pace <= 0 || TAKE(input->has_warned, true))
+		return;
+	if (input->view.content.type == CONTENT_PAYLOAD)
+		job_warn(
+			"%s: it comes at %.3g times the pace of its own clock, which it is sent by",
+			input->view.name, input->clock.pace);
+	else
 		job_warn(
 			"%s: it gives about %.3g %ss a second, and is sent at %.4g; if it is live, "
 			"give its rate with --fps",

@@ -8,6 +8,31 @@ static double batch_seconds(const struct settings *settings, const struct unit_l
 	return feed_rounds(settings) * settings->gof * lengths->longest;
 }
 
+static double whole_margin(double latency)
+{
+	if (latency <= 0)
+		return LATENCY_MARGIN;
+	return LATENCY_MARGIN_SHARE * MIN(latency, 1) +
+	       LATENCY_MARGIN_SHARE_OVER * MAX(latency - 1, 0);
+}
+
+static double margin(const struct settings *settings, const struct unit_lengths *lengths)
+{
+	return whole_margin(settings->latency) * (lengths->of_payload ? PAYLOAD_MARGIN_SHARE : 1);
+}
+
+static double hold(const struct settings *settings, const struct unit_lengths *lengths)
+{
+	return lengths->of_payload
+		       ? MIN(HOLD_MARGIN_SHARE * whole_margin(settings->latency), HOLD_MOST)
+		       : 0;
+}
+
+static double delay(const struct settings *settings, const struct unit_lengths *lengths)
+{
+	return lengths->of_payload ? lengths->longest + hold(settings, lengths) : 0;
+}
+
 /* A faster source's last group may begin just before the batch ends. */
 static double departure(const struct settings *settings, const struct unit_lengths *lengths,
 			double work)
@@ -18,21 +43,14 @@ static double departure(const struct settings *settings, const struct unit_lengt
 	const double overhang =
 		lengths->shorter > 0 ? (settings->gof - 1) * lengths->shorter : -lengths->longest;
 
-	return batch_seconds(settings, lengths) + overhang + MAX(work, least);
-}
-
-static double margin(double latency)
-{
-	if (latency <= 0)
-		return LATENCY_MARGIN;
-	return LATENCY_MARGIN_SHARE * MIN(latency, 1) +
-	       LATENCY_MARGIN_SHARE_OVER * MAX(latency - 1, 0);
+	return delay(settings, lengths) + batch_seconds(settings, lengths) + overhang +
+	       MAX(work, least);
 }
 
 /* What the latency leaves for spreading a batch. */
 static double room(const struct settings *settings, const struct unit_lengths *lengths, double work)
 {
-	return settings->latency - margin(settings->latency) - departure(settings, lengths, work);
+	return settings->latency - margin(settings, lengths) - departure(settings, lengths, work);
 }
 
 int latency_fit(struct settings *settings, const struct unit_lengths *lengths, struct error *error)
@@ -42,7 +60,7 @@ int latency_fit(struct settings *settings, const struct unit_lengths *lengths, s
 	settings->gof = settings->longest_gof;
 	while (!settings->gof_is_fixed && settings->gof > 1 &&
 	       room(settings, lengths, 0) < batch_seconds(settings, lengths))
-		settings->gof /= 2;
+		settings->gof = lengths->of_payload ? settings->gof - 1 : settings->gof / 2;
 	if (room(settings, lengths, 0) >= LATENCY_LEAST_SPREAD * batch_seconds(settings, lengths))
 		return 0;
 	return fail(error, ERROR_OPTION,
@@ -66,7 +84,9 @@ struct latency_plan latency_plan(const struct settings *settings,
 				      : departure(settings, lengths, 0) + length + LATENCY_MARGIN;
 	struct latency_plan plan = { .length = length,
 				     .departure = departure(settings, lengths, work),
-				     .spread = length };
+				     .spread = length,
+				     .hold = hold(settings, lengths),
+				     .delay = delay(settings, lengths) };
 
 	if (settings->latency > 0 &&
 	    widest >= MAX(LATENCY_LEAST_OVERLAP * length, length + LATENCY_LEAST_GAIN)) {
@@ -77,7 +97,7 @@ struct latency_plan latency_plan(const struct settings *settings,
 			MAX(MIN(room(settings, lengths, 0), length), LATENCY_LEAST_SPREAD * length);
 	}
 	/* Slow coding may take half the margin before the latency grows. */
-	plan.latency = MAX(plan.departure + plan.spread + margin(settings->latency) / 2, wanted);
+	plan.latency = MAX(plan.departure + plan.spread + margin(settings, lengths) / 2, wanted);
 	return plan;
 }
 
@@ -85,6 +105,9 @@ void latency_stamp(const struct latency_plan *plan, struct batch *batch)
 {
 	for (struct batch_group *group = batch->groups; group < batch->groups + batch->count;
 	     group++) {
+		group->start -= plan->delay;
+		group->end -= plan->delay;
+		group->task.content.payload.hold = plan->hold;
 		group->task.prefix.overlaps = plan->overlaps;
 		group->task.timing = (struct group_timing){
 			.is_set = true,
@@ -96,15 +119,15 @@ void latency_stamp(const struct latency_plan *plan, struct batch *batch)
 	}
 }
 
-struct load latency_load(const struct settings *settings, const struct batch_group *group,
-			 const struct encode_task *task, const uint8_t *frames)
+struct load latency_load(const struct batch_group *group, const struct encode_task *task,
+			 const uint8_t *frames)
 {
 	return (struct load){
 		.frames = frames,
 		.size = task->result.bytes,
 		.start = group->start + task->timing.departure,
 		.seconds = task->timing.spread,
-		.frame_share = settings->frame_size / MAX((double)task->result.bytes, 1),
+		.frame_share = task->result.frame_size / MAX((double)task->result.bytes, 1),
 		.overlaps = task->prefix.overlaps,
 		.units = task->prefix.pictures,
 	};

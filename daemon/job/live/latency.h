@@ -1,5 +1,6 @@
 /* How a latency is spent: on waiting for a batch's units, on coding them, on spreading their link
- * frames, and on a margin for the network's jitter and for decoding. */
+ * frames, and on a margin for the network's jitter and for decoding. A payload's unit is whole only
+ * at its end, and its receivers hold bytes back, which both come out of the margin. */
 #ifndef JOB_LIVE_LATENCY_H
 #define JOB_LIVE_LATENCY_H
 
@@ -12,6 +13,8 @@ struct latency_plan {
 	double length;	/* of a whole batch */
 	double departure;
 	double spread;
+	double hold;   /* for a payload's receivers */
+	double delay;  /* by which the output of a payload trails its units' times */
 	bool overlaps; /* the spread reaches into the next batches' */
 };
 
@@ -28,7 +31,7 @@ struct latency_plan latency_plan(const struct settings *settings,
 void latency_stamp(const struct latency_plan *plan, struct batch *batch);
 
 /* What a pacer gets of a group that was stamped, and then coded as `task` into `frames`. */
-struct load latency_load(const struct settings *settings, const struct batch_group *group,
-			 const struct encode_task *task, const uint8_t *frames);
+struct load latency_load(const struct batch_group *group, const struct encode_task *task,
+			 const uint8_t *frames);
 
 #endif

@@ -74,7 +74,7 @@ int live_decoder_start(struct live_decoder *decoder, const struct job *job, stru
 	struct swapper *swapper = &decoder->swapper;
 	int r;
 
-	*decoder = (struct live_decoder){ .intake = intake };
+	*decoder = (struct live_decoder){ .intake = intake, .unpacker.is_live = true };
 	swapper_init(swapper, &rules, job);
 	channel_states_init(decoder->channel.states, job->settings.seed, 1);
 	r = resolve(swapper, &swapper->current, error);
@@ -94,6 +94,7 @@ bool live_decoder_rest(struct live_decoder *decoder)
 		return false;
 	shared_release(&decoder->frames);
 	shared_release(&decoder->damaged);
+	shared_release(&decoder->ranks);
 	return true;
 }
 
@@ -150,22 +151,31 @@ static int run_worker(struct live_decoder *decoder, const struct assembly *group
 }
 
 static int attempt(struct live_decoder *decoder, const struct assembly *group, bool in_step,
-		   struct shared *units, struct error *error)
+		   struct decoded_group *decoded, struct error *error)
 {
-	struct decode_buffers buffers = { .units = units };
+	const struct arrival *arrival = &decoder->stream.arrival;
+	struct decode_buffers buffers = { .units = &decoded->units };
 	struct swapper *swapper = &decoder->swapper;
+	struct unpacking with = { &swapper->worker, swapper->current.coder, &decoded->unpacked };
 	const double began = now();
 	int changed, r = open_group(decoder, group, &buffers.frames, error);
 
 	decoder->has_header = r >= 0;
 	if (r < 0)
 		return r;
+	if (arrival->content.type == CONTENT_PAYLOAD)
+		buffers.units = &decoder->ranks;
+	unpacker_expect(&decoder->unpacker, &with, arrival, sequence_of(group, in_step));
 	changed = stream_decoder_follow(&decoder->stream, &swapper->current, error);
 	if (changed) {
 		swapper_note_new_stream(swapper);
 		patience_forget_hangs(&decoder->patience);
 	}
 	r = changed < 0 ? changed : run_worker(decoder, group, in_step, &buffers, error);
+	with.coder = swapper->current.coder;
+	if (r >= 0)
+		r = unpacker_run(&decoder->unpacker, &with, arrival, &decoder->task.result,
+				 buffers.units, &decoded->chunks, error);
 	/* Also when a plugin is missing, so that those resolved before it do not stay pinned. */
 	if (changed)
 		decoding_announce(&swapper->current);
@@ -199,12 +209,12 @@ static bool recover(struct live_decoder *decoder, bool is_live, bool *retried,
 
 const struct decode_result *live_decoder_decode(struct live_decoder *decoder,
 						const struct assembly *group, bool in_step,
-						struct shared *units)
+						struct decoded_group *decoded)
 {
 	bool retried = false;
 	struct error error;
 
-	while (attempt(decoder, group, in_step, units, &error) < 0)
+	while (attempt(decoder, group, in_step, decoded, &error) < 0)
 		if (!recover(decoder, group->times.is_steady, &retried, &error))
 			return NULL;
 	return &decoder->task.result;

@@ -5,9 +5,11 @@
 
 #include "job/live/intake.h"
 #include "job/live/patience.h"
+#include "job/live/playout.h"
 #include "job/live/swapper.h"
 #include "job/live/workload.h"
 #include "job/worker/stream-decoder.h"
+#include "job/worker/unpacker.h"
 
 struct live_decoder {
 	struct swapper swapper; /* first, so that its rules find the rest */
@@ -18,6 +20,8 @@ struct live_decoder {
 	struct channel_task channel;
 	struct shared frames;
 	struct shared damaged;
+	struct shared ranks; /* of a payload alone, on their way to the unpacker */
+	struct unpacker unpacker;
 	struct decode_task task;
 	bool has_header; /* the last group had, and `stream` has it open */
 	double rest_at;	 /* if no group comes before */
@@ -31,10 +35,10 @@ void live_decoder_release(struct live_decoder *decoder);
  * groups; then it returns true, and the caller should release the `units` that are not in use. */
 bool live_decoder_rest(struct live_decoder *decoder);
 
-/* Fills `units`, or returns NULL if the group is lost. `in_step` says that the last group to be
- * shown was the one before it. The result lasts until the next call. */
+/* Fills the units and chunks of `decoded`, or returns NULL if the group is lost. `in_step` says
+ * that the last group to be shown was the one before it. The result lasts until the next call. */
 const struct decode_result *live_decoder_decode(struct live_decoder *decoder,
 						const struct assembly *group, bool in_step,
-						struct shared *units);
+						struct decoded_group *decoded);
 
 #endif

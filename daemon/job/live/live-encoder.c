@@ -43,7 +43,8 @@ static int try_out(struct swapper *swapper, struct configuration *next, bool may
 static bool fall_back(struct swapper *swapper, const struct culprit *culprit)
 {
 	struct live_encoder *encoder = (struct live_encoder *)swapper;
-	const json_t *profile = json_object_get(swapper->job->start, "profile");
+	const json_t *profile =
+		settings_first_profile(&swapper->current.settings, swapper->job->start);
 	struct settings settings;
 
 	while (proven_take(&encoder->proven, &settings))
@@ -78,12 +79,21 @@ void live_encoder_release(struct live_encoder *encoder)
 	worker_release(&encoder->swapper.worker);
 }
 
-void live_encoder_take_orders(struct live_encoder *encoder, const struct feed *feed)
+int live_encoder_follow(struct live_encoder *encoder, const struct feed *feed, struct error *error)
+{
+	struct swapper *swapper = &encoder->swapper;
+
+	encoder->feed = feed;
+	return feed ? encoding_follow(&swapper->worker, &swapper->current, encoder->job, feed,
+				      error)
+		    : 0;
+}
+
+void live_encoder_take_orders(struct live_encoder *encoder)
 {
 	struct error error;
 	const int calibrated = calibrator_finish(&encoder->calibrator, &error);
 
-	encoder->feed = feed;
 	if (calibrated)
 		swapper_settle(&encoder->swapper, calibrated < 0 ? &error : NULL);
 	swapper_take_orders(&encoder->swapper, &encoder->job->control);
@@ -100,15 +110,13 @@ int live_encoder_fit(struct live_encoder *encoder, struct error *error)
 
 static int make_loads(struct live_encoder *encoder, const struct batch *batch, struct error *error)
 {
-	const struct settings *settings = &encoder->swapper.current.settings;
 	struct load *loads = buffer_reserve(&encoder->load_memory, batch->count, sizeof(*loads));
 	const uint8_t *frames = encoder->coded.frames.data;
 
 	if (!loads)
 		return fail_memory(error);
 	for (uint32_t i = 0; i < batch->count; frames += loads[i++].size)
-		loads[i] =
-			latency_load(settings, &batch->groups[i], &encoder->coded.tasks[i], frames);
+		loads[i] = latency_load(&batch->groups[i], &encoder->coded.tasks[i], frames);
 	return 0;
 }
 
@@ -173,7 +181,8 @@ static int attempt(struct live_encoder *encoder, const struct batch *batch, stru
 	const struct configuration *current = &swapper->current;
 	struct coded *coded = &encoder->coded;
 	struct ledger ledger = encoder->ledger;
-	struct work work = { stage_list_fingerprint(current->coder), batch->seconds, batch->size,
+	struct work work = { stage_list_fingerprint(current->coder), batch->seconds,
+			     batch->size + batch->chunk_size,
 			     encoding_budget(&current->settings, batch) };
 	const double began = now();
 	int r;

@@ -35,9 +35,11 @@ struct live_encoder {
 int live_encoder_start(struct live_encoder *encoder, struct job *job, struct error *error);
 void live_encoder_release(struct live_encoder *encoder);
 
-/* Acts on what has come since the last call: a calibration's result, a swap, and new modules.
- * `feed` is NULL until it is open. */
-void live_encoder_take_orders(struct live_encoder *encoder, const struct feed *feed);
+/* Suits the encoder to what the sources carry. `feed` is NULL until they are open. */
+int live_encoder_follow(struct live_encoder *encoder, const struct feed *feed, struct error *error);
+
+/* Acts on what has come since the last call: a calibration's result, a swap, and new modules. */
+void live_encoder_take_orders(struct live_encoder *encoder);
 
 /* Shortens the groups to what the latency allows of the feed's sources as they now are. Fails only
  * if the job has not coded yet. */

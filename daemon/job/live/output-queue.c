@@ -15,22 +15,32 @@ static void *write_units(void *argument)
 	while (r >= 0) {
 		struct unit unit;
 
-		while (!queue->count || queue->is_closed)
+		while ((!queue->count || queue->is_closed) && !queue->is_finishing)
 			monitor_wait(&queue->monitor, INFINITY);
+		if (queue->is_finishing)
+			break;
 		unit = queue->units[queue->first].unit;
 		queue->is_writing = true;
 		monitor_leave(&queue->monitor);
 
 		r = queue->sink->ops->write_unit(queue->sink, unit, &error);
+		if (unit.content->type == CONTENT_PAYLOAD)
+			buffer_release(&queue->units[queue->first].memory);
 		if (r < 0)
 			control_fail(queue->control, &error);
 		monitor_enter(&queue->monitor);
 		queue->counts.written += r >= 0;
-		queue->first = (queue->first + 1) % OUTPUT_QUEUE_DEPTH;
+		queue->first = (queue->first + 1) % queue->depth;
 		queue->count--;
 		queue->is_writing = false;
 		monitor_notify(&queue->monitor);
 	}
+	monitor_leave(&queue->monitor);
+	if (r >= 0 && sink_finish(queue->sink, &error) < 0)
+		control_fail(queue->control, &error);
+	monitor_enter(&queue->monitor);
+	queue->has_finished = true;
+	monitor_notify(&queue->monitor);
 	monitor_leave(&queue->monitor);
 	return NULL;
 }
@@ -38,7 +48,9 @@ static void *write_units(void *argument)
 int output_queue_start(struct output_queue *queue, struct sink *sink, struct control *control,
 		       struct error *error)
 {
-	*queue = (struct output_queue){ .control = control, .sink = sink };
+	*queue = (struct output_queue){ .control = control,
+					.sink = sink,
+					.depth = OUTPUT_QUEUE_DEPTH };
 	monitor_init(&queue->monitor);
 	return thread_start(write_units, queue, error);
 }
@@ -53,25 +65,29 @@ static bool is_surplus(struct output_queue *queue, double time)
 		queue->surplus = window->least > 1 ? window->least - 1 : 0;
 		*window = (struct output_window){ time, OUTPUT_QUEUE_DEPTH };
 	}
-	if (!queue->surplus || queue->count <= 1 || queue->count == OUTPUT_QUEUE_DEPTH)
+	if (!queue->surplus || queue->count <= 1 || queue->count == queue->depth)
 		return false;
 	queue->surplus--;
 	return true;
 }
 
 /* The place behind the last unit, or NULL. */
-static struct unit_copy *await_place(struct output_queue *queue, double time, double deadline)
+static struct unit_copy *await_place(struct output_queue *queue, const struct content *content,
+				     double time, double deadline)
 {
+	const bool is_payload = content->type == CONTENT_PAYLOAD;
 	struct unit_copy *place = NULL;
 
 	monitor_enter(&queue->monitor);
-	while (queue->count == OUTPUT_QUEUE_DEPTH && now() < deadline)
+	while (queue->count == queue->depth && now() < deadline)
 		monitor_wait(&queue->monitor, deadline);
 	/* A reader that keeps up then needs the memory of only a few places. */
-	if (!queue->count)
+	if (!queue->count) {
 		queue->first = 0;
-	if (!is_surplus(queue, time) && queue->count < OUTPUT_QUEUE_DEPTH)
-		place = &queue->units[(queue->first + queue->count) % OUTPUT_QUEUE_DEPTH];
+		queue->depth = is_payload ? OUTPUT_QUEUE_PLACES : OUTPUT_QUEUE_DEPTH;
+	}
+	if ((is_payload || !is_surplus(queue, time)) && queue->count < queue->depth)
+		place = &queue->units[(queue->first + queue->count) % queue->depth];
 	queue->counts.dropped += !place;
 	monitor_leave(&queue->monitor);
 	return place;
@@ -80,7 +96,7 @@ static struct unit_copy *await_place(struct output_queue *queue, double time, do
 int output_queue_put(struct output_queue *queue, struct unit unit, double time, double deadline,
 		     struct error *error)
 {
-	struct unit_copy *place = await_place(queue, time, deadline);
+	struct unit_copy *place = await_place(queue, unit.content, time, deadline);
 	const int r = place ? unit_copy_set(place, unit, error) : 0;
 
 	if (!place || r < 0)
@@ -118,5 +134,10 @@ void output_queue_close(struct output_queue *queue)
 	while (queue->is_writing && now() < deadline)
 		monitor_wait(&queue->monitor, deadline);
 	queue->counts.dropped += queue->count;
+	queue->is_finishing = true;
+	monitor_notify(&queue->monitor);
+	for (deadline = queue->is_writing ? 0 : now() + OUTPUT_FINISHING;
+	     !queue->has_finished && now() < deadline;)
+		monitor_wait(&queue->monitor, deadline);
 	monitor_leave(&queue->monitor);
 }

@@ -4,8 +4,10 @@
 
 #include "job/io/sink.h"
 
-/* Enough for a reader of video that is held up for half a second. */
-#define OUTPUT_QUEUE_DEPTH 16
+/* Enough for a reader of video that is held up for half a second. A payload's units are shorter and
+ * smaller, wait there for their chunks' times, and are missed more. */
+#define OUTPUT_QUEUE_DEPTH  16
+#define OUTPUT_QUEUE_PLACES 192
 
 struct output_counts {
 	uint64_t written;
@@ -17,11 +19,14 @@ struct output_queue {
 	struct sink *sink; /* the thread's own */
 
 	struct monitor monitor;
-	struct unit_copy units[OUTPUT_QUEUE_DEPTH];
+	struct unit_copy units[OUTPUT_QUEUE_PLACES];
+	uint32_t depth; /* how many of those are used; it changes only while none is */
 	uint32_t first;
 	uint32_t count;
 	bool is_writing; /* the first of them */
 	bool is_closed;
+	bool is_finishing; /* the sink is to be told that nothing follows */
+	bool has_finished;
 	struct output_window {
 		double began;
 		uint32_t least; /* of `count`, as each unit found it */
@@ -35,7 +40,8 @@ int output_queue_start(struct output_queue *queue, struct sink *sink, struct con
 
 /* For one thread. Queues a copy of the unit; if the queue stays full until `deadline`, the unit is
  * dropped and counted. So are as many as have stood in the queue all the while lately, since a
- * reader that is no faster than its input would keep that latency for good. */
+ * reader that is no faster than its input would keep that latency for good; but not of a payload.
+ */
 int output_queue_put(struct output_queue *queue, struct unit unit, double time, double deadline,
 		     struct error *error);
 

@@ -1,17 +1,32 @@
 /* Runs the playout on the real clock. */
 #include "job/live/player.h"
 
+/* It also takes the chunks of any units before it that were left out. */
+static struct unit next_unit(struct player *player, const struct decoded_group *group,
+			     uint32_t index)
+{
+	struct unit unit = unit_at(&group->content, group->units.data, index);
+
+	if (!player->has_shown)
+		player->rest = group->chunks;
+	unit.is_repeat = player->has_shown && player->shown == index;
+	unit.chunks = chunks_take_before(
+		&player->rest,
+		index + 1 < group->count ? content_time(&group->content, index + 1) : INT64_MAX);
+	return unit;
+}
+
 /* These two run outside the monitor, since they copy a unit and may wait. */
 static int put_unit(struct player *player, const struct decoded_group *group,
 		    const struct playout_action *action, struct error *error)
 {
-	const struct unit unit =
-		action->verb == PLAYOUT_SHOW
-			? unit_at(&group->content, group->units.data, action->index)
-			: player->held.unit;
+	const bool is_new = action->verb == PLAYOUT_SHOW;
+	struct unit unit = is_new ? next_unit(player, group, action->index) : player->held.unit;
 
-	if (!unit.data)
+	if (!is_new && (!unit.data || unit.content->type == CONTENT_PAYLOAD))
 		return 0;
+	unit.is_repeat |= !is_new;
+	unit.time = action->time;
 	return output_queue_put(player->output, unit, now(), action->deadline, error);
 }
 
@@ -142,8 +157,10 @@ void player_release_spares(struct player *player)
 	first = player->first;
 	count = player->count;
 	monitor_leave(&player->monitor);
-	for (uint32_t i = count; i < PLAYER_GROUPS; i++)
+	for (uint32_t i = count; i < PLAYER_GROUPS; i++) {
 		shared_release(&player->groups[(first + i) % PLAYER_GROUPS].units);
+		shared_release(&player->groups[(first + i) % PLAYER_GROUPS].unpacked);
+	}
 }
 
 void player_wake(struct player *player)

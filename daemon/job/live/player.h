@@ -29,6 +29,7 @@ struct player {
 	struct unit_copy held;
 	bool has_shown; /* unit `shown` of the group in hand */
 	uint32_t shown;
+	struct chunks rest; /* of that group, which no unit has taken yet */
 
 	struct monitor monitor; /* may be held while the intake's is taken, never the reverse */
 	struct decoded_group groups[PLAYER_GROUPS];

@@ -14,11 +14,11 @@
 #include "base/util.h"
 
 /* The state has moved on, and the next step follows at once. */
-static const struct playout_action go_on = { PLAYOUT_WAIT, 0, -INFINITY };
+static const struct playout_action go_on = { .verb = PLAYOUT_WAIT, .deadline = -INFINITY };
 
 static struct playout_action wait_until(double deadline)
 {
-	return (struct playout_action){ PLAYOUT_WAIT, 0, deadline };
+	return (struct playout_action){ .verb = PLAYOUT_WAIT, .deadline = deadline };
 }
 
 /* Gives one of the stream's units its time, which is any number of the output's. */
@@ -41,6 +41,7 @@ static struct playout_action put(struct playout *playout, double time)
 
 	if (time < due)
 		return wait_until(due);
+	playout->put.time = playout->tick;
 	playout->last_put = time;
 	playout->has_put = true;
 	playout->tick =

@@ -3,6 +3,7 @@
 #ifndef JOB_LIVE_PLAYOUT_H
 #define JOB_LIVE_PLAYOUT_H
 
+#include "base/chunks.h"
 #include "base/shared.h"
 #include "job/live/backlog.h"
 #include "link/content.h"
@@ -10,6 +11,8 @@
 /* A decoded group, or the news that one is lost. */
 struct decoded_group {
 	struct shared units;
+	struct shared unpacked;
+	struct chunks chunks;	/* in there */
 	struct content content; /* only if it has units to show */
 	uint32_t picture;	/* the number of its first */
 	uint32_t count;		/* 0 if there is only the end to tell of */
@@ -30,6 +33,7 @@ struct playout_action {
 	} verb;
 	uint32_t index;
 	double deadline;
+	double time; /* that the unit was due at */
 };
 
 /* Starts zeroed. */

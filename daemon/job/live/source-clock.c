@@ -26,7 +26,8 @@ double source_clock_propose(const struct source_clock *clock, const struct sourc
 	if (!clock->is_live || sample->was_held)
 		return MAX(needed, clock->offset);
 	return MAX(MAX(needed, MIN(lately, clock->offset)),
-		   clock->offset - SOURCE_SLEW * sample->seconds);
+		   clock->offset - (sample->is_payload ? SOURCE_STEADY_SLEW : SOURCE_SLEW) *
+					   sample->seconds);
 }
 
 /* One hiccup can make a decoder seem to keep the pace for two windows, but never evenly. */
@@ -96,7 +97,7 @@ static uint32_t shed_backlog(struct source_clock *clock, const struct source_sam
 	const double count =
 		floor(MIN(clock->offset - needed, clock->debt) / period + 1 - PLAYOUT_GAP);
 
-	if (!clock->is_live || count < 1)
+	if (!clock->is_live || sample->is_payload || count < 1)
 		return 0;
 	clock->debt = MAX(clock->debt - count * period, 0);
 	clock->debt_time = sample->media;
@@ -112,7 +113,8 @@ uint32_t source_clock_commit(struct source_clock *clock, const struct source_sam
 {
 	update_debt(clock, sample, offset);
 	add_to_window(clock, sample);
-	recent_max_add(&clock->needed, tardiest(sample), sample->media, SOURCE_MEMORY);
+	recent_max_add(&clock->needed, tardiest(sample), sample->media,
+		       sample->is_payload ? SOURCE_STEADY_MEMORY : SOURCE_MEMORY);
 	clock->is_set = true;
 	clock->offset = offset;
 	return shed_backlog(clock, sample);

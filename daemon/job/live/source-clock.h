@@ -18,7 +18,8 @@ struct source_sample {
 	double made_up; /* by coming faster than the nominal pace, since its tardiest unit */
 	double seconds; /* that the part lasts */
 	double unit_seconds;
-	bool was_held; /* the source could have given it sooner, but was not read */
+	bool was_held;	 /* the source could have given it sooner, but was not read */
+	bool is_payload; /* so none of it may be left out, and its pace should hardly change */
 };
 
 /* Starts zeroed. */

@@ -66,10 +66,10 @@ static int empty_mixer(struct flight *flight, struct error *error)
 	return 0;
 }
 
-int flight_add(struct flight *flight, const struct settings *settings, const struct batch *batch,
-	       const struct coded *coded, struct error *error)
+int flight_add(struct flight *flight, const struct batch *batch, const struct coded *coded,
+	       struct error *error)
 {
-	int r = mixer_add(&flight->mixer, settings, batch, coded, error);
+	int r = mixer_add(&flight->mixer, batch, coded, error);
 
 	for (uint32_t i = 0; r >= 0 && i < batch->count; i++)
 		r = add_group(flight, &coded->tasks[i], batch->groups[i].first_unit,

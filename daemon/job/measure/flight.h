@@ -34,8 +34,8 @@ struct flight {
 void flight_init(struct flight *flight);
 
 /* Copies the batch's units and link frames. */
-int flight_add(struct flight *flight, const struct settings *settings, const struct batch *batch,
-	       const struct coded *coded, struct error *error);
+int flight_add(struct flight *flight, const struct batch *batch, const struct coded *coded,
+	       struct error *error);
 
 /* No batch follows. */
 int flight_end(struct flight *flight, struct error *error);

@@ -40,16 +40,22 @@ void tally_report(const struct tally *tally, json_t *report)
 	report_count(report, "substreams_cut", tally->sum.substreams_cut);
 }
 
-json_t *decoding_report(const struct tally *tally, const struct content *content,
-			const struct job_status *shown, uint64_t skipped, bool truncated)
+json_t *decoding_report(const struct tally *tally, const struct rank_tally *ranks,
+			const struct content *content, const struct job_status *shown,
+			uint64_t skipped, bool truncated)
 {
 	const bool damaged = truncated || skipped || shown->frames_repeated || tally->groups_lost ||
 			     tally->link_frames_lost || tally->sum.packets_failed ||
-			     tally->sum.substreams_cut;
+			     tally->sum.substreams_cut || rank_tally_has_loss(ranks);
 	json_t *report = json_object();
 
-	report_count(report, "width", content->format.width);
-	report_count(report, "height", content->format.height);
+	if (content->type == CONTENT_VIDEO) {
+		report_count(report, "width", content->format.width);
+		report_count(report, "height", content->format.height);
+	} else {
+		report_real(report, "seconds", (double)shown->frames * content->unit_seconds);
+	}
+	rank_tally_report(ranks, "lost", report);
 	report_count(report, "frames", shown->frames);
 	report_count(report, "frames_repeated", shown->frames_repeated);
 	report_count(report, "frames_dropped", shown->frames_dropped);

@@ -2,7 +2,7 @@
 #ifndef JOB_MEASURE_TALLY_H
 #define JOB_MEASURE_TALLY_H
 
-#include "job/status.h"
+#include "job/measure/rank-tally.h"
 #include "link/arrival.h"
 #include "pipeline/task.h"
 
@@ -24,7 +24,8 @@ void tally_add_joined(struct tally *tally, const struct decode_result *result, u
 void tally_report(const struct tally *tally, json_t *report);
 
 /* `shown` has the frame counts, and `skipped` is the bytes that were not link frames. */
-json_t *decoding_report(const struct tally *tally, const struct content *content,
-			const struct job_status *shown, uint64_t skipped, bool truncated);
+json_t *decoding_report(const struct tally *tally, const struct rank_tally *ranks,
+			const struct content *content, const struct job_status *shown,
+			uint64_t skipped, bool truncated);
 
 #endif

@@ -1,6 +1,7 @@
 /* Runs one group through the same channel and decoder as the separate commands do. */
 #include "job/measure/trial.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "job/worker/damage.h"
@@ -12,6 +13,7 @@ struct viewer {
 	struct buffer last;	 /* empty until there is a picture */
 	struct wm_format format; /* of that */
 	bool in_step;
+	struct unpacker unpacker;
 };
 
 /* One run of one group. */
@@ -24,6 +26,7 @@ struct attempt {
 	struct viewer *viewer;
 	const struct shared *frames;
 	struct decode_task task;
+	struct chunks chunks;
 	bool has_pictures; /* link->pictures are of this group */
 };
 
@@ -31,6 +34,7 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 	       const struct feed *feed, struct error *error)
 {
 	trial->sources = feed->count;
+	trial->runs = settings->runs;
 	trial->first_history = number * settings->runs * feed->count;
 	trial->channels = calloc(settings->runs, sizeof(*trial->channels));
 	trial->viewers = calloc((size_t)settings->runs * feed->count, sizeof(*trial->viewers));
@@ -44,6 +48,11 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 	trial->copies = settings->runs;
 	flight_init(&trial->flight);
 	return 0;
+}
+
+static struct unpacking unpacking_of(struct test_link *link)
+{
+	return (struct unpacking){ &link->worker, link->receiver.coder, &link->unpacked };
 }
 
 static int transmit(struct trial *trial, struct test_link *link, struct attempt *attempt,
@@ -95,6 +104,28 @@ static int decode(struct trial *trial, struct test_link *link, struct attempt *a
 	task->resend.size = attempt->coded->result.bytes;
 	return stream_decoder_run(&link->decoder, &link->worker, link->receiver.coder, task,
 				  &buffers, error);
+}
+
+static int unpack(struct test_link *link, struct attempt *attempt, struct error *error)
+{
+	const struct unpacking with = unpacking_of(link);
+	struct viewer *viewer = attempt->viewer;
+
+	unpacker_expect(&viewer->unpacker, &with, &link->decoder.arrival,
+			viewer->in_step ? SEQUENCE_FOLLOWS : SEQUENCE_GAP);
+	return unpacker_run(&viewer->unpacker, &with, &link->decoder.arrival, &attempt->task.result,
+			    &link->pictures, &attempt->chunks, error);
+}
+
+/* As a decoder does when a header is lost. */
+static void lose_payload(struct test_link *link, struct attempt *attempt)
+{
+	const struct unpacking with = unpacking_of(link);
+	struct unpacker *unpacker = &attempt->viewer->unpacker;
+
+	unpacker_flush(unpacker, &with);
+	attempt->chunks = chunk_list_view(&unpacker->flushed);
+	unpacker->flushed.size = 0;
 }
 
 static int keep_if_worst(struct trial *trial, struct test_link *link, struct attempt *attempt,
@@ -205,21 +236,28 @@ static int make_attempt(struct trial *trial, struct test_link *link, struct atte
 	const struct encode_task *coded = attempt->coded;
 	const bool chosen = coded->prefix.source + 1u == link->sender.settings.source;
 	struct arrival *arrival = &link->decoder.arrival;
+	const bool is_video = coded->content.type == CONTENT_VIDEO;
 	int r = transmit(trial, link, attempt, error);
 	bool decoded;
 
-	attempt->task.memo = attempt->has_pictures ? MEMO_REUSE : MEMO_KEEP;
+	if (is_video)
+		attempt->task.memo = attempt->has_pictures ? MEMO_REUSE : MEMO_KEEP;
 	if (r >= 0)
 		r = decode(trial, link, attempt, &attempt->task, &link->pictures, error);
+	if (r >= 0)
+		r = unpack(link, attempt, error);
 	decoded = attempt->has_pictures = r >= 0;
-	if (r == ERROR_INPUT)
-		r = repeat_last(link, attempt, error);
+	if (r == ERROR_INPUT) {
+		lose_payload(link, attempt);
+		r = is_video ? repeat_last(link, attempt, error) : 0;
+	}
 	if (r < 0)
 		return r;
 
 	arrival->frames_sent = coded->result.link_frames;
 	tally_add(&trial->tally, arrival, decoded ? &attempt->task.result : NULL);
-	measure(trial, link, attempt);
+	if (is_video)
+		measure(trial, link, attempt);
 	if (decoded && chosen && trial->worst)
 		r = keep_if_worst(trial, link, attempt, error);
 	if (r >= 0 && chosen && trial->sink && !attempt->run)
@@ -227,10 +265,12 @@ static int make_attempt(struct trial *trial, struct test_link *link, struct atte
 			trial->sink,
 			&(struct unit_group){ .content = &coded->content,
 					      .data = link->pictures.data,
-					      .count = coded->prefix.pictures },
+					      .count = coded->prefix.pictures,
+					      .chunks = attempt->chunks },
 			error);
 	attempt->viewer->in_step = decoded;
-	return r < 0 || coded->prefix.last ? r : keep_last(trial, link, attempt, error);
+	return r < 0 || coded->prefix.last || !is_video ? r
+							: keep_last(trial, link, attempt, error);
 }
 
 static int make_attempts(struct trial *trial, struct test_link *link, struct attempt *attempt,
@@ -239,9 +279,12 @@ static int make_attempts(struct trial *trial, struct test_link *link, struct att
 	const struct encode_task *coded = attempt->coded;
 	struct score *score = &trial->scores[coded->prefix.source];
 	uint64_t *largest = &trial->largest[coded->prefix.source];
-	int r = score_extend(score, &coded->content.format, coded->prefix.pictures,
-			     coded->result.distortion, error);
+	int r = coded->content.type == CONTENT_VIDEO
+			? score_extend(score, &coded->content.format, coded->prefix.pictures,
+				       coded->result.distortion, error)
+			: 0;
 
+	trial->units += coded->prefix.pictures;
 	score->source_bytes += coded->result.source_bytes;
 	*largest = MAX(*largest, coded->content.unit_size);
 	for (; r >= 0 && attempt->run < score->runs; attempt->run++) {
@@ -278,4 +321,30 @@ int trial_run_flight(struct trial *trial, struct test_link *link, struct error *
 	r = make_attempts(trial, link, &attempt, error);
 	flight_drop(&trial->flight);
 	return r < 0 ? r : 1;
+}
+
+/* The sender knows what there was, where a receiver can only guess at a group that it lost. */
+void trial_report_payload(const struct trial *trial, json_t *report)
+{
+	const struct rank_tally *sent = &trial->ledger.payload.tally;
+	struct rank_tally mean = { .units = 0 };
+	uint32_t exact = 0;
+
+	if (!sent->payload[0])
+		return;
+	memcpy(mean.payload, sent->payload, sizeof(mean.payload));
+	for (uint32_t run = 0; run < trial->runs; run++) {
+		const struct viewer *viewers = &trial->viewers[run * trial->sources];
+		struct rank_tally own = { .units = 0 };
+
+		for (uint32_t i = 0; i < trial->sources; i++)
+			rank_tally_merge(&own, &viewers[i].unpacker.tally, 1);
+		for (int rank = 0; rank < WM_RANKS; rank++)
+			own.lost[rank] =
+				MAX(round(sent->kept[rank] + sent->lost[rank]) - own.kept[rank], 0);
+		exact += !rank_tally_has_loss(&own);
+		rank_tally_merge(&mean, &own, 1.0 / trial->runs);
+	}
+	rank_tally_report(&mean, "lost", report);
+	report_count(report, "runs_exact", exact);
 }

@@ -9,6 +9,7 @@
 #include "job/measure/worst-frame.h"
 #include "job/worker/encoding.h"
 #include "job/worker/stream-decoder.h"
+#include "job/worker/unpacker.h"
 
 /* What a simulation's trials share: both ends of a link, in one worker. */
 struct test_link {
@@ -19,6 +20,7 @@ struct test_link {
 	struct shared damaged;
 	struct shared pictures;
 	struct shared unconcealed;
+	struct shared unpacked;
 	double mse[WM_MAX_FRAMES][WM_MAX_PLANES]; /* of `pictures` */
 };
 
@@ -32,6 +34,8 @@ struct trial {
 	struct channel_task *channels; /* for each run */
 	struct viewer *viewers;	       /* for each run and source */
 	uint32_t sources;
+	uint32_t runs;
+	uint64_t units; /* that have been run */
 	uint32_t first_history;
 	uint32_t copies;		    /* of each source's last picture */
 	uint64_t largest[LINK_MAX_SOURCES]; /* of those pictures so far, in bytes */
@@ -47,6 +51,9 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 /* Makes every run of the batch's group `index`, whose link frames start at `offset`. */
 int trial_run(struct trial *trial, struct test_link *link, const struct batch *batch,
 	      uint32_t index, uint64_t offset, struct error *error);
+
+/* Adds what became of a payload to the report, as a mean over the runs. */
+void trial_report_payload(const struct trial *trial, json_t *report);
 
 /* Under a latency, in place of that: makes every run of the flight's next group. Returns 0 if it
  * has none ready, and else 1. */

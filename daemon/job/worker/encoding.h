@@ -4,7 +4,7 @@
 
 #include "job/io/feed.h"
 #include "job/worker/configuration.h"
-#include "job/worker/worker.h"
+#include "job/worker/packer.h"
 
 /* A batch's link frames, group after group. Starts zeroed, and is reused. */
 struct coded {
@@ -13,6 +13,7 @@ struct coded {
 	uint64_t source_bytes;	   /* before protection */
 	struct encode_task *tasks; /* with results that have been checked */
 	struct buffer memory;
+	struct packer packer;
 };
 
 /* Running totals of one encoded stream. */
@@ -28,6 +29,7 @@ struct ledger {
 	uint64_t source_bytes[LINK_MAX_SOURCES];
 	double source_weights[LINK_MAX_SOURCES];
 	bool has_starved;
+	struct payload_ledger payload;
 };
 
 /* Resolves the channel and the encoder anew, and has the worker try them. The settings' specs are
@@ -37,6 +39,11 @@ int encoding_prepare(struct worker *worker, struct configuration *configuration,
 
 /* The same for a job that can wait for a calibration. */
 int encoding_start(struct worker *worker, struct configuration *configuration, struct error *error);
+
+/* Starts the encoder again if the feed, now that it is open, proves to carry a payload or sound.
+ * Returns 1 if it did. */
+int encoding_follow(struct worker *worker, struct configuration *configuration,
+		    const struct job *job, const struct feed *feed, struct error *error);
 
 /* Whether the encoder and the budget suit every source of a feed that is open. */
 int encoding_check(struct worker *worker, const struct configuration *configuration,

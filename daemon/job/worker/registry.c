@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <poll.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -13,6 +14,10 @@
 
 #define MAX_KNOWN 32
 
+/* A source that has a worker of its own asks from its thread. */
+#define AUTO_LOCK UNUSED CLEANUP(unlock) const int locked = pthread_mutex_lock(&lock)
+
+static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 static struct module_copy *modules;
 static bool is_hasty;
 static double asked_at = INFINITY; /* of the question that is still open, if there is one */
@@ -24,8 +29,15 @@ static struct known {
 } known[MAX_KNOWN];
 static size_t known_count;
 
+static void unlock(UNUSED const int *locked)
+{
+	pthread_mutex_unlock(&lock);
+}
+
 void registry_stop_waiting(void)
 {
+	AUTO_LOCK;
+
 	is_hasty = true;
 }
 
@@ -156,6 +168,7 @@ static int take_driver(struct message *reply, enum wm_kind kind, struct driver *
 int registry_resolve(enum wm_kind kind, const char *name, uint32_t revision, struct driver *driver,
 		     struct error *error)
 {
+	AUTO_LOCK;
 	AUTO_MESSAGE struct message reply;
 	const struct driver *before;
 	char asked[WM_MAX_NAME + 1];
@@ -183,6 +196,7 @@ int registry_resolve(enum wm_kind kind, const char *name, uint32_t revision, str
 
 void driver_release(struct driver *driver)
 {
+	AUTO_LOCK;
 	struct module_copy *module = TAKE(driver->module, NULL), **link = &modules;
 
 	if (!module || --module->references)
@@ -196,6 +210,7 @@ void driver_release(struct driver *driver)
 
 json_t *registry_drivers(const struct driver *driver)
 {
+	AUTO_LOCK;
 	AUTO_MESSAGE struct message reply;
 	struct error ignored;
 
@@ -209,6 +224,7 @@ json_t *registry_drivers(const struct driver *driver)
 
 json_t *registry_recall(const char *key)
 {
+	AUTO_LOCK;
 	AUTO_MESSAGE struct message reply;
 	struct error ignored;
 
@@ -219,6 +235,7 @@ json_t *registry_recall(const char *key)
 
 void registry_remember(const char *key, json_t *value)
 {
+	AUTO_LOCK;
 	AUTO_MESSAGE struct message reply;
 	struct error ignored;
 

@@ -11,7 +11,7 @@
 
 static uint64_t next_id(void)
 {
-	static uint64_t last;
+	static _Atomic uint64_t last;
 
 	return ++last;
 }

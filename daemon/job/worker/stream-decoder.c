@@ -57,7 +57,7 @@ static int open_group(struct stream_decoder *decoder, const uint8_t *frames, siz
 	if (r >= 0 &&
 	    header->bytes > content_max_link_bytes(&arrival->content, arrival->prefix.pictures))
 		return fail(error, ERROR_LIMIT,
-			    "a group of %u bytes is past the limit for its pictures",
+			    "a group of %u bytes is past the limit for what it carries",
 			    header->bytes);
 	return r;
 }
@@ -148,6 +148,12 @@ static int add_stage(struct stream_decoder *decoder, struct stage_list *list, en
 	return stage_list_add_driver(list, &driver, NULL, sent, error);
 }
 
+static bool has_place_for(const struct stream_decoder *decoder, enum wm_kind kind)
+{
+	return !kind_is(kind, KIND_PICTURES) ||
+	       !header_algorithms_lack_pictures(decoder->algorithms);
+}
+
 int stream_decoder_resolve(struct stream_decoder *decoder, struct configuration *configuration,
 			   struct error *error)
 {
@@ -155,7 +161,7 @@ int stream_decoder_resolve(struct stream_decoder *decoder, struct configuration 
 	int r = stage_list_new(ROLE_DECODER, configuration->files, &made, error);
 
 	for_each_kind (kind, KIND_DECODES)
-		if (r >= 0)
+		if (r >= 0 && has_place_for(decoder, kind))
 			r = add_stage(decoder, made, kind, configuration->settings.specs[kind],
 				      error);
 	if (r < 0)
@@ -209,7 +215,7 @@ int stream_decoder_run(const struct stream_decoder *decoder, struct worker *work
 			      LINK_COPIES * (uint64_t)arrival->header.bytes + model, error);
 
 	if (r >= 0)
-		r = shared_reserve(buffers->units, unit_bytes, error);
+		r = shared_reserve(buffers->units, arrival_output_size(arrival), error);
 	return r < 0 ? r : worker_run(worker, &request, error);
 }
 

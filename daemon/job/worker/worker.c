@@ -47,6 +47,7 @@ void worker_release(struct worker *worker)
 	shrink(worker, 0);
 	shared_release(&worker->whereabouts);
 	shared_release(&worker->tasks);
+	shared_release(&worker->payload_memory);
 }
 
 static bool has_loaded(const struct worker *worker, const struct module_copy *module)
@@ -175,6 +176,12 @@ int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_byt
 	follow_need(worker, working);
 	worker->size_limit = watchdog_size_limit(unit_bytes);
 	return 0;
+}
+
+int worker_expect_more(struct worker *worker, uint64_t bytes, struct error *error)
+{
+	return CLAIM_BASE + bytes > worker->working_set ? worker_expect(worker, 0, bytes, error)
+							: 0;
 }
 
 bool worker_rest(struct worker *worker)

@@ -37,6 +37,7 @@ struct worker {
 	clockid_t clock;
 	struct shared whereabouts;
 	struct shared tasks;
+	struct shared payload_memory;
 	uint64_t mapped[VIEWS_KEPT + 1]; /* bytes of buffers in the latest requests */
 	uint64_t configured[ROLE_COUNT];
 	struct {
@@ -60,7 +61,7 @@ struct worker_request {
 	void *tasks;
 	size_t task_size;
 	uint32_t count;
-	const struct shared *buffers[3]; /* input, output, and the group as sent or code rates */
+	const struct shared *buffers[3]; /* input, output, and what else the request needs */
 	json_t **reply;			 /* may be NULL */
 };
 
@@ -71,6 +72,9 @@ void worker_release(struct worker *worker);
  * Some time after a larger task, it ends the process to get that task's memory back. */
 int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_bytes,
 		  struct error *error);
+
+/* The same for a lesser task between those, which never lowers a limit. */
+int worker_expect_more(struct worker *worker, uint64_t bytes, struct error *error);
 
 /* For a job that has had no task for a while. Ends a process that holds much memory, and gives up
  * its claim. Returns whether the worker now has none. */

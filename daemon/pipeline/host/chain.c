@@ -36,20 +36,26 @@ static bool is_share(double value)
 	return value >= 0 && value <= 1;
 }
 
-static bool conditions_are_sound(const struct wm_conditions *conditions)
+static bool losses_are_sound(const struct wm_loss *losses, uint32_t count)
 {
 	double weight = 0;
 
-	if (conditions->loss_count > WM_MAX_LOSSES)
+	if (count > WM_MAX_LOSSES)
 		return false;
-	for (uint32_t i = 0; i < conditions->loss_count; i++) {
-		if (!is_share(conditions->losses[i].rate) || !(conditions->losses[i].weight >= 0))
+	for (uint32_t i = 0; i < count; i++) {
+		if (!is_share(losses[i].rate) || !(losses[i].weight >= 0))
 			return false;
-		weight += conditions->losses[i].weight;
+		weight += losses[i].weight;
 	}
-	return (!conditions->loss_count || fabs(weight - 1) < 1e-3) && is_share(conditions->ber) &&
-	       is_share(conditions->burst_ber) && conditions->burst_bits >= 0 &&
-	       conditions->esn0 >= 0;
+	return !count || fabs(weight - 1) < 1e-3;
+}
+
+static bool conditions_are_sound(const struct wm_conditions *conditions)
+{
+	return losses_are_sound(conditions->losses, conditions->loss_count) &&
+	       losses_are_sound(conditions->sure, conditions->sure_count) &&
+	       is_share(conditions->ber) && is_share(conditions->burst_ber) &&
+	       conditions->burst_bits >= 0 && conditions->esn0 >= 0;
 }
 
 static double mean_loss(const struct wm_conditions *conditions)
@@ -77,9 +83,13 @@ static void combine(struct wm_conditions *sum, const struct wm_conditions *next)
 	if (next->loss_count > sum->loss_count) {
 		sum->loss_count = next->loss_count;
 		memcpy(sum->losses, next->losses, sizeof(sum->losses));
+		sum->sure_count = next->sure_count;
+		memcpy(sum->sure, next->sure, sizeof(sum->sure));
 	}
 	for (uint32_t i = 0; i < sum->loss_count; i++)
 		sum->losses[i].rate += other_loss * (1 - sum->losses[i].rate);
+	for (uint32_t i = 0; i < sum->sure_count; i++)
+		sum->sure[i].rate += other_loss * (1 - sum->sure[i].rate);
 }
 
 int chain_describe(const struct chain *chain, uint32_t frames, double code_rate,

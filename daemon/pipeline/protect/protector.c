@@ -7,6 +7,7 @@
 
 #include "base/util.h"
 #include "link/bits.h"
+#include "pipeline/protect/sizing.h"
 #include "pipeline/protect/table.h"
 
 /* What the simplest schedule adds to a header that has an empty one. */
@@ -34,6 +35,15 @@ static void describe_algorithm(struct header_algorithm *entry, const struct inst
 	}
 }
 
+static double worst_loss(const struct wm_conditions *conditions)
+{
+	double worst = 0;
+
+	for (uint32_t i = 0; i < conditions->loss_count; i++)
+		worst = MAX(worst, conditions->losses[i].rate);
+	return worst;
+}
+
 int protector_init(struct protector *protector, const struct pipeline *pipeline,
 		   const struct chain *design, uint32_t frame_size, struct error *error)
 {
@@ -45,7 +55,7 @@ int protector_init(struct protector *protector, const struct pipeline *pipeline,
 		return fail(error, ERROR_INCOMPATIBLE, "the pipeline has no allocator stage");
 	protector->pipeline = pipeline;
 	protector->design = design;
-	protector->header.frame_size = frame_size;
+	protector->frame_size = frame_size;
 	for_each_kind (kind, KIND_STAGE)
 		if (pipeline->stages[kind])
 			describe_algorithm(&protector->header.algorithms[kind],
@@ -55,6 +65,10 @@ int protector_init(struct protector *protector, const struct pipeline *pipeline,
 	protector->hazard.loss = protection->info.max_layers;
 	r = chain_describe(design, 1, protector->hazard.code_rate, &conditions, error);
 	protector->hazard.ber = conditions.ber;
+	if (r >= 0 && pipeline_lacks_pictures(pipeline) && protector->hazard.loss) {
+		protector->hazard.worst_loss = worst_loss(&conditions);
+		protector->fits_frames = protector->hazard.worst_loss > 0;
+	}
 	return r;
 }
 
@@ -75,6 +89,8 @@ static uint32_t begin_header(struct protector *protector, const struct encode_ta
 
 	header_set_content(header, &task->content);
 	header->timing = task->timing;
+	header->frame_size = protector->fits_frames ? sizing_frame(budget, protector->frame_size)
+						    : protector->frame_size;
 	header->bytes = budget;
 	header->schedule.count = 1;
 	header->schedule.sizes[0] = header->schedule.code = 0;
@@ -89,6 +105,12 @@ static int refuse_budget(const struct protector *protector, const struct encode_
 	const struct content *content = &task->content;
 	const uint32_t units = task->prefix.pictures;
 
+	if (content->type == CONTENT_PAYLOAD)
+		return fail(error, ERROR_BUDGET,
+			    "a budget of %" PRIu64
+			    " bytes for a group is too small for its header, which alone "
+			    "needs %u; raise --bitrate or --latency",
+			    budget, least);
 	return fail(error, ERROR_BUDGET,
 		    "a budget of %" PRIu64 " bytes for a group of %u %s%s is too small for its "
 		    "header, which alone needs %u (%.3g bit/%s); raise --bpp, --bitrate or --gof",
@@ -108,6 +130,8 @@ static int make_room(struct protector *protector, const struct encode_task *task
 			    "the header needs over %u bytes; use fewer substreams",
 			    HEADER_MAX_SIZE);
 	header_size = header_size_round(header_size);
+	if (protector->fits_frames && budget > protector->header.frame_size)
+		budget -= budget % protector->header.frame_size;
 	if (!framing_choose(framing, protector->header.frame_size, header_size, budget,
 			    &protector->hazard))
 		return refuse_budget(protector, task, budget, header_size, error);
@@ -146,16 +170,17 @@ static uint64_t useful_budget(const struct protector *protector,
 
 /* The header holds the schedule and the schedule fills what the header leaves, so go round until
  * the header fits. Each round that fails makes it larger. */
-static int plan_group(struct protector *protector, struct encode_task *task,
-		      const struct substreams *substreams, uint64_t budget, struct framing *framing,
-		      struct error *error)
+int protector_plan(struct protector *protector, struct encode_task *task,
+		   const struct substreams *substreams, uint64_t budget, struct error *error)
 {
+	struct framing *framing = &protector->framing;
 	const struct protection *protection = &protector->pipeline->protection;
 	struct group_header *header = &protector->header;
 	uint32_t size = begin_header(protector, task, budget) + SCHEDULE_GUESS;
 
-	budget =
-		MIN(budget, useful_budget(protector, substreams, size + 2 * substreams->abi.count));
+	if (!task->limit)
+		budget = MIN(budget, useful_budget(protector, substreams,
+						   size + 2 * substreams->abi.count));
 	for (uint32_t slack = 0;; slack += 2) {
 		struct room room;
 		uint64_t used;
@@ -168,6 +193,8 @@ static int plan_group(struct protector *protector, struct encode_task *task,
 		if (r < 0)
 			return r;
 		schedule_check(&header->schedule, protection, framing, &used);
+		if (task->content.type == CONTENT_PAYLOAD)
+			task->result.risk = sizing_risk(&header->schedule, &room);
 		if (!protector->hazard.loss)
 			framing_shrink(framing, DIV_UP(used, 8), &protector->hazard);
 		header->bytes = framing->bytes;
@@ -223,25 +250,27 @@ int protector_write(struct protector *protector, struct encode_task *task,
 		    struct error *error)
 {
 	struct encode_result *result = &task->result;
-	struct framing framing;
+	const struct framing *framing = &protector->framing;
 	uint8_t *packed;
-	int r = plan_group(protector, task, substreams, budget, &framing, error);
+	int r = protector_plan(protector, task, substreams, budget, error);
 
 	if (r >= 0)
-		r = make_payload(protector, task, substreams, &framing, error);
+		r = make_payload(protector, task, substreams, framing, error);
 	if (r < 0)
 		return r;
-	packed = buffer_reserve(&protector->packed, framing.header_size, 1);
+	packed = buffer_reserve(&protector->packed, framing->header_size, 1);
 	if (!packed)
 		return fail_memory(error);
-	header_pack(&protector->header, packed, framing.header_size);
-	if (!framing_write(&framing, &task->prefix, packed, protector->payload.data, out))
+	header_pack(&protector->header, packed, framing->header_size);
+	if (!framing_write(framing, &task->prefix, packed, protector->payload.data, out))
 		return fail_memory(error);
 
-	result->bytes = framing.bytes;
-	result->link_frames = framing_frames(&framing);
+	result->bytes = framing->bytes;
+	result->frame_size = framing->frame_size;
+	result->payload_sent = header_payload_sent(&protector->header);
+	result->link_frames = framing_frames(framing);
 	result->source_bytes = schedule_source_bytes(&protector->header.schedule);
 	result->starved = !result->source_bytes && (substreams->size || !substreams->complete);
-	result->code_rate = schedule_code_rate(&protector->header.schedule, &framing);
+	result->code_rate = schedule_code_rate(&protector->header.schedule, framing);
 	return 0;
 }

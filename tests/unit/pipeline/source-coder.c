@@ -126,7 +126,7 @@ static struct decode_result carry(uint32_t loss_period)
 	struct decode_task decode_task = { 0 };
 	static struct arrival arrival;
 
-	assert_ok(encoder_encode(encoder, &task, 1, sent, frames, &error));
+	assert_ok(encoder_encode(encoder, &task, 1, sent, NULL, frames, &error));
 	cr_assert_leq(task.result.bytes, BUDGET);
 	cr_assert_eq(task.result.source_bytes, SIZE);
 	decode_task.size = lose_frames(task.result.bytes, loss_period);
