@@ -9,7 +9,7 @@ AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(NEON_CPPFLAGS) \
 	-DWM_PLUGINDIR='"$(plugindir)"' -DWM_PROFILEDIR='"$(profiledir)"' \
 	-DWM_SYSCONFDIR='"$(sysconfdir)/wavemend"' \
 	$(SYSTEMD_CFLAGS) $(JANSSON_CFLAGS) $(SECCOMP_CFLAGS) $(INIH_CFLAGS) $(PNG_CFLAGS) \
-	$(ISAL_CFLAGS) $(OPENJPEG_CFLAGS) $(AVCODEC_CFLAGS) $(CRITERION_CFLAGS)
+	$(ISAL_CFLAGS) $(OPENJPEG_CFLAGS) $(AVCODEC_CFLAGS) $(AVFORMAT_CFLAGS) $(CRITERION_CFLAGS)
 
 # Without contraction, every kernel and every machine rounds floating point alike.
 AM_CFLAGS = -std=gnu11 -fPIC -fvisibility=hidden -ffp-contract=off -fno-math-errno -pthread \
@@ -44,6 +44,7 @@ include daemon/link/Makefile.am
 include daemon/pipeline/Makefile.am
 include daemon/selftest/Makefile.am
 include daemon/worker/Makefile.am
+include daemon/av/Makefile.am
 include daemon/job/Makefile.am
 include daemon/supervisor/Makefile.am
 include ctl/Makefile.am

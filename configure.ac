@@ -26,6 +26,8 @@ AC_DEFUN([WM_OPTIONAL], [
 WM_OPTIONAL([ISAL], [libisal], [the rs and pet plugins])
 WM_OPTIONAL([OPENJPEG], [libopenjp2], [the jpeg2000 plugin])
 WM_OPTIONAL([AVCODEC], [libavcodec >= 59 libavutil], [the lavc plugin])
+WM_OPTIONAL([AVFORMAT], [libavformat >= 59.27 libavcodec libswscale libavutil],
+  [wavemend-av, which reads and writes containers])
 dnl Tests that are to run under emulation take our stand-in for Criterion.
 AM_CONDITIONAL([CROSS_COMPILING], [test "$cross_compiling" = yes])
 AM_COND_IF([CROSS_COMPILING], [CRITERION_CFLAGS='-I$(srcdir)/tests/arm' CRITERION_LIBS=-lm])

@@ -11,8 +11,18 @@ libjob_a_SOURCES = \
 	daemon/job/settings.h \
 	daemon/job/status.c \
 	daemon/job/status.h \
+	daemon/job/io/av-clock.c \
+	daemon/job/io/av-clock.h \
+	daemon/job/io/av-muxer.c \
+	daemon/job/io/av-muxer.h \
+	daemon/job/io/av-pictures.c \
+	daemon/job/io/av-pictures.h \
+	daemon/job/io/av-process.c \
+	daemon/job/io/av-process.h \
 	daemon/job/io/av-sink.c \
 	daemon/job/io/av-source.c \
+	daemon/job/io/av-tracks.c \
+	daemon/job/io/av-tracks.h \
 	daemon/job/io/batch.c \
 	daemon/job/io/batch.h \
 	daemon/job/io/chunk-writer.c \

@@ -18,6 +18,8 @@ libmedia_a_SOURCES = \
 	daemon/media/reader.h \
 	daemon/media/scale.c \
 	daemon/media/scale.h \
+	daemon/media/sound.c \
+	daemon/media/sound.h \
 	daemon/media/tags.c \
 	daemon/media/tags.h \
 	daemon/media/video.h \

@@ -128,9 +128,21 @@ static const char *identify(struct input *input, bool said_raw)
 		       : NULL;
 }
 
+static bool is_named_raw(const char *name)
+{
+	const char *extension = strrchr(name, '.');
+
+	return extension && !strcasecmp(extension, ".yuv");
+}
+
+bool foreign_is_ours(struct input *input, const char *name)
+{
+	return input_matches(input, "WM", 2) || (is_named_raw(name) && !identify(input, false));
+}
+
 int foreign_refuse(struct input *input, const char *name, bool said_raw, struct error *error)
 {
-	const char *what = identify(input, said_raw), *extension = strrchr(name, '.');
+	const char *what = identify(input, said_raw);
 	char problem[128];
 
 	if (what) {
@@ -142,7 +154,7 @@ int foreign_refuse(struct input *input, const char *name, bool said_raw, struct 
 	if (input_matches(input, "WM", 2))
 		return fail(error, ERROR_INPUT,
 			    "is a wavemend stream, not video; use `wavemendctl decode` on it");
-	if (extension && !strcasecmp(extension, ".yuv"))
+	if (is_named_raw(name))
 		return fail(error, ERROR_INPUT,
 			    "is raw video, so give its --size, and its --format and --fps unless "
 			    "they are yuv420p and 25");

@@ -15,6 +15,9 @@ bool foreign_has_signature(struct input *input);
 /* Whether packets of a transport stream follow each other anywhere in these bytes. */
 bool foreign_find_transport_stream(const uint8_t *data, size_t size);
 
+/* Whether it is a wavemend stream or a .yuv file, which FFmpeg could only mistake. */
+bool foreign_is_ours(struct input *input, const char *name);
+
 /* Fails with "<problem>; convert it with: <an FFmpeg command>". */
 int foreign_advise(const char *problem, const char *name, struct error *error);
 

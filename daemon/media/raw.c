@@ -71,7 +71,7 @@ static bool parse_decimal_rate(const char *text, struct wm_format *format)
 	return true;
 }
 
-int raw_parse_rate(const char *text, struct wm_format *format, struct error *error)
+int video_parse_rate(const char *text, struct wm_format *format, struct error *error)
 {
 	const bool parsed = reader_parse_pair(text, "/:", &format->rate_num, &format->rate_den) ||
 			    parse_decimal_rate(text, format);

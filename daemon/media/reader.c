@@ -108,7 +108,7 @@ static int take_hints(struct video_reader *reader, const struct video_hints *hin
 	if (r >= 0 && hints->format)
 		r = raw_parse_layout(hints->format, &hinted, error);
 	if (r >= 0 && hints->fps) {
-		r = raw_parse_rate(hints->fps, &hinted, error);
+		r = video_parse_rate(hints->fps, &hinted, error);
 		reader->rate_num = hinted.rate_num;
 		reader->rate_den = hinted.rate_den;
 	}

@@ -89,6 +89,5 @@ bool reader_parse_pair(const char *text, const char *separators, uint32_t *a, ui
 /* Each sets a part of the format from the user's words. */
 int raw_parse_size(const char *text, struct wm_format *format, struct error *error);
 int raw_parse_layout(const char *text, struct wm_format *format, struct error *error);
-int raw_parse_rate(const char *text, struct wm_format *format, struct error *error);
 
 #endif

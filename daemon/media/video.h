@@ -84,6 +84,9 @@ int video_writer_write(struct video_writer *writer, const struct wm_format *form
 		       const void *frame, const struct video_tags *tags, uint32_t index,
 		       struct error *error);
 
+/* Sets the rate from the words of `video_hints.fps`. */
+int video_parse_rate(const char *text, struct wm_format *format, struct error *error);
+
 /* As FFmpeg names it, such as "yuv420p10le". */
 void video_format_name(const struct wm_format *format, char *name, size_t size);
 

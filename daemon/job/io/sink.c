@@ -1,6 +1,7 @@
 /* Picks a sink once the stream has shown what it carries, and keeps other contents from it. */
 #include "job/io/sink.h"
 
+#include "job/io/av-process.h"
 #include "link/transport/transport.h"
 
 struct chooser {
@@ -40,7 +41,8 @@ static int choose_for_pictures(struct chooser *chooser, const struct content *co
 
 	if (container == CONTAINER_AUTO && transport_has_datagrams(&output))
 		container = CONTAINER_TS;
-	if (container == CONTAINER_AUTO && !content_has_payload(content))
+	if (container == CONTAINER_AUTO &&
+	    (!content_has_payload(content) || !av_process_is_installed(job)))
 		container = CONTAINER_Y4M;
 	if (container != CONTAINER_TS && transport_has_datagrams(&output))
 		return fail(error, ERROR_OPTION, "%s: %s cannot go in datagrams", job->output.name,

@@ -1,0 +1,139 @@
+/* Sets up libavformat's muxers. */
+#include "av/containers.h"
+
+#include <libavcodec/avcodec.h>
+#include <libavutil/avstring.h>
+#include <libavutil/opt.h>
+
+#include "av/wire.h"
+#include "base/util.h"
+
+/* How long before its decoding time a picture is sent, by the PCR, in microseconds. */
+#define TS_DELAY 200000
+
+static const struct {
+	const char *name;
+	const char *title;
+	const char *options;
+	const char *codecs; /* of a muxer that takes any, but makes the others unreadable */
+} containers[] = {
+	[CONTAINER_MATROSKA] = { "matroska", "Matroska", "write_crc32=0", NULL },
+	[CONTAINER_NUT] = { "nut", "NUT", "", NULL },
+	[CONTAINER_TS] = { "mpegts", "MPEG-TS", "pes_payload_size=0:pcr_period=20",
+			   "mp2,mp3,aac,aac_latm,ac3,eac3,dts,truehd,opus,s302m,dvb_subtitle,"
+			   "dvb_teletext" },
+};
+
+const char *container_title(enum container container)
+{
+	return containers[container].title;
+}
+
+AVFormatContext *container_new(enum container container, const struct av_output *output)
+{
+	const AVCodecDescriptor *codec = avcodec_descriptor_get_by_name(output->codec);
+	AVFormatContext *context = NULL;
+	AVStream *stream;
+
+	if (!codec ||
+	    avformat_alloc_output_context2(&context, NULL, containers[container].name, NULL) < 0)
+		wire_fail(0, "this FFmpeg cannot write %s as %s", output->codec,
+			  container_title(container));
+	context->flags |= AVFMT_FLAG_BITEXACT;
+	context->flush_packets = 0;
+	context->avoid_negative_ts = AVFMT_AVOID_NEG_TS_DISABLED;
+	if (container == CONTAINER_TS)
+		context->max_delay = TS_DELAY;
+	av_set_options_string(context->priv_data, containers[container].options, "=", ":");
+	/* An index is of no use on a pipe, and would grow for as long as the stream lasts. */
+	if (!output->can_seek)
+		av_opt_set(context->priv_data, "write_index", "0", 0);
+	stream = allocated(avformat_new_stream(context, NULL));
+	picture_to_stream(&output->picture, stream);
+	stream->codecpar->codec_id = codec->id;
+	if (codec->id == AV_CODEC_ID_RAWVIDEO)
+		stream->codecpar->codec_tag =
+			avcodec_pix_fmt_to_codec_tag(stream->codecpar->format);
+	return context;
+}
+
+/* AAC from a transport stream has its set-up in each packet, but Matroska wants it beforehand. This
+ * is the AudioSpecificConfig of ISO/IEC 14496-3, which leaves SBR and PS for a decoder to find. */
+static void make_aac_config(AVCodecParameters *codec)
+{
+	static const int rates[] = { 96000, 88200, 64000, 48000, 44100, 32000, 24000,
+				     22050, 16000, 12000, 11025, 8000,	7350 };
+	const bool has_ps = codec->profile == FF_PROFILE_AAC_HE_V2;
+	const bool has_sbr = has_ps || codec->profile == FF_PROFILE_AAC_HE;
+	const int type = codec->profile >= 0 && codec->profile <= FF_PROFILE_AAC_LTP
+				 ? codec->profile + 1
+				 : FF_PROFILE_AAC_LOW + 1;
+	const int channels = has_ps ? 1 : MIN(codec->ch_layout.nb_channels, 7);
+	size_t rate = 0;
+
+	while (rate + 1 < ARRAY_SIZE(rates) && rates[rate] > codec->sample_rate >> has_sbr)
+		rate++;
+	codec->extradata = allocated(av_mallocz(2 + AV_INPUT_BUFFER_PADDING_SIZE));
+	codec->extradata_size = 2;
+	codec->extradata[0] = type << 3 | rate >> 1;
+	codec->extradata[1] = rate << 7 | channels << 3;
+}
+
+AVStream *container_add_track(AVFormatContext *context, const struct track *track)
+{
+	AVStream *stream = allocated(avformat_new_stream(context, NULL));
+
+	if (!track_to_stream(track, stream))
+		return NULL;
+	if (stream->codecpar->codec_id == AV_CODEC_ID_AAC && !track->extradata_size &&
+	    !strcmp(context->oformat->name, containers[CONTAINER_MATROSKA].name))
+		make_aac_config(stream->codecpar);
+	return stream;
+}
+
+/* Only writing a header shows what a muxer makes of a track. */
+bool container_holds(enum container container, const struct av_output *output,
+		     const struct track *track)
+{
+	const char *codecs = containers[container].codecs;
+	AVFormatContext *context;
+	uint8_t *header;
+	bool holds;
+
+	if (codecs && !av_match_name(track->codec, codecs))
+		return false;
+	context = container_new(container, output);
+	if (avio_open_dyn_buf(&context->pb) < 0)
+		allocated(NULL);
+	holds = container_add_track(context, track) && avformat_write_header(context, NULL) >= 0;
+	avio_close_dyn_buf(context->pb, &header);
+	av_free(header);
+	avformat_free_context(context);
+	return holds;
+}
+
+/* How many of the sound tracks it holds. */
+static uint32_t merit(enum container container, const struct av_output *output,
+		      const struct tracks *tracks)
+{
+	uint32_t sum = 0;
+
+	for (uint32_t i = 0; i < tracks->count; i++)
+		if (container_holds(container, output, &tracks->track[i]))
+			sum += tracks->track[i].flags & TRACK_SUBTITLES ? 0 : 1;
+	return sum;
+}
+
+enum container container_choose(const struct av_output *output, const struct tracks *tracks)
+{
+	const struct wm_format *format = &output->picture.format;
+	const bool is_common = format->depth == 8 &&
+			       (format->planes == 1 ||
+				(format->chroma_shift_x == 1 && format->chroma_shift_y == 1));
+	const enum container first = is_common ? CONTAINER_MATROSKA : CONTAINER_NUT;
+	const enum container second = is_common ? CONTAINER_NUT : CONTAINER_MATROSKA;
+
+	if (output->container != CONTAINER_AUTO)
+		return output->container;
+	return merit(second, output, tracks) > merit(first, output, tracks) ? second : first;
+}
