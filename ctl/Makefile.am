@@ -30,6 +30,8 @@ libctl_a_SOURCES = \
 	ctl/print.h \
 	ctl/query.c \
 	ctl/query.h \
+	ctl/ranks.c \
+	ctl/ranks.h \
 	ctl/report.c \
 	ctl/report.h \
 	ctl/resolve.c \
@@ -70,7 +72,7 @@ wavemendctl_SOURCES = \
 	ctl/commands/tune.c \
 	ctl/commands/unload.c \
 	ctl/main.c
-wavemendctl_LDADD = libctl.a liblink.a $(BUS_LIBS)
+wavemendctl_LDADD = libctl.a liblink.a libmedia.a $(BUS_LIBS)
 
 completiondir = $(datadir)/bash-completion/completions
 completion_DATA = ctl/wavemendctl

@@ -74,14 +74,14 @@ _wavemendctl_spec() {
 # Completes the value of option $1 after prefix $2.
 _wavemendctl_value() {
 	case $1 in
-	transform | partitioner | entropy | allocator | erasure | fec | channel | conceal | mrf)
+	transform | partitioner | entropy | allocator | erasure | fec | channel | conceal | mrf | payload)
 		_wavemendctl_spec "$1" "$2"
 		;;
 	design) _wavemendctl_spec channel "$2" ;;
 	noisy-fec) _wavemendctl_spec fec "$2" ;;
 	profile) _wavemendctl_offer "$2" < <(_wavemendctl_ask profiles | awk -F '[ :]' '/^[^ ]/ { print $1 }') ;;
 	joint) _wavemendctl_offer "$2" < <(printf '%s\n' none sources time both) ;;
-	container) _wavemendctl_offer "$2" < <(printf '%s\n' y4m pgm raw same) ;;
+	container) _wavemendctl_offer "$2" < <(printf '%s\n' y4m pgm raw matroska nut ts same auto) ;;
 	format) _wavemendctl_offer "$2" < <(printf '%s\n' gray yuv4{20,22,44,11,10,40}p \
 		{gray,yuv420p,yuv422p,yuv444p}{10,12,16}le) ;;
 	plugin-dir) _wavemendctl_files "$2" -d ;;
@@ -94,9 +94,9 @@ _wavemendctl_swap() {
 		_wavemendctl_value "${word%%=*}" "${word%%=*}="
 		return
 	fi
-	_wavemendctl_offer '' < <(printf '%s=\n' profile bpp bitrate gof latency frame-size design joint \
-		window transform partitioner entropy allocator erasure fec noisy-fec conceal mrf \
-		channel source)
+	_wavemendctl_offer '' < <(printf '%s=\n' profile bpp bitrate overhead gof latency frame-size \
+		design joint window transform partitioner entropy payload allocator erasure fec \
+		noisy-fec conceal mrf channel source)
 }
 
 _wavemendctl_inspect() {

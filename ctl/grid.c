@@ -271,12 +271,13 @@ static int set_parameter(json_t *options, const json_t *profile, const json_t *a
 		       : 0;
 }
 
-/* The two budgets exclude each other, so the more particular one replaces either. */
+/* The budgets exclude each other, so the more particular one replaces any other. */
 static void override(json_t *options, const char *key, json_t *value)
 {
-	if (!strcmp(key, "bpp") || !strcmp(key, "bitrate")) {
+	if (!strcmp(key, "bpp") || !strcmp(key, "bitrate") || !strcmp(key, "overhead")) {
 		json_object_del(options, "bpp");
 		json_object_del(options, "bitrate");
+		json_object_del(options, "overhead");
 	}
 	json_object_set(options, key, value);
 }

@@ -2,17 +2,22 @@
 #include "base/text.h"
 #include "ctl/job.h"
 #include "ctl/query.h"
+#include "ctl/ranks.h"
 
 static void show_progress(const char *label, const json_t *state)
 {
 	const double progress = json_get_real(state, "progress");
 	const double bitrate = json_get_real(state, "bitrate"), loss = json_get_real(state, "loss");
+	AUTO_JSON json_t *plain = ranks_plain_copy(state, ranks_are_alone_in_job(state));
 	char line[256] = "";
 
 	text_append(line, sizeof(line), "%s: %s", label, json_get_string(state, "state"));
 	if (progress > 0)
 		text_append(line, sizeof(line), " %.0f%%", 100 * progress);
-	text_append(line, sizeof(line), ", %.0f frames", json_get_real(state, "frames"));
+	if (json_object_get(plain, "seconds"))
+		text_append(line, sizeof(line), ", %.0f s", json_get_real(plain, "seconds"));
+	else
+		text_append(line, sizeof(line), ", %.0f frames", json_get_real(plain, "frames"));
 	if (bitrate > 0)
 		text_append(line, sizeof(line), ", %.0f kbit/s", bitrate / 1e3);
 	if (loss > 0)

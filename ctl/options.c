@@ -4,7 +4,7 @@
 static const struct option_info command_options[] = {
 	{ .name = "output",
 	  .placeholder = "FILE",
-	  .help = "keep the decoded video",
+	  .help = "keep what was decoded",
 	  .takers = OPTIONS_SIMULATE },
 	{ .name = "picture",
 	  .placeholder = "FILE.png",

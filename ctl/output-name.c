@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include "ctl/files.h"
+#include "media/foreign.h"
 
 #define STREAM_EXTENSION ".wvm"
 #define VIDEO_EXTENSIONS ".y4m, .pgm, .yuv, .mkv, .nut or .ts"
@@ -52,19 +53,38 @@ int output_check_video(const char *path, struct error *error)
 	return 0;
 }
 
+/* Of what encode takes: Y4M, PGM, Matroska, NUT and MP4. */
+static const struct signature {
+	size_t at;
+	const char *bytes;
+} signatures[] = {
+	{ 0, "YUV4MPEG2" },	   { 0, "P5" },	  { 0, "P2" },
+	{ 0, "\x1a\x45\xdf\xa3" }, { 0, "nut/" }, { 4, "ftyp" },
+};
+
+/* Link frames may carry packets end to end too. A capture may start in the middle of one. */
+static bool is_transport_stream(const uint8_t *start, size_t size)
+{
+	return memcmp(start, "WM", 2) != 0 && foreign_find_transport_stream(start, size);
+}
+
 /* Only a regular file is looked into: opening a FIFO or a device has effects of its own. */
 static bool holds_video(const char *path)
 {
-	char start[sizeof("YUV4MPEG2")] = "";
+	uint8_t start[4096] = { 0 };
 	AUTO_CLOSE int fd = -1;
 	struct stat status;
 
 	if (stat(path, &status) < 0 || !S_ISREG(status.st_mode))
 		return false;
 	fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-	if (fd < 0 || read(fd, start, sizeof(start) - 1) < 0)
+	if (fd < 0 || read(fd, start, sizeof(start)) < 0)
 		return false;
-	return !strcmp(start, "YUV4MPEG2") || !strncmp(start, "P5", 2) || !strncmp(start, "P2", 2);
+	for (const struct signature *at = signatures; at < signatures + ARRAY_SIZE(signatures);
+	     at++)
+		if (!memcmp(start + at->at, at->bytes, strlen(at->bytes)))
+			return true;
+	return is_transport_stream(start, sizeof(start));
 }
 
 int output_check_stream(const char *path, struct error *error)

@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "ctl/print.h"
+#include "ctl/ranks.h"
 #include "ctl/statistics.h"
 #include "ctl/table.h"
 
@@ -18,6 +19,20 @@ static const struct field table_fields[] = {
 	{ "psnr_ci95", "+/-95%", AS_FIXED, NULL }, { "psnr_worst", "WORST", AS_FIXED, NULL },
 	{ "psnr_u", "U PSNR", AS_FIXED, NULL },	   { "psnr_v", "V PSNR", AS_FIXED, NULL },
 	{ "mse", "MSE", AS_FIXED, NULL },	   { 0 },
+};
+
+/* In the order of a report's ranks. Sound that goes with pictures is the first. */
+static const struct field rank_fields[] = {
+	{ "survived_essential", "ESSENTIAL", AS_SURVIVAL, NULL },
+	{ "survived_key", "KEY", AS_SURVIVAL, NULL },
+	{ "survived_reference", "REFERENCE", AS_SURVIVAL, NULL },
+	{ "survived_disposable", "DISPOSABLE", AS_SURVIVAL, NULL },
+	{ "survived_bulk", "BULK", AS_SURVIVAL, NULL },
+};
+
+static const struct field payload_fields[] = {
+	{ "actual_overhead", "OVERHEAD", AS_PERCENT, NULL },
+	{ "runs_exact", "EXACT", AS_COUNT, NULL },
 };
 
 /* No key is also an option's name, since those that are varied head columns too. */
@@ -35,6 +50,20 @@ static const char *const count_keys[] = {
 static void copy_field(json_t *row, const char *key, const json_t *from, const char *from_key)
 {
 	json_object_set(row, key, json_object_get(from, from_key));
+}
+
+static void add_ranks(json_t *row, const json_t *report)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(rank_fields); i++) {
+		const json_t *rank = json_array_get(json_object_get(report, "ranks"), i);
+
+		if (json_get_real(rank, "bytes") > 0)
+			copy_field(row, rank_fields[i].key, rank, "survived");
+	}
+	if (!ranks_are_alone(report))
+		return;
+	copy_field(row, "actual_overhead", report, "overhead");
+	copy_field(row, "runs_exact", report, "runs_exact");
 }
 
 static json_t *make_row(const json_t *point, const json_t *report, const json_t *source)
@@ -57,8 +86,10 @@ static json_t *make_row(const json_t *point, const json_t *report, const json_t 
 	copy_field(row, "run_count", report, "runs");
 	copy_field(row, "psnr", luma, "mean");
 	/* Jansson has no NAN, so one run leaves these two out. */
-	json_object_set_new(row, "psnr_sd", json_real(summary.deviation));
-	json_object_set_new(row, "psnr_ci95", json_real(summary.margin));
+	if (luma) {
+		json_object_set_new(row, "psnr_sd", json_real(summary.deviation));
+		json_object_set_new(row, "psnr_ci95", json_real(summary.margin));
+	}
 	copy_field(row, "psnr_worst", luma, "worst");
 	copy_field(row, "psnr_u", json_object_get(planes, "u"), "mean");
 	copy_field(row, "psnr_v", json_object_get(planes, "v"), "mean");
@@ -67,6 +98,7 @@ static json_t *make_row(const json_t *point, const json_t *report, const json_t 
 	copy_field(row, "actual_bitrate", report, "bitrate");
 	for (size_t i = 0; i < ARRAY_SIZE(count_keys); i++)
 		copy_field(row, count_keys[i], report, count_keys[i]);
+	add_ranks(row, report);
 	copy_field(row, "psnr_runs", luma, "runs");
 	copy_field(row, "pipeline", report, "pipeline");
 	return row;
@@ -81,36 +113,75 @@ void sweep_add_rows(json_t *rows, const json_t *point, const json_t *report)
 		json_array_append_new(rows, make_row(point, report, source));
 }
 
-static void choose_fields(struct field *fields, const struct grid *grid,
+static size_t count_with(const json_t *rows, const char *key)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < json_array_size(rows); i++)
+		count += json_object_get(json_array_get(rows, i), key) != NULL;
+	return count;
+}
+
+static bool has_ranks(const json_t *rows)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(rank_fields); i++)
+		if (count_with(rows, rank_fields[i].key))
+			return true;
+	return false;
+}
+
+static struct field *add_table_fields(struct field *fields, const struct invocation *call)
+{
+	for (const struct field *field = table_fields + (call->operand_count == 1); field->key;
+	     field++)
+		*fields++ = *field;
+	return fields;
+}
+
+static bool is_of_pictures(const char *key)
+{
+	return !strncmp(key, "psnr", 4) || !strcmp(key, "mse") || !strcmp(key, "actual_bpp");
+}
+
+static struct field *add_csv_fields(struct field *fields, bool has_pictures)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(csv_keys); i++)
+		if (has_pictures || !is_of_pictures(csv_keys[i]))
+			*fields++ = (struct field){ .key = csv_keys[i] };
+	for (size_t i = 0; i < ARRAY_SIZE(count_keys); i++)
+		*fields++ = (struct field){ .key = count_keys[i] };
+	return fields;
+}
+
+static void choose_fields(struct field *fields, const struct grid *grid, const json_t *rows,
 			  const struct invocation *call)
 {
 	const char *key;
 	json_t *values;
 
-	static_assert(1 + GRID_MAX_AXES + ARRAY_SIZE(csv_keys) + ARRAY_SIZE(count_keys) <
+	static_assert(1 + GRID_MAX_AXES + ARRAY_SIZE(csv_keys) + ARRAY_SIZE(count_keys) +
+				      ARRAY_SIZE(payload_fields) + ARRAY_SIZE(rank_fields) <
 			      TABLE_MAX_FIELDS,
 		      "a row must fit");
 	if (has_setting(call, "compare"))
 		*fields++ = (struct field){ .key = "label", .heading = "PIPELINE" };
 	json_object_foreach (grid->axes, key, values)
 		*fields++ = (struct field){ .key = key, .heading = key };
-	if (!has_setting(call, "csv")) {
-		for (const struct field *field = table_fields + (call->operand_count == 1);
-		     field->key; field++)
-			*fields++ = *field;
+	fields = has_setting(call, "csv") ? add_csv_fields(fields, count_with(rows, "psnr"))
+					  : add_table_fields(fields, call);
+	if (!has_ranks(rows))
 		return;
-	}
-	for (size_t i = 0; i < ARRAY_SIZE(csv_keys); i++)
-		*fields++ = (struct field){ .key = csv_keys[i] };
-	for (size_t i = 0; i < ARRAY_SIZE(count_keys); i++)
-		*fields++ = (struct field){ .key = count_keys[i] };
+	fields = mempcpy(fields, payload_fields, sizeof(payload_fields));
+	memcpy(fields, rank_fields, sizeof(rank_fields));
+	if (count_with(rows, "psnr") == json_array_size(rows))
+		fields->heading = "SOUND";
 }
 
 void sweep_print(const struct grid *grid, const json_t *rows, const struct invocation *call)
 {
 	struct field fields[TABLE_MAX_FIELDS] = { 0 };
 
-	choose_fields(fields, grid, call);
+	choose_fields(fields, grid, rows, call);
 	if (has_setting(call, "json"))
 		print_json(stdout, rows);
 	else if (has_setting(call, "csv"))
@@ -164,18 +235,33 @@ static void name_curve(char *name, size_t size, const struct grid *grid, const j
 		text_append_item(name, size, json_get_string(row, "input"));
 }
 
+static void plot_ranks(struct plot *plot, const char *curve, double x, const json_t *row)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(rank_fields); i++) {
+		const char *key = rank_fields[i].key;
+		char name[288];
+
+		if (!json_object_get(row, key))
+			continue;
+		snprintf(name, sizeof(name), "%s", curve);
+		text_append_item(name, sizeof(name), strchr(key, '_') + 1);
+		plot_add(plot, name, x, 100 * json_get_real(row, key), 0);
+	}
+}
+
 int sweep_draw(struct plot *plot, const struct grid *grid, const json_t *rows,
 	       const struct invocation *call, struct error *error)
 {
 	const char *axis = json_object_iter_key(json_object_iter(grid->axes));
 	const char *x_key = axis ? axis : "label";
+	const bool draws_ranks = count_with(rows, "psnr") < json_array_size(rows);
 	AUTO_JSON json_t *names = json_array();
 	json_t *row;
 	size_t i;
 
 	plot->title = call->operand_count == 1 ? basename(call->operands[0]) : NULL;
 	plot->x_label = axis;
-	plot->y_label = "luma PSNR (dB)";
+	plot->y_label = draws_ranks ? "bytes that survived (%)" : "luma PSNR (dB)";
 	choose_scale(plot, rows, x_key, names);
 	json_array_foreach (rows, i, row) {
 		char curve[256] = "";
@@ -186,8 +272,11 @@ int sweep_draw(struct plot *plot, const struct grid *grid, const json_t *rows,
 		else
 			text_to_amount(json_get_string(row, x_key), &x);
 		name_curve(curve, sizeof(curve), grid, row, x_key, call->operand_count > 1);
-		plot_add(plot, curve, x, json_get_real(row, "psnr"),
-			 json_get_real(row, "psnr_ci95"));
+		if (draws_ranks)
+			plot_ranks(plot, curve, x, row);
+		else
+			plot_add(plot, curve, x, json_get_real(row, "psnr"),
+				 json_get_real(row, "psnr_ci95"));
 	}
 	return plot_draw(plot, error);
 }

@@ -45,6 +45,8 @@ static void format_number(char *cell, enum field_style style, double number)
 		snprintf(cell, CELL_SIZE, "%.4g", number);
 	else if (style == AS_PERCENT && number >= 0)
 		snprintf(cell, CELL_SIZE, "%.1f%%", 100 * number);
+	else if (style == AS_SURVIVAL)
+		snprintf(cell, CELL_SIZE, "%.2f%%", number < 1 ? MIN(100 * number, 99.99) : 100);
 	else if (style == AS_BITRATE && number >= 1e6)
 		snprintf(cell, CELL_SIZE, "%.2f Mbit/s", number / 1e6);
 	else if (style == AS_BITRATE)

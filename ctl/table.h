@@ -4,15 +4,16 @@
 
 #include "ctl/command.h"
 
-#define TABLE_MAX_FIELDS 32
+#define TABLE_MAX_FIELDS 48
 
 enum field_style {
-	AS_TEXT,    /* any value; an array or an object as a list */
-	AS_COUNT,   /* a whole number */
-	AS_FIXED,   /* two decimals, for decibels and errors */
-	AS_REAL,    /* four significant digits */
-	AS_PERCENT, /* from a share of 1; negative is unknown */
-	AS_BITRATE, /* from bits a second */
+	AS_TEXT,     /* any value; an array or an object as a list */
+	AS_COUNT,    /* a whole number */
+	AS_FIXED,    /* two decimals, for decibels and errors */
+	AS_REAL,     /* four significant digits */
+	AS_PERCENT,  /* from a share of 1; negative is unknown */
+	AS_SURVIVAL, /* the same, but 100% only if that is exact */
+	AS_BITRATE,  /* from bits a second */
 };
 
 /* An array of them ends with a NULL key. A field that the data lack is left out. */

@@ -23,7 +23,9 @@ const struct command command_decode = {
 	.summary = "turn a stream back into video",
 	.details =
 		"Decodes what can be had from a stream, and sums up any damage on standard error.\n"
-		"OUT is PGM if it ends in .pgm, raw if it ends in .yuv, and otherwise Y4M.\n"
+		"OUT can end in .y4m, .pgm or .yuv, or for sound too in .mkv, .nut or .ts. Under\n"
+		"any other name, video is Y4M, video with sound is Matroska, and a transport\n"
+		"stream is itself.\n"
 		"The stream names its own algorithms; options override only a decoder's choices.\n"
 		"\n"
 		"  wavemendctl decode noisy.wvm out.y4m --conceal directional\n",

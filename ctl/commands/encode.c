@@ -20,11 +20,12 @@ const struct command command_encode = {
 	.name = "encode",
 	.operands = "IN... OUT.wvm",
 	.summary = "code video into a protected stream",
-	.details =
-		"Codes Y4M, PGM or raw video into a stream of link frames. Several inputs share\n"
-		"one budget. '-' is standard input or output.\n"
-		"\n"
-		"  wavemendctl encode clip.y4m clip.wvm --bitrate 2M --design erasure:loss=0.1\n",
+	.details = "Codes Y4M, PGM or raw video, or a film such as MP4 with its sound, into link\n"
+		   "frames. An MPEG transport stream goes untouched, with profile tv. Several\n"
+		   "inputs share one budget. '-' is standard input or output.\n"
+		   "\n"
+		   "  wavemendctl encode clip.y4m clip.wvm --bitrate 2M --design erasure:loss=0.1\n"
+		   "  wavemendctl encode tv.ts tv.wvm --overhead 0.4\n",
 	.min_operands = 2,
 	.max_operands = SIZE_MAX,
 	.options = JOB_ENCODE,

@@ -1,7 +1,8 @@
 /* wavemendctl info: what a stream holds. */
 #include "ctl/job.h"
 #include "ctl/options.h"
-#include "ctl/table.h"
+#include "ctl/ranks.h"
+#include "link/content.h"
 
 static const struct field stream_fields[] = {
 	{ "version", "Format version", AS_COUNT, NULL },
@@ -16,6 +17,8 @@ static const struct field stream_fields[] = {
 
 static const struct field source_fields[] = {
 	{ "source", "Source", AS_COUNT, NULL },
+	{ "payload", "Payload", AS_TEXT, NULL },
+	{ "seconds", "Seconds", AS_FIXED, NULL },
 	{ "width", "Width", AS_COUNT, NULL },
 	{ "height", "Height", AS_COUNT, NULL },
 	{ "format", "Pixel format", AS_TEXT, NULL },
@@ -26,6 +29,7 @@ static const struct field source_fields[] = {
 	{ "bytes", "Bytes", AS_COUNT, NULL },
 	{ "header_bytes", "  in headers", AS_COUNT, "bytes" },
 	{ "source_bytes", "  in coded video", AS_COUNT, "bytes" },
+	{ "coded_payload", "  in the payload", AS_COUNT, "bytes" },
 	{ "bpp", "Bits a pixel", AS_REAL, NULL },
 	{ "bitrate", "Bit rate", AS_BITRATE, NULL },
 	{ 0 },
@@ -40,17 +44,36 @@ static const struct field segment_fields[] = {
 	{ 0 },
 };
 
+static void print_segment(FILE *stream, const json_t *segment, bool is_payload)
+{
+	AUTO_JSON json_t *plain = ranks_plain_copy(segment, is_payload);
+	const double first = json_get_real(segment, "first_frame");
+
+	if (is_payload)
+		fprintf(stream, "From %.2f s\n", first / PAYLOAD_UNIT_RATE);
+	else
+		fprintf(stream, "From frame %.0f\n", first);
+	list_print(stream, segment_fields, plain);
+	list_print_members(stream, json_object_get(segment, "pipeline"));
+}
+
 static void print_source(FILE *stream, const json_t *source)
 {
+	const bool is_payload = ranks_are_alone(source);
+	AUTO_JSON json_t *plain = ranks_plain_copy(source, is_payload);
 	json_t *segment;
 	size_t i;
 
-	list_print(stream, source_fields, source);
-	json_array_foreach (json_object_get(source, "segments"), i, segment) {
-		fprintf(stream, "From frame %.0f\n", json_get_real(segment, "first_frame"));
-		list_print(stream, segment_fields, segment);
-		list_print_members(stream, json_object_get(segment, "pipeline"));
+	if (is_payload) {
+		json_object_set(plain, "coded_payload", json_object_get(source, "source_bytes"));
+		json_object_del(plain, "source_bytes");
 	}
+	list_print(stream, source_fields, plain);
+	ranks_print(stream, source);
+	if (is_payload)
+		fputc('\n', stream);
+	json_array_foreach (json_object_get(source, "segments"), i, segment)
+		print_segment(stream, segment, is_payload);
 }
 
 static void print_info(FILE *stream, const json_t *report, UNUSED const struct invocation *call)

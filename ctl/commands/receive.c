@@ -24,10 +24,12 @@ const struct command command_receive = {
 	.summary = "receive video live",
 	.details =
 		"Listens on a local address or joins a multicast group (?iface=NAME), and writes\n"
-		"video until it is interrupted. A pipe or file can take the URL's place.\n"
-		"The link is neither encrypted nor authenticated.\n"
+		"what comes until it is interrupted. A pipe or file can take the URL's place.\n"
+		"OUT is as for decode, or a udp:// or rtp:// address for a transport stream or\n"
+		"datagrams. The link is neither encrypted nor authenticated.\n"
 		"\n"
-		"  wavemendctl receive udp://127.0.0.1:5000 - | ffplay -\n",
+		"  wavemendctl receive udp://127.0.0.1:5000 - | ffplay -\n"
+		"  wavemendctl receive udp://:5000 rtp://239.1.1.1:1234\n",
 	.min_operands = 2,
 	.max_operands = 2,
 	.options = JOB_RECEIVE,

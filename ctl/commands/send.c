@@ -21,11 +21,15 @@ const struct command command_send = {
 	.name = "send",
 	.operands = "IN... udp://HOST:PORT",
 	.summary = "send video live",
-	.details = "Codes video and sends it at its frame rate, until it ends or is interrupted.\n"
-		   "The URL can end in ?ttl=HOPS&iface=NAME, and a pipe, file or serial line can\n"
-		   "take its place. The link is neither encrypted nor authenticated.\n"
-		   "\n"
-		   "  wavemendctl send clip.y4m udp://127.0.0.1:5000 --loop --name tv\n",
+	.details =
+		"Sends video, a film with its sound or an MPEG transport stream at its own pace,\n"
+		"until it ends or is interrupted. IN can be a udp:// or rtp:// address to listen\n"
+		"on, for a transport stream or any other datagrams.\n"
+		"The URL can end in ?ttl=HOPS&iface=NAME, and a pipe, file or serial line can\n"
+		"take its place. The link is neither encrypted nor authenticated.\n"
+		"\n"
+		"  wavemendctl send clip.y4m udp://127.0.0.1:5000 --loop --name tv\n"
+		"  wavemendctl send udp://239.1.1.1:1234 udp://192.0.2.7:5000 --overhead 0.4\n",
 	.min_operands = 2,
 	.max_operands = SIZE_MAX,
 	.options = JOB_SEND,

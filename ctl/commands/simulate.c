@@ -1,6 +1,7 @@
 /* wavemendctl simulate: encode, channel and decode in one, with the quality measured. */
 #include "ctl/job.h"
 #include "ctl/options.h"
+#include "ctl/ranks.h"
 #include "ctl/report.h"
 #include "ctl/table.h"
 
@@ -11,6 +12,8 @@ static const struct field link_fields[] = {
 	{ "runs", "Runs", AS_COUNT, NULL },
 	{ "seed", "First seed", AS_TEXT, NULL },
 	{ "frames", "Frames", AS_COUNT, NULL },
+	{ "seconds", "Seconds", AS_FIXED, NULL },
+	{ "overhead", "Overhead", AS_PERCENT, NULL },
 	{ "bpp", "Bits a pixel", AS_REAL, NULL },
 	{ "bitrate", "Bit rate", AS_BITRATE, NULL },
 	{ "link_frames_lost", "Link frames lost", AS_COUNT, "link_frames" },
@@ -18,6 +21,7 @@ static const struct field link_fields[] = {
 	{ "packets_resent", "Packets resent", AS_COUNT, NULL },
 	{ "substreams_cut", "Substreams cut", AS_COUNT, "substreams" },
 	{ "groups_lost", "Groups lost", AS_COUNT, "groups" },
+	{ "runs_exact", "Runs with no loss", AS_COUNT, "runs" },
 	{ 0 },
 };
 
@@ -105,7 +109,9 @@ static void print_simulation(FILE *stream, const json_t *report, const struct in
 	const json_t *sources = json_object_get(report, "sources");
 
 	report_pipeline(stream, report);
-	list_print(stream, link_fields, report);
+	report_list(stream, link_fields, report);
+	if (ranks_are_alone(report))
+		return;
 	fputc('\n', stream);
 	table_print(stream, source_fields, sources);
 	if (json_array_size(sources) > 1)
@@ -137,6 +143,7 @@ const struct command command_simulate = {
 	.summary = "measure quality over a channel",
 	.details =
 		"Encodes, damages and decodes, and reports the PSNR in dB; 100 means lossless.\n"
+		"Of a transport stream or of sound, it reports how much of each rank survived.\n"
 		"The protection is designed for --channel unless --design names another.\n"
 		"\n"
 		"  wavemendctl simulate clip.y4m --profile erc --channel bsc:ber=0.01 --runs 10\n",

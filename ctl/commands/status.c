@@ -1,5 +1,6 @@
 /* wavemendctl status: the state of the daemon or of one job. */
 #include "ctl/query.h"
+#include "ctl/ranks.h"
 #include "ctl/report.h"
 #include "ctl/table.h"
 
@@ -20,6 +21,8 @@ static const struct field job_fields[] = {
 	{ "address", "Address", AS_TEXT, NULL },
 	{ "reception", "Reception", AS_TEXT, NULL },
 	{ "progress", "Done", AS_PERCENT, NULL },
+	{ "seconds", "Seconds", AS_FIXED, NULL },
+	{ "seconds_dropped", "Seconds dropped", AS_FIXED, NULL },
 	{ "frames", "Frames", AS_COUNT, NULL },
 	{ "frames_repeated", "Frames repeated", AS_COUNT, NULL },
 	{ "frames_dropped", "Frames dropped", AS_COUNT, NULL },
@@ -41,7 +44,9 @@ static void print_daemon(FILE *stream, const json_t *report, const struct invoca
 
 static void print_job(FILE *stream, const json_t *report, UNUSED const struct invocation *call)
 {
-	list_print(stream, job_fields, report);
+	AUTO_JSON json_t *plain = ranks_plain_copy(report, ranks_are_alone_in_job(report));
+
+	list_print(stream, job_fields, plain);
 	report_pipeline(stream, report);
 }
 

@@ -100,9 +100,10 @@ const struct command command_sweep = {
 	.summary = "vary options and compare pipelines",
 	.details =
 		"Simulates each pipeline at each combination of the varied values, and reports\n"
-		"luma PSNR with its 95% confidence interval over --runs. A KEY is an option, such\n"
-		"as bpp, or an algorithm's parameter, such as channel.ber. VALUES are separated\n"
-		"by commas, and each may be a range FROM:TO or FROM:STEP:TO.\n"
+		"luma PSNR with its 95% confidence interval over --runs, or how much of each rank\n"
+		"of a payload survived. A KEY is an option, such as bpp or overhead, or an\n"
+		"algorithm's parameter, such as channel.ber. VALUES are separated by commas, and\n"
+		"each may be a range FROM:TO or FROM:STEP:TO.\n"
 		"\n"
 		"  wavemendctl sweep clip.y4m --channel erasure --vary channel.loss=0:0.1:0.5 \\\n"
 		"      --compare 'plain: --erasure none' --compare 'pet: --erasure pet' \\\n"

@@ -11,4 +11,4 @@ tests_unit_test_ctl_SOURCES = \
 	tests/unit/ctl/sweep.c \
 	tests/unit/ctl/udp.c \
 	tests/unit/ctl/usage.c
-tests_unit_test_ctl_LDADD = libctl.a libbusjson.a $(TEST_LIBS) $(SYSTEMD_LIBS)
+tests_unit_test_ctl_LDADD = libctl.a libmedia.a libbusjson.a $(TEST_LIBS) $(SYSTEMD_LIBS)
