@@ -13,7 +13,7 @@
 #define MAX_LINKS   40 /* as in the kernel */
 #define DESCRIPTORS "/proc/self/fd"
 
-/* The length of the "rtp" in "rtp://...", or 0. */
+/* The length of the "srt" in "srt://...", or 0. */
 static int scheme_length(const char *path)
 {
 	const size_t length = strcspn(path, ":/");

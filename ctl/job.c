@@ -33,14 +33,25 @@ static struct file *add_file(struct job_files *set, const char *role)
 	return &set->files[set->count++];
 }
 
-static int open_socket(struct file *file, const char *url, bool allowed, enum udp_end end,
-		       json_t *options, struct error *error)
+/* `link` is the kind of job whose protected link this end would be. */
+static int open_socket(struct job_files *set, struct file *file, const char *url,
+		       const struct job_request *request, enum job_link link, struct error *error)
 {
-	if (!allowed)
+	const enum udp_end end = link == LINK_INPUT ? UDP_RECEIVER : UDP_SENDER;
+
+	if (!request->link)
 		return fail(error, ERROR_OPTION,
-			    "%s: only the output of send and the input of receive can be a URL",
-			    url);
-	return udp_open(file, url, end, options, error);
+			    "%s: %s works on files and pipes; for a URL, use send and receive", url,
+			    request->kind);
+	if (request->link != link)
+		return udp_open_plain(file, url, end, error);
+	if (url_is_rtp(url))
+		return fail(
+			error, ERROR_OPTION,
+			"%s: rtp:// is not supported for the link, only as the input of send and "
+			"the output of receive; a link is udp://HOST:PORT, a file or a pipe",
+			url);
+	return udp_open(file, url, end, set->options, error);
 }
 
 static int add_input(struct job_files *set, const struct job_request *request, const char *path,
@@ -48,9 +59,8 @@ static int add_input(struct job_files *set, const struct job_request *request, c
 {
 	struct file *file = add_file(set, "input");
 
-	if (url_is_udp(path))
-		return open_socket(file, path, request->link == LINK_INPUT, UDP_RECEIVER,
-				   set->options, error);
+	if (url_is_socket(path))
+		return open_socket(set, file, path, request, LINK_INPUT, error);
 	for (const struct file *other = set->files; other < file; other++)
 		if (other->standard && !strcmp(path, "-"))
 			return fail(error, ERROR_OPTION, "only one input can be standard input");
@@ -62,15 +72,21 @@ static int add_output(struct job_files *set, const struct job_request *request, 
 {
 	struct file *file = add_file(set, role);
 
-	if (url_is_udp(path))
-		return open_socket(file, path, request->link == LINK_OUTPUT, UDP_SENDER,
-				   set->options, error);
-	return file_open_output(file, path, set->files, set->count - 1, error);
+	if (!url_is_socket(path))
+		return file_open_output(file, path, set->files, set->count - 1, error);
+	if (open_socket(set, file, path, request, LINK_OUTPUT, error) < 0)
+		return error->code;
+	for (const struct file *input = set->files; input < file; input++)
+		if (udp_feeds_back(file, input))
+			return fail(error, ERROR_OPTION,
+				    "what goes to %s would come back in at %s; choose another port",
+				    file->name, input->name);
+	return 0;
 }
 
 static int check_output_name(const struct job_request *request, struct error *error)
 {
-	if (!request->output || url_is_udp(request->output))
+	if (!request->output || url_is_socket(request->output))
 		return 0;
 	if (!request->output_is_video)
 		return output_check_stream(request->output, error);
@@ -126,9 +142,10 @@ static int start(struct client *client, const struct job_request *request,
 {
 	AUTO_BUS_MESSAGE sd_bus_message *call = NULL;
 	json_t *options = set->options;
-	const char *container = request->output && request->output_is_video
-					? output_container(request->output)
-					: NULL;
+	const char *container =
+		request->output && request->output_is_video && !url_is_socket(request->output)
+			? output_container(request->output)
+			: NULL;
 	int r = client_new_call(client, DAEMON_PATH, DAEMON_INTERFACE, "StartJob", &call, error);
 
 	if (r < 0)

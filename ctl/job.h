@@ -5,8 +5,8 @@
 #include "ctl/client.h"
 #include "ctl/print.h"
 
-/* A live job's link may be a socket. Its output appears as soon as the job is accepted, and to stop
- * it is no failure. */
+/* Only a live job's files may be sockets. Its output appears as soon as the job is accepted, and to
+ * stop it is no failure. */
 enum job_link {
 	LINK_NONE,
 	LINK_OUTPUT,

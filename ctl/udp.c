@@ -6,7 +6,9 @@
 #include "ctl/print.h"
 #include "ctl/resolve.h"
 #include "link/frame.h"
-#include "link/transport/transport.h"
+#include "link/transport/inbox.h"
+#include "link/transport/rtp.h"
+#include "link/transport/ts-datagram.h"
 
 /* Bytes, which is two seconds at 30 Mbit/s. Without privilege, net.core.rmem_max caps it. */
 #define RECEIVE_BUFFER (8 << 20)
@@ -65,10 +67,18 @@ static int check_sender(const struct url *url, struct error *error)
 			    "to an IPv6 host, localaddr would override iface; leave one out");
 	if (!url->broadcast && is_broadcast(&url->endpoint))
 		return fail(error, ERROR_OPTION, "that is a broadcast address, and broadcast=0");
-	if (url->packet_size != URL_UNSET &&
-	    (url->packet_size < FRAME_MIN_SIZE || url->packet_size > FRAME_MAX_SIZE))
-		return fail(error, ERROR_OPTION, "a sender's pkt_size must be from %d to %d",
-			    FRAME_MIN_SIZE, FRAME_MAX_SIZE);
+	return 0;
+}
+
+static int check_packet_size(const struct url *url, bool is_plain, struct error *error)
+{
+	const int one_packet = TS_DATAGRAM_LEAST + (url->endpoint.is_rtp ? RTP_HEADER_SIZE : 0);
+	const int least = is_plain ? one_packet : FRAME_MIN_SIZE;
+	const int most = is_plain ? UDP_MAX_PAYLOAD : FRAME_MAX_SIZE;
+
+	if (url->packet_size != URL_UNSET && (url->packet_size < least || url->packet_size > most))
+		return fail(error, ERROR_OPTION, "a sender's pkt_size must be from %d to %d", least,
+			    most);
 	return 0;
 }
 
@@ -219,29 +229,79 @@ static int add_options(const struct url *url, enum udp_end end, json_t *options,
 	return 0;
 }
 
-static int rename_in_numbers(struct file *file, const struct endpoint *endpoint,
+static int rename_in_numbers(struct file *file, const struct url *url, bool is_plain,
 			     struct error *error)
 {
 	file->own_name = malloc(URL_MAX);
 	if (!file->own_name)
 		return fail_memory(error);
-	endpoint_print(endpoint, file->own_name);
+	if (is_plain)
+		url_print(url, file->own_name);
+	else
+		endpoint_print(&url->endpoint, file->own_name);
 	file->name = file->own_name;
 	return 0;
+}
+
+static int open_url(struct file *file, const char *text, enum udp_end end, bool is_plain,
+		    struct url *url, struct error *error)
+{
+	int r = resolve_url(text, end == UDP_RECEIVER, url, error);
+
+	*file = (struct file){ .name = text, .fd = -1 };
+	if (r > 0)
+		r = rename_in_numbers(file, url, is_plain, error);
+	if (r >= 0 && end == UDP_SENDER)
+		r = check_packet_size(url, is_plain, error);
+	return r < 0 ? r : open_socket(file, url, end, error);
 }
 
 int udp_open(struct file *file, const char *text, enum udp_end end, json_t *options,
 	     struct error *error)
 {
 	struct url url;
-	int r = resolve_url(text, end == UDP_RECEIVER, &url, error);
+	int r = open_url(file, text, end, false, &url, error);
 
-	*file = (struct file){ .name = text, .fd = -1 };
-	if (r > 0)
-		r = rename_in_numbers(file, &url.endpoint, error);
-	if (r >= 0)
-		r = open_socket(file, &url, end, error);
 	if (r >= 0 && options)
 		r = add_options(&url, end, options, error);
 	return r < 0 ? error_prefix(error, "%.200s", text) : 0;
+}
+
+int udp_open_plain(struct file *file, const char *text, enum udp_end end, struct error *error)
+{
+	struct url url;
+
+	if (open_url(file, text, end, true, &url, error) < 0)
+		return error_prefix(error, "%.200s", text);
+	if (end == UDP_RECEIVER)
+		inbox_prepare_socket(file->fd);
+	return 0;
+}
+
+static bool is_loopback(const struct ip_address *address)
+{
+	if (address->family == AF_INET6)
+		return IN6_IS_ADDR_LOOPBACK(&address->v6);
+	return ntohl(address->v4.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+}
+
+/* With an interface or sources, a group may well be relayed from one network to another. */
+bool udp_feeds_back(const struct file *output, const struct file *input)
+{
+	struct error ignored;
+	struct url sent, heard;
+	const struct endpoint *to = &sent.endpoint, *own = &heard.endpoint;
+
+	if (url_parse(output->name, NULL, &sent, &ignored) < 0 ||
+	    url_parse(input->name, NULL, &heard, &ignored) < 0)
+		return false;
+	endpoint_settle_receiver(&heard.endpoint);
+	if (to->port != own->port || own->source_count ||
+	    strcmp(to->interface, own->interface) != 0)
+		return false;
+	if (address_is_any(&own->host))
+		return is_loopback(&to->host) &&
+		       (own->host.family == AF_INET6 || to->host.family == AF_INET);
+	return address_equal(&to->host, &own->host) &&
+	       (!address_is_multicast(&own->host) || address_equal(&to->local, &own->local));
 }

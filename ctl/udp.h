@@ -15,4 +15,11 @@ enum udp_end {
 int udp_open(struct file *file, const char *text, enum udp_end end, json_t *options,
 	     struct error *error);
 
+/* The same for the unprotected side of a gateway, which may be rtp://, and whose keys the job reads
+ * from the name. */
+int udp_open_plain(struct file *file, const char *text, enum udp_end end, struct error *error);
+
+/* Whether what is sent to one opened file's name is sure to come to the other's socket. */
+bool udp_feeds_back(const struct file *output, const struct file *input);
+
 #endif

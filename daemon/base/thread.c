@@ -44,6 +44,15 @@ void monitor_wait(struct monitor *monitor, double deadline)
 			&(struct timespec){ (time_t)end, (long)((end - floor(end)) * 1e9) });
 }
 
+void thread_sleep_until(double time)
+{
+	const time_t seconds = (time_t)time;
+	const struct timespec until = { seconds, (long)((time - (double)seconds) * 1e9) };
+
+	while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL) == EINTR)
+		continue;
+}
+
 int thread_start(void *(*run)(void *), void *argument, struct error *error)
 {
 	pthread_t thread;

@@ -23,6 +23,9 @@ void monitor_notify(struct monitor *monitor);
  * return early. */
 void monitor_wait(struct monitor *monitor, double deadline);
 
+/* Until now() reaches `time`, which is finite. */
+void thread_sleep_until(double time);
+
 /* The thread ends with the process. */
 int thread_start(void *(*run)(void *), void *argument, struct error *error);
 

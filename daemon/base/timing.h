@@ -102,6 +102,22 @@
 #define TRANSPORT_SEND_WAIT  0.2
 #define MEMBERSHIP_SILENCE   2.0
 
+/* An input socket. The least that its reader sleeps, and the most that it takes a datagram to have
+ * waited for the job to start. */
+#define INBOX_LEAST_NAP 0.001
+#define INBOX_OLDEST	1.0
+
+/* A gateway's input: how long it is looked at to tell what it is, the silence after which it gives
+ * no more units, how often it then looks at the network, and the least between like warnings. */
+#define GATEWAY_PROBE	   0.05
+#define GATEWAY_SILENCE	   2.0
+#define GATEWAY_MAX_WAIT   0.2
+#define GATEWAY_WARN_AGAIN 60.0
+
+/* RTP packets wait so long for a missing one. After a while with no new one, any starts afresh. */
+#define RTP_REORDER 0.03
+#define RTP_RESTART 0.5
+
 /* A live output writes the chunks of so long a step together, and waits no longer for any. */
 #define CHUNK_STEP     0.002
 #define CHUNK_MAX_WAIT 2.0

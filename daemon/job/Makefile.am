@@ -27,6 +27,8 @@ libjob_a_SOURCES = \
 	daemon/job/io/batch.h \
 	daemon/job/io/chunk-writer.c \
 	daemon/job/io/chunk-writer.h \
+	daemon/job/io/datagram-queue.c \
+	daemon/job/io/datagram-queue.h \
 	daemon/job/io/datagram-source.c \
 	daemon/job/io/feed.c \
 	daemon/job/io/feed.h \

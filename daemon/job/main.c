@@ -66,9 +66,23 @@ static struct job_file *place_for(struct job *job, const struct job_type *kind, 
 	return NULL;
 }
 
-static bool has_datagrams(const struct job_file *file)
+/* Only a live job has the clock that a socket needs. */
+static int check_socket(const struct job_type *kind, const struct job_file *file, bool is_input,
+			struct error *error)
 {
-	return transport_of(file->fd, file->name).ops->has_datagrams;
+	const bool is_link = kind->kind == (is_input ? JOB_RECEIVE : JOB_SEND);
+
+	if (!transport_of(file->fd, file->name).ops->has_datagrams)
+		return 0;
+	if (!(kind->kind & JOBS_LIVE))
+		return fail(error, ERROR_OPTION,
+			    "%s: %s works on files and pipes; for datagrams, use send and receive",
+			    file->name, kind->name);
+	if (is_link && url_is_rtp(file->name))
+		return fail(error, ERROR_OPTION,
+			    "%s: link frames do not go in RTP; a link is " URL_SCHEME "HOST:PORT",
+			    file->name);
+	return 0;
 }
 
 static int take_files(struct job *job, const struct job_type *kind, const struct message *start,
@@ -91,11 +105,8 @@ static int take_files(struct job *job, const struct job_type *kind, const struct
 		if ((fcntl(file->fd, F_GETFL) & O_ACCMODE) == (is_input ? O_WRONLY : O_RDONLY))
 			return fail(error, ERROR_OPTION, "%s: it is not open for %s", file->name,
 				    is_input ? "reading" : "writing");
-		if (has_datagrams(file) && kind->kind != (is_input ? JOB_RECEIVE : JOB_SEND))
-			return fail(error, ERROR_OPTION,
-				    "%s: only link frames can go in datagrams, by "
-				    "send and receive",
-				    file->name);
+		if (check_socket(kind, file, is_input, error) < 0)
+			return error->code;
 	}
 	if (!job->input_count || (kind->output == ALWAYS && job->output.fd < 0))
 		return fail(error, ERROR_OPTION, "%s needs an %s", kind->name,

@@ -357,6 +357,7 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 	const int r = begin(settings, kind, kind_name, start, turns ? PAYLOAD_MPEGTS : NULL, error);
 
 	settings->may_lack_pictures = may_turn && !find_picture_option(given);
+	settings->payload_is_assumed = turns && !json_object_get(given, "payload");
 	return r;
 }
 

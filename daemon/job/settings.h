@@ -39,8 +39,9 @@ struct settings {
 	uint64_t seed;
 	double timeout; /* 0 for none */
 	double hang_timeout;
-	bool may_lack_pictures; /* nothing that the user said rules a payload out */
-	bool has_sound;		/* so the payload stage is not alone */
+	bool may_lack_pictures;	 /* nothing that the user said rules a payload out */
+	bool payload_is_assumed; /* from --overhead alone, so a socket may show another */
+	bool has_sound;		 /* so the payload stage is not alone */
 	bool arq;
 	bool loop;
 	bool rate_matters; /* a source's frame rate sets the pace, the budget or the groups */

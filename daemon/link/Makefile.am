@@ -38,6 +38,8 @@ liblink_a_SOURCES = \
 	daemon/link/transport/bytes.c \
 	daemon/link/transport/datagram.c \
 	daemon/link/transport/datagram.h \
+	daemon/link/transport/inbox.c \
+	daemon/link/transport/inbox.h \
 	daemon/link/transport/interface.c \
 	daemon/link/transport/interface.h \
 	daemon/link/transport/listener.c \
@@ -45,9 +47,15 @@ liblink_a_SOURCES = \
 	daemon/link/transport/membership.h \
 	daemon/link/transport/outage.c \
 	daemon/link/transport/outage.h \
+	daemon/link/transport/rtp-order.c \
+	daemon/link/transport/rtp-order.h \
+	daemon/link/transport/rtp.c \
+	daemon/link/transport/rtp.h \
 	daemon/link/transport/sender.c \
 	daemon/link/transport/transport.c \
 	daemon/link/transport/transport.h \
+	daemon/link/transport/ts-datagram.c \
+	daemon/link/transport/ts-datagram.h \
 	daemon/link/transport/url-query.c \
 	daemon/link/transport/url-query.h \
 	daemon/link/transport/url.c \

@@ -17,6 +17,7 @@ FUZZ_TARGETS = \
 	tests/fuzz/pipeline.c \
 	tests/fuzz/rig.c \
 	tests/fuzz/rig.h \
+	tests/fuzz/rtp.c \
 	tests/fuzz/scene.c \
 	tests/fuzz/scene.h \
 	tests/fuzz/tape.c \

@@ -23,6 +23,7 @@ static const struct campaign {
 	{ "options", 1, { &fuzz_options } },
 	{ "url", 1, { &fuzz_url } },
 	{ "datagram", 1, { &fuzz_datagram } },
+	{ "rtp", 1, { &fuzz_rtp } },
 	{ "link", 1, { &fuzz_link } },
 	{ "group", 2, { &fuzz_group, &fuzz_pipeline } },
 	{ "source", 3, { &fuzz_entropy, &fuzz_transform, &fuzz_conceal } },

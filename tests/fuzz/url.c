@@ -24,9 +24,9 @@ static bool run(struct tape tape)
 	if (fuzz_refused(url_parse(text, resolve_anything, &url, &error), &error))
 		return false;
 	require(url.endpoint.port && url.endpoint.source_count <= URL_MAX_SOURCES);
-	endpoint_print(&url.endpoint, printed);
+	url_print(&url, printed);
 	require_ok(url_parse(printed, NULL, &url, &error));
-	endpoint_print(&url.endpoint, again);
+	url_print(&url, again);
 	require(!strcmp(printed, again));
 	endpoint_settle_receiver(&url.endpoint);
 	require(url.endpoint.host.family != AF_UNSPEC);
@@ -56,7 +56,8 @@ static void sow(uint32_t index, FILE *out)
 		"?fifo_size=1000?overrun_nonfatal=1",
 	};
 
-	fprintf(out, URL_SCHEME "%s%s", addresses[index % ARRAY_SIZE(addresses)],
+	fprintf(out, "%s%s%s", index % 3 ? URL_SCHEME : URL_RTP_SCHEME,
+		addresses[index % ARRAY_SIZE(addresses)],
 		queries[index / ARRAY_SIZE(addresses) % ARRAY_SIZE(queries)]);
 }
 

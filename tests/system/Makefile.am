@@ -20,6 +20,7 @@ SYSTEM_TESTS = \
 	tests/system/test-clock \
 	tests/system/test-files \
 	tests/system/test-broadcast \
+	tests/system/test-gateway \
 	tests/system/test-containment \
 	tests/system/test-endurance \
 	tests/system/test-mrf
@@ -51,6 +52,11 @@ tests_system_test_files_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/limits.c \
 	tests/system/refusals.c
 tests_system_test_files_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_gateway_SOURCES = $(SYSTEM_SUPPORT) \
+	tests/system/gateway.c \
+	tests/system/rank-reports.c
+tests_system_test_gateway_LDADD = libctl.a $(SYSTEM_LIBS)
 
 tests_system_test_lavc_SOURCES = $(SYSTEM_SUPPORT) tests/system/lavc.c
 tests_system_test_lavc_LDADD = $(SYSTEM_LIBS)

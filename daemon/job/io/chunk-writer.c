@@ -4,9 +4,23 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/thread.h"
 #include "base/timing.h"
+#include "link/transport/ts-datagram.h"
 
 #define WRITE_SIZE (256u << 10)
+
+/* As in FFmpeg, pkt_size counts RTP's header. */
+static size_t limit_of(const char *name)
+{
+	const int header = url_is_rtp(name) ? RTP_HEADER_SIZE : 0;
+	struct error ignored;
+	struct url url;
+
+	if (url_parse(name, NULL, &url, &ignored) < 0 || url.packet_size <= header)
+		return 0;
+	return MIN(url.packet_size, UDP_MAX_PAYLOAD) - header;
+}
 
 void chunk_writer_init(struct chunk_writer *writer, const struct job_file *file)
 {
@@ -15,6 +29,9 @@ void chunk_writer_init(struct chunk_writer *writer, const struct job_file *file)
 	*writer = (struct chunk_writer){
 		.transport = transport_of(file->fd, file->name),
 		.is_paced = fstat(file->fd, &status) < 0 || !S_ISREG(status.st_mode),
+		.most_bytes = limit_of(file->name),
+		.is_rtp = url_is_rtp(file->name),
+		.rtp = rtp_sender_new(),
 	};
 	writer->transport.notify = job_warn_text;
 	writer->transport.is_plain = true;
@@ -30,15 +47,6 @@ int chunk_writer_flush(struct chunk_writer *writer, struct error *error)
 	return 0;
 }
 
-static void sleep_until(double time)
-{
-	const time_t seconds = (time_t)time;
-	const struct timespec until = { seconds, (long)((time - (double)seconds) * 1e9) };
-
-	while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL) == EINTR)
-		continue;
-}
-
 static int await_time(struct chunk_writer *writer, double time, struct error *error)
 {
 	double present;
@@ -49,7 +57,7 @@ static int await_time(struct chunk_writer *writer, double time, struct error *er
 	if (time > present) {
 		if (chunk_writer_flush(writer, error) < 0)
 			return error->code;
-		sleep_until(MIN(time, present + CHUNK_MAX_WAIT));
+		thread_sleep_until(MIN(time, present + CHUNK_MAX_WAIT));
 		present = now();
 	}
 	writer->due_until = present + CHUNK_STEP;
@@ -87,12 +95,40 @@ static int send_datagram(struct chunk_writer *writer, const void *data, size_t s
 	return 0;
 }
 
+static int send_in_rtp(struct chunk_writer *writer, const void *data, size_t size, double time,
+		       struct error *error)
+{
+	uint8_t *packet = buffer_reserve(&writer->pending, RTP_HEADER_SIZE + size, 1);
+
+	if (!packet)
+		return fail_memory(error);
+	rtp_write_header(&writer->rtp, time > CHUNK_AT_ONCE ? time : now(), packet);
+	memcpy(packet + RTP_HEADER_SIZE, data, size);
+	return send_datagram(writer, packet, RTP_HEADER_SIZE + size, error);
+}
+
+static int send_packets(struct chunk_writer *writer, const uint8_t *data, size_t size, double time,
+			struct error *error)
+{
+	const size_t most = ts_datagram_size(data, size, writer->most_bytes);
+	int r = 0;
+
+	for (size_t at = 0; r >= 0 && at < size; at += most) {
+		const size_t part = MIN(most, size - at);
+
+		r = writer->is_rtp ? send_in_rtp(writer, data + at, part, time, error)
+				   : send_datagram(writer, data + at, part, error);
+	}
+	return r;
+}
+
 int chunk_writer_put(struct chunk_writer *writer, const void *data, size_t size, double time,
 		     struct error *error)
 {
 	if (await_time(writer, time, error) < 0)
 		return error->code;
-	return transport_has_datagrams(&writer->transport)
-		       ? send_datagram(writer, data, size, error)
-		       : add_bytes(writer, data, size, error);
+	if (!transport_has_datagrams(&writer->transport))
+		return add_bytes(writer, data, size, error);
+	return writer->is_opaque ? send_datagram(writer, data, size, error)
+				 : send_packets(writer, data, size, time, error);
 }

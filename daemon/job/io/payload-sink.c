@@ -1,4 +1,6 @@
 /* A payload's bytes as a sink. Nothing stands in for what was lost. */
+#include <string.h>
+
 #include "base/timing.h"
 #include "job/io/chunk-writer.h"
 #include "job/io/sink.h"
@@ -10,10 +12,13 @@ struct payload_sink {
 
 static struct chunk_writer *begin(struct sink *sink, const struct content *content, uint32_t units)
 {
+	struct chunk_writer *writer = &((struct payload_sink *)sink)->writer;
+
 	if (!sink->written)
 		sink->first = *content;
 	sink->written += units;
-	return &((struct payload_sink *)sink)->writer;
+	writer->is_opaque = strcmp(content->payload.name, PAYLOAD_MPEGTS) != 0;
+	return writer;
 }
 
 static int write_unit(struct sink *sink, struct unit unit, struct error *error)

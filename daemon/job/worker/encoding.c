@@ -98,8 +98,12 @@ int encoding_follow(struct worker *worker, struct configuration *configuration,
 {
 	const struct content *first = &feed->inputs[0].source->first;
 	struct settings *settings = &configuration->settings;
-	bool changes = first->type == CONTENT_PAYLOAD && !settings_lack_pictures(settings) &&
-		       job->settings.may_lack_pictures;
+	const bool is_settled =
+		settings_lack_pictures(settings) &&
+		(!settings->payload_is_assumed ||
+		 spec_has_name(settings->specs[WM_KIND_PAYLOAD], first->payload.name));
+	bool changes =
+		first->type == CONTENT_PAYLOAD && !is_settled && job->settings.may_lack_pictures;
 	int r = changes ? settings_turn_to_payload(settings, job->kind, job->kind_name, job->start,
 						   first->payload.name, error)
 			: 0;

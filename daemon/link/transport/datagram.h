@@ -45,6 +45,9 @@ void sender_adopt(struct transport *transport, const struct endpoint *endpoint);
 int sender_send(struct transport *transport, const void *data, size_t size, struct error *error);
 void sender_tend(struct transport *transport, double time);
 
+/* Whether a message that was received is from where the endpoint allows. */
+bool listener_accepts(struct transport *transport, struct msghdr *message);
+
 ssize_t listener_receive(struct transport *transport, void *data, size_t size, struct error *error);
 void listener_tend(struct transport *transport, double time);
 

@@ -95,6 +95,14 @@ static bool is_wanted(const struct datagram_state *state, struct msghdr *message
 	return !endpoint->source_count || endpoint->blocks_sources;
 }
 
+bool listener_accepts(struct transport *transport, struct msghdr *message)
+{
+	if (!is_wanted(&transport->datagram, message))
+		return false;
+	transport->datagram.listener.has_heard = true;
+	return true;
+}
+
 ssize_t listener_receive(struct transport *transport, void *data, size_t size,
 			 UNUSED struct error *error)
 {
@@ -109,10 +117,7 @@ ssize_t listener_receive(struct transport *transport, void *data, size_t size,
 				  .msg_controllen = sizeof(control) };
 	const ssize_t got = recvmsg(transport->fd, &message, MSG_DONTWAIT);
 
-	if (got < 0 || !is_wanted(&transport->datagram, &message))
-		return 0;
-	transport->datagram.listener.has_heard = true;
-	return got;
+	return got >= 0 && listener_accepts(transport, &message) ? got : 0;
 }
 
 static bool has_moved(const struct transport *transport)

@@ -20,6 +20,11 @@ bool url_is_udp(const char *text)
 	return !strncasecmp(text, URL_SCHEME, strlen(URL_SCHEME));
 }
 
+bool url_is_rtp(const char *text)
+{
+	return !strncasecmp(text, URL_RTP_SCHEME, strlen(URL_RTP_SCHEME));
+}
+
 static bool is_digits(const char *text)
 {
 	return !text[strspn(text, "0123456789")];
@@ -183,7 +188,8 @@ int url_parse(const char *text, url_resolver *resolver, struct url *url, struct 
 	char copy[URL_MAX], *query = copy + strlen(URL_SCHEME), *addresses;
 	struct query_hosts hosts;
 
-	if (!url_is_udp(text))
+	_Static_assert(sizeof(URL_SCHEME) == sizeof(URL_RTP_SCHEME), "both are skipped alike");
+	if (!url_is_socket(text))
 		return fail(error, ERROR_OPTION, "an address starts with " URL_SCHEME);
 	if (snprintf(copy, sizeof(copy), "%s", text) >= (int)sizeof(copy))
 		return fail(error, ERROR_OPTION, "a URL can be at most %d bytes long", URL_MAX - 1);
@@ -192,6 +198,7 @@ int url_parse(const char *text, url_resolver *resolver, struct url *url, struct 
 	addresses = strsep(&query, "?");
 	if (url_query_parse(query, url, &hosts, error) < 0)
 		return error->code;
+	url->endpoint.is_rtp = url_is_rtp(text);
 	return read_addresses(&parser, addresses, &hosts, error);
 }
 
@@ -217,8 +224,9 @@ void endpoint_print(const struct endpoint *endpoint, char text[URL_MAX])
 	const bool brackets = endpoint->host.family == AF_INET6;
 	char separator = '?';
 
-	snprintf(text, URL_MAX, URL_SCHEME "%s%s%s:%u", brackets ? "[" : "",
-		 address_print(&endpoint->host).text, brackets ? "]" : "", endpoint->port);
+	snprintf(text, URL_MAX, "%s%s%s%s:%u", endpoint->is_rtp ? URL_RTP_SCHEME : URL_SCHEME,
+		 brackets ? "[" : "", address_print(&endpoint->host).text, brackets ? "]" : "",
+		 endpoint->port);
 	if (endpoint->interface[0])
 		text_append(text, URL_MAX, "%ciface=%s", TAKE(separator, '&'), endpoint->interface);
 	if (endpoint->local.family != AF_UNSPEC)
@@ -229,4 +237,17 @@ void endpoint_print(const struct endpoint *endpoint, char text[URL_MAX])
 	for (uint32_t i = 0; i < endpoint->source_count; i++)
 		text_append(text, URL_MAX, "%s%s", i ? "," : "",
 			    address_print(&endpoint->sources[i]).text);
+}
+
+static void append_key(char text[URL_MAX], const char *key, int value)
+{
+	if (value != URL_UNSET)
+		text_append(text, URL_MAX, "%c%s=%d", strchr(text, '?') ? '&' : '?', key, value);
+}
+
+void url_print(const struct url *url, char text[URL_MAX])
+{
+	endpoint_print(&url->endpoint, text);
+	append_key(text, "pkt_size", url->packet_size);
+	append_key(text, "timeout", url->timeout);
 }

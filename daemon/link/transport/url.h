@@ -1,4 +1,5 @@
-/* udp://[SOURCE@]HOST:PORT[/][?KEY=VALUE&...], which the client and the job both read. */
+/* udp://[SOURCE@]HOST:PORT[/][?KEY=VALUE&...], which the client and the job both read. The
+ * unprotected side of a gateway may have rtp:// in its place. */
 #ifndef LINK_TRANSPORT_URL_H
 #define LINK_TRANSPORT_URL_H
 
@@ -8,6 +9,7 @@
 #include "link/transport/address.h"
 
 #define URL_SCHEME	"udp://"
+#define URL_RTP_SCHEME	"rtp://"
 #define URL_MAX		1024 /* bytes, with the NUL */
 #define URL_MAX_HOST	253  /* bytes of a name, as in the DNS */
 #define URL_MAX_SOURCES 8    /* under the default of net.ipv4.igmp_max_msf */
@@ -17,6 +19,7 @@
 struct endpoint {
 	struct ip_address host; /* AF_UNSPEC if it was left out */
 	uint16_t port;
+	bool is_rtp;
 	char interface[IF_NAMESIZE]; /* from iface= or a zone; empty to let the routes decide */
 	struct ip_address local;     /* from localaddr=, or AF_UNSPEC */
 	struct ip_address sources[URL_MAX_SOURCES];
@@ -45,6 +48,12 @@ typedef int url_resolver(const char *name, int family, struct ip_address *addres
 			 char interface[IF_NAMESIZE], struct error *error);
 
 bool url_is_udp(const char *text);
+bool url_is_rtp(const char *text);
+
+static inline bool url_is_socket(const char *text)
+{
+	return url_is_udp(text) || url_is_rtp(text);
+}
 
 /* With no resolver it takes only addresses in numbers. ERROR_OPTION is a fault in the text alone,
  * never in the state of the network. */
@@ -56,5 +65,8 @@ void endpoint_settle_receiver(struct endpoint *endpoint);
 
 /* As a URL that needs no resolver. */
 void endpoint_print(const struct endpoint *endpoint, char text[URL_MAX]);
+
+/* The same, with the keys that a job reads on the unprotected side of a gateway. */
+void url_print(const struct url *url, char text[URL_MAX]);
 
 #endif

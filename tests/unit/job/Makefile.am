@@ -5,6 +5,7 @@ tests_unit_test_job_SOURCES = \
 	tests/unit/job/chain.c \
 	tests/unit/job/chain.h \
 	tests/unit/job/control.c \
+	tests/unit/job/datagram-source.c \
 	tests/unit/job/feed.c \
 	tests/unit/job/latency.c \
 	tests/unit/job/link-meter.c \
@@ -13,6 +14,7 @@ tests_unit_test_job_SOURCES = \
 	tests/unit/job/output-queue.c \
 	tests/unit/job/pacer.c \
 	tests/unit/job/patience.c \
+	tests/unit/job/payload-sink.c \
 	tests/unit/job/peak.c \
 	tests/unit/job/playout.c \
 	tests/unit/job/rig.c \

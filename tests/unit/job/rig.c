@@ -47,6 +47,7 @@ int registry_resolve(enum wm_kind kind, const char *name, UNUSED uint32_t revisi
 	*driver = (struct driver){ .kind = kind, .module = calloc(1, sizeof(*driver->module) + 1) };
 	driver->module->generation = generation;
 	snprintf(driver->name, sizeof(driver->name), "%.*s", (int)spec_name_length(name), name);
+	memcpy(driver->algorithm, driver->name, sizeof(driver->algorithm));
 	held++;
 	return 0;
 }

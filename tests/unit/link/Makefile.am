@@ -9,6 +9,7 @@ tests_unit_test_link_SOURCES = \
 	tests/unit/link/order.c \
 	tests/unit/link/outage.c \
 	tests/unit/link/reader.c \
+	tests/unit/link/rtp.c \
 	tests/unit/link/sample.c \
 	tests/unit/link/sample.h \
 	tests/unit/link/transport.c \
