@@ -44,7 +44,9 @@ json_t *decoding_report(const struct tally *tally, const struct rank_tally *rank
 			const struct content *content, const struct job_status *shown,
 			uint64_t skipped, bool truncated)
 {
-	const bool damaged = truncated || skipped || shown->frames_repeated || tally->groups_lost ||
+	/* A payload repeats nothing, and its input may well fall silent. */
+	const bool repeats = shown->frames_repeated && content->type == CONTENT_VIDEO;
+	const bool damaged = truncated || skipped || repeats || tally->groups_lost ||
 			     tally->link_frames_lost || tally->sum.packets_failed ||
 			     tally->sum.substreams_cut || rank_tally_has_loss(ranks);
 	json_t *report = json_object();
