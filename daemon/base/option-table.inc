@@ -19,13 +19,13 @@ OPTION("bitrate", "RATE", "budget in bits a second, such as 4M",
        .takers = JOBS_ENCODING, .swappable = true, .rank = 13)
 OPTION("overhead", "SHARE", "a payload's budget, on top of its own size",
        BUDGET(overhead, 0, 10),
-       .takers = JOBS_ENCODING, .swappable = true)
+       .takers = JOBS_CARRYING, .swappable = true)
 OPTION("gof", "FRAMES", "frames in a group",
        INTEGER(gof, 1, WM_MAX_FRAMES),
        .takers = JOBS_ENCODING, .swappable = true, .rank = 14)
 OPTION("latency", "SECONDS", "from the sender's input to the receiver's output",
        REAL(latency, LATENCY_LEAST, LATENCY_MOST),
-       .takers = JOB_ENCODE | JOB_SIMULATE | JOB_SEND, .swappable = true)
+       .takers = JOBS_CARRYING, .swappable = true)
 OPTION("frame-size", "BYTES", "size of a link frame",
        INTEGER(frame_size, FRAME_MIN_SIZE, FRAME_MAX_SIZE),
        .takers = JOBS_ENCODING, .swappable = true, .rank = 15)
@@ -51,7 +51,7 @@ OPTION("fps", "RATE", "frame rate of raw input",
 
 OPTION("payload", "SPEC", "carry the input untouched: mpegts, datagram",
        STAGE(specs[WM_KIND_PAYLOAD]),
-       .takers = JOBS_CODING, .algorithm = "payload", .swappable = true)
+       .takers = JOBS_CARRYING | JOBS_DECODING, .algorithm = "payload", .swappable = true)
 OPTION("transform", "SPEC", "frames to coefficients",
        STAGE(specs[WM_KIND_TRANSFORM]),
        .takers = JOBS_CODING, .algorithm = "transform", .swappable = true, .rank = 1)

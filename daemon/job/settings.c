@@ -351,7 +351,7 @@ int settings_init(struct settings *settings, enum job_kind kind, const char *kin
 		  const json_t *start, struct error *error)
 {
 	const json_t *given = json_object_get(start, "options");
-	const bool may_turn = kind & JOBS_ENCODING && json_object_get(start, "payload_profile");
+	const bool may_turn = kind & JOBS_CARRYING && json_object_get(start, "payload_profile");
 	const bool turns = may_turn && (json_object_get(given, "payload") ||
 					json_object_get(given, "overhead"));
 	const int r = begin(settings, kind, kind_name, start, turns ? PAYLOAD_MPEGTS : NULL, error);

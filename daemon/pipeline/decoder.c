@@ -100,8 +100,8 @@ static bool matches_memo(struct decoder *decoder, enum memo use)
 	return false;
 }
 
-static int decode_bytes(struct decoder *decoder, const struct decoding *decoding,
-			struct decode_task *task, struct error *error)
+static int recover_bytes(struct decoder *decoder, const struct decoding *decoding,
+			 struct decode_task *task, struct error *error)
 {
 	const struct content *content = &decoder->arrival.content;
 	struct recovery *recovery = &decoder->recovery;
@@ -112,12 +112,20 @@ static int decode_bytes(struct decoder *decoder, const struct decoding *decoding
 		r = retransmit(decoder, decoding, task, error);
 	if (r >= 0)
 		r = recovery_finish(recovery, task, error);
-	if (r < 0)
-		return r;
-	if (content_has_payload(content))
+	if (r >= 0 && content_has_payload(content))
 		task->result.payload_is_damaged = payload_extract(
 			content, recovery->received.list[0],
 			decoding->units + content_size(content, decoder->arrival.prefix.pictures));
+	return r;
+}
+
+static int decode_bytes(struct decoder *decoder, const struct decoding *decoding,
+			struct decode_task *task, struct error *error)
+{
+	const struct recovery *recovery = &decoder->recovery;
+
+	if (recover_bytes(decoder, decoding, task, error) < 0)
+		return error->code;
 	task->result.reused = matches_memo(decoder, task->memo);
 	if (task->result.reused || task->payload_only)
 		return 0;
@@ -125,11 +133,16 @@ static int decode_bytes(struct decoder *decoder, const struct decoding *decoding
 				       &recovery->received, task, error);
 }
 
+/* No model helps with sound, so that is decoded plainly first. */
 static int decode_soft(struct decoder *decoder, const struct decoding *decoding,
 		       struct decode_task *task, struct error *error)
 {
-	const int r = recovery_soften(&decoder->recovery, task, error);
+	int r = content_has_payload(&decoder->arrival.content)
+			? recover_bytes(decoder, decoding, task, error)
+			: 0;
 
+	if (r >= 0)
+		r = recovery_soften(&decoder->recovery, task, error);
 	task->result.bytes_usable = task->result.bytes_sent;
 	return r < 0 ? r
 		     : decoder->source->decode_soft(decoder->source_state, decoding->pipeline,
@@ -147,8 +160,7 @@ int decoder_decode(struct decoder *decoder, const struct decoding *decoding,
 	task->result = (struct decode_result){ .packets = decoder->recovery.packets.count,
 					       .substreams = schedule->count,
 					       .bytes_sent = schedule_source_bytes(schedule) };
-	if (pipeline_iterates(decoding->pipeline) && !task->unconcealed &&
-	    !content_has_payload(&decoder->arrival.content))
+	if (pipeline_iterates(decoding->pipeline) && !task->unconcealed && !task->payload_only)
 		return decode_soft(decoder, decoding, task, error);
 	return decode_bytes(decoder, decoding, task, error);
 }

@@ -32,6 +32,9 @@ static int encode_first_group(struct job *job, struct exit_chart *state, struct 
 		r = feed_read(&state->feed, job->settings.gof, 1, &state->batch, error);
 	if (r == 0)
 		return fail(error, ERROR_INPUT, "%s: it has no frames", job->inputs[0].name);
+	/* A chart is of pictures alone. */
+	for (uint32_t i = 0; i < state->batch.count; i++)
+		state->batch.groups[i].task.content.payload.name[0] = '\0';
 	return r < 0 ? r
 		     : encoding_run(&state->worker, state->sender.coder, &job->settings,
 				    &state->batch, &state->ledger, &state->coded, error);

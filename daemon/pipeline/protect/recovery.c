@@ -163,6 +163,7 @@ int recovery_soften(struct recovery *recovery, const struct decode_task *task, s
 			memset(soft, 0, abi->coded_bits);
 		bits_extract(abi->bits, arrival->payload, packet->position, abi->coded_bits);
 		abi->soft = soft;
+		packets->list[packet - packets->items] = abi;
 	}
 	return 0;
 }

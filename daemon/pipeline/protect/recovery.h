@@ -34,7 +34,8 @@ int recovery_decode_packets(struct recovery *recovery, bool always_soft, struct 
 /* Runs the erasure code, leaves out the substreams that the task drops, and fills its result. */
 int recovery_finish(struct recovery *recovery, struct decode_task *task, struct error *error);
 
-/* In place of the last two, for a decoder that runs the FEC itself: gives every packet soft values.
+/* In place of the last two or after them, for a decoder that runs the FEC itself: gives every
+ * packet soft values.
  */
 int recovery_soften(struct recovery *recovery, const struct decode_task *task, struct error *error);
 

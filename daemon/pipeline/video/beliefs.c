@@ -51,7 +51,7 @@ int beliefs_decode(struct beliefs *beliefs, struct instance *fec, struct wm_pack
 	if (!requests || !list)
 		return fail_memory(error);
 	for (uint32_t i = 0; i < count; i++) {
-		const uint32_t plane = packets[i]->lane % beliefs->count;
+		const uint32_t plane = (packets[i]->lane - beliefs->first_lane) % beliefs->count;
 		const size_t at = filled[plane];
 
 		if (packets[i]->size > (beliefs->bits[plane] - at) / 8)

@@ -13,8 +13,9 @@
  * number of bytes, and follows the one before. */
 struct beliefs {
 	struct wm_beliefs abi;
-	uint32_t count; /* of bit planes */
-	size_t total;	/* of beliefs in each direction */
+	uint32_t first_lane; /* that holds a bit plane; the caller sets it */
+	uint32_t count;	     /* of bit planes */
+	size_t total;	     /* of beliefs in each direction */
 	size_t bits[MAX_BIT_PLANES];
 	int16_t *channel[MAX_BIT_PLANES];
 	int16_t *extrinsic[MAX_BIT_PLANES];

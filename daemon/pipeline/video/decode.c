@@ -42,6 +42,8 @@ static int begin(void *self, const struct pipeline *pipeline, const struct raw_g
 	const int r = shape_prepare(shape, pipeline, &group->content->format, group->units,
 				    group->data, error);
 
+	iterator_skip_lanes(((struct reconstruction *)self)->iterator,
+			    content_payload_size(group->content) > 0);
 	return r < 0 ? r : (int)shape->substreams;
 }
 

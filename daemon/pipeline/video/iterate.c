@@ -26,7 +26,7 @@ struct owner {
 	uint64_t memory_size;
 	uint32_t frames;
 	uint32_t width, height, planes, chroma_shift_x, chroma_shift_y, depth;
-	uint32_t unused;
+	uint32_t first_lane;
 };
 
 /* The start of a stream's memory. The model's own follows. Then, for a model that wants two frames,
@@ -79,6 +79,11 @@ void iterator_observe(struct iterator *iterator, iterator_observer_fn *observer,
 	iterator->observer_context = context;
 }
 
+void iterator_skip_lanes(struct iterator *iterator, uint32_t count)
+{
+	iterator->current.beliefs.first_lane = iterator->previous.beliefs.first_lane = count;
+}
+
 int iterator_describe(struct instance *mrf, const struct wm_format *format,
 		      struct wm_mrf_info *info, struct error *error)
 {
@@ -126,6 +131,7 @@ static int claim_memory(struct iterator *iterator, struct error *error)
 	struct history *history = iterator->memory->data;
 	struct owner owner = { .memory_size = iterator->info.memory_size,
 			       .frames = iterator->info.frames,
+			       .first_lane = iterator->current.beliefs.first_lane,
 			       .width = format->width,
 			       .height = format->height,
 			       .planes = format->planes,
@@ -275,6 +281,7 @@ int iterator_decode(struct iterator *iterator, struct instance *fec, struct inst
 		    struct volume *pictures, struct error *error)
 {
 	const uint32_t frame_lanes = pictures->format.planes * pictures->format.depth;
+	const uint32_t first_lane = iterator->current.beliefs.first_lane;
 	uint32_t used = 0;
 	int r;
 
@@ -286,10 +293,12 @@ int iterator_decode(struct iterator *iterator, struct instance *fec, struct inst
 	if (r >= 0)
 		r = claim_memory(iterator, error);
 
+	while (used < count && packets[used]->lane < first_lane)
+		used++;
 	for (uint32_t frame = 0; r >= 0 && frame < pictures->abi.frames; frame++) {
 		const uint32_t first = used;
 
-		while (used < count && packets[used]->lane / frame_lanes == frame)
+		while (used < count && (packets[used]->lane - first_lane) / frame_lanes == frame)
 			used++;
 		iterator->current.packets = packets + first;
 		iterator->current.count = used - first;

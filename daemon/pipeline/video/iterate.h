@@ -11,6 +11,9 @@ struct iterator;
 struct iterator *iterator_new(void);
 void iterator_free(struct iterator *iterator);
 
+/* From now on so many lanes come before the bit planes, and are passed over. */
+void iterator_skip_lanes(struct iterator *iterator, uint32_t count);
+
 /* Decodes a group into `pictures`, which has its shape and memory.
  *
  * The packets are ordered by lane and then by position in it, all have soft values, and are left
