@@ -19,6 +19,7 @@ SYSTEM_TESTS = \
 	tests/system/test-stream \
 	tests/system/test-clock \
 	tests/system/test-files \
+	tests/system/test-television \
 	tests/system/test-broadcast \
 	tests/system/test-gateway \
 	tests/system/test-containment \
@@ -78,6 +79,13 @@ tests_system_test_stream_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_swap_SOURCES = $(SYSTEM_SUPPORT) tests/system/swap.c
 tests_system_test_swap_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_television_SOURCES = $(SYSTEM_SUPPORT) \
+	tests/system/programme.c \
+	tests/system/programme.h \
+	tests/system/television-live.c \
+	tests/system/television.c
+tests_system_test_television_LDADD = $(SYSTEM_LIBS)
 
 check_PROGRAMS += tests/system/levels.so
 tests_system_levels_so_SOURCES = tests/system/levels.c

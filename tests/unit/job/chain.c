@@ -121,7 +121,8 @@ static double gather(uint32_t gof)
 {
 	struct source_sample sample = { .media = sender.media + (gof - 1) * period(),
 					.seconds = gof * period(),
-					.unit_seconds = period() };
+					.unit_seconds = period(),
+					.is_payload = scenario.is_payload };
 	double offset;
 
 	for (; sender.to_shed; sender.to_shed--)
@@ -150,7 +151,8 @@ static double gather(uint32_t gof)
 static void code(struct batch_group *group)
 {
 	static struct settings settings;
-	const struct unit_lengths lengths = { .longest = period() };
+	const struct unit_lengths lengths = { .longest = period(),
+					      .of_payload = scenario.is_payload };
 	struct batch batch = { .groups = group, .count = 1 };
 	struct latency_plan plan;
 	struct error error;

@@ -19,6 +19,7 @@ struct scenario {
 		PIPE,
 		STORED_FILE
 	} source;
+	bool is_payload;
 	double period; /* that it claims */
 	double fast;   /* the share by which it beats that; for a pipe, as long as it is read */
 	double burst;  /* it holds its frames back until a multiple of this time */

@@ -1,6 +1,7 @@
 /* What a user sees of the timing rules together, in the model of the whole chain. */
 #include <stdio.h>
 
+#include "base/timing.h"
 #include "tests/unit/job/chain.h"
 
 #define WEEK	   (7 * 24 * 3600)
@@ -128,6 +129,46 @@ Test(one_clock, is_steady_for_a_week_with_three_clocks_and_jitter)
 		20);
 	seen = chain_run(WEEK);
 	check(seen, is_steady(&seen));
+}
+
+/* A unit is filmed as it ends, and its chunks come out a hold after it is shown. PCRs are at most
+ * 0.1 s apart, so units that keep within 10% of their length keep them within 10 ms. */
+Test(one_clock, a_payload_keeps_its_spacing_and_its_latency_through_a_day_of_drift)
+{
+	const double unit = 1.0 / PAYLOAD_UNIT_RATE,
+		     hold = HOLD_MARGIN_SHARE * LATENCY_MARGIN_SHARE;
+
+	for_each_value (drift, -1e-4, 1e-4) {
+		struct seen seen;
+
+		run((struct scenario){ .is_payload = true,
+				       .period = unit,
+				       .gof = 32,
+				       .latency = 1,
+				       .fast = drift,
+				       .receiver_fast = drift / 2,
+				       .delay = 0.03,
+				       .jitter = 0.02 },
+		    20);
+		seen = chain_run(24 * 3600);
+		check(seen, is_steady(&seen));
+		check(seen, seen.interval.least >= 0.9 * unit && seen.interval.most <= 1.1 * unit);
+		check(seen, fabs(unit + seen.latency.most + hold - scenario.delay - 1) < 0.02);
+	}
+}
+
+Test(one_clock, a_payload_loses_nothing_of_a_backlog)
+{
+	struct seen seen = run((struct scenario){ .is_payload = true,
+						  .period = 1.0 / PAYLOAD_UNIT_RATE,
+						  .latency = 1,
+						  .stall = { 10, 2 },
+						  .has_backlog = true },
+			       120);
+
+	check(seen, seen.repeats && !seen.missing && !seen.twice);
+	seen = chain_run(10);
+	check(seen, is_whole(&seen) && seen.latency.most < 1);
 }
 
 Test(one_clock, shows_the_same_video_through_200_ms_of_jitter_at_a_latency_of_1_s)

@@ -1,0 +1,77 @@
+/* Transport streams through send and receive. */
+#include <stdio.h>
+
+#include "tests/system/programme.h"
+#include "tests/system/relay.h"
+#include "tests/system/station.h"
+
+#define shell_ok(...) run_expect(run_shell(__VA_ARGS__), 0)
+
+/* Ample, so that a busy machine's delays are not taken for loss. */
+#define LATENCY "--latency=2"
+
+SCRATCH_SUITE(television_live, 300);
+
+Test(television_live, a_pipe_through_a_bad_network_comes_out_byte_for_byte)
+{
+	struct relay *relay = relay_start(&(struct relay_faults){
+		.loss = 0.03, .doubled = 0.02, .delayed = 0.05, .junk = 0.02, .seed = 1 });
+	struct run *receiver = receiver_start(relay->out_url, "out.ts", "--timeout=2");
+
+	make_programme("in.ts", 2, "");
+	shell_ok("cat in.ts | wavemendctl send - %s " LATENCY, relay->in_url);
+	run_expect(run_wait(receiver), 0);
+	relay_stop(relay);
+	cr_assert_gt(json_number_at(run_json(receiver), "link_frames_lost"), 0);
+	cr_assert(files_equal("out.ts", "in.ts"));
+}
+
+static void swap_and_await(const char *option, const char *key, const char *value)
+{
+	ctl_ok("swap", "tx", option);
+	await_text("rx", key, value);
+}
+
+Test(television_live, swaps_and_killed_workers_lose_no_byte)
+{
+	char url[64];
+	struct run *daemon, *receiver, *sender;
+
+	make_programme("in.ts", 7, "");
+	bus_start();
+	daemon = bus_start_daemon("--user", "");
+	snprintf(url, sizeof(url), "udp://127.0.0.1:%u", free_udp_port());
+	receiver = receiver_start(url, "out.ts", "--name=rx", "--timeout=2");
+	sender = ctl_start("send", "in.ts", url, "--name=tx", "--channel=erasure:loss=0.01");
+	await_text("rx", "pipeline.payload", "mpegts");
+
+	swap_and_await("--erasure=rs", "pipeline.erasure", "rs");
+	ctl_ok("swap", "tx", "--overhead=0.6", "--latency=1.5");
+	shell_ok("kill -9 $(pgrep -P $(pgrep -d, -P %d))", daemon->pid);
+	swap_and_await("--payload=datagram", "pipeline.payload", "datagram");
+	assert_contains(run_expect(ctl("swap", "tx", "--profile=fast"), 2)->err, "untouched");
+	swap_and_await("--profile=tv", "pipeline.payload", "mpegts");
+
+	run_expect(run_wait(sender), 0);
+	run_expect(run_wait(receiver), 0);
+	bus_stop_daemon(daemon);
+	cr_assert(files_equal("out.ts", "in.ts"));
+}
+
+Test(television_live, a_late_receiver_of_a_lossy_link_gets_a_good_stream_with_its_sound)
+{
+	struct relay *relay =
+		relay_start(&(struct relay_faults){ .loss = 0.17, .outage_to = 400, .seed = 2 });
+	struct run *receiver = receiver_start(relay->out_url, "out.ts", "--timeout=2");
+	struct survival survival;
+
+	make_programme("in.ts", 4, "");
+	ctl_ok("send", "in.ts", relay->in_url, LATENCY);
+	run_expect(run_wait(receiver), 0);
+	relay_stop(relay);
+	survival = survival_of("in.ts", "out.ts");
+	cr_assert(survival.sound > 0.6 && survival.sound < 1, "%g", survival.sound);
+	cr_assert_lt(survival.pictures, survival.sound);
+	cr_assert_eq(survival.altered, 0);
+	cr_assert_gt(json_number_at(run_json(receiver), "ranks.0.survived"), 0.95);
+}
