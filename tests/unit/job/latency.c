@@ -16,7 +16,8 @@ Test(latency, has_room_for_every_part_of_a_plan_that_it_accepts)
 	uint64_t seed = 1;
 
 	for (int i = 0; i < 10000; i++) {
-		const struct unit_lengths lengths = { 1.0 / (1 + test_random(&seed) % 120), 0 };
+		const struct unit_lengths lengths = { .longest = 1.0 /
+								 (1 + test_random(&seed) % 120) };
 		const double work = test_random(&seed) % 2 * (test_random(&seed) % 500) / 1e3;
 		struct latency_plan plan;
 
@@ -37,7 +38,7 @@ Test(latency, names_the_option_that_is_in_its_way)
 {
 	settings.latency = 0.5;
 	settings.gof_is_fixed = true;
-	cr_assert_eq(latency_fit(&settings, &(struct unit_lengths){ 0.04, 0 }, &error),
+	cr_assert_eq(latency_fit(&settings, &(struct unit_lengths){ .longest = 0.04 }, &error),
 		     ERROR_OPTION);
 	cr_assert_not_null(strstr(error.message, "--gof"));
 }

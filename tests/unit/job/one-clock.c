@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "base/timing.h"
+#include "link/content.h"
 #include "tests/unit/job/chain.h"
 
 #define WEEK	   (7 * 24 * 3600)

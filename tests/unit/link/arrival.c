@@ -42,8 +42,8 @@ Test(arrival, any_one_strand_gives_the_header)
 
 Test(arrival, a_header_in_8_kb_outlasts_16_percent_of_bits_flipped)
 {
-	AUTO_SAMPLE struct sample sample =
-		sample_group(FRAME_DEFAULT_SIZE, 8192, &(struct hazard){ 0.16, 1.0 / 3, false });
+	AUTO_SAMPLE struct sample sample = sample_group(
+		FRAME_DEFAULT_SIZE, 8192, &(struct hazard){ .ber = 0.16, .code_rate = 1.0 / 3 });
 	const uint32_t trials = test_effort(100, 10000);
 	uint64_t seed = 1, bits = 0, errors = 0;
 	uint32_t lost = 0;
@@ -219,7 +219,8 @@ Test(arrival, reopening_with_the_header_gives_the_same_as_opening)
 	for (uint32_t trial = 0; trial < 12; trial++) {
 		const uint32_t budget = random_between(&seed, 10000, 40000);
 		AUTO_SAMPLE struct sample sample =
-			sample_group(FRAME_DEFAULT_SIZE, budget, &(struct hazard){ 0.01, 1, true });
+			sample_group(FRAME_DEFAULT_SIZE, budget,
+				     &(struct hazard){ .ber = 0.01, .code_rate = 1, .loss = true });
 		AUTO_FREE uint8_t *came = malloc(8 * (size_t)budget);
 		const size_t size = damage(&sample, trial % 2, &seed, came);
 
