@@ -113,7 +113,8 @@ struct wm_unpacking {
 
 /* If every group arrives whole, unpack() gives the bytes that pack() got, in order and within 10 ms
  * of their times, and holds nothing back once it has had the last group. It may cut them into other
- * chunks. No callback may fail for what the bytes or the memory hold. */
+ * chunks, and a packet that came in parts may have the time of its last. No callback may fail for
+ * what the bytes or the memory hold. */
 struct wm_payload_ops {
 	uint32_t struct_size;
 

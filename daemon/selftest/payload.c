@@ -215,6 +215,17 @@ static int unpack_group(struct caller *caller, const struct sample_stream *strea
 	return caller_unpack(caller, unpacking);
 }
 
+/* How long a chunk's bytes may wait for the rest of a packet that it cuts short. */
+static int64_t wait_for_rest(const struct sample_stream *stream, uint32_t chunk)
+{
+	const uint32_t end = DIV_UP(stream->ends[chunk], BROADCAST_PACKET) * BROADCAST_PACKET;
+	uint32_t last = chunk;
+
+	while (stream->ends[last] < MIN(end, stream->size))
+		last++;
+	return (int64_t)(last - chunk) * CHUNK_STEP;
+}
+
 /* `start` is the time of the group that gave the chunk. */
 static int check_chunk(struct checkup *checkup, const struct sample_stream *stream,
 		       const struct wm_chunk *chunk, int64_t start, struct tally *tally)
@@ -230,7 +241,8 @@ static int check_chunk(struct checkup *checkup, const struct sample_stream *stre
 		while (stream->ends[tally->chunk] <= tally->offset)
 			tally->chunk++;
 		due = (int64_t)tally->chunk * CHUNK_STEP - start;
-		if (chunk->time < due - TOLERANCE || chunk->time > due + TOLERANCE)
+		if (chunk->time < due - TOLERANCE ||
+		    chunk->time > due + wait_for_rest(stream, tally->chunk) + TOLERANCE)
 			return broke(checkup,
 				     "unpack() must keep within 10 ms of a byte's time, but gave "
 				     "%" PRId64 " microseconds for %" PRId64,
