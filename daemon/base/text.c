@@ -21,6 +21,17 @@ bool text_to_integer(const char *text, int64_t *value)
 	return end != text && !*end && !errno;
 }
 
+bool text_to_integer_or_hex(const char *text, int64_t *value)
+{
+	char *end;
+
+	if (strncasecmp(text, "0x", 2) != 0)
+		return text_to_integer(text, value);
+	errno = 0;
+	*value = strtoll(text, &end, 16);
+	return !*end && !errno;
+}
+
 bool text_to_real(const char *text, double *value)
 {
 	char *end;

@@ -8,6 +8,7 @@
 
 /* Each takes the whole string or returns false. */
 bool text_to_integer(const char *text, int64_t *value);
+bool text_to_integer_or_hex(const char *text, int64_t *value); /* hex after "0x" */
 bool text_to_real(const char *text, double *value);	  /* finite; also a fraction such as 2/3 */
 bool text_to_quantity(const char *text, double *value);	  /* a real with an optional k, M or G */
 bool text_to_percentage(const char *text, double *value); /* 10% is 0.1 */

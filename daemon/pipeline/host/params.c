@@ -76,7 +76,7 @@ int param_parse(const struct wm_param *param, const char *text, struct wm_value 
 		value->integer = flag;
 		return 0;
 	}
-	if (whole ? !text_to_integer(text, &value->integer)
+	if (whole ? !text_to_integer_or_hex(text, &value->integer)
 		  : !parse_real(param, text, &value->real))
 		return fail(error, ERROR_OPTION, "%s=%s is not a %snumber", param->name, text,
 			    whole ? "whole " : "");
