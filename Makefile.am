@@ -68,6 +68,7 @@ include plugins/fec/rsc/Makefile.am
 include plugins/channel/Makefile.am
 include plugins/conceal/Makefile.am
 include plugins/mrf/Makefile.am
+include plugins/payload/mpegts/Makefile.am
 include data/Makefile.am
 include docs/Makefile.am
 include man/Makefile.am
