@@ -22,4 +22,5 @@ nobase_dist_doc_DATA = \
 	docs/performance.md \
 	docs/plugins.md \
 	docs/results.md \
+	docs/television.md \
 	docs/testing.md

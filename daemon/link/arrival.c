@@ -1,4 +1,4 @@
-/* Recovers a group's header, and puts its payload back together. */
+/* Recovers a group's header, and puts its coded part back together. */
 #include "link/arrival.h"
 
 #include <math.h>
@@ -143,16 +143,16 @@ bool arrival_reopen(struct arrival *arrival, const uint8_t *data, size_t size,
 	return adopt_header(arrival);
 }
 
-/* Returns how many bytes of payload the frame has, and where in its body they start. */
-static uint32_t locate_payload(const struct framing *framing, const struct frame *frame,
-			       uint32_t *start)
+/* Returns how many bytes of coded part the frame has, and where in its body they start. */
+static uint32_t locate_coded(const struct framing *framing, const struct frame *frame,
+			     uint32_t *start)
 {
 	const struct prefix *prefix = &frame->prefix;
 
 	*start = framing_share(framing, prefix->index);
 	if (prefix->index >= framing_frames(framing) || prefix->length <= *start)
 		return 0;
-	return MIN(prefix->length - *start, framing_payload_size(framing, prefix->index));
+	return MIN(prefix->length - *start, framing_coded_size(framing, prefix->index));
 }
 
 bool arrival_gather(struct arrival *arrival)
@@ -160,20 +160,19 @@ bool arrival_gather(struct arrival *arrival)
 	const struct framing *framing = &arrival->framing;
 	struct frame frame;
 
-	arrival->payload_soft = NULL;
-	arrival->payload =
-		buffer_zeroed(&arrival->payload_memory, framing_payload_total(framing), 1);
+	arrival->coded_soft = NULL;
+	arrival->coded = buffer_zeroed(&arrival->coded_memory, framing_coded_total(framing), 1);
 	arrival->lengths =
 		buffer_zeroed(&arrival->length_memory, framing_frames(framing), sizeof(uint16_t));
-	if (!arrival->payload || !arrival->lengths)
+	if (!arrival->coded || !arrival->lengths)
 		return false;
 	for_each_frame (arrival, frame, offset) {
-		uint32_t start, size = locate_payload(framing, &frame, &start);
+		uint32_t start, size = locate_coded(framing, &frame, &start);
 		uint8_t *to;
 
 		if (!size)
 			continue;
-		to = arrival->payload + framing_payload_offset(framing, frame.prefix.index);
+		to = arrival->coded + framing_coded_offset(framing, frame.prefix.index);
 		arrival->lengths[frame.prefix.index] = size;
 		if (frame.prefix.soft)
 			bits_harden(to, (const int8_t *)frame.body + 8 * start, size);
@@ -205,20 +204,18 @@ bool arrival_soften(struct arrival *arrival)
 	const int8_t confidence = arrival_confidence(arrival);
 	struct frame frame;
 
-	if (arrival->payload_soft)
+	if (arrival->coded_soft)
 		return true;
-	arrival->payload_soft =
-		buffer_zeroed(&arrival->soft_memory, framing_payload_total(framing), 8);
-	if (!arrival->payload_soft)
+	arrival->coded_soft = buffer_zeroed(&arrival->soft_memory, framing_coded_total(framing), 8);
+	if (!arrival->coded_soft)
 		return false;
 	for_each_frame (arrival, frame, offset) {
-		uint32_t start, size = locate_payload(framing, &frame, &start);
+		uint32_t start, size = locate_coded(framing, &frame, &start);
 		int8_t *to;
 
 		if (!size)
 			continue;
-		to = arrival->payload_soft +
-		     8 * framing_payload_offset(framing, frame.prefix.index);
+		to = arrival->coded_soft + 8 * framing_coded_offset(framing, frame.prefix.index);
 		if (frame.prefix.soft)
 			copy_soft(to, (const int8_t *)frame.body + 8 * start, 8 * size);
 		else
@@ -236,7 +233,7 @@ uint64_t arrival_coverage(const struct arrival *arrival, uint64_t position, uint
 	const uint64_t end = position + count;
 	uint64_t covered = 0, start;
 
-	for (; index < frames && (start = 8 * framing_payload_offset(framing, index)) < end;
+	for (; index < frames && (start = 8 * framing_coded_offset(framing, index)) < end;
 	     index++) {
 		const uint64_t from = MAX(start, position);
 		const uint64_t to = MIN(start + 8 * arrival->lengths[index], end);
@@ -250,7 +247,7 @@ void arrival_release(struct arrival *arrival)
 {
 	buffer_release(&arrival->evidence);
 	buffer_release(&arrival->ring);
-	buffer_release(&arrival->payload_memory);
+	buffer_release(&arrival->coded_memory);
 	buffer_release(&arrival->soft_memory);
 	buffer_release(&arrival->length_memory);
 }

@@ -1,4 +1,4 @@
-/* What came of one group: its link frames in any order, and the header and payload in them. */
+/* What came of one group: its link frames in any order, and the header and coded part in them. */
 #ifndef LINK_ARRIVAL_H
 #define LINK_ARRIVAL_H
 
@@ -25,11 +25,11 @@ struct arrival {
 	uint32_t header_errors;
 
 	/* After arrival_gather(): zeros stand for what is missing. */
-	uint8_t *payload;
-	int8_t *payload_soft; /* after arrival_soften() */
-	uint16_t *lengths;    /* payload bytes that came of each frame */
+	uint8_t *coded;
+	int8_t *coded_soft; /* after arrival_soften() */
+	uint16_t *lengths;  /* coded part bytes that came of each frame */
 
-	struct buffer evidence, ring, payload_memory, soft_memory, length_memory;
+	struct buffer evidence, ring, coded_memory, soft_memory, length_memory;
 };
 
 /* Looks through the frames of one group, laid end to end. True if the header was recovered. */
@@ -54,7 +54,7 @@ static inline uint64_t arrival_output_size(const struct arrival *arrival)
 /* The size of the soft value that a hard decision becomes. */
 int8_t arrival_confidence(const struct arrival *arrival);
 
-/* How many of these bits of the payload came. */
+/* How many of these bits of the coded part came. */
 uint64_t arrival_coverage(const struct arrival *arrival, uint64_t position, uint64_t count);
 
 void arrival_release(struct arrival *arrival);

@@ -59,24 +59,24 @@ uint32_t framing_body_size(const struct framing *framing, uint32_t index)
 	return MIN(framing->frame_size, framing->bytes - index * framing->frame_size) - PREFIX_SIZE;
 }
 
-uint32_t framing_payload_size(const struct framing *framing, uint32_t index)
+uint32_t framing_coded_size(const struct framing *framing, uint32_t index)
 {
 	const uint32_t body = framing_body_size(framing, index);
 
 	return body - MIN(body, framing_share(framing, index));
 }
 
-uint64_t framing_payload_offset(const struct framing *framing, uint32_t index)
+uint64_t framing_coded_offset(const struct framing *framing, uint32_t index)
 {
 	return (uint64_t)index * (framing->frame_size - PREFIX_SIZE) -
 	       framing_share_offset(framing, index);
 }
 
-uint64_t framing_payload_total(const struct framing *framing)
+uint64_t framing_coded_total(const struct framing *framing)
 {
 	const uint32_t last = framing_frames(framing) - 1;
 
-	return framing_payload_offset(framing, last) + framing_payload_size(framing, last);
+	return framing_coded_offset(framing, last) + framing_coded_size(framing, last);
 }
 
 bool framing_is_sound(const struct framing *framing)
@@ -92,7 +92,7 @@ static double strands_sent(const struct framing *framing)
 	const uint32_t frames = framing_frames(framing);
 	const uint64_t bodies = framing->bytes - frames * PREFIX_SIZE;
 
-	return (double)(bodies - framing_payload_total(framing)) / strand_size(framing);
+	return (double)(bodies - framing_coded_total(framing)) / strand_size(framing);
 }
 
 static double strands_for_loss(const struct hazard *hazard)
@@ -119,11 +119,11 @@ static double strands_wanted(const struct framing *framing, const struct hazard 
 	return MAX(strands, MIN(spare, SPARE_STRANDS));
 }
 
-/* Whether the payload still has half of every full frame, and half of the group. */
+/* Whether the coded part still has half of every full frame, and half of the group. */
 static bool leaves_room(const struct framing *framing)
 {
 	return framing_share(framing, 0) <= (framing->frame_size - PREFIX_SIZE) / 2 &&
-	       framing_payload_total(framing) >= framing->bytes / 2;
+	       framing_coded_total(framing) >= framing->bytes / 2;
 }
 
 /* A short last frame may have less than its share, which is no reason to raise everyone's. */
@@ -161,7 +161,7 @@ bool framing_choose(struct framing *framing, uint32_t frame_size, uint32_t heade
 	next.lead = !hazard->loss && common_share(framing) < strand_size(framing);
 	if (leaves_room(&next))
 		*framing = next;
-	return framing_payload_total(framing) > 0;
+	return framing_coded_total(framing) > 0;
 }
 
 uint32_t framing_least_budget(uint32_t frame_size, uint32_t header_size)
@@ -175,32 +175,32 @@ uint32_t framing_least_budget(uint32_t frame_size, uint32_t header_size)
 	return budget;
 }
 
-/* The group's size if it had this payload at its present strength. */
-static uint64_t bytes_for(const struct framing *framing, uint64_t payload)
+/* The group's size if it had this coded part at its present strength. */
+static uint64_t bytes_for(const struct framing *framing, uint64_t coded)
 {
 	const uint32_t body = framing->frame_size - PREFIX_SIZE;
 	const uint64_t lead = framing_share(framing, 0) - common_share(framing);
-	const uint64_t frames = DIV_UP(payload + lead, body - common_share(framing));
+	const uint64_t frames = DIV_UP(coded + lead, body - common_share(framing));
 
-	return payload + lead + frames * (PREFIX_SIZE + common_share(framing));
+	return coded + lead + frames * (PREFIX_SIZE + common_share(framing));
 }
 
 /* Whether the budget, and not the source, ended a group whose last frame holds only header. */
-static bool ends_in_header(const struct framing *framing, uint64_t payload)
+static bool ends_in_header(const struct framing *framing, uint64_t coded)
 {
-	return !framing_payload_size(framing, framing_frames(framing) - 1) &&
-	       payload + FRAME_MIN_SIZE >= framing_payload_total(framing);
+	return !framing_coded_size(framing, framing_frames(framing) - 1) &&
+	       coded + FRAME_MIN_SIZE >= framing_coded_total(framing);
 }
 
-void framing_shrink(struct framing *framing, uint64_t payload, const struct hazard *hazard)
+void framing_shrink(struct framing *framing, uint64_t coded, const struct hazard *hazard)
 {
 	const uint64_t most = framing->bytes;
-	uint64_t bytes = bytes_for(framing, MAX(payload, 1)), step = 1;
+	uint64_t bytes = bytes_for(framing, MAX(coded, 1)), step = 1;
 
 	/* What cutting that frame would save is of use to nothing but the header. */
-	if (ends_in_header(framing, payload))
+	if (ends_in_header(framing, coded))
 		return;
-	payload = MAX(payload, 1);
+	coded = MAX(coded, 1);
 	/* Fewer frames need larger shares, which in turn need a little more room. */
 	for (; bytes < most; bytes += step, step = MIN(2 * step, 1 + bytes / 64)) {
 		struct framing smaller;
@@ -208,7 +208,7 @@ void framing_shrink(struct framing *framing, uint64_t payload, const struct haza
 		if (!framing_choose(&smaller, framing->frame_size, framing->header_size, bytes,
 				    hazard))
 			continue;
-		if (framing_payload_total(&smaller) >= payload &&
+		if (framing_coded_total(&smaller) >= coded &&
 		    strong_enough(&smaller, MIN(strands_wanted(&smaller, hazard),
 						strands_sent(framing) - 1))) {
 			*framing = smaller;
@@ -218,7 +218,7 @@ void framing_shrink(struct framing *framing, uint64_t payload, const struct haza
 }
 
 bool framing_write(const struct framing *framing, const struct prefix *prefix,
-		   const uint8_t *header, const uint8_t *payload, uint8_t *out)
+		   const uint8_t *header, const uint8_t *coded, uint8_t *out)
 {
 	const uint32_t ring_size = header_code_ring_size(framing->header_size);
 	const uint32_t frames = framing_frames(framing);
@@ -233,7 +233,7 @@ bool framing_write(const struct framing *framing, const struct prefix *prefix,
 	own.strength = framing->strength;
 	own.lead = framing->lead;
 	for (own.index = 0; own.index < frames; own.index++) {
-		const uint32_t size = framing_payload_size(framing, own.index);
+		const uint32_t size = framing_coded_size(framing, own.index);
 
 		own.length = framing_body_size(framing, own.index);
 		own.final = own.index + 1 == frames;
@@ -241,8 +241,8 @@ bool framing_write(const struct framing *framing, const struct prefix *prefix,
 		out += PREFIX_SIZE;
 		for (uint32_t i = size; i < own.length; i++, turn = (turn + 1) % ring_size)
 			*out++ = ring[turn];
-		out = mempcpy(out, payload, size);
-		payload += size;
+		out = mempcpy(out, coded, size);
+		coded += size;
 	}
 	return true;
 }

@@ -1,5 +1,5 @@
-/* Where a group's header code and payload lie in its link frames. Each frame's body is its share
- * of the header code, then payload; only the last may be short. */
+/* Where a group's header code and coded part lie in its link frames. Each frame's body is its share
+ * of the header code, then coded part; only the last may be short. */
 #ifndef LINK_FRAMING_H
 #define LINK_FRAMING_H
 
@@ -16,8 +16,8 @@ struct framing {
 /* What the header should outlast. */
 struct hazard {
 	double ber;	   /* of the design channel */
-	double code_rate;  /* of the payload's FEC, which hints at a channel that nobody named */
-	bool loss;	   /* the payload has an erasure code, so all frames must be alike */
+	double code_rate;  /* of the coded part's FEC, which hints at a channel that nobody named */
+	bool loss;	   /* the coded part has an erasure code, so all frames must be alike */
 	double worst_loss; /* that it is of any use to outlast; 0 if that is not known */
 };
 
@@ -25,8 +25,8 @@ struct hazard {
 bool framing_choose(struct framing *framing, uint32_t frame_size, uint32_t header_size,
 		    uint64_t budget, const struct hazard *hazard);
 
-/* Shortens the group to what a payload of this size needs, if it is smaller than the room. */
-void framing_shrink(struct framing *framing, uint64_t payload, const struct hazard *hazard);
+/* Shortens the group to what a coded part of this size needs, if it is smaller than the room. */
+void framing_shrink(struct framing *framing, uint64_t coded, const struct hazard *hazard);
 
 /* Whether numbers that came from outside describe a group. */
 bool framing_is_sound(const struct framing *framing);
@@ -41,12 +41,12 @@ uint32_t framing_body_size(const struct framing *framing, uint32_t index);
 uint32_t framing_share(const struct framing *framing, uint32_t index);
 uint64_t framing_share_offset(const struct framing *framing, uint32_t index);
 
-uint32_t framing_payload_size(const struct framing *framing, uint32_t index);
-uint64_t framing_payload_offset(const struct framing *framing, uint32_t index);
-uint64_t framing_payload_total(const struct framing *framing);
+uint32_t framing_coded_size(const struct framing *framing, uint32_t index);
+uint64_t framing_coded_offset(const struct framing *framing, uint32_t index);
+uint64_t framing_coded_total(const struct framing *framing);
 
 /* Writes the group's `bytes`. `prefix` says which group it is. False if memory ran out. */
 bool framing_write(const struct framing *framing, const struct prefix *prefix,
-		   const uint8_t *header, const uint8_t *payload, uint8_t *out);
+		   const uint8_t *header, const uint8_t *coded, uint8_t *out);
 
 #endif

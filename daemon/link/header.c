@@ -394,8 +394,8 @@ uint64_t schedule_source_bytes(const struct schedule *schedule)
 
 double schedule_code_rate(const struct schedule *schedule, const struct framing *framing)
 {
-	const double payload = (double)framing_payload_total(framing);
+	const double coded = (double)framing_coded_total(framing);
 	const double source = (double)schedule_source_bytes(schedule);
 
-	return source > 0 && source < payload ? source / payload : 1;
+	return source > 0 && source < coded ? source / coded : 1;
 }

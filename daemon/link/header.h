@@ -83,7 +83,7 @@ uint32_t header_payload_sent(const struct group_header *header);
 
 uint64_t schedule_source_bytes(const struct schedule *schedule);
 
-/* Source bits for each bit of payload. */
+/* Source bits for each bit of the coded part. */
 double schedule_code_rate(const struct schedule *schedule, const struct framing *framing);
 
 #endif

@@ -97,11 +97,11 @@ static const uint8_t *transmit(struct rig *rig, const struct group *group, uint6
 {
 	const struct framing *framing = &group->framing;
 	const uint32_t losses = tape_number(&rig->tape, UINT16_MAX);
-	uint8_t *payload = rig_alloc(rig, framing_payload_total(framing), 1);
+	uint8_t *coded = rig_alloc(rig, framing_coded_total(framing), 1);
 	uint8_t *frames = rig_alloc(rig, framing->bytes, 1);
 
-	tape_bytes(&rig->tape, payload, framing_payload_total(framing));
-	require(framing_write(framing, &group->prefix, group->packed, payload, frames));
+	tape_bytes(&rig->tape, coded, framing_coded_total(framing));
+	require(framing_write(framing, &group->prefix, group->packed, coded, frames));
 	*size = 0;
 	for (uint32_t i = 0; i < framing_frames(framing); i++) {
 		const size_t length = PREFIX_SIZE + framing_body_size(framing, i);
@@ -165,7 +165,7 @@ static void put_group(const uint8_t *frames, size_t size, FILE *out)
 	tape_put(out, framing->lead, 1);
 	fwrite(arrival.packed.data, 1, framing->header_size - 4, out);
 	tape_put(out, 0, UINT16_MAX);
-	fwrite(arrival.payload, 1, framing_payload_total(framing), out);
+	fwrite(arrival.coded, 1, framing_coded_total(framing), out);
 }
 
 static bool encode_group(struct rig *rig, struct encoder *encoder)

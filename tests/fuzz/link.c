@@ -49,7 +49,7 @@ static void open_group(struct receiver *receiver, const struct assembly *group)
 		return;
 	receiver->headers++;
 	require(arrival_gather(arrival) && arrival_soften(arrival));
-	require(arrival_coverage(arrival, 0, 8 * framing_payload_total(&arrival->framing)) <=
+	require(arrival_coverage(arrival, 0, 8 * framing_coded_total(&arrival->framing)) <=
 		8 * arrival->hard_size);
 }
 
@@ -160,7 +160,7 @@ static void put_group(const struct prefix *prefix, bool is_stamped, uint64_t *ra
 					      .frame_size = 2 * FRAME_MIN_SIZE - 1,
 					      .schedule.count = 1 };
 	const struct hazard hazard = { .code_rate = 1, .loss = random_below(random, 2) };
-	uint8_t packed[40], payload[400] = { 0 }, frames[sizeof(payload)];
+	uint8_t packed[40], coded[400] = { 0 }, frames[sizeof(coded)];
 	const double length = prefix->pictures / 25.0, spread = prefix->overlaps ? 3 : length;
 	struct framing framing;
 
@@ -170,7 +170,7 @@ static void put_group(const struct prefix *prefix, bool is_stamped, uint64_t *ra
 	header.timing = (struct group_timing){ is_stamped, stamp_of(prefix->picture / 25.0 - 1),
 					       length + spread + 0.2, length, spread };
 	header_pack(&header, packed, sizeof(packed));
-	require(framing_write(&framing, prefix, packed, payload, frames));
+	require(framing_write(&framing, prefix, packed, coded, frames));
 	put_frames(frames, framing.bytes, !random_below(random, 8), random, out);
 }
 

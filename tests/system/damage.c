@@ -213,7 +213,7 @@ Test(damage, a_source_that_is_wholly_lost_is_a_failure_and_not_bad_usage)
 }
 
 /* A whole budget of 8 KB, at the worst loss and the worst bit error rate. */
-Test(damage, the_header_outlasts_the_payload)
+Test(damage, the_header_outlasts_the_coded)
 {
 #define SMALL "simulate", "in.y4m", "--bpp", "0.25", "--runs", SANITIZED ? "40" : "300"
 	const json_t *lossy, *noisy;

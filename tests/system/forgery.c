@@ -26,7 +26,7 @@ static void put_together(const struct framing *framing, const uint8_t *packed)
 {
 	AUTO_FREE uint8_t *stream = malloc(framing->bytes);
 
-	cr_assert(framing_write(framing, &group.prefix, packed, group.payload, stream));
+	cr_assert(framing_write(framing, &group.prefix, packed, group.coded, stream));
 	file_write("bad.wvm", stream, framing->bytes);
 }
 

@@ -99,7 +99,7 @@ static void note_header(struct inventory *inventory, struct programme *programme
 	if (header->timing.is_set)
 		inventory->timing = header->timing;
 	programme->source_bytes += schedule_source_bytes(&header->schedule);
-	programme->header_bytes += header->bytes - framing_payload_total(&arrival->framing);
+	programme->header_bytes += header->bytes - framing_coded_total(&arrival->framing);
 	if (!programme->format.width) {
 		programme->format = programme->latest = header->format;
 		programme->lacks_pictures = arrival->content.type == CONTENT_PAYLOAD;

@@ -34,7 +34,7 @@ static int resend(struct resender *resender, struct packet *packet, struct error
 	body.soft = buffer_reserve(&resender->soft, body.size, 8);
 	if (!body.soft)
 		return fail_memory(error);
-	bits_extract(abi->bits, resender->sent->payload, packet->position, abi->coded_bits);
+	bits_extract(abi->bits, resender->sent->coded, packet->position, abi->coded_bits);
 	r = chain_damage_body(resender->chain, resender->states, &body, &soft, error);
 	if (r < 0 || body.lost)
 		return r;
@@ -58,7 +58,7 @@ int arq_resend(struct recovery *recovery, const struct arrival *sent, struct cha
 				     arrival_confidence(recovery->arrival),
 				     { 0 } };
 	struct packets *packets = &recovery->packets;
-	uint64_t left = 8 * framing_payload_total(&sent->framing);
+	uint64_t left = 8 * framing_coded_total(&sent->framing);
 	int r = 0;
 
 	if (recovery->protection->info.max_layers)

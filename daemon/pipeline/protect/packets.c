@@ -102,7 +102,7 @@ static int cut_table(struct cutter *cutter, const struct schedule *schedule,
 {
 	const uint32_t lanes = framing_frames(framing), rows = schedule_rows(schedule);
 	const uint64_t last_rows = protection_fit(cutter->protection, schedule->code,
-						  8 * framing_payload_size(framing, lanes - 1));
+						  8 * framing_coded_size(framing, lanes - 1));
 	struct packets *packets = cutter->packets;
 
 	for (uint32_t i = 0; i < lanes; i++) {
@@ -114,8 +114,8 @@ static int cut_table(struct cutter *cutter, const struct schedule *schedule,
 		if (r < 0)
 			return r;
 		lane.end = packets->count;
-		if (take_turns(packets, &lane, 1, 8 * framing_payload_offset(framing, i)) >
-		    8 * (framing_payload_offset(framing, i) + framing_payload_size(framing, i)))
+		if (take_turns(packets, &lane, 1, 8 * framing_coded_offset(framing, i)) >
+		    8 * (framing_coded_offset(framing, i) + framing_coded_size(framing, i)))
 			return instance_fail(cutter->protection->fec, error,
 					     "a shorter packet cost more than a longer one");
 	}
@@ -125,7 +125,7 @@ static int cut_table(struct cutter *cutter, const struct schedule *schedule,
 static int attach_bits(struct packets *packets, const struct protection *protection,
 		       const struct framing *framing, struct error *error)
 {
-	const uint64_t room = 8 * framing_payload_total(framing);
+	const uint64_t room = 8 * framing_coded_total(framing);
 	uint8_t *bits = buffer_reserve(&packets->bit_memory, room / 8 + packets->count, 1);
 
 	packets->list = buffer_reserve(&packets->list_memory, packets->count, sizeof(void *));

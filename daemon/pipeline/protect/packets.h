@@ -1,4 +1,4 @@
-/* Cuts a group into packets as its schedule says, and finds each one's place in the payload.
+/* Cuts a group into packets as its schedule says, and finds each one's place in the coded part.
  *
  * Without an erasure code a lane is a substream, and the lanes take turns a packet at a time, so
  * that the whole stays embedded. With one, a lane fills a link frame.

@@ -173,9 +173,9 @@ void room_init(struct room *room, const struct protection *protection,
 	room->abi = (struct wm_link){
 		.struct_size = sizeof(room->abi),
 		.frames = frames,
-		.frame_bits = 8 * framing_payload_size(framing, frames > 2),
-		.last_bits = 8 * framing_payload_size(framing, frames - 1),
-		.bits = 8 * framing_payload_total(framing),
+		.frame_bits = 8 * framing_coded_size(framing, frames > 2),
+		.last_bits = 8 * framing_coded_size(framing, frames - 1),
+		.bits = 8 * framing_coded_total(framing),
 		.code_count = protection->code_count,
 		.codes = protection->code_list,
 		.erasure = &protection->info,
@@ -201,10 +201,9 @@ static const char *check_layers(const struct schedule *schedule,
 				const struct protection *protection, const struct framing *framing)
 {
 	const uint32_t lanes = framing_frames(framing), code = schedule->code;
-	const uint64_t full =
-		protection_fit(protection, code, 8 * framing_payload_size(framing, 0));
+	const uint64_t full = protection_fit(protection, code, 8 * framing_coded_size(framing, 0));
 	const uint64_t last =
-		protection_fit(protection, code, 8 * framing_payload_size(framing, lanes - 1));
+		protection_fit(protection, code, 8 * framing_coded_size(framing, lanes - 1));
 	uint64_t rows = 0, held = 0;
 
 	if (schedule->run_count || framing->lead)
@@ -249,7 +248,7 @@ static const char *check_runs(const struct schedule *schedule, const struct prot
 const char *schedule_check(const struct schedule *schedule, const struct protection *protection,
 			   const struct framing *framing, uint64_t *used)
 {
-	const uint64_t room = 8 * framing_payload_total(framing);
+	const uint64_t room = 8 * framing_coded_total(framing);
 	const char *fault;
 
 	if (schedule->code >= protection->code_count)

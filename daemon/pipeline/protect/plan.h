@@ -51,7 +51,7 @@ void room_init(struct room *room, const struct protection *protection,
 	       const struct framing *framing, const struct wm_conditions *design);
 
 /* Returns what is wrong with a schedule, from a plugin or from a header, or NULL. `used` is then
- * the bits of payload that it needs. */
+ * the bits of coded part that it needs. */
 const char *schedule_check(const struct schedule *schedule, const struct protection *protection,
 			   const struct framing *framing, uint64_t *used);
 

@@ -77,7 +77,7 @@ void protector_release(struct protector *protector)
 	packets_release(&protector->packets);
 	buffer_release(&protector->gathered);
 	buffer_release(&protector->message);
-	buffer_release(&protector->payload);
+	buffer_release(&protector->coded);
 	buffer_release(&protector->packed);
 }
 
@@ -160,11 +160,11 @@ static uint64_t useful_budget(const struct protector *protector,
 	const uint32_t strongest = protection->code_count - 1;
 	const uint64_t bits = protection_cost(protection, strongest, substreams->size) +
 			      substreams->abi.count * protection_cost(protection, strongest, 1);
-	const uint64_t payload = bits / 8 * (protector->hazard.loss ? 3 : 1);
+	const uint64_t coded = bits / 8 * (protector->hazard.loss ? 3 : 1);
 
 	if (!substreams->complete)
 		return UINT64_MAX;
-	return payload * (protector->header.frame_size < 256 ? 16 : 9) / 8 + 64 * header_size +
+	return coded * (protector->header.frame_size < 256 ? 16 : 9) / 8 + 64 * header_size +
 	       3 * protector->header.frame_size;
 }
 
@@ -223,14 +223,14 @@ static int fill_cells(struct protector *protector, const struct substreams *subs
 			    &protector->packets, &protector->message, error);
 }
 
-static int make_payload(struct protector *protector, const struct encode_task *task,
-			const struct substreams *substreams, const struct framing *framing,
-			struct error *error)
+static int make_coded(struct protector *protector, const struct encode_task *task,
+		      const struct substreams *substreams, const struct framing *framing,
+		      struct error *error)
 {
 	const struct protection *protection = &protector->pipeline->protection;
 	struct packets *packets = &protector->packets;
-	uint8_t *payload = buffer_zeroed(&protector->payload, framing_payload_total(framing), 1);
-	int r = payload ? 0 : fail_memory(error);
+	uint8_t *coded = buffer_zeroed(&protector->coded, framing_coded_total(framing), 1);
+	int r = coded ? 0 : fail_memory(error);
 
 	if (r >= 0)
 		r = packets_layout(packets, &protector->header.schedule, protection, framing,
@@ -240,7 +240,7 @@ static int make_payload(struct protector *protector, const struct encode_task *t
 	if (r >= 0 && packets->count)
 		r = CALL(error, fec, protection->fec, encode, packets->list, packets->count);
 	for (uint32_t i = 0; r >= 0 && i < packets->count; i++)
-		bits_insert(payload, packets->items[i].position, packets->items[i].abi.bits,
+		bits_insert(coded, packets->items[i].position, packets->items[i].abi.bits,
 			    packets->items[i].abi.coded_bits);
 	return r;
 }
@@ -255,14 +255,14 @@ int protector_write(struct protector *protector, struct encode_task *task,
 	int r = protector_plan(protector, task, substreams, budget, error);
 
 	if (r >= 0)
-		r = make_payload(protector, task, substreams, framing, error);
+		r = make_coded(protector, task, substreams, framing, error);
 	if (r < 0)
 		return r;
 	packed = buffer_reserve(&protector->packed, framing->header_size, 1);
 	if (!packed)
 		return fail_memory(error);
 	header_pack(&protector->header, packed, framing->header_size);
-	if (!framing_write(framing, &task->prefix, packed, protector->payload.data, out))
+	if (!framing_write(framing, &task->prefix, packed, protector->coded.data, out))
 		return fail_memory(error);
 
 	result->bytes = framing->bytes;

@@ -44,12 +44,12 @@ static int run_fec(struct recovery *recovery, bool always_soft, struct error *er
 
 		if (!came || (came < 8 * packet->size && !is_uncoded(packet)))
 			continue;
-		bits_extract(packet->bits, arrival->payload, position, packet->coded_bits);
+		bits_extract(packet->bits, arrival->coded, position, packet->coded_bits);
 		if (always_soft || arrival->soft ||
 		    (came < packet->coded_bits && !is_uncoded(packet))) {
 			if (!arrival_soften(arrival))
 				return fail_memory(error);
-			packet->soft = arrival->payload_soft + position;
+			packet->soft = arrival->coded_soft + position;
 		}
 		packets->list[count++] = packet;
 	}
@@ -157,11 +157,11 @@ int recovery_soften(struct recovery *recovery, const struct decode_task *task, s
 	for (struct packet *packet = packets->items; packet < packets->items + packets->count;
 	     packet++) {
 		struct wm_packet *abi = &packet->abi;
-		int8_t *soft = arrival->payload_soft + packet->position;
+		int8_t *soft = arrival->coded_soft + packet->position;
 
 		if (abi->lane < WM_MAX_SUBSTREAMS && decode_task_drops(task, abi->lane))
 			memset(soft, 0, abi->coded_bits);
-		bits_extract(abi->bits, arrival->payload, packet->position, abi->coded_bits);
+		bits_extract(abi->bits, arrival->coded, packet->position, abi->coded_bits);
 		abi->soft = soft;
 		packets->list[packet - packets->items] = abi;
 	}

@@ -31,7 +31,7 @@ static struct event *add_event(double time, const struct prefix *prefix)
 static void schedule_group(const struct sender *sender, uint32_t group)
 {
 	static struct group_header header = { .frame_size = FRAME_SIZE, .schedule.count = 1 };
-	static uint8_t payload[MAX_FRAMES * FRAME_SIZE], frames[sizeof(payload)];
+	static uint8_t coded[MAX_FRAMES * FRAME_SIZE], frames[sizeof(coded)];
 	const double length = sender->gof * sender->period, spread = sender->spread ?: length;
 	const struct prefix prefix = { .stream = sender->stream,
 				       .picture = (sender->picture + group * sender->gof) &
@@ -55,7 +55,7 @@ static void schedule_group(const struct sender *sender, uint32_t group)
 			    &(struct hazard){ .code_rate = 1, .loss = true }))
 		cr_assert_fail("no framing");
 	header_pack(&header, packed, HEADER_SIZE);
-	framing_write(&framing, &prefix, packed, payload, frames);
+	framing_write(&framing, &prefix, packed, coded, frames);
 	for (size_t offset = 0; frame_next(frames, framing.bytes, &offset, &frame);) {
 		const double own = group * length + spread * frame.prefix.index / sender->frames;
 

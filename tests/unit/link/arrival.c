@@ -108,7 +108,7 @@ Test(arrival, the_first_frame_gives_the_header_of_a_group_without_an_erasure_cod
 }
 
 /* Frames come backwards: one in three is lost, one soft, and one cut short. Marks in `came` the
- * payload bytes that are left. */
+ * coded part bytes that are left. */
 static size_t mangle(const struct sample *sample, uint8_t *out, bool *came)
 {
 	uint8_t *end = out;
@@ -130,7 +130,7 @@ static size_t mangle(const struct sample *sample, uint8_t *out, bool *came)
 			memcpy(end + PREFIX_SIZE, frame.body, frame.prefix.length);
 		end += frame_size(&frame.prefix);
 		for (uint32_t k = share; k < frame.prefix.length; k++)
-			came[framing_payload_offset(&sample->framing, i) + k - share] = true;
+			came[framing_coded_offset(&sample->framing, i) + k - share] = true;
 	}
 	return end - out;
 }
@@ -138,7 +138,7 @@ static size_t mangle(const struct sample *sample, uint8_t *out, bool *came)
 static void assert_gathers(const struct hazard *hazard)
 {
 	AUTO_SAMPLE struct sample sample = sample_group(200, 9000, hazard);
-	const uint32_t total = framing_payload_total(&sample.framing);
+	const uint32_t total = framing_coded_total(&sample.framing);
 	static uint8_t frames[8 * 9000];
 	bool came[9000] = { false };
 	uint64_t seed = 1;
@@ -146,10 +146,10 @@ static void assert_gathers(const struct hazard *hazard)
 	cr_assert(arrival_open(&arrival, frames, mangle(&sample, frames, came)));
 	cr_assert(arrival_gather(&arrival) && arrival_soften(&arrival));
 	for (uint32_t bit = 0; bit < 8 * total; bit++) {
-		const int8_t soft = arrival.payload_soft[bit];
-		const bool one = came[bit / 8] && bit_at(sample.payload, bit);
+		const int8_t soft = arrival.coded_soft[bit];
+		const bool one = came[bit / 8] && bit_at(sample.coded, bit);
 
-		if (bit_at(arrival.payload, bit) != one || (soft < 0) != one ||
+		if (bit_at(arrival.coded, bit) != one || (soft < 0) != one ||
 		    (soft != 0) != came[bit / 8])
 			cr_assert_fail("bit %u", bit);
 	}
@@ -164,7 +164,7 @@ static void assert_gathers(const struct hazard *hazard)
 	}
 }
 
-Test(arrival, the_payload_is_what_came_and_says_nothing_elsewhere)
+Test(arrival, the_coded_is_what_came_and_says_nothing_elsewhere)
 {
 	assert_gathers(&lossy);
 	assert_gathers(&(struct hazard){ .code_rate = 0.5 });
@@ -195,7 +195,7 @@ static size_t damage(const struct sample *sample, bool soft, uint64_t *seed, uin
 
 static void assert_same_arrival(struct arrival *a, struct arrival *b)
 {
-	const size_t size = framing_payload_total(&a->framing);
+	const size_t size = framing_coded_total(&a->framing);
 
 	cr_assert(a->soft == b->soft && a->hard_size == b->hard_size);
 	cr_assert(a->frames == b->frames && a->frames_sent == b->frames_sent);
@@ -204,10 +204,10 @@ static void assert_same_arrival(struct arrival *a, struct arrival *b)
 	cr_assert(header_same_algorithms(a->header.algorithms, b->header.algorithms));
 	cr_assert_eq(schedule_source_bytes(&a->header.schedule),
 		     schedule_source_bytes(&b->header.schedule));
-	cr_assert_eq(framing_payload_total(&b->framing), size);
+	cr_assert_eq(framing_coded_total(&b->framing), size);
 	cr_assert(arrival_gather(a) && arrival_soften(a) && arrival_gather(b) && arrival_soften(b));
-	cr_assert_arr_eq(a->payload, b->payload, size);
-	cr_assert_arr_eq(a->payload_soft, b->payload_soft, 8 * size);
+	cr_assert_arr_eq(a->coded, b->coded, size);
+	cr_assert_arr_eq(a->coded_soft, b->coded_soft, 8 * size);
 	cr_assert_eq(arrival_coverage(a, 0, 8 * size), arrival_coverage(b, 0, 8 * size));
 }
 

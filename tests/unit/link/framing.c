@@ -43,7 +43,7 @@ static bool choose(struct framing *framing, const struct request *request)
 static void assert_tiles(const struct framing *framing, const struct hazard *hazard)
 {
 	const uint32_t frames = framing_frames(framing);
-	uint64_t shares = 0, payload = 0;
+	uint64_t shares = 0, coded = 0;
 	bool sound = framing_is_sound(framing) && !(hazard->loss && framing->lead);
 
 	for (uint32_t i = 0; i < frames; i++) {
@@ -51,17 +51,17 @@ static void assert_tiles(const struct framing *framing, const struct hazard *haz
 
 		sound &= body && (i + 1 == frames || body == framing->frame_size - PREFIX_SIZE);
 		sound &= framing_share_offset(framing, i) == shares;
-		sound &= framing_payload_offset(framing, i) == payload;
+		sound &= framing_coded_offset(framing, i) == coded;
 		shares += MIN(body, framing_share(framing, i));
-		payload += framing_payload_size(framing, i);
+		coded += framing_coded_size(framing, i);
 	}
 	cr_assert(sound);
-	cr_assert_eq(frames * PREFIX_SIZE + shares + payload, framing->bytes);
-	cr_assert_eq(framing_payload_total(framing), payload);
-	cr_assert(payload > 0 && shares >= header_code_strand_size(framing->header_size));
+	cr_assert_eq(frames * PREFIX_SIZE + shares + coded, framing->bytes);
+	cr_assert_eq(framing_coded_total(framing), coded);
+	cr_assert(coded > 0 && shares >= header_code_strand_size(framing->header_size));
 }
 
-Test(framing, prefixes_shares_and_payload_tile_the_budget)
+Test(framing, prefixes_shares_and_coded_tile_the_budget)
 {
 	uint64_t seed = 1;
 
@@ -95,7 +95,7 @@ Test(framing, a_budget_is_refused_only_if_it_is_below_the_least)
 	}
 }
 
-Test(framing, shrinking_keeps_room_for_the_payload)
+Test(framing, shrinking_keeps_room_for_the_coded)
 {
 	uint64_t seed = 3;
 	uint32_t shrunk = 0;
@@ -103,15 +103,15 @@ Test(framing, shrinking_keeps_room_for_the_payload)
 	for (uint32_t trial = 0; trial < test_effort(1000, 100000); trial++) {
 		const struct request request = random_request(&seed);
 		struct framing framing;
-		uint32_t payload, before;
+		uint32_t coded, before;
 
 		if (!choose(&framing, &request))
 			continue;
 		before = framing.bytes;
-		payload = random_between(&seed, 0, framing_payload_total(&framing));
-		framing_shrink(&framing, payload, &request.hazard);
+		coded = random_between(&seed, 0, framing_coded_total(&framing));
+		framing_shrink(&framing, coded, &request.hazard);
 		assert_tiles(&framing, &request.hazard);
-		cr_assert(framing.bytes <= before && framing_payload_total(&framing) >= payload);
+		cr_assert(framing.bytes <= before && framing_coded_total(&framing) >= coded);
 		shrunk += framing.bytes < before;
 	}
 	cr_assert_gt(shrunk, 100);
@@ -126,10 +126,10 @@ Test(framing, a_full_group_keeps_a_last_frame_that_holds_only_header)
 		struct framing framing;
 
 		cr_assert(framing_choose(&framing, 1100, 64, budget, &hazard));
-		if (framing_payload_size(&framing, 1))
+		if (framing_coded_size(&framing, 1))
 			continue;
 		found++;
-		framing_shrink(&framing, framing_payload_total(&framing) - 3, &hazard);
+		framing_shrink(&framing, framing_coded_total(&framing) - 3, &hazard);
 		cr_assert_eq(framing.bytes, budget);
 	}
 	cr_assert_gt(found, 100);

@@ -32,7 +32,7 @@ struct group_header *sample_header(void)
 struct sample sample_group(uint32_t frame_size, uint32_t budget, const struct hazard *hazard)
 {
 	AUTO_FREE struct group_header *header = sample_header();
-	struct sample sample = { .payload = malloc(budget), .frames = malloc(budget) };
+	struct sample sample = { .coded = malloc(budget), .frames = malloc(budget) };
 	uint8_t packed[HEADER_MAX_SIZE];
 	uint64_t seed = budget;
 
@@ -42,14 +42,14 @@ struct sample sample_group(uint32_t frame_size, uint32_t budget, const struct ha
 				 header_size_round(header_measure(header)), budget, hazard));
 	header->bytes = sample.framing.bytes;
 	header_pack(header, packed, sample.framing.header_size);
-	test_random_bytes(&seed, sample.payload, budget);
+	test_random_bytes(&seed, sample.coded, budget);
 	cr_assert(framing_write(&sample.framing, &(struct prefix){ .pictures = 16 }, packed,
-				sample.payload, sample.frames));
+				sample.coded, sample.frames));
 	return sample;
 }
 
 void sample_release(struct sample *sample)
 {
-	free(sample->payload);
+	free(sample->coded);
 	free(sample->frames);
 }

@@ -16,10 +16,10 @@ uint32_t random_between(uint64_t *seed, uint32_t least, uint32_t most);
 /* As the broadcast profile would make. For the caller to free. */
 struct group_header *sample_header(void);
 
-/* A group with that header and a random payload. */
+/* A group with that header and a random coded part. */
 struct sample {
 	struct framing framing;
-	uint8_t *payload;
+	uint8_t *coded;
 	uint8_t *frames;
 };
 
