@@ -19,7 +19,7 @@ void make_programme(const char *path, double seconds, const char *options)
 static void list_packets(const char *path, const char *list)
 {
 	run_expect(run_shell("ffprobe -v fatal -show_data_hash CRC32 -of csv=p=0 -show_entries "
-			     "packet=codec_type,flags,data_hash:side_data= '%s' | tr -d '\\n' | "
+			     "packet=codec_type,flags,data_hash:side_data= '%s' | tr -d ',\\n' | "
 			     "sed 's/audio\\|video/\\n&/g' | sort >%s",
 			     path, list),
 		   0);
@@ -34,7 +34,7 @@ struct survival survival_of(const char *original, const char *path)
 	shares = run_json(run_expect(
 		run_shell("comm -12 sent.txt came.txt >both.txt; "
 			  "share() { echo \"$(grep -c $1 both.txt) / $(grep -c $1 sent.txt)\"; }; "
-			  "jq -n \"[$(share audio), $(share video,K), $(share video), "
+			  "jq -n \"[$(share audio), $(share videoK), $(share video), "
 			  "$(comm -13 sent.txt came.txt | wc -l)]\""),
 		0));
 	return (struct survival){ json_number_at(shares, "0"), json_number_at(shares, "1"),

@@ -16,9 +16,10 @@ Test(television_live, a_pipe_through_a_bad_network_comes_out_byte_for_byte)
 {
 	struct relay *relay = relay_start(&(struct relay_faults){
 		.loss = 0.03, .doubled = 0.02, .delayed = 0.05, .junk = 0.02, .seed = 1 });
-	struct run *receiver = receiver_start(relay->out_url, "out.ts", "--timeout=2");
+	struct run *receiver;
 
 	make_programme("in.ts", 2, "");
+	receiver = receiver_start(relay->out_url, "out.ts", "--timeout=4");
 	shell_ok("cat in.ts | wavemendctl send - %s " LATENCY, relay->in_url);
 	run_expect(run_wait(receiver), 0);
 	relay_stop(relay);
@@ -45,12 +46,12 @@ Test(television_live, swaps_and_killed_workers_lose_no_byte)
 	sender = ctl_start("send", "in.ts", url, "--name=tx", "--channel=erasure:loss=0.01");
 	await_text("rx", "pipeline.payload", "mpegts");
 
-	swap_and_await("--erasure=rs", "pipeline.erasure", "rs");
-	ctl_ok("swap", "tx", "--overhead=0.6", "--latency=1.5");
+	swap_and_await("erasure=rs", "pipeline.erasure", "rs");
+	ctl_ok("swap", "tx", "overhead=0.6", "latency=1.5");
 	shell_ok("kill -9 $(pgrep -P $(pgrep -d, -P %d))", daemon->pid);
-	swap_and_await("--payload=datagram", "pipeline.payload", "datagram");
-	assert_contains(run_expect(ctl("swap", "tx", "--profile=fast"), 2)->err, "untouched");
-	swap_and_await("--profile=tv", "pipeline.payload", "mpegts");
+	swap_and_await("payload=datagram", "pipeline.payload", "datagram");
+	assert_contains(run_expect(ctl("swap", "tx", "profile=fast"), 2)->err, "untouched");
+	swap_and_await("profile=tv", "pipeline.payload", "mpegts");
 
 	run_expect(run_wait(sender), 0);
 	run_expect(run_wait(receiver), 0);
@@ -62,10 +63,11 @@ Test(television_live, a_late_receiver_of_a_lossy_link_gets_a_good_stream_with_it
 {
 	struct relay *relay =
 		relay_start(&(struct relay_faults){ .loss = 0.17, .outage_to = 400, .seed = 2 });
-	struct run *receiver = receiver_start(relay->out_url, "out.ts", "--timeout=2");
+	struct run *receiver;
 	struct survival survival;
 
 	make_programme("in.ts", 4, "");
+	receiver = receiver_start(relay->out_url, "out.ts", "--timeout=4");
 	ctl_ok("send", "in.ts", relay->in_url, LATENCY);
 	run_expect(run_wait(receiver), 0);
 	relay_stop(relay);

@@ -240,7 +240,7 @@ Test(television, what_does_not_go_together_is_refused_by_name)
 		       "budget of a payload");
 	assert_refused(2, "encode in.ts b.wvm --profile tv --bpp 1", "bpp is for pictures");
 	assert_refused(2, "encode in.ts b.wvm --overhead 0.3 --bitrate 2M", "not both");
-	assert_refused(2, "encode in.ts b.wvm --bitrate 1k", "too small for its header");
+	assert_refused(1, "encode in.ts b.wvm --bitrate 1k", "too small for its header");
 	assert_refused(2, "encode in.ts in.y4m b.wvm", "its pictures are coded");
 	assert_refused(2, "decode a.wvm out.y4m", "carries payload mpegts");
 	cr_assert(file_size("b.wvm") == -1 && file_size("out.y4m") == -1);

@@ -64,10 +64,11 @@ static struct playout_action hold(struct playout *playout, bool whole_picture)
 		     1);
 }
 
-/* A player that gets fewer units than the rate says finds every one of them late from then on. */
+/* A player that gets fewer units than the rate says finds every one of them late from then on. A
+ * payload has no repeats to make up the number, and its reader follows its pace. */
 static bool may_ease_off(const struct playout *playout)
 {
-	return playout->eased < playout->period / 2;
+	return playout->is_of_payload || playout->eased < playout->period / 2;
 }
 
 /* Whether there is time for a repeat before a group. A little that nothing explains is left to the
@@ -152,6 +153,7 @@ static struct playout_action fill_pause(struct playout *playout, const struct de
 		playout->tick = MAX(time, group->times.due);
 	playout->next = group->picture;
 	playout->left = group->count;
+	playout->is_of_payload = group->content.type == CONTENT_PAYLOAD;
 	playout->last_period = content_period(&group->content);
 	playout->last_length = group->count * playout->last_period;
 	playout->phase = PHASE_UNITS;

@@ -42,8 +42,9 @@ struct playout {
 	bool is_holding; /* the last unit was a repeat */
 	bool is_skipping;
 	bool has_held;
-	double held_at; /* the tick of the last repeat */
-	uint32_t next;	/* the picture whose turn is next */
+	double held_at;	    /* the tick of the last repeat */
+	uint32_t next;	    /* the picture whose turn is next */
+	bool is_of_payload; /* the last group was */
 	double last_period;
 	double last_length; /* of the last group that had units, in seconds */
 

@@ -274,6 +274,8 @@ static double decode(void)
 		return INFINITY;
 	receiver.groups[(receiver.first + receiver.count) % PLAYER_GROUPS] =
 		(struct decoded_group){ .content.unit_seconds = group->unit_seconds,
+					.content.type = scenario.is_payload ? CONTENT_PAYLOAD
+									    : CONTENT_VIDEO,
 					.picture = group->prefix.picture,
 					.count = group->prefix.pictures,
 					.lost = group->count < LINK_FRAMES / 2,
