@@ -76,6 +76,14 @@ static double sum_of(const json_t *ranks, const char *key)
 	return sum;
 }
 
+double ranks_survival(const json_t *report)
+{
+	const json_t *ranks = json_object_get(report, "ranks");
+	const double bytes = sum_of(ranks, "bytes");
+
+	return bytes > 0 ? 1 - sum_of(ranks, "lost") / bytes : NAN;
+}
+
 static void print_sound(FILE *stream, const json_t *ranks)
 {
 	AUTO_JSON json_t *sound = json_object();

@@ -17,6 +17,9 @@ json_t *ranks_plain_copy(const json_t *report, bool is_alone);
 /* A table of a payload's ranks, or a line about the sound, or nothing. */
 void ranks_print(FILE *stream, const json_t *report);
 
+/* Of all its ranks together, the share that was not lost; NAN if they have no bytes. */
+double ranks_survival(const json_t *report);
+
 /* Adds an item to a list in `line` for each rank that lost anything. */
 void ranks_append_damage(char *line, size_t size, const json_t *report);
 

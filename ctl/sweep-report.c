@@ -3,6 +3,7 @@
 
 #include <assert.h>
 #include <math.h>
+#include <wavemend/payload.h>
 
 #include "base/text.h"
 #include "ctl/print.h"
@@ -21,13 +22,14 @@ static const struct field table_fields[] = {
 	{ "mse", "MSE", AS_FIXED, NULL },	   { 0 },
 };
 
-/* In the order of a report's ranks. Sound that goes with pictures is the first. */
+/* In the order of a report's ranks. The last is for sound that goes with pictures. */
 static const struct field rank_fields[] = {
 	{ "survived_essential", "ESSENTIAL", AS_SURVIVAL, NULL },
 	{ "survived_key", "KEY", AS_SURVIVAL, NULL },
 	{ "survived_reference", "REFERENCE", AS_SURVIVAL, NULL },
 	{ "survived_disposable", "DISPOSABLE", AS_SURVIVAL, NULL },
 	{ "survived_bulk", "BULK", AS_SURVIVAL, NULL },
+	{ "survived_sound", "SOUND", AS_SURVIVAL, NULL },
 };
 
 static const struct field payload_fields[] = {
@@ -54,14 +56,16 @@ static void copy_field(json_t *row, const char *key, const json_t *from, const c
 
 static void add_ranks(json_t *row, const json_t *report)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(rank_fields); i++) {
+	if (!ranks_are_alone(report)) {
+		json_object_set_new(row, "survived_sound", json_real(ranks_survival(report)));
+		return;
+	}
+	for (size_t i = 0; i < WM_RANKS; i++) {
 		const json_t *rank = json_array_get(json_object_get(report, "ranks"), i);
 
 		if (json_get_real(rank, "bytes") > 0)
 			copy_field(row, rank_fields[i].key, rank, "survived");
 	}
-	if (!ranks_are_alone(report))
-		return;
 	copy_field(row, "actual_overhead", report, "overhead");
 	copy_field(row, "runs_exact", report, "runs_exact");
 }
@@ -173,8 +177,6 @@ static void choose_fields(struct field *fields, const struct grid *grid, const j
 		return;
 	fields = mempcpy(fields, payload_fields, sizeof(payload_fields));
 	memcpy(fields, rank_fields, sizeof(rank_fields));
-	if (count_with(rows, "psnr") == json_array_size(rows))
-		fields->heading = "SOUND";
 }
 
 void sweep_print(const struct grid *grid, const json_t *rows, const struct invocation *call)

@@ -29,6 +29,7 @@ static const struct field source_fields[] = {
 	{ "bytes", "Bytes", AS_COUNT, NULL },
 	{ "header_bytes", "  in headers", AS_COUNT, "bytes" },
 	{ "source_bytes", "  in coded video", AS_COUNT, "bytes" },
+	{ "coded_both", "  in video + sound", AS_COUNT, "bytes" },
 	{ "coded_payload", "  in the payload", AS_COUNT, "bytes" },
 	{ "bpp", "Bits a pixel", AS_REAL, NULL },
 	{ "bitrate", "Bit rate", AS_BITRATE, NULL },
@@ -64,8 +65,9 @@ static void print_source(FILE *stream, const json_t *source)
 	json_t *segment;
 	size_t i;
 
-	if (is_payload) {
-		json_object_set(plain, "coded_payload", json_object_get(source, "source_bytes"));
+	if (json_object_get(source, "payload")) {
+		json_object_set(plain, is_payload ? "coded_payload" : "coded_both",
+				json_object_get(source, "source_bytes"));
 		json_object_del(plain, "source_bytes");
 	}
 	list_print(stream, source_fields, plain);

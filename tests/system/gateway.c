@@ -157,10 +157,12 @@ Test(gateway, so_does_one_that_is_cut_anywhere)
 	carry_from_ffmpeg("?pkt_size=1000");
 }
 
-/* FFmpeg also takes the next port up, so this has a network of its own. */
+/* FFmpeg also takes the next port up, so this has a network of its own. Even from itself it misses
+ * the first pictures. */
 Test(gateway, ffmpeg_sends_and_reads_rtp)
 {
-	static const char *const digest = "-map 0:v -frames:v 20 -f framecrc - | grep -o '0x.*'";
+	static const char *const digest =
+		"-map 0:v -vsync passthrough -f framecrc - | grep -o '0x.*'";
 	struct gateway gateway;
 	struct run *reader;
 	char command[256];
@@ -168,16 +170,14 @@ Test(gateway, ffmpeg_sends_and_reads_rtp)
 	network_new();
 	make_programme("2");
 	snprintf(command, sizeof(command),
-		 FFMPEG "-analyzeduration 100k -i rtp://127.0.0.1:6000 -vsync passthrough %s",
-		 digest);
+		 FFMPEG "-analyzeduration 100k -i rtp://127.0.0.1:6000 -frames:v 20 %s", digest);
 	reader = listening(run_start(ARGV("bash", "-c", command), -1, -1), "rtp://127.0.0.1:6000");
 	gateway = open_gateway("rtp://127.0.0.1:5000", "rtp://127.0.0.1:6000");
 	run_expect(run_shell(FFMPEG "-re -i in.ts -c copy -f rtp_mpegts "
 				    "'rtp://127.0.0.1:5000?rtcpport=5000'"),
 		   0);
-	cr_assert_str_eq(
-		run_expect(run_wait(reader), 0)->out,
-		run_expect(run_shell(FFMPEG "-i in.ts -vsync passthrough %s", digest), 0)->out);
+	cr_assert_eq(run_expect(run_wait(reader), 0)->out_size, 20 * strlen("0x12345678\n"));
+	assert_contains(run_expect(run_shell(FFMPEG "-i in.ts %s", digest), 0)->out, reader->out);
 	close_gateway(&gateway, "mpegts");
 }
 

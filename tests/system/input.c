@@ -160,18 +160,21 @@ Test(input, a_pgm_of_any_maxval_comes_back, .disabled = SANITIZED)
 	}
 }
 
-Test(input, other_file_types_get_a_command_that_works_on_a_pipe_too, .disabled = SANITIZED)
+Test(input, other_file_types_work_or_get_a_command_that_does, .disabled = SANITIZED)
 {
+	const bool reads_containers = !access(build_path("wavemend-av"), X_OK);
 	const struct run *run;
 
 	run_expect(run_shell("ffmpeg -nostdin -v error -f lavfi -i testsrc2=size=64x48 -frames 2 "
 			     "-c:v ffv1 in.mkv"),
 		   0);
-	run = run_expect(run_shell("wavemendctl encode - a.wvm <in.mkv"), 1);
-	assert_contains(run->err, "ffmpeg -i ");
-	run_expect(run_shell("{ %s} <in.mkv | wavemendctl encode - a.wvm",
-			     strstr(run->err, "ffmpeg -i ")),
-		   0);
+	run = run_expect(run_shell("wavemendctl encode - a.wvm <in.mkv"), !reads_containers);
+	if (!reads_containers) {
+		assert_contains(run->err, "ffmpeg -i ");
+		run_expect(run_shell("{ %s} <in.mkv | wavemendctl encode - a.wvm",
+				     strstr(run->err, "ffmpeg -i ")),
+			   0);
+	}
 	assert_contains(run_expect(ctl("decode", "a.wvm", "out.MP4"), 2)->err,
 			"ffmpeg -i video.y4m video.mp4");
 	cr_assert_eq(file_size("out.MP4"), -1);

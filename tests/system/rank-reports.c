@@ -54,6 +54,20 @@ Test(rank_reports, a_sweep_varies_the_loss_and_the_overhead)
 	cr_assert_null(strstr(csv, "psnr"));
 }
 
+Test(rank_reports, sound_is_shown_beside_pictures)
+{
+	const char *table;
+
+	if (access(build_path("wavemend-av"), X_OK) < 0)
+		cr_skip_test("built without libavformat");
+	run_expect(run_shell("ffmpeg -nostdin -v error -i in.ts -t 0.5 -c copy in.mkv"), 0);
+	assert_contains(ctl_ok("encode", "in.mkv", "a.wvm", "--bpp=3")->out, "Bytes of sound");
+	table = ctl_ok("sweep", "in.mkv", "--vary=bpp=3")->out;
+	assert_contains(table, "Y PSNR");
+	assert_contains(table, "SOUND\n");
+	assert_contains(table, "100.00%\n");
+}
+
 Test(rank_reports, a_plot_has_a_curve_for_each_rank)
 {
 	AUTO_FREE char *plot = NULL;
