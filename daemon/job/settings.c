@@ -395,7 +395,8 @@ int settings_swap(struct settings *settings, enum job_kind kind, const char *kin
 		settings->joint = 0;
 		r = apply_profile(settings, kind, swap, false, error);
 		/* The link's capacity stays, unless either profile cannot keep to one. */
-		if (isfinite(settings->bpp) && isfinite(before.bpp)) {
+		if (isfinite(settings->bpp) && isfinite(before.bpp) &&
+		    (before.bitrate > 0 || !settings_lack_pictures(&before))) {
 			settings->bpp = before.bpp;
 			settings->bitrate = before.bitrate;
 		}

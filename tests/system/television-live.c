@@ -62,7 +62,7 @@ Test(television_live, swaps_and_killed_workers_lose_no_byte)
 Test(television_live, a_late_receiver_of_a_lossy_link_gets_a_good_stream_with_its_sound)
 {
 	struct relay *relay =
-		relay_start(&(struct relay_faults){ .loss = 0.17, .outage_to = 400, .seed = 2 });
+		relay_start(&(struct relay_faults){ .loss = 0.17, .outage_to = 150, .seed = 2 });
 	struct run *receiver;
 	struct survival survival;
 

@@ -166,7 +166,7 @@ Test(television, it_works_with_every_allocator_code_and_channel)
 		{ "--allocator equal", "erasure:loss=0.02" },
 		{ "--allocator equal --erasure rs:parity=0.15", "erasure:loss=0.02" },
 		{ "--erasure rs", "erasure:loss=0.02,burst=2" },
-		{ "--erasure rs:parity=0.5", "erasure:loss=0.2" },
+		{ "--erasure rs:parity=0.4 --overhead 1", "erasure:loss=0.2" },
 		{ "--latency 4", "erasure:loss=0.02" },
 		{ "--latency 0.2 --overhead 1", "erasure:loss=0.02" },
 		{ "--overhead 1.5 --design bsc:ber=0.002", "bsc:ber=0.002" },
