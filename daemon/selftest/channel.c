@@ -33,9 +33,11 @@ static int check_losses(struct checkup *checkup, const struct wm_loss *losses, u
 
 	if (count > WM_MAX_LOSSES)
 		return broke(checkup, "describe() gave over %d loss rates", WM_MAX_LOSSES);
-	for (uint32_t i = 0; i < count; weights += losses[i++].weight)
+	for (uint32_t i = 0; i < count; i++) {
 		if (!is_share(losses[i].rate) || !(losses[i].weight >= 0))
 			return broke(checkup, BAD_NUMBER);
+		weights += losses[i].weight;
+	}
 	if (count && fabs(weights - 1) > 1e-3)
 		return broke(checkup, "the weights of its loss rates add up to %g, not 1", weights);
 	return 0;

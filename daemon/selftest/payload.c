@@ -49,7 +49,6 @@ static void make_stream(struct checkup *checkup, struct sample_stream *stream, b
 {
 	stream->count =
 		checkup->shape ? checkup_between(checkup, QUICK_CHUNKS, MOST_CHUNKS) : QUICK_CHUNKS;
-	stream->size = 0;
 	for (uint32_t i = 0; i < GROUPS * stream->count; i++) {
 		if (aligned)
 			stream->size += BROADCAST_PACKET * checkup_between(checkup, 1, 2);
@@ -327,7 +326,7 @@ static int unpack_harmed(struct checkup *checkup, const struct sample_stream *st
 
 static int check_harm(struct checkup *checkup, const struct sample_stream *stream)
 {
-	uint64_t first, second, forged;
+	uint64_t first = 0, second = 0, forged;
 
 	if (unpack_harmed(checkup, stream, FATE_DAMAGED, 0, &first) < 0 ||
 	    unpack_harmed(checkup, stream, FATE_DAMAGED, 0xa7, &second) < 0 ||
@@ -367,7 +366,7 @@ static int check_callback(struct checkup *checkup, struct instance *instance,
 
 static int check_stream(struct checkup *checkup, bool broadcast, bool aligned)
 {
-	struct sample_stream stream;
+	struct sample_stream stream = { 0 };
 
 	make_stream(checkup, &stream, broadcast, aligned);
 	if (check_callback(checkup, checkup->instance, &stream, cut_stream) < 0 ||

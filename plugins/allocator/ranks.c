@@ -199,7 +199,7 @@ static void use_last_rows(const struct ranking *ranking, uint32_t max_layers, st
 
 	/* Each row that goes from the last layer to the one before holds so many bytes fewer. */
 	moved = (held + spare * last[-1].data_lanes - plan->sizes[0]) /
-		(last->data_lanes - last[-1].data_lanes);
+		MAX(last->data_lanes - last[-1].data_lanes, 1);
 	moved = spare ? MIN(moved, last->rows) : 0;
 	last[-1].rows += spare + moved;
 	last->rows -= moved;
