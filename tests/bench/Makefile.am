@@ -24,8 +24,11 @@ tests_bench_bench_SOURCES = \
 	tests/bench/measure.c \
 	tests/bench/process.c \
 	tests/bench/process.h \
+	tests/bench/relay.c \
+	tests/bench/relay.h \
 	tests/bench/rig.c \
 	tests/bench/rig.h \
+	tests/bench/television.c \
 	tests/bench/traffic.c \
 	tests/bench/traffic.h \
 	tests/bench/turbo.c \

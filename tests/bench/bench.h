@@ -23,6 +23,8 @@ void bench_erc(void);
 void bench_fast(void);
 void bench_scale(void);
 void bench_quality(void);
+void bench_television(void);
+void bench_multiplex(void);
 
 /* For a call that takes a `struct error error` of the caller's. */
 #define MUST(call)                                    \
@@ -38,6 +40,9 @@ char *text(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Moves this process, and those it starts from now on, to so many of the cores that the benchmark
  * was given. Returns how many it got. */
 int use_cores(int count);
+
+/* The same for a single one of them, counting round if there are too few. */
+void use_core(int index);
 
 /* Whether the plugins may use it, so that there is reason to measure again without. */
 bool has_avx512(void);

@@ -1,5 +1,4 @@
 /* What the daemon costs: its answers under load, its idling, and starting a private one. */
-#include <arpa/inet.h>
 #include <jansson.h>
 #include <limits.h>
 #include <signal.h>
@@ -9,6 +8,7 @@
 #include "tests/bench/bench.h"
 #include "tests/bench/clip.h"
 #include "tests/bench/process.h"
+#include "tests/bench/relay.h"
 
 #define NAME "org.wavemend.Daemon1"
 #define PATH "/org/wavemend/Daemon1"
@@ -78,14 +78,10 @@ static double status_ms(sd_bus *bus, double share)
 
 static unsigned int free_port(void)
 {
-	struct sockaddr_in address = { AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
-	AUTO_CLOSE int fd = socket(AF_INET, SOCK_DGRAM, 0);
-	socklen_t size = sizeof(address);
+	unsigned int port;
 
-	if (bind(fd, (struct sockaddr *)&address, size) < 0 ||
-	    getsockname(fd, (struct sockaddr *)&address, &size) < 0)
-		err(1, "cannot find a free port");
-	return ntohs(address.sin_port);
+	close(loopback_socket(&port));
+	return port;
 }
 
 /* The fewest frames that any job has passed, which is 0 unless all are there. */

@@ -28,7 +28,7 @@ static struct group *code_group(const struct rig *rig)
 {
 	const struct clip clip = clip_make(CLIP_720P, 1280, 720, 3, rig->gof);
 	struct group *group = allocate(1, sizeof(*group));
-	const struct raw_group raw = { &group->task.content, rig->gof, clip_load(&clip) };
+	const struct raw_group raw = { &group->task.content, rig->gof, .data = clip_load(&clip) };
 	struct error error;
 	struct room room;
 

@@ -19,6 +19,7 @@ static const struct subject {
 	{ "turbo", bench_turbo },   { "rs", bench_erasure },
 	{ "erc", bench_erc },	    { "fast", bench_fast },
 	{ "scale", bench_scale },   { "quality", bench_quality },
+	{ "tv", bench_television }, { "multiplex", bench_multiplex },
 };
 
 static cpu_set_t given_cores;
@@ -34,6 +35,19 @@ int use_cores(int count)
 	if (sched_setaffinity(0, sizeof(cores), &cores) < 0)
 		err(1, "cannot choose cores");
 	return CPU_COUNT(&cores);
+}
+
+void use_core(int index)
+{
+	cpu_set_t cores;
+
+	CPU_ZERO(&cores);
+	index %= CPU_COUNT(&given_cores);
+	for (int core = 0; core < CPU_SETSIZE; core++)
+		if (CPU_ISSET(core, &given_cores) && index-- == 0)
+			CPU_SET(core, &cores);
+	if (sched_setaffinity(0, sizeof(cores), &cores) < 0)
+		err(1, "cannot choose a core");
 }
 
 static const struct subject *find_subject(const char *name)

@@ -13,6 +13,7 @@
 #include "tests/bench/bench.h"
 
 #define MEMORY_PERIOD_MS 20
+#define MAX_FAMILY	 64
 
 pid_t command_start(const char *command)
 {
@@ -77,25 +78,62 @@ double process_status(pid_t pid, const char *key)
 	return value;
 }
 
-/* Resident KiB. A job and its worker map the same shared memory, so that counts once. */
-struct memory {
-	double own;
-	double shared;
+/* A process and all those under it. */
+struct family {
+	pid_t pids[MAX_FAMILY];
+	size_t count;
 };
 
-static void add_memory(struct memory *memory, pid_t pid)
+static struct family family_of(pid_t head)
 {
-	AUTO_FREE char *path = text("/proc/%d/task/%d/children", pid, pid);
-	AUTO_CLOSE int fd = open(path, O_RDONLY | O_CLOEXEC);
-	const double shared = process_status(pid, "RssShmem:");
-	char children[1024] = "", *next = children;
+	struct family family = { { head }, 1 };
 
-	memory->own += process_status(pid, "RssAnon:") + process_status(pid, "RssFile:");
-	memory->shared = MAX(memory->shared, shared);
-	if (read(fd, children, sizeof(children) - 1) <= 0)
-		return;
-	while ((pid = strtol(next, &next, 10)))
-		add_memory(memory, pid);
+	for (size_t i = 0; i < family.count; i++) {
+		AUTO_FREE char *path =
+			text("/proc/%d/task/%d/children", family.pids[i], family.pids[i]);
+		AUTO_CLOSE int fd = open(path, O_RDONLY | O_CLOEXEC);
+		char children[1024] = "", *next = children;
+
+		if (read(fd, children, sizeof(children) - 1) <= 0)
+			continue;
+		for (pid_t pid; (pid = strtol(next, &next, 10));) {
+			if (family.count == MAX_FAMILY)
+				errx(1, "a command has over %d processes", MAX_FAMILY);
+			family.pids[family.count++] = pid;
+		}
+	}
+	return family;
+}
+
+/* A job and its worker map the same shared memory, so that counts once. */
+double process_memory_mb(pid_t pid)
+{
+	const struct family family = family_of(pid);
+	double own = 0, shared = 0;
+
+	for (size_t i = 0; i < family.count; i++) {
+		const double mapped = process_status(family.pids[i], "RssShmem:");
+
+		own += process_status(family.pids[i], "RssAnon:") +
+		       process_status(family.pids[i], "RssFile:");
+		shared = MAX(shared, mapped);
+	}
+	return (own + shared) * MB_PER_KIB;
+}
+
+double process_cpu_seconds(pid_t pid)
+{
+	const struct family family = family_of(pid);
+	double seconds = 0;
+
+	for (size_t i = 0; i < family.count; i++) {
+		clockid_t clock;
+
+		if (clock_getcpuclockid(family.pids[i], &clock))
+			errx(1, "a process ended while it was being timed");
+		seconds += clock_seconds(clock);
+	}
+	return seconds;
 }
 
 /* Returns when the process has ended. */
@@ -108,12 +146,11 @@ static double watch_memory(pid_t pid)
 	if (fd < 0 || access("/proc/thread-self/children", R_OK) < 0)
 		err(1, "this kernel cannot follow a command's processes");
 	while (poll(&end, 1, MEMORY_PERIOD_MS) == 0) {
-		struct memory memory = { 0 };
+		const double mb = process_memory_mb(pid);
 
-		add_memory(&memory, pid);
-		peak = MAX(peak, memory.own + memory.shared);
+		peak = MAX(peak, mb);
 	}
-	return peak * MB_PER_KIB;
+	return peak;
 }
 
 /* The subject is a subreaper, so a process that outlives its parent is counted too. */

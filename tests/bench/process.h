@@ -34,6 +34,10 @@ void commands_measure(const char *const *commands, size_t count, struct usage *u
 /* A number in /proc/PID/status, by its key and colon; 0 if the process has gone. */
 double process_status(pid_t pid, const char *key);
 
+/* Of a running process and all those under it: what is resident now, and the time so far. */
+double process_memory_mb(pid_t pid);
+double process_cpu_seconds(pid_t pid);
+
 #define MB_PER_KIB (1024 / 1e6)
 
 #endif
