@@ -2,9 +2,10 @@
 # Measures the tables and figures in docs/ anew. What results-PART.sh prints replaces whatever lies
 # between the comments "results-PART.sh" and "end" in a page.
 # Usage: [WAVEMENDCTL=PROGRAM] results.sh FOOTAGE_DIR [PART...]
+# The parts television and rivals run only when named, with a folder of broadcasts or loss traces.
 set -euo pipefail
 
-footage=${1:?usage: results.sh FOOTAGE_DIR [erc|jscc|live|mrf|mctf|comparison|held-out|bd-rate]...}
+footage=${1:?usage: results.sh FOOTAGE_DIR [erc|jscc|live|mrf|mctf|comparison|held-out|bd-rate|television|rivals]...}
 top=$(dirname "$0")/..
 parts=("${@:2}")
 ((${#parts[@]})) || parts=(erc jscc live mrf mctf comparison held-out bd-rate)
