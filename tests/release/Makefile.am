@@ -12,7 +12,7 @@ RELEASE_CHECKS = check-tarball check-clone check-packages check-service check-de
 LONG_CHECKS += distcheck $(RELEASE_CHECKS)
 .PHONY: $(RELEASE_CHECKS) clean-release
 
-README_COMMANDS = demo test test-deep
+README_COMMANDS = demo demo-bits test test-deep
 
 check-tarball: dist
 	$(srcdir)/tests/release/from-source.sh release/tarball $(distdir).tar.gz

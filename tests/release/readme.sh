@@ -1,7 +1,7 @@
 #!/bin/bash
 # Runs the README's commands on a clone, in a minimal Debian that has nothing else of this machine.
 # The folder is kept, so a second run installs no packages; remove it to start afresh.
-# Usage: readme.sh FOLDER MINIMAL-ROOT demo|test|test-deep...
+# Usage: readme.sh FOLDER MINIMAL-ROOT demo|demo-bits|test|test-deep...
 # shellcheck source=tests/release/common.sh
 . "$(dirname "$0")/common.sh"
 
