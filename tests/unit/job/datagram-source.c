@@ -33,8 +33,8 @@ static void listen_as(const char *scheme)
 	inbox_prepare_socket(file.fd);
 	snprintf(url, sizeof(url), "%s127.0.0.1:%u?timeout=100000", scheme, ntohs(own.sin_port));
 	test_random_bytes(&(uint64_t){ 1 }, stream, sizeof(stream));
-	for (size_t at = 0; at < sizeof(stream); at += 188)
-		stream[at] = 0x47;
+	for (size_t at = 0; at + 188 <= sizeof(stream); at += 188)
+		memcpy(stream + at, (uint8_t[]){ 0x47, 1, 0, 0x10 | at / 188 % 16 }, 4);
 }
 
 static void put(const void *data, size_t size)
