@@ -78,4 +78,35 @@ struct wm_entropy_ops {
 			  const struct wm_partition *partition, struct wm_volume *volume);
 };
 
+/* For a coder of pictures in a standard codec, which a hardware decoder could show: a struct
+ * wm_coded_ops. Since ABI 1.1. */
+#define WM_EXTENSION_CODED "wavemend.coded/1"
+
+/* One access unit, as a transport stream carries it. */
+struct wm_coded_picture {
+	const uint8_t *data;
+	uint32_t size;
+	uint32_t shown; /* its place in the group */
+};
+
+/* Set by extract(). The memory is the plugin's, valid until its next call. */
+struct wm_coded_group {
+	uint32_t struct_size;
+	uint32_t delay;	   /* no picture is decoded more places than this after it is shown */
+	const char *codec; /* as FFmpeg names it, such as "h264"; at most 15 letters */
+
+	/* In the order of decoding, for as long as they are whole. The first needs no other, and
+	 * has the codec's headers. */
+	uint32_t count;
+	const struct wm_coded_picture *pictures;
+};
+
+struct wm_coded_ops {
+	uint32_t struct_size;
+
+	/* Only the shape of `volume` counts. Like decode(), it must succeed on any bytes. */
+	int32_t (*extract)(void *self, const struct wm_received *const *substreams,
+			   const struct wm_volume *volume, struct wm_coded_group *group);
+};
+
 #endif

@@ -22,6 +22,8 @@ wavemend_av_SOURCES = \
 	daemon/av/pictures.h \
 	daemon/av/streams.c \
 	daemon/av/streams.h \
+	daemon/av/television.c \
+	daemon/av/television.h \
 	daemon/av/units.c \
 	daemon/av/units.h \
 	daemon/av/wire.c \

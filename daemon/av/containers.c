@@ -3,13 +3,18 @@
 
 #include <libavcodec/avcodec.h>
 #include <libavutil/avstring.h>
+#include <libavutil/intreadwrite.h>
 #include <libavutil/opt.h>
 
 #include "av/wire.h"
 #include "base/util.h"
 
-/* How long before its decoding time a picture is sent, by the PCR, in microseconds. */
-#define TS_DELAY 200000
+#define ADTS_SYNC	0xfff
+#define ADTS_NO_CHECK	0x01
+#define ADTS_SIZE	7
+#define ADTS_CHECK_SIZE 2
+
+#define OPUS_RATE 48000
 
 static const struct {
 	const char *name;
@@ -19,7 +24,7 @@ static const struct {
 } containers[] = {
 	[CONTAINER_MATROSKA] = { "matroska", "Matroska", "write_crc32=0", NULL },
 	[CONTAINER_NUT] = { "nut", "NUT", "", NULL },
-	[CONTAINER_TS] = { "mpegts", "MPEG-TS", "pes_payload_size=0:pcr_period=20",
+	[CONTAINER_TS] = { "mpegts", "MPEG-TS", "pes_payload_size=0:pcr_period=1:mpegts_copyts=1",
 			   "mp2,mp3,aac,aac_latm,ac3,eac3,dts,truehd,opus,s302m,dvb_subtitle,"
 			   "dvb_teletext" },
 };
@@ -42,12 +47,16 @@ AVFormatContext *container_new(enum container container, const struct av_output 
 	context->flags |= AVFMT_FLAG_BITEXACT;
 	context->flush_packets = 0;
 	context->avoid_negative_ts = AVFMT_AVOID_NEG_TS_DISABLED;
-	if (container == CONTAINER_TS)
-		context->max_delay = TS_DELAY;
+	/* Or Matroska would refuse the pixel formats that AVI has no name for. */
+	context->strict_std_compliance = FF_COMPLIANCE_UNOFFICIAL;
+	/* Its filter for AAC would go back to change the header. */
+	if (container == CONTAINER_MATROSKA)
+		context->flags &= ~AVFMT_FLAG_AUTO_BSF;
 	av_set_options_string(context->priv_data, containers[container].options, "=", ":");
 	/* An index is of no use on a pipe, and would grow for as long as the stream lasts. */
 	if (!output->can_seek)
-		av_opt_set(context->priv_data, "write_index", "0", 0);
+		av_opt_set(context->priv_data, container == CONTAINER_NUT ? "write_index" : "live",
+			   container == CONTAINER_NUT ? "0" : "1", 0);
 	stream = allocated(avformat_new_stream(context, NULL));
 	picture_to_stream(&output->picture, stream);
 	stream->codecpar->codec_id = codec->id;
@@ -91,6 +100,26 @@ AVStream *container_add_track(AVFormatContext *context, const struct track *trac
 	return stream;
 }
 
+void container_adapt(enum container container, const AVStream *stream, AVPacket *packet)
+{
+	const AVCodecParameters *codec = stream->codecpar;
+
+	if (container != CONTAINER_MATROSKA)
+		return;
+	if (codec->codec_id == AV_CODEC_ID_AAC && packet->size > ADTS_SIZE + ADTS_CHECK_SIZE &&
+	    AV_RB16(packet->data) >> 4 == ADTS_SYNC) {
+		const int size =
+			ADTS_SIZE + (packet->data[1] & ADTS_NO_CHECK ? 0 : ADTS_CHECK_SIZE);
+
+		packet->data += size;
+		packet->size -= size;
+	}
+	/* Readers take the codec's delay off, and older muxers do not put it on. */
+	if (codec->codec_id == AV_CODEC_ID_OPUS && LIBAVFORMAT_VERSION_MAJOR < 60)
+		packet->dts = packet->pts +=
+			av_rescale(codec->initial_padding, SOUND_SECOND, OPUS_RATE);
+}
+
 /* Only writing a header shows what a muxer makes of a track. */
 bool container_holds(enum container container, const struct av_output *output,
 		     const struct track *track)
@@ -124,16 +153,12 @@ static uint32_t merit(enum container container, const struct av_output *output,
 	return sum;
 }
 
+/* GStreamer plays no NUT, and NUT has no place for interlacing or range. */
 enum container container_choose(const struct av_output *output, const struct tracks *tracks)
 {
-	const struct wm_format *format = &output->picture.format;
-	const bool is_common = format->depth == 8 &&
-			       (format->planes == 1 ||
-				(format->chroma_shift_x == 1 && format->chroma_shift_y == 1));
-	const enum container first = is_common ? CONTAINER_MATROSKA : CONTAINER_NUT;
-	const enum container second = is_common ? CONTAINER_NUT : CONTAINER_MATROSKA;
-
 	if (output->container != CONTAINER_AUTO)
 		return output->container;
-	return merit(second, output, tracks) > merit(first, output, tracks) ? second : first;
+	return merit(CONTAINER_NUT, output, tracks) > merit(CONTAINER_MATROSKA, output, tracks)
+		       ? CONTAINER_NUT
+		       : CONTAINER_MATROSKA;
 }

@@ -18,4 +18,7 @@ AVFormatContext *container_new(enum container container, const struct av_output 
 /* NULL if this FFmpeg lacks the codec, and the muxer is then of no more use. */
 AVStream *container_add_track(AVFormatContext *context, const struct track *track);
 
+/* Gives a packet, timed in ticks, the form that the container wants. */
+void container_adapt(enum container container, const AVStream *stream, AVPacket *packet);
+
 #endif

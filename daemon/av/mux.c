@@ -2,10 +2,11 @@
 #include "av/mux.h"
 
 #include "av/containers.h"
+#include "av/television.h"
 #include "av/wire.h"
 #include "base/util.h"
 
-#define BUFFER_SIZE (256 << 10)
+#define BUFFER_SIZE (1400 * TS_PACKET_SIZE)
 
 /* The callback's bytes became const in FFmpeg 7. */
 #if LIBAVFORMAT_VERSION_MAJOR < 61
@@ -21,7 +22,9 @@ struct mux_track {
 };
 
 struct mux {
+	enum container container;
 	AVFormatContext *context;
+	struct television television;
 	int64_t position;
 	struct mux_track pictures, tracks[SOUND_MAX_TRACKS];
 	AVPacket *picture; /* the last */
@@ -31,6 +34,8 @@ static int write_output(void *opaque, WRITTEN uint8_t *data, int size)
 {
 	struct mux *mux = opaque;
 
+	if (mux->container == CONTAINER_TS)
+		television_observe(&mux->television, data, size);
 	wire_send((struct av_record){ .type = AV_DATA, .size = size, .position = mux->position },
 		  data);
 	mux->position += size;
@@ -62,6 +67,9 @@ static void start(struct mux *mux, const struct av_output *output, const struct 
 	int r;
 
 	mux->context = container_new(container, output);
+	mux->container = container;
+	if (container == CONTAINER_TS)
+		television_init(&mux->television, mux->context, &output->picture);
 	mux->pictures.stream = mux->context->streams[0];
 	for (uint32_t i = 0; i < tracks->count; i++) {
 		const struct track *track = &tracks->track[i];
@@ -85,14 +93,16 @@ static int put(struct mux *mux, struct mux_track *track, const AVPacket *body,
 	       const struct av_record *record)
 {
 	const AVStream *stream = track->stream;
+	const int64_t delay = mux->container == CONTAINER_TS ? TS_DELAY : 0;
 	AVPacket *packet = allocated(av_packet_clone(body));
 	int r;
 
 	packet->stream_index = stream->index;
 	packet->flags = record->flags & AV_KEY ? AV_PKT_FLAG_KEY : 0;
-	packet->pts = record->time;
-	packet->dts = record->decoding_time;
+	packet->pts = record->time + delay;
+	packet->dts = record->decoding_time + delay;
 	packet->duration = record->length;
+	container_adapt(mux->container, stream, packet);
 	av_packet_rescale_ts(packet, TICKS, stream->time_base);
 	packet->dts = MAX(packet->dts, track->next);
 	packet->pts = MAX(packet->pts, packet->dts);
@@ -100,6 +110,9 @@ static int put(struct mux *mux, struct mux_track *track, const AVPacket *body,
 				      track != &mux->pictures);
 	r = av_write_frame(mux->context, packet);
 	av_packet_free(&packet);
+	/* In Matroska this ends a cluster. */
+	if (r >= 0 && (track == &mux->pictures || mux->container == CONTAINER_TS))
+		r = av_write_frame(mux->context, NULL);
 	return r;
 }
 
@@ -125,10 +138,23 @@ static void put_picture(struct mux *mux, const struct av_record *record)
 		mux->picture = receive_body(record);
 	}
 	r = put(mux, &mux->pictures, mux->picture, record);
-	if (r >= 0)
-		r = av_write_frame(mux->context, NULL);
 	if (r < 0)
 		wire_fail(0, "a picture cannot be written: %s", av_err2str(r));
+}
+
+static void put_coded_picture(struct mux *mux, const struct av_record *record)
+{
+	AVPacket *body = receive_body(record);
+	const bool is_written =
+		record->type == AV_PICTURE &&
+		television_correct(&mux->television, body, record->flags & AV_KEY) &&
+		put(mux, &mux->pictures, body, record) >= 0;
+
+	av_packet_free(&body);
+	television_keep_time(&mux->television, mux->context->pb,
+			     record->decoding_time + (is_written ? PCR_INTERVAL : 0),
+			     record->decoding_time + record->length -
+				     MIN(record->length, PCR_INTERVAL) / 4);
 }
 
 static void answer(struct mux *mux)
@@ -152,6 +178,8 @@ void mux_serve(const struct av_output *output)
 	for (answer(&mux); (record = wire_receive()).type != AV_END; answer(&mux)) {
 		if (record.type == AV_PACKET)
 			put_packet(&mux, &record);
+		else if (mux.container == CONTAINER_TS)
+			put_coded_picture(&mux, &record);
 		else
 			put_picture(&mux, &record);
 	}

@@ -37,7 +37,7 @@ enum av_type {
 	AV_CHUNK,
 	AV_PACKET, /* of `track`, from `time` for `length` */
 	AV_PICTURE,
-	AV_REPEAT, /* the last picture again, at `time` */
+	AV_REPEAT, /* the last picture again; in MPEG-TS, a time with no picture */
 	AV_END,
 	AV_REWIND,
 	AV_DONE,

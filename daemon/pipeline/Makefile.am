@@ -46,6 +46,8 @@ libpipeline_a_SOURCES = \
 	daemon/pipeline/protect/table.h \
 	daemon/pipeline/video/beliefs.c \
 	daemon/pipeline/video/beliefs.h \
+	daemon/pipeline/video/coded.c \
+	daemon/pipeline/video/coded.h \
 	daemon/pipeline/video/decode.c \
 	daemon/pipeline/video/encode.c \
 	daemon/pipeline/video/iterate.c \

@@ -160,7 +160,8 @@ int decoder_decode(struct decoder *decoder, const struct decoding *decoding,
 	task->result = (struct decode_result){ .packets = decoder->recovery.packets.count,
 					       .substreams = schedule->count,
 					       .bytes_sent = schedule_source_bytes(schedule) };
-	if (pipeline_iterates(decoding->pipeline) && !task->unconcealed && !task->payload_only)
+	if (pipeline_iterates(decoding->pipeline) && !task->unconcealed && !task->undecoded &&
+	    !task->payload_only)
 		return decode_soft(decoder, decoding, task, error);
 	return decode_bytes(decoder, decoding, task, error);
 }

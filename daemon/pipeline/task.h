@@ -118,6 +118,7 @@ struct decode_task {
 	bool forget;	   /* and afterwards, as no group follows */
 	bool unconcealed;  /* by concealment or by a source model */
 	bool payload_only; /* the pictures are not wanted */
+	bool undecoded;	   /* the units are to be those of video/coded.h */
 	enum memo memo;
 
 	/* Resend failed packets from these undamaged frames, through this channel. */

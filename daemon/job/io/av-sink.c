@@ -68,32 +68,46 @@ static int put_packets(struct av_sink *av, const struct unit *unit, struct error
 		if (record.track == SOUND_NO_TRACK)
 			continue;
 		record.time = av_clock_place(&av->clock, unit, &chunk, &packet, record.track);
+		if (record.time < 0)
+			continue;
+		record.time += av->pictures.delay;
 		record.decoding_time = record.time;
 		record.length = packet.duration;
 		record.flags = packet.is_key ? AV_KEY : 0;
 		record.size = packet.size;
-		if (record.time >= 0 && av_muxer_put(&av->muxer, record, packet.data, error) < 0)
+		if (av_muxer_put(&av->muxer, record, packet.data, error) < 0)
 			return error->code;
 	}
 	return 0;
 }
 
-/* A live job keeps to its first rate. The sound goes first, so that a player whose queue is full of
- * large pictures still has the sound for them. */
+static int put_picture(struct av_sink *av, const struct unit *unit, int64_t time,
+		       struct error *error)
+{
+	struct av_record record = { .time = time,
+				    .decoding_time = av->clock.start,
+				    .length = llround(av->clock.period) };
+	const void *body;
+
+	if (av_pictures_fit(&av->pictures, unit, &record, &body, error) < 0)
+		return error->code;
+	av->sink.stand_ins += record.type == AV_REPEAT || !unit->data;
+	return av_muxer_put(&av->muxer, record, body, error);
+}
+
+/* A live job keeps to its first rate. Raw pictures follow their sound, so that a player whose queue
+ * they fill still has that. Coded ones lead, since they bring the clock. */
 static int put_unit(struct av_sink *av, const struct unit *unit, struct error *error)
 {
 	const double seconds = content_period(av->is_live ? &av->sink.first : unit->content);
-	struct av_record record = { .length = llround(seconds * SOUND_SECOND) };
-	const void *body;
+	const int64_t time = av_clock_advance(&av->clock, unit, seconds);
 	int r;
 
 	follow_tracks(av, unit->chunks);
-	record.time = av_clock_advance(&av->clock, unit, seconds);
-	r = put_packets(av, unit, error);
-	if (r >= 0)
-		r = av_pictures_fit(&av->pictures, unit, &record, &body, error);
-	if (r >= 0)
-		r = av_muxer_put(&av->muxer, record, body, error);
+	if (av_pictures_are_coded(&av->pictures))
+		r = put_picture(av, unit, time, error) ?: put_packets(av, unit, error);
+	else
+		r = put_packets(av, unit, error) ?: put_picture(av, unit, time, error);
 	av->sink.written++;
 	return r < 0 ? r
 		     : av_muxer_flush(&av->muxer, unit->time,
@@ -104,7 +118,7 @@ static int put_stand_ins(struct av_sink *av, uint32_t count, struct error *error
 {
 	int r = 0;
 
-	for (av->sink.stand_ins += count; r >= 0 && count; count--)
+	for (; r >= 0 && count; count--)
 		r = put_unit(av, &(struct unit){ .content = &av->latest }, error);
 	return r;
 }

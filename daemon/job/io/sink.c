@@ -32,15 +32,21 @@ static int choose_for_payload(struct chooser *chooser, const struct content *con
 	return payload_sink_new(&job->output, &chooser->chosen, error);
 }
 
+bool sink_takes_coded(const struct job *job)
+{
+	const struct transport output = transport_of(job->output.fd, job->output.name);
+
+	return job->settings.container == CONTAINER_TS ||
+	       (job->settings.container == CONTAINER_AUTO && transport_has_datagrams(&output));
+}
+
 static int choose_for_pictures(struct chooser *chooser, const struct content *content,
 			       struct error *error)
 {
 	const struct job *job = chooser->job;
 	const struct transport output = transport_of(job->output.fd, job->output.name);
-	enum container container = job->settings.container;
+	enum container container = sink_takes_coded(job) ? CONTAINER_TS : job->settings.container;
 
-	if (container == CONTAINER_AUTO && transport_has_datagrams(&output))
-		container = CONTAINER_TS;
 	if (container == CONTAINER_AUTO &&
 	    (!content_has_payload(content) || !av_process_is_installed(job)))
 		container = CONTAINER_Y4M;

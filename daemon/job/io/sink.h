@@ -29,6 +29,9 @@ struct sink_ops {
 /* The one that suits the job's options and the first unit that comes. */
 int sink_new(const struct job *job, struct sink **sink, struct error *error);
 
+/* Whether its pictures must come undecoded, as pipeline/video/coded.h has them. */
+bool sink_takes_coded(const struct job *job);
+
 static inline int sink_finish(struct sink *sink, struct error *error)
 {
 	return sink->ops->finish ? sink->ops->finish(sink, error) : 0;

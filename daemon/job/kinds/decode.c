@@ -50,6 +50,7 @@ static int decode_frames(struct job *job, struct decode *decode,
 	if (changed < 0)
 		return changed;
 	stream_decoder_task(decoder, &configuration->settings, &task);
+	task.undecoded = sink_takes_coded(job);
 	task.fresh = !decode->in_step;
 	r = stream_decoder_run(decoder, &decode->worker, configuration->coder, &task, &buffers,
 			       error);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/timing.h"
+#include "job/io/sink.h"
 #include "job/worker/damage.h"
 
 static int check_source(const struct live_decoder *decoder, uint32_t source, struct error *error)
@@ -74,7 +75,9 @@ int live_decoder_start(struct live_decoder *decoder, const struct job *job, stru
 	struct swapper *swapper = &decoder->swapper;
 	int r;
 
-	*decoder = (struct live_decoder){ .intake = intake, .unpacker.is_live = true };
+	*decoder = (struct live_decoder){ .intake = intake,
+					  .unpacker.is_live = true,
+					  .leaves_coded = sink_takes_coded(job) };
 	swapper_init(swapper, &rules, job);
 	channel_states_init(decoder->channel.states, job->settings.seed, 1);
 	r = resolve(swapper, &swapper->current, error);
@@ -136,6 +139,7 @@ static int run_worker(struct live_decoder *decoder, const struct assembly *group
 		return fail(error, ERROR_INPUT, "a group was passed over");
 	worker_limit_time(&swapper->worker, patience_limits(&decoder->patience, &work, began));
 	stream_decoder_task(&decoder->stream, &swapper->current.settings, &decoder->task);
+	decoder->task.undecoded = decoder->leaves_coded;
 	decoder->task.fresh = !in_step;
 	r = stream_decoder_run(&decoder->stream, &swapper->worker, swapper->current.coder,
 			       &decoder->task, buffers, error);

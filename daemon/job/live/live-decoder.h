@@ -23,8 +23,9 @@ struct live_decoder {
 	struct shared ranks; /* of a payload alone, on their way to the unpacker */
 	struct unpacker unpacker;
 	struct decode_task task;
-	bool has_header; /* the last group had, and `stream` has it open */
-	double rest_at;	 /* if no group comes before */
+	bool leaves_coded; /* its pictures, for the sink */
+	bool has_header;   /* the last group had, and `stream` has it open */
+	double rest_at;	   /* if no group comes before */
 };
 
 int live_decoder_start(struct live_decoder *decoder, const struct job *job, struct intake *intake,

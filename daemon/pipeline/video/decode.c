@@ -3,6 +3,7 @@
 #include <wavemend/transform.h>
 
 #include "base/util.h"
+#include "pipeline/video/coded.h"
 #include "pipeline/video/iterate.h"
 #include "pipeline/video/shape.h"
 #include "pipeline/video/video.h"
@@ -83,6 +84,8 @@ static int decode(void *self, const struct pipeline *pipeline,
 	bool damaged = false;
 	int r;
 
+	if (task->undecoded)
+		return coded_extract(shape, stages[WM_KIND_ENTROPY], list, error);
 	for (uint32_t i = 0; i < shape->substreams; i++)
 		damaged |= list[i]->prefix < list[i]->size;
 	r = decode_volume(shape, stages[WM_KIND_ENTROPY],

@@ -5,6 +5,8 @@ plugins_entropy_lavc_so_SOURCES = \
 	plugins/entropy/lavc/decode.h \
 	plugins/entropy/lavc/encode.c \
 	plugins/entropy/lavc/encode.h \
+	plugins/entropy/lavc/extract.c \
+	plugins/entropy/lavc/extract.h \
 	plugins/entropy/lavc/h264.c \
 	plugins/entropy/lavc/lavc.c \
 	plugins/entropy/lavc/lavc.h \

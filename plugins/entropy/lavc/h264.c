@@ -75,7 +75,9 @@ static enum unit_role h264_role(const uint8_t *unit)
 }
 
 const struct codec codec_h264 = {
+	.name = "h264",
 	.encoder = "libx264",
+	.delay = 2, /* for its pyramid of B pictures */
 	.id = AV_CODEC_ID_H264,
 	.layouts = layouts,
 	.layout_names = "grey, 4:2:0, 4:2:2 or 4:4:4 of 8 or 10 bits",

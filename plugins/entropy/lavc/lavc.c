@@ -4,6 +4,7 @@
 
 #include "decode.h"
 #include "encode.h"
+#include "extract.h"
 #include "picture.h"
 
 enum {
@@ -129,8 +130,18 @@ static void lavc_destroy(void *self)
 	free(coder);
 }
 
+static int32_t lavc_extract(void *self, const struct wm_received *const *substreams,
+			    const struct wm_volume *volume, struct wm_coded_group *group)
+{
+	return extract_group(self, substreams[0], volume->frames, group);
+}
+
 static const void *lavc_extension(const char *id)
 {
+	static const struct wm_coded_ops coded = { sizeof(coded), lavc_extract };
+
+	if (!strcmp(id, WM_EXTENSION_CODED))
+		return &coded;
 	return strcmp(id, WM_EXTENSION_SLOW_START) ? NULL : WM_EXTENSION_SLOW_START;
 }
 

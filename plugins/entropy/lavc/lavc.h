@@ -22,6 +22,7 @@ struct lavc {
 	struct scratch best, attempt; /* coded groups */
 	struct scratch packet;
 	struct wm_rd_point points[3];
+	struct wm_coded_picture pictures[WM_MAX_FRAMES];
 };
 
 /* One attempt at coding a group. */
@@ -46,7 +47,9 @@ struct layout {
 };
 
 struct codec {
+	const char *name;
 	const char *encoder;
+	uint32_t delay; /* as in wm_coded_group */
 	enum AVCodecID id;
 	const struct layout *layouts; /* ends with zeros */
 	const char *layout_names;

@@ -92,7 +92,9 @@ static enum unit_role mpeg2_role(const uint8_t *unit)
 }
 
 const struct codec codec_mpeg2 = {
+	.name = "mpeg2video",
 	.encoder = "mpeg2video",
+	.delay = 1,
 	.id = AV_CODEC_ID_MPEG2VIDEO,
 	.layouts = layouts,
 	.layout_names = "grey, 4:2:0 or 4:2:2 of 8 bits",
