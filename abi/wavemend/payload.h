@@ -101,7 +101,8 @@ struct wm_unpacking {
 	int64_t duration; /* of the group */
 
 	/* Whether bytes can be used may depend on the groups to come. Those of the group's last
-	 * `hold` may wait in the memory for a later call, which gives them negative times. */
+	 * `hold` may wait in the memory for a later call, which gives them negative times.
+	 * Before a swap to another algorithm comes a group with empty ranks and no hold. */
 	int64_t hold;
 	struct wm_memory memory;
 	struct wm_received_rank ranks[WM_RANKS];

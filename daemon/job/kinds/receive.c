@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/text.h"
 #include "base/timing.h"
@@ -12,7 +13,7 @@
 #include "job/live/player.h"
 #include "job/measure/tally.h"
 
-/* Of a group that the receiver joined part-way, for it to be worth showing. */
+/* Of a group of pictures that the receiver joined part-way, for it to be worth showing. */
 #define LEAST_USABLE_JOINED 0.5
 
 struct receiver {
@@ -55,13 +56,18 @@ static const struct decode_result *decode(struct receiver *receiver, const struc
 					  struct decoded_group *decoded)
 {
 	const struct arrival *arrival = &receiver->decoder.stream.arrival;
+	struct rank_tally *ranks = &receiver->decoder.unpacker.tally;
+	const struct rank_tally before = *ranks;
 	const struct decode_result *result =
 		live_decoder_decode(&receiver->decoder, group, receiver->in_step, decoded);
 
 	if (receiver->decoder.has_header)
 		link_meter_learn(&receiver->meter, arrival);
-	if (!result || (!receiver->has_joined && group->joined_late &&
-			usable_share(result) < LEAST_USABLE_JOINED))
+	if (group->joined_late)
+		memcpy(ranks->lost, before.lost, sizeof(ranks->lost));
+	if (!result ||
+	    (!receiver->has_joined && group->joined_late &&
+	     arrival->content.type == CONTENT_VIDEO && usable_share(result) < LEAST_USABLE_JOINED))
 		return NULL;
 	receiver->has_joined = true;
 	decoded->content = arrival->content;

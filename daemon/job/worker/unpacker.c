@@ -14,11 +14,12 @@ static void count(struct unpacker *unpacker, const struct payload_result *result
 	}
 }
 
-void unpacker_flush(struct unpacker *unpacker, const struct unpacking *with)
+/* If nothing is lost, an empty group with no hold has all put out on trust. */
+static void empty(struct unpacker *unpacker, const struct unpacking *with, bool is_gap)
 {
 	struct payload_call call = { .type = "unpack",
 				     .list = with->coder,
-				     .task = { .is_final = true, .delay = unpacker->delay },
+				     .task = { .is_final = is_gap, .delay = unpacker->delay },
 				     .in = with->out,
 				     .out = with->out,
 				     .before = &unpacker->memory,
@@ -36,17 +37,22 @@ void unpacker_flush(struct unpacker *unpacker, const struct unpacking *with)
 			  (struct chunks){ with->out->data, call.task.result.size }, 0);
 }
 
+void unpacker_flush(struct unpacker *unpacker, const struct unpacking *with)
+{
+	empty(unpacker, with, true);
+}
+
 void unpacker_expect(struct unpacker *unpacker, const struct unpacking *with,
 		     const struct arrival *arrival, enum sequence sequence)
 {
 	const struct header_algorithm *sent = &arrival->header.algorithms[WM_KIND_PAYLOAD];
 	struct payload_memory *memory = &unpacker->memory;
+	const bool is_other =
+		strcmp(sent->name, memory->algorithm) != 0 || sent->revision != memory->revision;
 
-	if (strcmp(sent->name, memory->algorithm) != 0 || sent->revision != memory->revision)
-		sequence = SEQUENCE_NEW_STREAM;
-	if (sequence != SEQUENCE_FOLLOWS)
-		unpacker_flush(unpacker, with);
-	if (sequence == SEQUENCE_NEW_STREAM)
+	if (is_other || sequence != SEQUENCE_FOLLOWS)
+		empty(unpacker, with, sequence != SEQUENCE_FOLLOWS);
+	if (is_other || sequence == SEQUENCE_NEW_STREAM)
 		memory->size = 0;
 	if (arrival->content.type != CONTENT_PAYLOAD)
 		unpacker->flushed.size = 0;

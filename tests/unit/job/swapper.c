@@ -8,7 +8,7 @@
 #include "tests/unit/job/rig.h"
 
 static struct job job = { .kind = JOB_SEND,
-			  .settings = { .gof = 16, .specs[WM_KIND_FEC] = "old" } };
+			  .settings = { .bpp = 1, .gof = 16, .specs[WM_KIND_FEC] = "old" } };
 static struct swapper swapper;
 static struct proven proven;
 static const struct driver *announced;
