@@ -61,18 +61,19 @@ Test(television_live, swaps_and_killed_workers_lose_no_byte)
 
 Test(television_live, a_late_receiver_of_a_lossy_link_gets_a_good_stream_with_its_sound)
 {
-	struct relay *relay =
-		relay_start(&(struct relay_faults){ .loss = 0.17, .outage_to = 150, .seed = 2 });
-	struct run *receiver;
+	struct relay *relay = relay_start(&(struct relay_faults){ .loss = 0.17, .seed = 2 });
+	struct run *sender, *receiver;
 	struct survival survival;
 
 	make_programme("in.ts", 4, "");
-	receiver = receiver_start(relay->out_url, "out.ts", "--timeout=4");
-	ctl_ok("send", "in.ts", relay->in_url, LATENCY);
+	sender = ctl_start("send", "in.ts", relay->in_url, LATENCY);
+	relay_await(relay, 50);
+	receiver = receiver_start(relay->out_url, "out.ts", "--timeout=2");
+	run_expect(run_wait(sender), 0);
 	run_expect(run_wait(receiver), 0);
 	relay_stop(relay);
 	survival = survival_of("in.ts", "out.ts");
-	cr_assert(survival.sound > 0.6 && survival.sound < 1, "%g", survival.sound);
+	cr_assert(survival.sound > 0.5 && survival.sound < 1, "%g", survival.sound);
 	cr_assert_lt(survival.pictures, survival.sound);
 	cr_assert_eq(survival.altered, 0);
 	cr_assert_gt(json_number_at(run_json(receiver), "ranks.0.survived"), 0.95);

@@ -28,6 +28,7 @@ struct batch {
 	struct batch_group *groups;
 	uint32_t count;
 	double seconds;
+	bool is_last; /* its sender has been stopped */
 
 	/* Of the feed, with this batch read. */
 	uint64_t units_read;

@@ -388,6 +388,7 @@ int gatherer_finish(struct gatherer *gatherer, const struct settings *settings, 
 		return 0;
 	if (fill_batch(gatherer, settings, portions, offset, error) < 0)
 		return error->code;
+	gatherer->batch.is_last = true;
 	/* A stop must not fail because even the first group is too short for its header. */
 	for (uint32_t i = 0; i < gatherer->batch.count; i++)
 		gatherer->batch.groups[i].task.may_skip = true;
@@ -400,8 +401,12 @@ uint64_t gatherer_unsent(struct gatherer *gatherer)
 
 	for (uint32_t i = 0; i < gatherer->count; i++) {
 		const struct capture_state held = capture_state(&gatherer->inputs[i].capture);
+		const struct captured_unit *unit = held.first;
 
-		count += held.is_pipe ? held.count : 0;
+		for (uint32_t k = 0; held.is_pipe && k < held.count; k++) {
+			unit = k ? unit->next : unit;
+			count += unit->content.unit_size || unit->chunk_size;
+		}
 	}
 	return count;
 }

@@ -49,7 +49,7 @@ int gatherer_gather(struct gatherer *gatherer, const struct settings *settings, 
 int gatherer_finish(struct gatherer *gatherer, const struct settings *settings, double time,
 		    struct error *error);
 
-/* Units that were taken from a pipe and are in no batch. */
+/* Units that were taken from a pipe and are in no batch, but for empty ones. */
 uint64_t gatherer_unsent(struct gatherer *gatherer);
 
 #endif

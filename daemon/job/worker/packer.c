@@ -51,7 +51,7 @@ int packer_run(struct packer *packer, struct worker *worker, struct stage_list *
 				  .size = batch->groups[i].chunk_size,
 				  .out_offset = offset,
 				  .duration = content_time(&task->content, task->prefix.pictures),
-				  .is_final = task->prefix.last },
+				  .is_final = task->prefix.last || batch->is_last },
 			.in = &batch->chunks,
 			.out = &packer->ranks,
 			.before = &packer->memories[source][ledger->turns >> source & 1],
