@@ -27,9 +27,13 @@ struct goal {
 
 /* The first rank is small, and its loss is the worst, so it is cheap to keep it a step ahead. */
 static const struct goal goals[] = {
-	{ FIRST_RANK, END_SURE, USABLE_RISK / 10 }, { EACH_RANK, END_SURE, USABLE_RISK },
-	{ ALL_RANKS, END_SURE, FAIR_RISK },	    { FIRST_RANK, END_WORST, 0.5 },
-	{ ALL_RANKS, END_SURE, SURE_RISK },	    { EACH_RANK, END_WORST, WORST_RISK },
+	{ FIRST_RANK, END_SURE, USABLE_RISK / 10 },
+	{ EACH_RANK, END_SURE, USABLE_RISK },
+	{ ALL_RANKS, END_SURE, FAIR_RISK },
+	{ FIRST_RANK, END_WORST, 0.5 }, /* which is safe through most of the range */
+	{ ALL_RANKS, END_SURE, SURE_RISK },
+	{ FIRST_RANK, END_WORST, WORST_RISK / 10 },
+	{ EACH_RANK, END_WORST, WORST_RISK },
 };
 
 /* The ranks that have bytes. Where the code has too few layers, the last stands for several. */
@@ -129,25 +133,29 @@ static void spend_rows(struct ranking *ranking)
 	pursue(ranking, EACH_RANK, 1);
 }
 
-/* Against long bursts a usable risk may cost nearly all the link, and shedding that much would
+/* Against long bursts a low risk may cost nearly all the link, and shedding that much would
  * lose more than the bursts do. So it never buys more parity than there is data that arrives. */
-static uint32_t lanes_worth_shedding_for(const struct ranking *ranking)
+static uint32_t lanes_worth_shedding_for(const struct ranking *ranking, double risk)
 {
 	const struct grid *grid = &ranking->grid;
 	const double arriving = grid->lanes * (1 - design_mean_loss(grid->link));
-	const uint32_t usable = grid_data_lanes(grid, END_SURE, USABLE_RISK);
+	const uint32_t wanted = grid_data_lanes(grid, END_SURE, risk);
 
-	return CLAMP(MAX(usable, (uint32_t)(MAX(arriving, 0) / 2)), 1, ranking->weakest);
+	return CLAMP(MAX(wanted, (uint32_t)(MAX(arriving, 0) / 2)), 1, ranking->weakest);
 }
 
-/* Cuts the tail that does not fit once the needed ranks are protected. The first `kept` bytes go
- * with less protection rather than not at all. */
+/* Cuts the tail that does not fit once the needed ranks are protected. The first `kept` bytes are
+ * made sure if they have a layer of their own, but go with less protection rather than not at all.
+ */
 static void shed_tail(struct ranking *ranking, uint32_t kept)
 {
 	const uint32_t rows = ranking->grid.rows;
 	const uint32_t least = MIN(DIV_UP((uint64_t)kept, rows), ranking->weakest);
 
-	limit_lanes(ranking, ranking->needed, MAX(lanes_worth_shedding_for(ranking), least));
+	limit_lanes(ranking, ranking->needed,
+		    MAX(lanes_worth_shedding_for(ranking, USABLE_RISK), least));
+	if (kept && ranking->count > 1)
+		limit_lanes(ranking, 1, MAX(lanes_worth_shedding_for(ranking, SURE_RISK), least));
 	for (uint32_t i = 0; i < ranking->count; i++) {
 		uint64_t over;
 		const uint64_t free_rows = rows - rows_of(ranking, i, &over);

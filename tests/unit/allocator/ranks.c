@@ -112,12 +112,11 @@ Test(ranks, what_is_left_goes_to_the_ranks_in_order_and_then_to_all)
 	uint32_t seen = 0;
 
 	for (uint32_t scale = 60; scale <= 100; scale++) {
-		uint32_t ranks[WM_RANKS], floor, top, reached = 0;
+		uint32_t ranks[WM_RANKS], floor, reached = 0;
 		double rows = 0;
 
 		make_link(plain_code, 200, WM_MAX_LAYERS, 0.03, 0.3);
 		floor = lanes_for(0.03, 1e-5);
-		top = lanes_for(0.3, 3e-3);
 		for (uint32_t rank = 0; rank < WM_RANKS; rank++) {
 			ranks[rank] = television[rank] * scale * 11 / 1000;
 			rows += (double)ranks[rank] / floor;
@@ -125,6 +124,8 @@ Test(ranks, what_is_left_goes_to_the_ranks_in_order_and_then_to_all)
 		make_payload(ranks, false);
 		fake_plan(&plan, "uep", &room, &source);
 		for (; reached < WM_RANKS; reached++) {
+			const uint32_t top = lanes_for(0.3, reached ? 3e-3 : 3e-4);
+
 			rows += (double)ranks[reached] / top - (double)ranks[reached] / floor;
 			if (rows > ROWS - WM_RANKS)
 				break;
@@ -208,19 +209,22 @@ Test(ranks, a_last_frame_is_not_counted_on_in_rows_that_it_lacks)
 
 Test(ranks, a_fixed_link_sheds_only_what_the_needed_ranks_leave_no_room_for)
 {
-	const uint32_t size = make_payload(television, true), needed = 122000;
+	const uint32_t size = make_payload(television, true), first = 12000, needed = 122000;
 
 	for (uint32_t lanes = 20; lanes <= 200; lanes += 3) {
-		uint32_t usable;
-		double room_for;
+		uint32_t sure, usable;
+		double rows, room_for;
 
 		make_link(plain_code, lanes, WM_MAX_LAYERS, 0.03, 0.3);
 		usable = lanes_for(0.03, 1e-2);
-		room_for = ROWS * usable < needed
-				   ? ROWS * usable
-				   : needed + (ROWS - (double)needed / usable) * lanes;
+		sure = lanes_for(0.03, 1e-5);
+		rows = ROWS - (double)first / sure;
+		room_for = rows * usable < needed - first
+				   ? first + rows * usable
+				   : needed + (rows - (double)(needed - first) / usable) * lanes;
 		fake_plan(&plan, "uep", &room, &source);
 		cr_assert_float_eq(plan.bytes, MIN(room_for, size), lanes, "%u lanes", lanes);
+		cr_assert_leq(lanes_at(&plan, first), sure);
 		cr_assert_leq(lanes_at(&plan, MIN(plan.bytes, needed)), usable);
 	}
 }
