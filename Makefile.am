@@ -89,6 +89,7 @@ include tests/system/Makefile.am
 include tests/kit/Makefile.am
 include tests/unit/allocator/Makefile.am
 include tests/unit/assembler/Makefile.am
+include tests/unit/av/Makefile.am
 include tests/unit/block/Makefile.am
 include tests/unit/channel/Makefile.am
 include tests/unit/conceal/Makefile.am

@@ -22,5 +22,6 @@ nobase_dist_doc_DATA = \
 	docs/performance.md \
 	docs/plugins.md \
 	docs/results.md \
+	docs/sound.md \
 	docs/television.md \
 	docs/testing.md

@@ -6,9 +6,10 @@
 #include "av/wire.h"
 #include "base/util.h"
 
-/* How much of a pipe is read to learn its tracks. Most containers need none. */
+/* How much of a pipe is read to learn its tracks. A live stream stays that far behind. */
 #define PIPE_ANALYSIS_TIME   AV_TIME_BASE
-#define PIPE_ANALYSIS_FRAMES 4
+#define PIPE_ANALYSIS_FRAMES 3
+#define STATING_RATE	     "nut,matroska" /* in their headers, so that no frames need counting */
 
 #define PACKET_OVERHEAD 512		   /* bytes that a queued packet takes beyond its data */
 #define MAX_TIME	((int64_t)1 << 52) /* so that sums cannot overflow */
@@ -86,7 +87,9 @@ static void open_container(struct demux *demux)
 		av_dict_set(&options, "framerate", rate, 0);
 	if (input->size < 0) {
 		demux->context->max_analyze_duration = PIPE_ANALYSIS_TIME;
-		demux->context->fps_probe_size = PIPE_ANALYSIS_FRAMES;
+		demux->context->fps_probe_size =
+			av_match_name(format->name, STATING_RATE) ? 0 : PIPE_ANALYSIS_FRAMES;
+		demux->context->max_ts_probe = 0;
 	}
 	r = avformat_open_input(&demux->context, "", format, &options);
 	av_dict_free(&options);

@@ -53,14 +53,14 @@ static int64_t miss(const struct timeline *timeline, const struct timeline_track
 static int64_t shift_of_pictures(const struct timeline *timeline, int64_t time)
 {
 	const struct timeline_track *own = &timeline->tracks[TIMELINE_PICTURES];
+	const int64_t most = MIN(miss(timeline, own, time, own->shift), MAX_LIVE_GAP);
 
-	if (follows(timeline, own, shifted(timeline, time, own->shift)))
-		return own->shift;
 	for (const struct timeline_track *other = timeline->tracks; other < own; other++)
 		if (other->has_begun && timeline->head - other->agreed_at <= JUMP_SPREAD &&
-		    miss(timeline, own, time, other->shift) <= MAX_LIVE_GAP &&
-		    other->shift != own->shift)
+		    miss(timeline, own, time, other->shift) < most)
 			return other->shift;
+	if (follows(timeline, own, shifted(timeline, time, own->shift)))
+		return own->shift;
 	return expected(timeline, own) - time;
 }
 

@@ -24,8 +24,9 @@ struct units {
 	AVRational rate;
 	uint8_t mark;
 
-	AVFrame *shown; /* the newest picture that is due */
-	AVFrame *next;	/* the one after it, if that is decoded */
+	AVFrame *shown;	  /* the newest picture that is due */
+	AVFrame *next;	  /* the one after it, if that is decoded */
+	bool was_dropped; /* `shown` has had no slot */
 	int64_t last_offset;
 
 	int64_t picture_patience;
@@ -234,6 +235,14 @@ static bool send_unit(struct units *units, int64_t picture_offset)
 	return !is_last;
 }
 
+/* A picture that found its slot taken may get the next after all, and then keeps its own time. */
+static bool fill_slot(struct units *units)
+{
+	return send_unit(units, TAKE(units->was_dropped, false)
+					? cadence_offset(&units->cadence, units->shown->pts)
+					: 0);
+}
+
 /* Returns false at the end. */
 static bool step(struct units *units)
 {
@@ -243,13 +252,14 @@ static bool step(struct units *units)
 
 	await_picture(units);
 	if (!units->next)
-		return !ends_before(units, INT64_MIN) && send_unit(units, 0);
+		return !ends_before(units, INT64_MIN) && fill_slot(units);
 	time = units->next->pts == AV_NOPTS_VALUE ? start : units->next->pts;
 	verdict = cadence_judge(&units->cadence, time);
 	if (verdict == CADENCE_REPEAT)
-		return send_unit(units, 0);
+		return fill_slot(units);
 	av_frame_free(&units->shown);
 	units->shown = TAKE(units->next, NULL);
+	units->was_dropped = verdict == CADENCE_DROP;
 	if (verdict == CADENCE_TAKE)
 		return send_unit(units, cadence_offset(&units->cadence, time));
 	/* Pictures that always trail the sound must not all be lost to repeats. */

@@ -1,4 +1,6 @@
 FUZZ_TARGETS = \
+	daemon/job/io/av-clock.c \
+	daemon/job/io/av-tracks.c \
 	daemon/job/settings.c \
 	tests/fuzz/conceal.c \
 	tests/fuzz/datagram.c \
@@ -20,6 +22,7 @@ FUZZ_TARGETS = \
 	tests/fuzz/rtp.c \
 	tests/fuzz/scene.c \
 	tests/fuzz/scene.h \
+	tests/fuzz/sound.c \
 	tests/fuzz/tape.c \
 	tests/fuzz/tape.h \
 	tests/fuzz/transform.c \

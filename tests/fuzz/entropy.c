@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "common/random.h"
+#include "pipeline/video/coded.h"
 #include "tests/fuzz/scene.h"
 
 #define MAX_PIXELS    32768
@@ -51,6 +52,10 @@ static bool decode(struct rig *rig)
 	scene_record(rig, volume);
 	for (uint32_t i = 0; i < shape->substreams; i++)
 		tape_put(rig->out, received[i]->step, UINT32_MAX);
+	require_ok(coded_extract(
+		shape, rig->pipeline.stages[WM_KIND_ENTROPY], received,
+		rig_alloc(rig, volume->abi.frames, format_frame_size(&shape->pictures.format)),
+		&error));
 	return true;
 }
 

@@ -24,6 +24,7 @@ static const struct campaign {
 	{ "url", 1, { &fuzz_url } },
 	{ "datagram", 1, { &fuzz_datagram } },
 	{ "rtp", 1, { &fuzz_rtp } },
+	{ "sound", 1, { &fuzz_sound } },
 	{ "link", 1, { &fuzz_link } },
 	{ "group", 2, { &fuzz_group, &fuzz_pipeline } },
 	{ "source", 3, { &fuzz_entropy, &fuzz_transform, &fuzz_conceal } },

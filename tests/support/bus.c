@@ -43,7 +43,7 @@ static void lay_out_daemon(void)
 {
 	run_expect(run_shell("mkdir -p daemon/plugins && cd daemon && build='%s' && "
 			     "cp -R \"$build\"/{wavemendd,profiles} . && "
-			     "ln -s \"$build\"/wavemend-{job,worker} . && "
+			     "ln -s \"$build\"/wavemend-{job,worker,av} . && "
 			     "cp \"$build\"/plugins/*.so plugins && chmod -R go-w .",
 			     build_path(".")),
 		   0);

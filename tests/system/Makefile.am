@@ -28,6 +28,9 @@ SYSTEM_TESTS = \
 if HAVE_AVCODEC
 SYSTEM_TESTS += tests/system/test-lavc
 endif
+if HAVE_AVFORMAT
+SYSTEM_TESTS += tests/system/test-sound
+endif
 check_PROGRAMS += $(SYSTEM_TESTS)
 TESTS += $(SYSTEM_TESTS)
 
@@ -73,6 +76,13 @@ tests_system_test_results_SOURCES = $(SYSTEM_SUPPORT) \
 	tests/system/x264.h \
 	tests/system/zeroblock.c
 tests_system_test_results_LDADD = $(SYSTEM_LIBS)
+
+tests_system_test_sound_SOURCES = $(SYSTEM_SUPPORT) \
+	tests/system/film.c \
+	tests/system/film.h \
+	tests/system/sound.c \
+	tests/system/undecoded.c
+tests_system_test_sound_LDADD = $(SYSTEM_LIBS)
 
 tests_system_test_stream_SOURCES = $(SYSTEM_SUPPORT) tests/system/stream.c
 tests_system_test_stream_LDADD = $(SYSTEM_LIBS)

@@ -29,7 +29,7 @@ static int64_t offset_of(const struct unit *unit, const struct wm_chunk *chunk,
  * the unit's offsets, or 0. */
 static int64_t survey(struct av_clock *clock, const struct unit *unit)
 {
-	const int64_t most = llround(content_period(unit->content) * SOUND_SECOND);
+	const int64_t most = llround(2 * content_period(unit->content) * SOUND_SECOND);
 	struct chunks rest = unit->chunks;
 	struct sound_packet packet;
 	struct wm_chunk chunk;

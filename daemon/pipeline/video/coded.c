@@ -36,8 +36,8 @@ static void store(const struct wm_coded_group *group, uint32_t index, uint8_t *u
 	memcpy(unit, &head, sizeof(head));
 }
 
-int coded_extract(struct shape *shape, struct instance *entropy,
-		  struct wm_received *const *received, struct error *error)
+int coded_extract(const struct shape *shape, struct instance *entropy,
+		  struct wm_received *const *received, void *units, struct error *error)
 {
 	const struct wm_coded_ops *ops = instance_extension(entropy, WM_EXTENSION_CODED);
 	const struct wm_volume *volume = &shape->pictures.abi;
@@ -56,6 +56,6 @@ int coded_extract(struct shape *shape, struct instance *entropy,
 			return instance_fail(entropy, error, "gave pictures that cannot be");
 	}
 	for (uint32_t i = 0; room >= sizeof(struct coded_head) && i < volume->frames; i++)
-		store(&group, i, (uint8_t *)volume->plane[0]->data + i * room, room);
+		store(&group, i, (uint8_t *)units + i * room, room);
 	return 0;
 }

@@ -19,8 +19,8 @@ struct instance;
 struct shape;
 struct wm_received;
 
-/* Fills the shape's pictures. */
-int coded_extract(struct shape *shape, struct instance *entropy,
-		  struct wm_received *const *received, struct error *error);
+/* `units` has room for the shape's pictures. */
+int coded_extract(const struct shape *shape, struct instance *entropy,
+		  struct wm_received *const *received, void *units, struct error *error);
 
 #endif

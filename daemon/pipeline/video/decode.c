@@ -85,7 +85,8 @@ static int decode(void *self, const struct pipeline *pipeline,
 	int r;
 
 	if (task->undecoded)
-		return coded_extract(shape, stages[WM_KIND_ENTROPY], list, error);
+		return coded_extract(shape, stages[WM_KIND_ENTROPY], list,
+				     shape->pictures.planes[0].data, error);
 	for (uint32_t i = 0; i < shape->substreams; i++)
 		damaged |= list[i]->prefix < list[i]->size;
 	r = decode_volume(shape, stages[WM_KIND_ENTROPY],
