@@ -1,7 +1,8 @@
 /* A payload for a text log whose lines start with a syslog level, such as "<3>disk failed". As the
  * link gets worse, the debugging lines go first and the errors last.
  *
- *   wavemendctl simulate app.log --plugin-dir . --profile tv --payload log --channel erasure */
+ *   wavemendctl simulate app.log --plugin-dir . --profile tv --payload log --overhead 0.8 \
+ *           --design erasure:loss=0.03,upto=0.5 --channel erasure:loss=0.3 */
 #include <stdlib.h>
 #include <string.h>
 #include <wavemend/payload.h>

@@ -29,6 +29,19 @@ static double psnr_with(const char *options)
 	return json_number_at(run_json(run_expect(run, 0)), "sources.0.psnr.y.mean");
 }
 
+static void assert_errors_outlast_debugging(void)
+{
+	struct run *run = run_shell(
+		"seq 2000 | awk '{ printf \"<%%d>%%0100d\\n\", 3 + $1 %% 5, $1 }' >app.log && "
+		"wavemendctl simulate app.log --json --plugin-dir plugins --profile tv "
+		"--payload log --overhead 0.8 --design erasure:loss=0.03,upto=0.5 "
+		"--channel erasure:loss=0.3");
+	const json_t *report = run_json(run_expect(run, 0));
+
+	cr_assert_eq(json_number_at(report, "ranks.0.survived"), 1);
+	cr_assert_lt(json_number_at(report, "ranks.4.survived"), 0.5);
+}
+
 #define assert_better(better, worse, decibels) \
 	cr_assert_gt(psnr_with(better), psnr_with(worse) + (decibels))
 
@@ -53,6 +66,7 @@ Test(examples, each_plugin_builds_passes_the_check_and_does_its_job)
 		      "--channel bsc:ber=0.005 --fec crc:packet=256 --runs 16", 13.7);
 	assert_better("--channel outage:period=20,length=4 --fec crc --erasure rs --runs 16",
 		      "--channel outage:period=20,length=4 --fec crc --runs 16", 19.1);
+	assert_errors_outlast_debugging();
 }
 
 Test(examples, the_guide_goes_from_an_empty_folder_to_a_live_swap_and_a_debugger)
