@@ -9,7 +9,7 @@
 /* How much of a pipe is read to learn its tracks. A live stream stays that far behind. */
 #define PIPE_ANALYSIS_TIME   AV_TIME_BASE
 #define PIPE_ANALYSIS_FRAMES 3
-#define STATING_RATE	     "nut,matroska" /* in their headers, so that no frames need counting */
+#define STATING_RATE	     "nut,matroska,flv" /* in their headers, so that no frames need counting */
 
 #define PACKET_OVERHEAD 512		   /* bytes that a queued packet takes beyond its data */
 #define MAX_TIME	((int64_t)1 << 52) /* so that sums cannot overflow */
