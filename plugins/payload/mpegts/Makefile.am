@@ -12,13 +12,18 @@ MPEGTS_SOURCES = \
 	plugins/payload/mpegts/mpegts.h \
 	plugins/payload/mpegts/multiplex.c \
 	plugins/payload/mpegts/multiplex.h \
+	plugins/payload/mpegts/nulls.c \
 	plugins/payload/mpegts/output.c \
 	plugins/payload/mpegts/pack.c \
 	plugins/payload/mpegts/packet.h \
 	plugins/payload/mpegts/picture.h \
-	plugins/payload/mpegts/piece.c \
+	plugins/payload/mpegts/piece-read.c \
+	plugins/payload/mpegts/piece-write.c \
+	plugins/payload/mpegts/piece.h \
 	plugins/payload/mpegts/receiver.h \
 	plugins/payload/mpegts/roles.c \
+	plugins/payload/mpegts/runs.c \
+	plugins/payload/mpegts/runs.h \
 	plugins/payload/mpegts/salvage.c \
 	plugins/payload/mpegts/split.c \
 	plugins/payload/mpegts/split.h \

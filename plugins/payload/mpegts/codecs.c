@@ -174,7 +174,7 @@ static void h264_read_sps(struct video *video, struct reader *in)
 		profile != 66 && profile != 77 && profile != 88 && h264_read_chroma_format(in);
 	video->frame_number_bits = 4 + get_golomb(in, 0, 12);
 	h264_skip_picture_order(in);
-	get_ue(in); /* the reference frames, and whether they may have gaps */
+	video->reference_frames = get_golomb(in, 0, 16);
 	get_bits(in, 1);
 	get_ue(in); /* the size */
 	get_ue(in);

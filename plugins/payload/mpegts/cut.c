@@ -147,8 +147,10 @@ static void cut_all(struct cutter *cutter, struct bytes all, bool urgent)
 		if (offset - cutter->done >= CLOCK_LOOK_AHEAD)
 			add_guessed_chunks(cutter, offset);
 	}
-	if (urgent && cutter->done < all.size)
-		add_guessed_chunks(cutter, all.size);
+	/* There is no use in waiting for a clock that has long been silent. */
+	if (cutter->done < offset &&
+	    (urgent || cutter->base + offset - cutter->now.clock.own.last >= CLOCK_LOOK_AHEAD))
+		add_guessed_chunks(cutter, offset);
 }
 
 int32_t mpegts_cut(void *self, struct wm_cutting *cutting)

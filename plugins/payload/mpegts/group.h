@@ -126,9 +126,8 @@ void piece_write(struct writer *out, const struct group *group, uint32_t index,
 void piece_read(struct reader *in, struct group *group, uint32_t rank, uint32_t *positions,
 		uint8_t *bytes);
 
-/* Some bytes, with their runs cut short. There are at most 255. */
-void runs_write(struct writer *out, const uint8_t *data, uint32_t size);
-void runs_read(struct reader *in, uint8_t *data, uint32_t size);
+/* Chooses the group's null model, and frees the slots that it predicts. */
+void nulls_free(struct group *group, const uint8_t *bytes);
 
 /* Of a slot that is in a piece. */
 uint32_t slot_weight(const struct slot *slot, const uint8_t *bytes);

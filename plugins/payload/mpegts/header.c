@@ -1,5 +1,6 @@
 /* The start of the essential rank: what a receiver must know even of the packets that it loses. */
 #include "group.h"
+#include "runs.h"
 
 #define PCR_BITS     48
 #define PCR_MASK     ((UINT64_C(1) << PCR_BITS) - 1)
@@ -26,7 +27,7 @@ static void write_tracks(struct writer *out, const struct group *group)
 				group->pieces[track->first_piece + j].picture;
 
 			put_bits(out, picture.kind, 3);
-			put_bits(out, picture.leading, 1);
+			put_golomb(out, picture.leading, 0);
 			put_golomb(out, picture.layer, 0);
 		}
 	}
@@ -41,7 +42,7 @@ static void read_pieces(struct reader *in, const struct track *track, struct pie
 		if (track->form != FORM_VIDEO)
 			continue;
 		picture->kind = get_bits(in, 3);
-		picture->leading = get_bits(in, 1);
+		picture->leading = get_golomb(in, 0, LEADING_YES);
 		picture->layer = get_golomb(in, 0, LAYERS - 1);
 		in->failed |= picture->kind >= PICTURE_KINDS;
 	}

@@ -41,6 +41,7 @@ void output_fill_free(const struct group *group, uint8_t *bytes)
 			continue;
 		if (slot->flags & SLOT_PCR) {
 			slot->state = SLOT_DROPPED;
+			write_field(packet, slot->pid, 0, HAS_PCR);
 			memset(packet + PACKET_SIZE, 0, trailer);
 			continue;
 		}
@@ -74,24 +75,38 @@ static void replace_dropped(struct receiver *receiver, uint32_t index)
 	lane->since = index + 1;
 }
 
+static bool can_announce(const struct slot *slot, const struct lane *lane)
+{
+	return slot->state != SLOT_FILLED && slot->pid != PID_JUNK &&
+	       (!(slot->flags & SLOT_PCR) || slot->pid == lane->pid);
+}
+
+uint32_t output_needs_from(const struct receiver *receiver, const struct lane *lane,
+			   int64_t earliest)
+{
+	if (!(receiver->slots[lane->first].flags & SLOT_REJOIN))
+		return lane->first;
+	for (uint32_t i = lane->first; i-- && lane->first - i <= REJOIN_REACH;)
+		if (can_announce(&receiver->slots[i], lane) && receiver->slots[i].time > earliest)
+			return i;
+	return lane->first;
+}
+
 /* Lets the counter jump to `counter` before slot `index`, by a discontinuity flag in a packet that
- * has no payload. False if there is no slot for one. */
-static bool announce_jump(struct receiver *receiver, const struct lane *lane, uint32_t index,
+ * has no payload, if there is a slot for one. */
+static void announce_jump(struct receiver *receiver, const struct lane *lane, uint32_t index,
 			  uint32_t counter)
 {
 	for (uint32_t i = index; i-- > (lane->since ? lane->since - 1 : 0);) {
 		struct slot *slot = &receiver->slots[i];
-		const bool has_pcr = slot->flags & SLOT_PCR;
 
-		if (slot->state == SLOT_FILLED || slot->pid == PID_JUNK ||
-		    (has_pcr && slot->pid != lane->pid))
-			continue;
-		write_field(packet_at(receiver, i), lane->pid, counter,
-			    DISCONTINUITY | (has_pcr ? HAS_PCR : 0));
-		slot->state = SLOT_FILLED;
-		return true;
+		if (can_announce(slot, lane)) {
+			write_field(packet_at(receiver, i), lane->pid, counter,
+				    DISCONTINUITY | (slot->flags & SLOT_PCR ? HAS_PCR : 0));
+			slot->state = SLOT_FILLED;
+			return;
+		}
 	}
-	return false;
 }
 
 /* Gaps that the input had in its counters stay. A receiver that joins late keeps the input's

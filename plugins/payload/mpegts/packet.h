@@ -35,8 +35,9 @@
 #define PCR_OFFSET 6
 #define PCR_SIZE   6
 
-#define PES_FIXED_SIZE	6 /* up to where its length counts from */
-#define PES_FLAGS_SIZE	9 /* up to its time stamps */
+#define PES_FIXED_SIZE	6    /* up to where its length counts from */
+#define PES_FLAGS_SIZE	9    /* up to its time stamps */
+#define PES_SCRAMBLING	0x30 /* in byte 6 */
 #define PES_STAMP_SIZE	5
 #define PES_STAMP_RANGE (UINT64_C(1) << 33)
 

@@ -4,7 +4,8 @@
 
 #include "group.h"
 
-#define MAX_HELD 40000 /* slots */
+#define MAX_HELD     40000 /* slots */
+#define REJOIN_REACH 256   /* slots that may be held besides, for a jump in a counter */
 
 /* What is known of a PID. Safe to use whatever it holds, but for `pid`, `first` and `end`. */
 struct lane {
@@ -21,6 +22,7 @@ struct lane {
 
 	/* How many temporal layers have all their references, for trailing and leading pictures. */
 	uint8_t layers, leading_layers;
+	uint8_t unsettled; /* counts down from the last loss of a reference */
 
 	uint8_t skipped; /* packets are missing since the last that was kept */
 	uint8_t joining; /* it is yet to settle after a late start */
@@ -54,6 +56,10 @@ void salvage_gap(struct receiver *receiver);
 
 /* Gives the group's free slots their null packets. */
 void output_fill_free(const struct group *group, uint8_t *bytes);
+
+/* The first slot to hold, if the lane's unit is to wait. None is as early as `earliest`. */
+uint32_t output_needs_from(const struct receiver *receiver, const struct lane *lane,
+			   int64_t earliest);
 
 /* Makes the first `count` slots fit to go out, and counts their weights. */
 void output_mend(struct receiver *receiver, uint32_t count, struct wm_received_rank *ranks);

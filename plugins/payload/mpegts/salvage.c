@@ -1,6 +1,10 @@
 /* Decides which units a receiver keeps: those that are whole, and whose references it has kept. */
 #include "receiver.h"
 
+/* Spoilt leading pictures are the price of resuming some H.264 streams. It is paid only once this
+ * many pieces in a row have come, since otherwise the next loss is likely to follow at once. */
+#define SETTLING_PIECES 16
+
 struct lane *receiver_lane(struct receiver *receiver, uint32_t pid)
 {
 	if (!receiver->index[pid]) {
@@ -83,7 +87,10 @@ static bool can_decode(const struct lane *lane)
 		return lane->started || lane->layers;
 	if (picture.kind <= PICTURE_REFRESH)
 		return true;
-	return picture.layer < (picture.leading ? lane->leading_layers : lane->layers);
+	if (picture.leading == LEADING_NEEDED && !lane->leading_layers && lane->unsettled)
+		return false;
+	return picture.layer <
+	       (picture.leading == LEADING_YES ? lane->leading_layers : lane->layers);
 }
 
 /* What the last unit's fate means for the pictures after it. */
@@ -94,9 +101,10 @@ static void follow_references(struct lane *lane)
 
 	if (!lane->alive) {
 		lane->leading_layers = MIN(lane->leading_layers, layers);
-		if (!picture.leading)
+		if (picture.leading != LEADING_YES)
 			lane->layers = MIN(lane->layers, layers);
-	} else if (picture.kind == PICTURE_ENTRY || picture.kind == PICTURE_REFRESH) {
+	} else if (picture.kind == PICTURE_ENTRY || picture.kind == PICTURE_REFRESH ||
+		   (picture.kind == PICTURE_FLAWED && !lane->started)) {
 		lane->leading_layers = lane->layers;
 		lane->layers = LAYERS;
 	}
@@ -108,9 +116,9 @@ static void end_unit(struct lane *lane)
 
 	if (video)
 		follow_references(lane);
-	if (lane->alive) {
+	if (lane->alive && !(video && lane->picture.kind == PICTURE_UNSEEN)) {
 		lane->started = true;
-		if (!video || (lane->picture.kind > PICTURE_ENTRY && !lane->picture.leading) ||
+		if (!video || (lane->picture.kind > PICTURE_FLAWED && !lane->picture.leading) ||
 		    lane->leading_layers)
 			lane->joining = false;
 	}
@@ -162,6 +170,9 @@ static void salvage_track(struct receiver *receiver, const struct track *track,
 		lane->form = track->form;
 		lane->picture = piece->picture;
 		lane->open = piece->open;
+		if (piece->picture.kind != PICTURE_DISPOSABLE)
+			lane->unsettled =
+				came ? lane->unsettled - (lane->unsettled > 0) : SETTLING_PIECES;
 		if (!came) {
 			lose_piece(receiver, lane);
 			continue;

@@ -17,65 +17,6 @@ static const uint8_t *packet_in(const struct splitter *splitter, const struct sl
 	return splitter->bytes + slot->offset + slot->lead;
 }
 
-static bool is_like(const uint8_t *a, const uint8_t *b, uint32_t size)
-{
-	return a[1] == b[1] && !((a[3] ^ b[3]) & ~COUNTER) &&
-	       !memcmp(a + HEADER_SIZE, b + HEADER_SIZE, size - HEADER_SIZE);
-}
-
-/* Takes as the model the null packet that most are like, by Boyer and Moore's vote. */
-static void choose_null(const struct splitter *splitter, uint32_t size)
-{
-	struct group *group = splitter->group;
-	const uint8_t *model = NULL, *last = NULL;
-	int32_t votes = 0, counting = 0;
-
-	for (uint32_t i = 0; i < group->slot_count; i++) {
-		const uint8_t *packet;
-
-		if (group->slots[i].pid != PID_NULL)
-			continue;
-		packet = packet_in(splitter, &group->slots[i]);
-		if (!votes)
-			model = packet;
-		votes += is_like(packet, model, size) ? 1 : -1;
-		if (last)
-			counting += (packet[3] ^ last[3]) & COUNTER ? 1 : -1;
-		last = packet;
-	}
-	group->null.given = model;
-	group->null.counts = counting > 0;
-	if (model)
-		memcpy(group->null.packet, model, size);
-}
-
-/* Frees the slots of the null packets that the model predicts. */
-static void free_nulls(const struct splitter *splitter)
-{
-	struct group *group = splitter->group;
-	const uint32_t size = PACKET_SIZE + layout_trailer(group->layout);
-	uint8_t *model = group->null.packet;
-	uint32_t freed = 0;
-
-	choose_null(splitter, size);
-	for (uint32_t i = 0; i < group->slot_count && group->null.given; i++) {
-		struct slot *slot = &group->slots[i];
-		const uint8_t *packet;
-
-		if (slot->pid != PID_NULL)
-			continue;
-		packet = packet_in(splitter, slot);
-		if (!is_like(packet, model, size))
-			continue;
-		if (!freed && group->null.counts)
-			model[3] = packet[3];
-		if ((packet[3] - model[3] - freed * group->null.counts) & COUNTER)
-			continue;
-		slot->state = SLOT_FREE;
-		freed++;
-	}
-}
-
 /* Before any ranking, so that a PMT or a PES header also tells of the packets before it. */
 static void learn_roles(const struct splitter *splitter)
 {
@@ -254,6 +195,12 @@ static bool is_duplicate(const struct splitter *splitter, const struct draft_tra
 	return !memcmp(payload.data, last + (payload.data - packet), payload.size);
 }
 
+static bool skips_counters(const struct stream *stream, const uint8_t *packet)
+{
+	return ((packet[3] - stream->counter) & COUNTER) > 1 &&
+	       !(packet_flags(packet) & DISCONTINUITY);
+}
+
 static void add_packet(struct splitter *splitter, uint32_t index)
 {
 	const struct slot *slot = &splitter->group->slots[index];
@@ -274,6 +221,8 @@ static void add_packet(struct splitter *splitter, uint32_t index)
 				track->track.start = START_WITHIN;
 			start_piece(splitter, track, rank_by_role(stream, packet));
 		}
+		if (is_new && track->track.form == FORM_VIDEO && skips_counters(stream, packet))
+			video_note_hole(&stream->video);
 		if (is_new && stream->remaining != LENGTH_UNKNOWN)
 			stream->remaining -= MIN(stream->remaining, payload.size);
 	}
@@ -281,7 +230,9 @@ static void add_packet(struct splitter *splitter, uint32_t index)
 	if (!is_new)
 		return;
 	stream->counter = packet[3] & (HAS_PAYLOAD | COUNTER);
-	if (track->track.form == FORM_VIDEO && !(packet[3] & SCRAMBLING))
+	if (track->track.form == FORM_VIDEO && (packet[3] & SCRAMBLING))
+		video_note_scrambling(&stream->video);
+	else if (track->track.form == FORM_VIDEO)
 		video_read(&stream->video, payload);
 }
 
@@ -346,7 +297,7 @@ void split(struct splitter *splitter, uint32_t *piece_at)
 	const struct group *group = splitter->group;
 
 	splitter->draft_count = 0;
-	free_nulls(splitter);
+	nulls_free(splitter->group, splitter->bytes);
 	learn_roles(splitter);
 	start_tracks(splitter);
 	for (uint32_t i = 0; i < group->slot_count; i++) {

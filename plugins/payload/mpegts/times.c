@@ -32,7 +32,7 @@ static struct knot next_knot(const struct group *group, struct knot from)
 		high = MIN(high, (rise + tolerance) / run);
 		if (low > high)
 			break;
-		if (low * run <= rise + PCR_TOLERANCE / 2.0) {
+		if (low == 0 || low * run <= rise + PCR_TOLERANCE / 2.0) {
 			end = i;
 			best = start + CLAMP(rise, low * run, high * run);
 		}

@@ -184,8 +184,8 @@ static uint32_t first_to_hold(const struct receiver *receiver, int64_t earliest)
 
 		if (lane->open && !lane->trusted && lane->first < lane->end &&
 		    receiver->slots[lane->first].time > earliest &&
-		    receiver->slot_count - lane->first <= MAX_HELD)
-			from = MIN(from, lane->first);
+		    receiver->slot_count - lane->first <= MAX_HELD - REJOIN_REACH)
+			from = MIN(from, output_needs_from(receiver, lane, earliest));
 	}
 	return from;
 }

@@ -5,7 +5,11 @@
 
 /* After this long without an entry, a receiver is not to wait for one. In microseconds. */
 #define WAIT_FOR_FIRST_ENTRY 2000000
+#define WAIT_FOR_WHOLE_ENTRY 3000000
 #define WAIT_FOR_ENTRY	     12000000
+
+/* After this long without a frame that we can read, each PES packet counts as one. */
+#define WAIT_FOR_FRAME 1000000
 
 enum stage {
 	STAGE_SEARCH,
@@ -13,8 +17,8 @@ enum stage {
 	STAGE_UNIT_HEAD
 };
 
-static const struct picture unseen = { PICTURE_UNSEEN, true, LAYERS - 1, WM_RANK_BULK };
-static const struct picture any_reference = { PICTURE_REFERENCE, false, 0, WM_RANK_REFERENCE };
+static const struct picture unseen = { PICTURE_UNSEEN, LEADING_YES, LAYERS - 1, WM_RANK_BULK };
+static const struct picture any_reference = { PICTURE_REFERENCE, LEADING_NO, 0, WM_RANK_REFERENCE };
 
 void video_reset(struct video *video, uint32_t codec)
 {
@@ -29,12 +33,13 @@ void video_reset(struct video *video, uint32_t codec)
 void video_age(struct video *video, uint32_t microseconds)
 {
 	video->since_entry = MIN((uint64_t)video->since_entry + microseconds, UINT32_MAX);
+	video->since_frame = MIN((uint64_t)video->since_frame + microseconds, UINT32_MAX);
 }
 
 static struct picture combine(struct picture a, struct picture b)
 {
-	return (struct picture){ MIN(a.kind, b.kind), a.leading && b.leading, MIN(a.layer, b.layer),
-				 MIN(a.rank, b.rank) };
+	return (struct picture){ MIN(a.kind, b.kind), MIN(a.leading, b.leading),
+				 MIN(a.layer, b.layer), MIN(a.rank, b.rank) };
 }
 
 /* The end of a frame is no place to start decoding. */
@@ -54,10 +59,10 @@ struct picture video_picture(const struct video *video, bool ended)
 	if (picture.kind >= PICTURE_UNSEEN) {
 		if (ended && !video->has_parameters)
 			return any_reference;
-		return (struct picture){ ended ? PICTURE_INTRA : PICTURE_UNSEEN, false, 0,
-					 WM_RANK_KEY };
+		return (struct picture){ PICTURE_UNSEEN, LEADING_NO, 0, WM_RANK_KEY };
 	}
 	picture.layer %= LAYERS;
+	picture.leading = MIN(picture.leading, LEADING_YES);
 	picture.rank = CLAMP(picture.rank, WM_RANK_KEY, WM_RANK_DISPOSABLE);
 	if (!ended && video->mixes_ranks)
 		picture.rank = MIN(picture.rank, WM_RANK_REFERENCE);
@@ -66,7 +71,8 @@ struct picture video_picture(const struct video *video, bool ended)
 
 bool video_join_previous(struct video *video, bool ended)
 {
-	if (video->has_own_frame || !(video->has_frame || (ended && !video->has_parameters)))
+	if (video->has_own_frame || video->since_frame > WAIT_FOR_FRAME ||
+	    !(video->has_frame || (ended && !video->has_parameters)))
 		return false;
 	video->earlier = combine(video->earlier, video->previous);
 	return true;
@@ -103,6 +109,21 @@ static bool is_leading(const struct video *video, const struct coded_picture *co
 	return coded->bidirectional;
 }
 
+/* An H.264 decoder makes up a frame for each reference that is left out (8.2.5.2). Too many of
+ * those push the entry out of its buffer, and that spoils every picture up to the next entry. */
+static uint32_t leading_of(struct video *video, const struct coded_picture *coded)
+{
+	video->open_group = is_leading(video, coded);
+	if (!video->open_group)
+		return LEADING_NO;
+	if (video->codec != CODEC_H264 || !coded->referenced)
+		return LEADING_YES;
+	if (video->leading_references + 1 >= video->reference_frames)
+		return LEADING_NEEDED;
+	video->leading_references++;
+	return LEADING_YES;
+}
+
 static uint32_t rank_of(const struct video *video, struct picture frame)
 {
 	if (frame.kind <= PICTURE_INTRA)
@@ -114,17 +135,19 @@ static uint32_t rank_of(const struct video *video, struct picture frame)
 
 static void start_frame(struct video *video, const struct coded_picture *coded)
 {
-	struct picture frame = { .kind = kind_of(video, coded), .layer = coded->layer };
+	struct picture frame = { .layer = coded->layer };
 
+	if (video->frame.kind == PICTURE_ENTRY)
+		video->since_entry = 0;
+	frame.kind = kind_of(video, coded);
 	if (frame.kind == PICTURE_ENTRY) {
 		video->had_entry = true;
-		video->since_entry = 0;
+		video->leading_references = 0;
 		video->entry_stamp = video->stamp;
 		video->entry_has_stamp = video->has_stamp;
 		video->open_group = !coded->closed;
 	} else {
-		frame.leading = is_leading(video, coded);
-		video->open_group = frame.leading;
+		frame.leading = leading_of(video, coded);
 	}
 	video->top_layer = MAX(video->top_layer, coded->layer);
 	frame.rank = rank_of(video, frame);
@@ -148,6 +171,7 @@ void video_add_picture(struct video *video, const struct coded_picture *coded)
 	else
 		start_frame(video, coded);
 	video->has_frame = true;
+	video->since_frame = 0;
 	video->has_stamp = video->entry_hinted = video->refresh_hinted = false;
 }
 
@@ -156,15 +180,34 @@ void video_add_slice(struct video *video, bool intra)
 	video->has_frame = true;
 	if (!intra && !video->in_second_field && video->frame.kind <= PICTURE_INTRA) {
 		video->frame.kind =
-			video->frame.kind == PICTURE_ENTRY ? PICTURE_REFRESH : PICTURE_REFERENCE;
+			video->frame.kind < PICTURE_INTRA ? PICTURE_REFRESH : PICTURE_REFERENCE;
 		video->frame.rank = WM_RANK_REFERENCE;
 	}
 }
 
+void video_note_hole(struct video *video)
+{
+	if (video->has_own_frame && video->frame.kind == PICTURE_ENTRY &&
+	    video->since_entry < WAIT_FOR_WHOLE_ENTRY)
+		video->frame.kind = PICTURE_FLAWED;
+}
+
 static void add_opaque_picture(struct video *video)
 {
-	video_add_picture(
-		video, &(struct coded_picture){ .referenced = true, .entry = video->entry_hinted });
+	const struct coded_picture coded = { .referenced = true, .entry = video->entry_hinted };
+
+	video->opaque = true;
+	start_frame(video, &coded);
+	video->has_frame = true;
+	video->has_stamp = video->entry_hinted = video->refresh_hinted = false;
+}
+
+void video_note_scrambling(struct video *video)
+{
+	video->stage = STAGE_SEARCH;
+	video->opaque = true;
+	if (!video->has_own_frame)
+		add_opaque_picture(video);
 }
 
 static void end_unit_head(struct video *video)
@@ -178,23 +221,21 @@ static void end_unit_head(struct video *video)
 void video_end_pes(struct video *video)
 {
 	end_unit_head(video);
+	if (!video->has_own_frame && !video->has_parameters && video->since_frame > WAIT_FOR_FRAME)
+		add_opaque_picture(video);
 }
 
 void video_start_pes(struct video *video, const uint8_t *packet)
 {
-	const bool scrambled = packet[3] & SCRAMBLING;
-
 	video->previous = video_picture(video, true);
 	video->earlier = unseen;
 	video->has_frame = video->has_own_frame = video->has_parameters = false;
 	video->has_stamp = video->aligned = false;
 	video->zeros = video->head_size = 0;
-	video->opaque = scrambled || video->codec == CODEC_UNKNOWN;
-	video->stage = scrambled ? STAGE_SEARCH : STAGE_PES_HEADER;
+	video->opaque = video->codec == CODEC_UNKNOWN;
+	video->stage = STAGE_PES_HEADER;
 	if (packet_flags(packet) & RANDOM_ACCESS)
 		video->entry_hinted = true;
-	if (scrambled)
-		add_opaque_picture(video);
 }
 
 /* Takes what the head lacks of `size` bytes. True once it has them. */
@@ -219,9 +260,7 @@ static void read_pes_header(struct video *video, struct bytes *payload)
 		return;
 	video->stage = STAGE_SEARCH;
 	video->has_stamp = pes_stamp(head, false, &video->stamp);
-	if (!is_pes(head) || (video->head[6] & 0x30)) /* scrambled within */
-		video->opaque = true;
-	if (video->opaque)
+	if (video->opaque || !is_pes(head) || (video->head[6] & PES_SCRAMBLING))
 		add_opaque_picture(video);
 }
 

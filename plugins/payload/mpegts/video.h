@@ -59,7 +59,8 @@ struct video {
 	/* The frame. */
 	struct picture frame;
 	uint32_t number;
-	uint8_t lone_field; /* enum structure */
+	uint32_t since_frame; /* microseconds */
+	uint8_t lone_field;   /* enum structure */
 	uint8_t in_second_field;
 
 	/* The sequence. */
@@ -75,6 +76,8 @@ struct video {
 
 	/* The codec's own. */
 	uint8_t frame_number_bits; /* H.264; 0 until an SPS has come */
+	uint8_t reference_frames;
+	uint8_t leading_references; /* since the entry, that may be left out */
 	uint8_t has_fields;
 	uint8_t has_planes;
 	uint8_t closed_group; /* MPEG-2 */
@@ -87,6 +90,8 @@ void video_age(struct video *video, uint32_t microseconds);
 
 void video_start_pes(struct video *video, const uint8_t *packet);
 void video_read(struct video *video, struct bytes payload);
+void video_note_hole(struct video *video); /* the input lacks packets here */
+void video_note_scrambling(struct video *video);
 void video_end_pes(struct video *video);
 
 /* If the PES packet only completes the frame of the one before, makes the two count as one. */
