@@ -139,20 +139,21 @@ void payload_ledger_settle(struct payload_ledger *ledger, const struct encode_ta
 		ledger->savings =
 			MIN(MAX(ledger->savings + allowed - bytes, -MOST_SAVINGS), MOST_SAVINGS);
 	if (shed < WM_RANKS) {
-		if (may_warn(&ledger->shed_quiet_until, seconds))
+		/* Reaching a higher rank is news. */
+		if (may_warn(&ledger->shed_quiet_until, seconds) || shed < ledger->highest_shed) {
+			ledger->highest_shed = shed;
 			warn_of_shedding(task, shed);
-	} else if (task->limit && bytes > NOTABLE_EXCESS_SHARE * allowed + NOTABLE_EXCESS) {
-		if (may_warn(&ledger->excess_quiet_until, seconds))
-			job_warn("the overhead is too small for the headers and the codes alone, "
-				 "so a "
-				 "group takes %.3g times its budget and cannot meet the design's "
-				 "loss; raise --overhead",
-				 bytes / MAX(allowed, 1));
-	} else if (!is_idle && risk > NOTABLE_RISK &&
-		   may_warn(&ledger->risk_quiet_until, seconds)) {
+		}
+		return;
+	}
+	if (task->limit && bytes > NOTABLE_EXCESS_SHARE * allowed + NOTABLE_EXCESS &&
+	    may_warn(&ledger->excess_quiet_until, seconds))
+		job_warn("the overhead is too small for the headers and the codes alone, so a "
+			 "group takes %.3g times its budget; raise --overhead",
+			 bytes / MAX(allowed, 1));
+	if (!is_idle && risk > NOTABLE_RISK && may_warn(&ledger->risk_quiet_until, seconds))
 		job_warn("the %s cannot meet the design's loss, at which a group would have a "
 			 "%.2g%% "
 			 "chance of damage; raise it or --latency, or lower the loss in --design",
 			 task->limit ? "overhead" : "bit rate", 100 * MIN(risk, 0.99));
-	}
 }

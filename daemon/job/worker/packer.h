@@ -21,6 +21,7 @@ struct payload_ledger {
 
 	/* When each warning may next be given, in seconds of the stream. */
 	double shed_quiet_until, risk_quiet_until, excess_quiet_until;
+	int highest_shed; /* the rank that the last such warning named */
 };
 
 /* Tells each task, if its group has a payload, where that is and what it is like. */
