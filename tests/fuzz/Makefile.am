@@ -16,6 +16,7 @@ FUZZ_TARGETS = \
 	tests/fuzz/media.c \
 	tests/fuzz/mrf.c \
 	tests/fuzz/options.c \
+	tests/fuzz/payload.c \
 	tests/fuzz/pipeline.c \
 	tests/fuzz/rig.c \
 	tests/fuzz/rig.h \

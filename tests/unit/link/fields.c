@@ -5,9 +5,10 @@
 
 TestSuite(fields, .timeout = 60);
 
-#define SIZE	   200
-#define CHECK_SIZE 4
-#define TIMING_TAG 1
+#define SIZE	    200
+#define CHECK_SIZE  4
+#define TIMING_TAG  1
+#define PAYLOAD_TAG 2
 
 /* By wavemend-stream(5): a stamp, then 4 s, 640 ms and 2700 * 2 ms. Two bytes more follow. */
 static const uint8_t timing[] = { 0xfe, 0xdc, 0xba, 0x98, 0x0f, 0xa0,
@@ -138,4 +139,38 @@ Test(fields, stamps_keep_their_distance_across_the_wrap_and_after_years)
 		cr_assert_float_eq(stamp_distance(from, to), 0.04, 1.0 / 90000);
 		cr_assert_float_eq(stamp_distance(to, from), -0.04, 1.0 / 90000);
 	}
+}
+
+/* By wavemend-stream(5). The value takes 56 bits. */
+static void put_payload(size_t bytes)
+{
+	struct bit_writer out = start_fields();
+
+	bits_put(&out, 1, 1);
+	bits_put_number(&out, PAYLOAD_TAG - 1);
+	bits_put(&out, true, 1);
+	bits_put_number(&out, bytes);
+	bits_put(&out, 0x207, 11); /* 010 000001 1 1: the name "a", revision 1, no parameters */
+	bits_put(&out, 148, 16);
+	bits_put(&out, 3 << 3 | 5, 8);
+	bits_put(&out, 0, 15);
+	bits_put(&out, 1 << 1 | 1, 6);
+}
+
+Test(fields, a_payload_is_read_as_the_manual_says_and_must_keep_within_its_field)
+{
+	const uint32_t ranks[WM_RANKS] = { 5, 0, 0, 0, 1 };
+	struct content content;
+
+	put_payload(7);
+	cr_assert(unpack(SIZE - CHECK_SIZE));
+	content = header_content(&came);
+	cr_assert(content_has_sound(&content) && !came.unknown_field);
+	cr_assert_str_eq(came.algorithms[WM_KIND_PAYLOAD].name, "a");
+	cr_assert_float_eq(content.payload.hold, 0.148, 1e-9);
+	cr_assert_arr_eq(content.payload.ranks, ranks, sizeof(ranks));
+	put_payload(6);
+	cr_assert_not(unpack(SIZE - CHECK_SIZE));
+	start_fields();
+	cr_assert(unpack(SIZE - CHECK_SIZE) && !came.payload.name[0]);
 }

@@ -41,6 +41,7 @@ Test(header, every_field_of_a_prefix_comes_back)
 			.final = flags & 4,
 			.lead = flags & 8,
 			.overlaps = flags & 16,
+			.is_newer = (flags & 48) == 32,
 			.source = random_between(&seed, 0, LINK_MAX_SOURCES - 1),
 			.stream = flags >> 8,
 			.pictures = random_between(&seed, 1, WM_MAX_FRAMES),
@@ -55,11 +56,11 @@ Test(header, every_field_of_a_prefix_comes_back)
 
 		cr_assert(sent.header_size >= size && sent.header_size < size + 16);
 		prefix_write(&sent, data);
-		cr_assert_eq(prefix_read(data, &came), sent.overlaps ? 2 : 1);
+		cr_assert_eq(prefix_read(data, &came), flags & 48 ? 2 : 1);
 		cr_assert(frame_same_group(&came, &sent) && came.soft == sent.soft &&
 			  came.last == sent.last && came.final == sent.final &&
-			  came.overlaps == sent.overlaps && came.index == sent.index &&
-			  came.length == sent.length);
+			  came.overlaps == sent.overlaps && came.is_newer == sent.is_newer &&
+			  came.index == sent.index && came.length == sent.length);
 	}
 }
 
