@@ -59,7 +59,8 @@ int av_pictures_init(struct av_pictures *pictures, const char *name, enum contai
 
 	*pictures = (struct av_pictures){
 		.name = name,
-		.output = { av_picture_of(&layout, &content->tags), "rawvideo", container },
+		.output = { av_picture_of(&layout, &content->tags), "rawvideo",
+			    .container = container },
 		.latest = content->format,
 	};
 	if (format_check(&layout, 1, error) < 0)

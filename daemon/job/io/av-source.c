@@ -25,10 +25,11 @@ struct av_source {
 	struct input input;
 	off_t start;
 	int64_t size;	  /* negative for a pipe */
-	int64_t position; /* after the last read */
+	int64_t position; /* in a file, after the last read */
 	uint64_t served;  /* bytes since the last picture */
 
 	enum ahead ahead;
+	bool has_told_tracks; /* in this pass */
 	bool is_last;
 	bool has_changed; /* `coming` is not the source's content */
 	struct content coming;
@@ -76,8 +77,9 @@ static int serve_read(struct av_source *av, const struct av_record *request, str
 	got = fetch(av, request->position, data, request->length);
 	if (got < 0)
 		return fail(error, ERROR_IO, "%s: %s", av->source.name, strerror((int)-got));
-	av->position = got ? request->position + got : av->position;
-	av->served += got ?: AV_MAX_READ;
+	if (got && av->size >= 0)
+		av->position = request->position + got;
+	av->served += (size_t)got ?: AV_MAX_READ;
 	if ((av->size >= 0 || !got) &&
 	    av->served / MAX_PASSES > (uint64_t)MAX(av->size, MAX_REREAD))
 		return fail(error, ERROR_INPUT, "%s: reading it leads to no picture and no end",
@@ -94,10 +96,11 @@ static int take_tracks(struct av_source *av, const struct av_record *record, str
 
 	if (!body)
 		return error->code;
+	if (TAKE(av->has_told_tracks, true))
+		return av_process_reject(&av->process, error);
 	if (av->source.first.unit_size)
 		return 0;
-	if (av->preamble.size || av->coming.unit_size ||
-	    !sound_read_description(body, record->size, &tracks))
+	if (av->coming.unit_size || !sound_read_description(body, record->size, &tracks))
 		return av_process_reject(&av->process, error);
 	if (!chunk_list_add(&av->preamble, &(struct wm_chunk){ body, record->size, 0 }))
 		return fail_memory(error);
@@ -264,7 +267,7 @@ static int go_to_start(struct source *source, struct error *error)
 	if (r < 0)
 		return r;
 	av->ahead = AHEAD_NOTHING_YET;
-	av->has_changed = false;
+	av->has_changed = av->has_told_tracks = false;
 	av->process.is_quiet = true;
 	return av_process_send(&av->process, (struct av_record){ .type = AV_REWIND }, NULL, error);
 }
