@@ -104,6 +104,7 @@ include tests/unit/lavc/Makefile.am
 include tests/unit/link/Makefile.am
 include tests/unit/mctf/Makefile.am
 include tests/unit/media/Makefile.am
+include tests/unit/mpegts/Makefile.am
 include tests/unit/mrf/Makefile.am
 include tests/unit/partitioner/Makefile.am
 include tests/unit/pipeline/Makefile.am

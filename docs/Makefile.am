@@ -17,6 +17,7 @@ nobase_dist_doc_DATA = \
 	docs/jscc.md \
 	docs/live.md \
 	docs/mctf.md \
+	docs/mpegts.md \
 	docs/mrf.md \
 	docs/networks.md \
 	docs/performance.md \

@@ -14,6 +14,7 @@ FUZZ_TARGETS = \
 	tests/fuzz/library.h \
 	tests/fuzz/link.c \
 	tests/fuzz/media.c \
+	tests/fuzz/mpegts.c \
 	tests/fuzz/mrf.c \
 	tests/fuzz/options.c \
 	tests/fuzz/payload.c \

@@ -20,7 +20,7 @@ struct fuzz_target {
 
 extern const struct fuzz_target fuzz_media, fuzz_options, fuzz_link, fuzz_group, fuzz_pipeline,
 	fuzz_transform, fuzz_entropy, fuzz_conceal, fuzz_erasure, fuzz_fec, fuzz_mrf, fuzz_datagram,
-	fuzz_payload, fuzz_rtp, fuzz_sound, fuzz_url;
+	fuzz_mpegts, fuzz_payload, fuzz_rtp, fuzz_sound, fuzz_url;
 
 _Noreturn void fuzz_fail(const char *file, int line, const char *reason);
 

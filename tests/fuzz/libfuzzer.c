@@ -23,6 +23,7 @@ static const struct campaign {
 	{ "options", 1, { &fuzz_options } },
 	{ "url", 1, { &fuzz_url } },
 	{ "datagram", 1, { &fuzz_datagram } },
+	{ "mpegts", 1, { &fuzz_mpegts } },
 	{ "payload", 1, { &fuzz_payload } },
 	{ "rtp", 1, { &fuzz_rtp } },
 	{ "sound", 1, { &fuzz_sound } },

@@ -133,18 +133,22 @@ static bool follow_own(struct clock *clock, const struct tick *tick, uint64_t po
 	return true;
 }
 
-/* The rival's rate also times the bytes before its first tick. */
+/* The bytes before the rival's first tick go at the last rate, or at the start at its own. */
 static void adopt(struct clock *clock, struct clock_source rival, double rate)
 {
 	const struct tick tick = { .id = rival.id, .value = rival.value };
 	const uint64_t from = MAX(rival.first, clock->own.last), bytes = rival.last - rival.first;
-	uint64_t time = clock->tick_time;
+	const double each = (double)rival.elapsed / (double)MAX(bytes, 1);
+	const uint64_t before = from - clock->own.last;
+	uint64_t time = clock->tick_time + scale(rival.last - from, each);
 
+	if (clock->own.id)
+		time += at_last_rate(clock, before, rate);
 	clock->recent_bytes = bytes;
 	clock->recent_time = rival.elapsed;
 	clock->interval = MIN(rival.elapsed, 100 * MS);
-	time += at_last_rate(clock, from - clock->own.last, rate);
-	time += scale(rival.last - from, (double)rival.elapsed / (double)MAX(bytes, 1));
+	if (!clock->own.id)
+		time += at_last_rate(clock, before, rate);
 	settle(clock, &tick, MAX(rival.last, clock->position), MAX(time, clock->time));
 	clock->own.last = rival.last;
 }

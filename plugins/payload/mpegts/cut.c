@@ -5,7 +5,7 @@
 
 #define CUT_MEMORY_TAG 0x31637374
 #define CHUNK_PACKETS  7
-#define CHUNK_TIME     (CLOCK_HZ / 1000)
+#define CHUNK_TIME     (CLOCK_HZ / 1000.0)
 #define LATEST_TIME    (UINT64_C(1) << 60)
 
 /* A pause in a pipe's first bytes may come before its first tick. */

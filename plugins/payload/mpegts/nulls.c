@@ -14,26 +14,23 @@ static bool is_like(const uint8_t *a, const uint8_t *b, uint32_t size)
 /* Takes as the model the null packet that most are like, by Boyer and Moore's vote. */
 static void choose_null(struct group *group, const uint8_t *bytes, uint32_t size)
 {
-	const uint8_t *model = NULL, *last = NULL;
 	int32_t votes = 0, counting = 0;
+	uint8_t counter = 0;
 
 	for (uint32_t i = 0; i < group->slot_count; i++) {
-		const uint8_t *packet;
+		const uint8_t *packet = bytes + group->slots[i].offset + group->slots[i].lead;
 
 		if (group->slots[i].pid != PID_NULL)
 			continue;
-		packet = bytes + group->slots[i].offset + group->slots[i].lead;
 		if (!votes)
-			model = packet;
-		votes += is_like(packet, model, size) ? 1 : -1;
-		if (last)
-			counting += (packet[3] ^ last[3]) & COUNTER ? 1 : -1;
-		last = packet;
+			memcpy(group->null.packet, packet, size);
+		votes += is_like(packet, group->null.packet, size) ? 1 : -1;
+		if (group->null.given)
+			counting += (packet[3] & COUNTER) != counter ? 1 : -1;
+		counter = packet[3] & COUNTER;
+		group->null.given = true;
 	}
-	group->null.given = model;
 	group->null.counts = counting > 0;
-	if (model)
-		memcpy(group->null.packet, model, size);
 }
 
 void nulls_free(struct group *group, const uint8_t *bytes)

@@ -103,10 +103,10 @@ static void follow_references(struct lane *lane)
 		lane->leading_layers = MIN(lane->leading_layers, layers);
 		if (picture.leading != LEADING_YES)
 			lane->layers = MIN(lane->layers, layers);
-	} else if (picture.kind == PICTURE_ENTRY || picture.kind == PICTURE_REFRESH ||
-		   (picture.kind == PICTURE_FLAWED && !lane->started)) {
+	} else if (picture.kind <= PICTURE_FLAWED || picture.kind == PICTURE_REFRESH) {
 		lane->leading_layers = lane->layers;
-		lane->layers = LAYERS;
+		if (picture.kind != PICTURE_FLAWED || !lane->started)
+			lane->layers = LAYERS;
 	}
 }
 

@@ -56,6 +56,9 @@ struct picture video_picture(const struct video *video, bool ended)
 {
 	struct picture picture = frames_so_far(video);
 
+	if (!video->has_own_frame && !video->has_parameters && video->since_frame > WAIT_FOR_FRAME)
+		return (struct picture){ PICTURE_REFRESH, LEADING_NO, 0,
+					 ended ? WM_RANK_REFERENCE : WM_RANK_KEY };
 	if (picture.kind >= PICTURE_UNSEEN) {
 		if (ended && !video->has_parameters)
 			return any_reference;
@@ -221,8 +224,6 @@ static void end_unit_head(struct video *video)
 void video_end_pes(struct video *video)
 {
 	end_unit_head(video);
-	if (!video->has_own_frame && !video->has_parameters && video->since_frame > WAIT_FOR_FRAME)
-		add_opaque_picture(video);
 }
 
 void video_start_pes(struct video *video, const uint8_t *packet)
