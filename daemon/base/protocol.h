@@ -80,7 +80,7 @@
 #define JOB_MAX_FILES (MESSAGE_MAX_FDS - 1)
 
 /* A worker keeps a buffer mapped for this many requests after the last that used it. */
-#define VIEWS_KEPT 3
+#define VIEWS_KEPT 4
 
 /* A worker holds one set of instances for each role. */
 enum role {

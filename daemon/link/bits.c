@@ -31,8 +31,15 @@ uint64_t bits_get(struct bit_reader *reader, unsigned int count)
 
 	if (reader->position + count > 8 * reader->size)
 		reader->overrun = true;
-	while (!reader->overrun && count--)
-		value = value << 1 | bit_at(reader->data, reader->position++);
+	while (!reader->overrun && count) {
+		const unsigned int left = 8 - reader->position % 8,
+				   taken = count < left ? count : left;
+
+		value = value << taken | (reader->data[reader->position / 8] >> (left - taken) &
+					  ((1u << taken) - 1));
+		reader->position += taken;
+		count -= taken;
+	}
 	return value;
 }
 

@@ -129,6 +129,15 @@ int player_start(struct player *player, struct intake *intake, struct output_que
 	return thread_start(keep_time, player, error);
 }
 
+/* Two groups' memory is mostly enough, so a third's is not taken while another's lies idle. */
+static void borrow_memory(struct decoded_group *group, struct decoded_group *idle)
+{
+	if (group->units.data || group->unpacked.data)
+		return;
+	group->units = TAKE(idle->units, (struct shared){ 0 });
+	group->unpacked = TAKE(idle->unpacked, (struct shared){ 0 });
+}
+
 struct decoded_group *player_spare_group(struct player *player)
 {
 	struct decoded_group *group = NULL;
@@ -136,6 +145,9 @@ struct decoded_group *player_spare_group(struct player *player)
 	monitor_enter(&player->monitor);
 	if (player->count < PLAYER_GROUPS)
 		group = &player->groups[(player->first + player->count) % PLAYER_GROUPS];
+	if (player->count + 1 < PLAYER_GROUPS)
+		borrow_memory(group,
+			      &player->groups[(player->first + PLAYER_GROUPS - 1) % PLAYER_GROUPS]);
 	monitor_leave(&player->monitor);
 	return group;
 }

@@ -126,7 +126,9 @@ static int attach_bits(struct packets *packets, const struct protection *protect
 		       const struct framing *framing, struct error *error)
 {
 	const uint64_t room = 8 * framing_coded_total(framing);
-	uint8_t *bits = buffer_reserve(&packets->bit_memory, room / 8 + packets->count, 1);
+	/* table_decode() borrows this for as many bytes as there are cells. */
+	uint8_t *bits = buffer_reserve(&packets->bit_memory,
+				       MAX(room / 8 + packets->count, packets->cell_count), 1);
 
 	packets->list = buffer_reserve(&packets->list_memory, packets->count, sizeof(void *));
 	if (!bits || !packets->list)

@@ -88,15 +88,13 @@ int recovery_decode_packets(struct recovery *recovery, bool always_soft, struct 
 static int run_erasure_code(struct recovery *recovery, struct error *error)
 {
 	const struct arrival *arrival = recovery->arrival;
-	const uint8_t *cells_sound = recovery->sound;
 
-	recovery->bytes = buffer_reserve(&recovery->byte_memory, recovery->size, 2);
+	recovery->bytes = buffer_reserve(&recovery->byte_memory, recovery->size, 1);
 	if (!recovery->bytes)
 		return fail_memory(error);
-	recovery->sound = recovery->bytes + recovery->size;
 	return table_decode(recovery->protection->erasure, &arrival->header.schedule,
-			    framing_frames(&arrival->framing), &recovery->packets, cells_sound,
-			    recovery->bytes, recovery->sound, &recovery->message_memory, error);
+			    framing_frames(&arrival->framing), &recovery->packets, recovery->bytes,
+			    recovery->sound, &recovery->message_memory, error);
 }
 
 static int list_substreams(struct recovery *recovery, struct decode_task *task, struct error *error)

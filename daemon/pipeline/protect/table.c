@@ -83,17 +83,18 @@ int table_encode(struct instance *erasure, const struct schedule *schedule, uint
 }
 
 int table_decode(struct instance *erasure, const struct schedule *schedule, uint32_t lanes,
-		 struct packets *packets, const uint8_t *cells_sound, uint8_t *substreams,
-		 uint8_t *sound, struct buffer *scratch, struct error *error)
+		 struct packets *packets, uint8_t *substreams, uint8_t *sound,
+		 struct buffer *scratch, struct error *error)
 {
 	struct wm_table table = table_of(schedule, lanes, packets);
 	int r;
 
-	table.message = buffer_zeroed(scratch, packets->cell_count, 2);
-	if (!table.message)
+	table.message_sound = buffer_zeroed(scratch, packets->cell_count, 1);
+	if (!table.message_sound)
 		return fail_memory(error);
-	table.message_sound = table.message + packets->cell_count;
-	table.cells_sound = cells_sound;
+	/* The FEC is done with those, and each copy of a group shows in a receiver's memory. */
+	table.message = memset(packets->bit_memory.data, 0, packets->cell_count);
+	table.cells_sound = sound;
 	r = table.layer_count ? CALL(error, erasure, erasure, decode, &table) : 0;
 	if (r < 0)
 		return r;

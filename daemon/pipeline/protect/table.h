@@ -9,9 +9,10 @@ int table_encode(struct instance *erasure, const struct schedule *schedule, uint
 		 const uint8_t *substreams, struct packets *packets, struct buffer *scratch,
 		 struct error *error);
 
-/* From the packets' cells and which of them are sound, fills `substreams` and `sound`. */
+/* From the packets' cells and which of them are `sound`, fills `substreams`, and replaces `sound`
+ * with theirs. It spoils the packets' coded bits. */
 int table_decode(struct instance *erasure, const struct schedule *schedule, uint32_t lanes,
-		 struct packets *packets, const uint8_t *cells_sound, uint8_t *substreams,
-		 uint8_t *sound, struct buffer *scratch, struct error *error);
+		 struct packets *packets, uint8_t *substreams, uint8_t *sound,
+		 struct buffer *scratch, struct error *error);
 
 #endif
