@@ -119,7 +119,7 @@
 #define RTP_RESTART 0.5
 
 /* A live output writes the chunks of so long a step together, and waits no longer for any. */
-#define CHUNK_STEP     0.002
+#define CHUNK_STEP     0.004
 #define CHUNK_MAX_WAIT 2.0
 
 /* An outage begins once sends have failed for so long, and ends once none has for so long. ICMP
@@ -163,6 +163,17 @@
 /* How often the threads at the link's two ends look up from it. */
 #define INTAKE_MAX_WAIT	     0.05
 #define TRANSMITTER_MAX_WAIT 0.2
+
+/* Waking costs more than a link frame does, so those of a fast stream go and are taken in steps.
+ * The pacer does so if they are closer than a gap. Its step is within a time, so many frames and a
+ * share of their group's time. The intake's is within a time and a share of what is left of that.
+ */
+#define PACER_STEP_GAP	  0.001
+#define PACER_STEP	  0.01
+#define PACER_STEP_FRAMES 24
+#define PACER_STEP_SHARE  0.03
+#define INTAKE_STEP	  0.01
+#define INTAKE_STEP_SHARE 0.1
 
 /* The playout. It steers its pace so as to make up a difference in a time, or else in so many
  * periods. A wider gap it fills with repeats, and when it is very late it leaves units out. */

@@ -18,7 +18,7 @@ int link_reader_fill(struct link_reader *reader, struct error *error)
 	if (got < 0)
 		return (int)got;
 	link_parser_add(&reader->parser, got);
-	return 0;
+	return got > 0;
 }
 
 int link_reader_read(struct link_reader *reader, struct frame *frame, struct error *error)

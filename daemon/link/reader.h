@@ -12,7 +12,7 @@ struct link_reader {
 
 void link_reader_init(struct link_reader *reader, int fd, const char *name);
 
-/* Gives the parser one datagram, some bytes or the end. */
+/* Gives the parser one datagram, some bytes or the end. Returns whether it got any bytes. */
 int link_reader_fill(struct link_reader *reader, struct error *error);
 
 /* Waits for the next frame. Returns 1, or 0 at the end of an input that had frames. */

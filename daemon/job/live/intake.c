@@ -3,7 +3,9 @@
 
 #include <math.h>
 
+#include "base/thread.h"
 #include "base/timing.h"
+#include "link/transport/inbox.h"
 
 static void notify(const struct intake *intake)
 {
@@ -33,6 +35,7 @@ static void open_input(struct intake *intake, int fd, const char *name)
 	intake->reader.transport.notify = job_warn_text;
 	intake->own = (struct intake_state){ .last_heard = now() };
 	intake->sorting = 0;
+	intake->step = MIN(inbox_safe_nap(fd), INTAKE_STEP);
 }
 
 /* From inside the monitor: hears what the main thread wants. */
@@ -111,6 +114,7 @@ static bool claim_room(struct intake *intake, size_t size)
 	return false;
 }
 
+/* Returns whether anything came. */
 static int take_frames(struct intake *intake, struct error *error)
 {
 	struct frame frame;
@@ -135,26 +139,46 @@ static double end_time(const struct intake *intake)
 	return intake->timeout > 0 ? intake->own.last_heard + intake->timeout : INFINITY;
 }
 
+/* Whether the socket holds another. If it keeps running dry, more get a moment to gather. */
+static bool await_more(struct intake *intake)
+{
+	const struct transport *transport = &intake->reader.transport;
+	double time, left;
+
+	if (transport_wait(transport, 0))
+		return true;
+	time = now();
+	left = sorter_deadline(&intake->sorter) - time;
+	if (time - TAKE(intake->dry_at, time) > 2 * intake->step || !isfinite(left))
+		return false;
+	thread_sleep_until(time + MIN(intake->step, INTAKE_STEP_SHARE * left));
+	return transport_wait(transport, 0);
+}
+
 /* Until the input ends. */
 static int take_all(struct intake *intake, struct error *error)
 {
 	struct transport *transport = &intake->reader.transport;
 	const struct link_parser *parser = &intake->reader.parser;
+	bool is_ready = false; /* worth reading without a poll */
 
 	do {
 		double until;
+		int got = 0;
 
 		monitor_enter(&intake->monitor);
+		is_ready &= !intake->tune.name;
 		follow_orders(intake);
 		monitor_leave(&intake->monitor);
 		transport_tend(transport, now());
 		until = MIN(sorter_deadline(&intake->sorter), end_time(intake));
-		if (!transport_wait(transport, MIN(until - now(), INTAKE_MAX_WAIT)))
+		if (!is_ready && !transport_wait(transport, MIN(until - now(), INTAKE_MAX_WAIT)))
 			claim_room(intake, 0);
-		else if (take_frames(intake, error) < 0)
+		else if ((got = take_frames(intake, error)) < 0)
 			return error->code;
 		/* Datagrams that came in time count, however late this thread gets to them. */
-		if (!transport_has_datagrams(transport) || !transport_wait(transport, 0))
+		is_ready = transport_has_datagrams(transport) && (got || await_more(intake));
+		if (!is_ready)
 			exchange(intake, now(), false);
 	} while (!parser->ended && now() < end_time(intake));
 	if (parser->ended && !parser->frames)

@@ -40,6 +40,8 @@ struct intake {
 	struct intake_state own;
 	struct claim claim;
 	bool has_warned;
+	double step;   /* for which it lets datagrams gather */
+	double dry_at; /* when the socket was last found empty */
 
 	struct monitor monitor;
 	struct intake_state state;

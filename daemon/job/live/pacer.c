@@ -30,6 +30,7 @@ void pacer_release(struct pacer *pacer)
 		free(paced);
 	}
 	free(pacer->spent);
+	free(pacer->spare);
 	pacer_init(pacer);
 }
 
@@ -46,10 +47,11 @@ static void find_next(struct paced_load *paced)
 
 bool pacer_add(struct pacer *pacer, const struct load *load)
 {
-	struct paced_load *paced = malloc(sizeof(*paced) + load->size);
+	struct paced_load *paced = realloc(pacer->spare, sizeof(*paced) + load->size);
 
 	if (!paced)
 		return false;
+	pacer->spare = NULL;
 	*paced = (struct paced_load){ .load = *load, .not_before = -INFINITY };
 	paced->load.frames = load->size ? memcpy(paced->frames, load->frames, load->size) : NULL;
 	find_next(paced);
@@ -96,6 +98,17 @@ double pacer_deadline(const struct pacer *pacer)
 	return due;
 }
 
+double pacer_step(const struct pacer *pacer)
+{
+	const struct paced_load *first = TAILQ_FIRST(&pacer->loads);
+	const double gap = first ? first->load.seconds * first->load.frame_share : 0;
+
+	if (!first || gap >= PACER_STEP_GAP)
+		return 0;
+	return fmin(fmin(PACER_STEP, PACER_STEP_FRAMES * gap),
+		    PACER_STEP_SHARE * first->load.seconds);
+}
+
 static void retire(struct pacer *pacer, struct paced_load *paced)
 {
 	if (!paced->load.overlaps)
@@ -113,7 +126,10 @@ size_t pacer_take(struct pacer *pacer, double time, const uint8_t **frame)
 	struct paced_load *paced = earliest(pacer, &due);
 	size_t size;
 
-	free(TAKE(pacer->spent, NULL));
+	if (pacer->spent) {
+		free(pacer->spare);
+		pacer->spare = TAKE(pacer->spent, NULL);
+	}
 	if (!paced || time < due)
 		return 0;
 	was = scheduled(paced);

@@ -28,6 +28,7 @@ struct pacer_counts {
 struct pacer {
 	TAILQ_HEAD(, paced_load) loads;
 	struct paced_load *spent; /* whose last frame the caller still has */
+	struct paced_load *spare; /* the one before, whose pages the next need not fault in anew */
 	double free_at;		  /* for the next load that waits its turn */
 	double idle_at;		  /* when the last of all was to have gone */
 	struct pacer_counts counts;
@@ -41,6 +42,9 @@ bool pacer_add(struct pacer *pacer, const struct load *load);
 
 /* When the next link frame is due; infinite if there is none. */
 double pacer_deadline(const struct pacer *pacer);
+
+/* The least time that is worth leaving between two rounds of taking what is due; often 0. */
+double pacer_step(const struct pacer *pacer);
 
 /* Points at the next link frame, if it is due, and returns its size or else 0. The frame lasts
  * until the next call. */

@@ -75,6 +75,14 @@ static int tell_of_absent(struct transmitter *transmitter, double time, struct e
 			   error);
 }
 
+static void rest(struct transmitter *transmitter, double until)
+{
+	const double least = transmitter->woke_at + pacer_step(&transmitter->pacer);
+
+	monitor_wait(&transmitter->monitor, MAX(until, least));
+	transmitter->woke_at = now();
+}
+
 static int step(struct transmitter *transmitter, struct error *error)
 {
 	const double time = now(), due = pacer_deadline(&transmitter->pacer);
@@ -90,8 +98,7 @@ static int step(struct transmitter *transmitter, struct error *error)
 				   error);
 	if (time >= absent_due)
 		return tell_of_absent(transmitter, time, error);
-	monitor_wait(&transmitter->monitor,
-		     MIN(MIN(due, MIN(idle_due, absent_due)), time + TRANSMITTER_MAX_WAIT));
+	rest(transmitter, MIN(MIN(due, MIN(idle_due, absent_due)), time + TRANSMITTER_MAX_WAIT));
 	return 0;
 }
 

@@ -33,6 +33,7 @@ struct transmitter {
 	struct pacer pacer;
 	struct stream_front front; /* has no sources before the first load or after the last */
 	double absent_due;	   /* when receivers are next told of those that are absent */
+	double woke_at;
 	bool is_sending;
 	bool has_sent;
 	uint64_t frames_lost;

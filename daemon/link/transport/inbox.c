@@ -22,14 +22,19 @@ void inbox_prepare_socket(int fd)
 	setsockopt(fd, SOL_SOCKET, SO_RXQ_OVFL, &(int){ 1 }, sizeof(int));
 }
 
-int inbox_init(struct inbox *inbox, struct transport *transport, struct error *error)
+double inbox_safe_nap(int fd)
 {
 	int buffer = 0;
 
+	getsockopt(fd, SOL_SOCKET, SO_RCVBUF, &buffer, &(socklen_t){ sizeof(buffer) });
+	return MAX(buffer / FASTEST_FILLING, INBOX_LEAST_NAP);
+}
+
+int inbox_init(struct inbox *inbox, struct transport *transport, struct error *error)
+{
 	inbox_prepare_socket(transport->fd);
-	getsockopt(transport->fd, SOL_SOCKET, SO_RCVBUF, &buffer, &(socklen_t){ sizeof(buffer) });
 	*inbox = (struct inbox){ .transport = transport,
-				 .nap = MAX(buffer / FASTEST_FILLING, INBOX_LEAST_NAP),
+				 .nap = inbox_safe_nap(transport->fd),
 				 .heard_until = now() - INBOX_OLDEST,
 				 .slots = malloc(INBOX_SLOTS * sizeof(*inbox->slots)) };
 	return inbox->slots ? 0 : fail_memory(error);

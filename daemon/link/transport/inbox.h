@@ -16,7 +16,7 @@ struct timed_datagram {
 
 struct inbox {
 	struct transport *transport;
-	double nap; /* the longest that the socket's buffer can safely be left alone */
+	double nap; /* inbox_safe_nap() */
 
 	/* Set by inbox_fill(). */
 	struct timed_datagram datagrams[INBOX_SLOTS];
@@ -33,6 +33,9 @@ struct inbox {
 /* Has the kernel note when datagrams come. Those that come before this is asked get the time at
  * which they are taken. */
 void inbox_prepare_socket(int fd);
+
+/* The longest that the socket's buffer can safely be left alone. */
+double inbox_safe_nap(int fd);
 
 /* Borrows the transport, which has datagrams. */
 int inbox_init(struct inbox *inbox, struct transport *transport, struct error *error);

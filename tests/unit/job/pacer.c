@@ -121,3 +121,20 @@ Test(pacer, ends_a_load_at_what_is_not_a_link_frame)
 	send_until(INFINITY);
 	cr_assert_eq(sent, 1);
 }
+
+static double step_for(double seconds, double count)
+{
+	pacer_release(&pacer);
+	cr_assert(pacer_add(&pacer,
+			    &(struct load){ frames[0], SIZE, 100, seconds, 1 / count, false, 1 }));
+	return pacer_step(&pacer);
+}
+
+Test(pacer, sends_only_a_fast_stream_in_steps_and_keeps_their_bursts_short)
+{
+	cr_assert_eq(pacer_step(&pacer), 0);
+	cr_assert_eq(step_for(0.64, 320), 0);
+	assert_near(step_for(0.64, 1500), 0.01, 1e-9);
+	cr_assert_leq(step_for(0.64, 15000) * 15000 / 0.64, 24.001, "link frames in a burst");
+	cr_assert_lt(step_for(0.04, 100), 0.002, "of a group that is in a hurry");
+}
