@@ -24,7 +24,9 @@ list_wanted() {
 
 list_missing() {
 	list_wanted | while read -r file rest; do
-		if [[ ! -f $file ]] || ! grep -qF "$file clean " errors.txt; then
+		if [[ $rest == payload* ]]; then
+			[[ -f ../format-2/$file ]] || echo "$file $rest"
+		elif [[ ! -f $file ]] || ! grep -qF "$file clean " errors.txt; then
 			echo "$file $rest"
 		fi
 	done
@@ -81,6 +83,10 @@ add() {
 		case $kind in
 		fec) damage=bsc:ber=0.002 ;;
 		erasure) damage=erasure:loss=0.25 ;;
+		payload)
+			echo "a payload needs an input of its own kind; pin $file in format-2/ by hand" >&2
+			return 1
+			;;
 		*) damage= ;;
 		esac
 		encode "$file" "$kind" "$spec" "${damage:-clean}"

@@ -250,6 +250,19 @@ bool files_equal(const char *a, const char *b)
 	return a_size == b_size && !memcmp(a_data, b_data, a_size);
 }
 
+double files_squared_error(const char *a, const char *b)
+{
+	size_t size, other_size;
+	AUTO_FREE uint8_t *first = (uint8_t *)file_read(a, &size);
+	AUTO_FREE uint8_t *second = (uint8_t *)file_read(b, &other_size);
+	double sum = 0;
+
+	cr_assert_eq(size, other_size);
+	for (size_t i = 0; i < size; i++)
+		sum += (first[i] - second[i]) * (first[i] - second[i]);
+	return sum;
+}
+
 uint16_t free_udp_port(void)
 {
 	struct sockaddr_in address = { .sin_family = AF_INET,

@@ -76,6 +76,9 @@ char *file_read(const char *path, size_t *size);
 off_t file_size(const char *path);
 bool files_equal(const char *a, const char *b);
 
+/* Summed over their bytes. Fails unless they have the same size. */
+double files_squared_error(const char *a, const char *b);
+
 /* A UDP port that was free on the loopback interface a moment ago. */
 uint16_t free_udp_port(void);
 

@@ -106,6 +106,7 @@ Test(television, every_command_tells_the_same_of_the_ranks)
 			 "--design=erasure:loss=0.03,upto=0.3", "--output=simulated.ts");
 
 	cr_assert(json_equal(passed, decoded));
+	assert_contains(ctl_ok("channel", "a.wvm", "c.wvm", "--channel=clean")->out, "disposable");
 	cr_assert(json_equal(json_at(ctl_json("info", "b.wvm"), "sources.0.ranks"), decoded));
 	cr_assert(json_equal(json_at(simulated, "ranks"), decoded));
 	cr_assert(files_equal("simulated.ts", "out.ts"));

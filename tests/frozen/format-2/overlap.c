@@ -11,21 +11,11 @@ SCRATCH_SUITE(format_2, 120);
 
 static void assert_decodes(const char *stream)
 {
-	size_t source_size, size;
-	AUTO_FREE uint8_t *source =
-		(uint8_t *)file_read(source_path("tests/frozen/streams/source.yuv"), &source_size);
-	AUTO_FREE uint8_t *out = NULL;
-	double sum = 0;
-
+	run_expect(run_shell("cat '%1$s' '%1$s' '%1$s' >in.yuv",
+			     source_path("tests/frozen/streams/source.yuv")),
+		   0);
 	ctl_ok("decode", stream, "out.yuv", "--conceal", "none");
-	out = (uint8_t *)file_read("out.yuv", &size);
-	cr_assert_eq(size, 3 * source_size);
-	for (size_t i = 0; i < size; i++) {
-		const double difference = out[i] - source[i % source_size];
-
-		sum += difference * difference;
-	}
-	cr_assert_leq(sum, SQUARED_ERROR);
+	cr_assert_leq(files_squared_error("out.yuv", "in.yuv"), SQUARED_ERROR);
 }
 
 Test(format_2, groups_that_overlap_decode_as_well_as_they_did_clean_and_damaged)
