@@ -1,6 +1,7 @@
 /* wavemendctl channel: damages a stream as a link would. */
 #include "ctl/job.h"
 #include "ctl/options.h"
+#include "ctl/ranks.h"
 #include "ctl/table.h"
 
 static const struct field fields[] = {
@@ -14,6 +15,7 @@ static const struct field fields[] = {
 static void print_channel(FILE *stream, const json_t *report, UNUSED const struct invocation *call)
 {
 	list_print(stream, fields, report);
+	ranks_print(stream, report);
 }
 
 static int run_channel(const struct invocation *call, struct client *client, struct error *error)
