@@ -11,6 +11,10 @@ libjob_a_SOURCES = \
 	daemon/job/settings.h \
 	daemon/job/status.c \
 	daemon/job/status.h \
+	daemon/job/budget/ledger.c \
+	daemon/job/budget/ledger.h \
+	daemon/job/budget/payload-ledger.c \
+	daemon/job/budget/payload-ledger.h \
 	daemon/job/io/av-clock.c \
 	daemon/job/io/av-clock.h \
 	daemon/job/io/av-muxer.c \

@@ -372,6 +372,11 @@ bool settings_lack_pictures(const struct settings *settings)
 	return settings->specs[WM_KIND_PAYLOAD][0] && !settings->has_sound;
 }
 
+bool settings_go_by_overhead(const struct settings *settings)
+{
+	return settings_lack_pictures(settings) && settings->bitrate <= 0;
+}
+
 const json_t *settings_first_profile(const struct settings *settings, const json_t *start)
 {
 	const json_t *for_payload = json_object_get(start, "payload_profile");

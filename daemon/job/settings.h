@@ -67,6 +67,9 @@ int settings_turn_to_payload(struct settings *settings, enum job_kind kind, cons
 /* Whether they are for a payload alone. */
 bool settings_lack_pictures(const struct settings *settings);
 
+/* Whether a payload's budget goes by its size. */
+bool settings_go_by_overhead(const struct settings *settings);
+
 /* The options of the profile that they began from. */
 const json_t *settings_first_profile(const struct settings *settings, const json_t *start);
 

@@ -155,8 +155,8 @@ int encode_run(struct job *job, json_t **report, struct error *error)
 	if (r >= 0)
 		r = encode_all(job, &encode, error);
 	if (r >= 0)
-		*report = encoding_report(&encode.feed, &encode.ledger,
-					  encoding_describe(&encode.configuration, false));
+		*report = ledger_report(&encode.ledger, &encode.feed,
+					encoding_describe(&encode.configuration, false));
 	worker_release(&encode.worker);
 	return r;
 }

@@ -138,8 +138,8 @@ static json_t *make_report(struct sender *sender)
 {
 	const struct transmitter_state link = collect_status(sender);
 	const struct ledger *ledger = &sender->encoder.ledger;
-	json_t *report = encoding_report(&sender->gatherer.feed, ledger,
-					 encoding_describe(&sender->encoder.swapper.current, true));
+	json_t *report = ledger_report(ledger, &sender->gatherer.feed,
+				       encoding_describe(&sender->encoder.swapper.current, true));
 
 	report_count(report, "frames", link.counts.units);
 	report_count(report, "frames_dropped",

@@ -173,8 +173,8 @@ static json_t *make_report(const struct job *job, const struct simulation *simul
 {
 	const struct trial *trial = &simulation->trials[ASKED];
 	const struct feed *feed = &simulation->feed;
-	json_t *report = encoding_report(feed, &trial->ledger,
-					 encoding_describe(&simulation->link.sender, false));
+	json_t *report = ledger_report(&trial->ledger, feed,
+				       encoding_describe(&simulation->link.sender, false));
 	double mean, variance;
 
 	report_count(report, "runs", job->settings.runs);

@@ -183,7 +183,7 @@ static int attempt(struct live_encoder *encoder, const struct batch *batch, stru
 	struct ledger ledger = encoder->ledger;
 	struct work work = { stage_list_fingerprint(current->coder), batch->seconds,
 			     batch->size + batch->chunk_size,
-			     encoding_budget(&current->settings, batch) };
+			     ledger_estimate(&current->settings, batch) };
 	const double began = now();
 	int r;
 

@@ -1,8 +1,8 @@
-/* What encode, simulate and send have in common: the encoder's stages, budgets, and the report. */
+/* What encode, simulate and send have in common: the encoder's stages, and running it. */
 #ifndef JOB_WORKER_ENCODING_H
 #define JOB_WORKER_ENCODING_H
 
-#include "job/io/feed.h"
+#include "job/budget/ledger.h"
 #include "job/worker/configuration.h"
 #include "job/worker/packer.h"
 
@@ -14,22 +14,6 @@ struct coded {
 	struct encode_task *tasks; /* with results that have been checked */
 	struct buffer memory;
 	struct packer packer;
-};
-
-/* Running totals of one encoded stream. */
-struct ledger {
-	double budget; /* in bytes; infinite if there was no limit */
-	double spare;  /* allowed so far but not spent, which the next group may have */
-	double weight; /* of the units so far */
-	double seconds;
-	uint64_t bytes;
-	uint64_t groups;
-	uint64_t link_frames;
-	uint64_t source_frames[LINK_MAX_SOURCES];
-	uint64_t source_bytes[LINK_MAX_SOURCES];
-	double source_weights[LINK_MAX_SOURCES];
-	bool has_starved;
-	struct payload_ledger payload;
 };
 
 /* Resolves the channel and the encoder anew, and has the worker try them. The settings' specs are
@@ -49,9 +33,6 @@ int encoding_follow(struct worker *worker, struct configuration *configuration,
 int encoding_check(struct worker *worker, const struct configuration *configuration,
 		   const struct feed *feed, struct error *error);
 
-/* About how many bytes the batch may come to. */
-uint64_t encoding_budget(const struct settings *settings, const struct batch *batch);
-
 /* The ledger changes only on success. */
 int encoding_run(struct worker *worker, struct stage_list *encoder, const struct settings *settings,
 		 const struct batch *batch, struct ledger *ledger, struct coded *coded,
@@ -62,8 +43,5 @@ json_t *encoding_describe(const struct configuration *configuration, bool with_c
 
 /* Tells the supervisor of the modules and the pipeline. */
 void encoding_announce(const struct configuration *configuration);
-
-/* Takes over `pipeline`. */
-json_t *encoding_report(const struct feed *feed, const struct ledger *ledger, json_t *pipeline);
 
 #endif
