@@ -5,6 +5,8 @@ libjob_a_SOURCES = \
 	daemon/job/control.h \
 	daemon/job/job.c \
 	daemon/job/job.h \
+	daemon/job/option-parser.c \
+	daemon/job/option-parser.h \
 	daemon/job/outbox.c \
 	daemon/job/outbox.h \
 	daemon/job/settings.c \

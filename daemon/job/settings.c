@@ -1,4 +1,4 @@
-/* Parses a job's options, and combines a profile with the user's words. */
+/* Combines a profile with the user's words, at a job's start and at a swap. */
 #include "job/settings.h"
 
 #include <math.h>
@@ -6,178 +6,13 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/protocol.h"
 #include "base/text.h"
-#include "base/timing.h"
+#include "job/option-parser.h"
 #include "link/content.h"
 #include "link/frame.h"
 
 #define DEFAULT_WINDOW	 8
 #define DEFAULT_OVERHEAD 0.25
-
-const char *const joint_names[5] = { "none", "sources", "time", "both", NULL };
-const char *const container_names[] = { "same", "y4m", "pgm",  "raw", "matroska",
-					"nut",	"ts",  "auto", NULL };
-
-/* How an option's value is read, and where in the settings it goes. */
-struct option_parser {
-	const char *key;
-	int (*parse)(const struct option_parser *parser, const char *text,
-		     struct settings *settings, struct error *error);
-	size_t offset;
-	size_t size;
-	double min;
-	double max;
-	const char *const *choices;
-};
-
-static void *field_of(const struct option_parser *parser, struct settings *settings)
-{
-	return (char *)settings + parser->offset;
-}
-
-static int parse_text(const struct option_parser *parser, const char *text,
-		      struct settings *settings, struct error *error)
-{
-	if (!text[0])
-		return fail(error, ERROR_OPTION, "%s is empty", parser->key);
-	if (snprintf(field_of(parser, settings), parser->size, "%s", text) >= (int)parser->size)
-		return fail(error, ERROR_OPTION, "%s is too long", parser->key);
-	return 0;
-}
-
-/* Naming the algorithm that is already there changes only the parameters that are given. */
-static int parse_stage(const struct option_parser *parser, const char *text,
-		       struct settings *settings, struct error *error)
-{
-	const char *before = field_of(parser, settings);
-	const size_t length = spec_name_length(text);
-	char merged[2 * SPEC_MAX];
-
-	if (!spec_params(before)[0] || spec_name_length(before) != length ||
-	    strncmp(before, text, length) != 0)
-		return parse_text(parser, text, settings, error);
-	snprintf(merged, sizeof(merged), "%s%s%s", before, spec_params(text)[0] ? "," : "",
-		 spec_params(text));
-	return parse_text(parser, merged, settings, error);
-}
-
-static int parse_integer(const struct option_parser *parser, const char *text,
-			 struct settings *settings, struct error *error)
-{
-	int64_t value;
-
-	if (!text_to_integer(text, &value))
-		return fail(error, ERROR_OPTION, "%s=%s is not a whole number", parser->key, text);
-	if ((double)value < parser->min || (double)value > parser->max)
-		return fail(error, ERROR_OPTION,
-			    "%s=%s is out of range; use a whole number from %.0f to %.0f",
-			    parser->key, text, parser->min, parser->max);
-	if (parser->size == sizeof(uint64_t))
-		*(uint64_t *)field_of(parser, settings) = value;
-	else
-		*(uint32_t *)field_of(parser, settings) = value;
-	return 0;
-}
-
-static int parse_real(const struct option_parser *parser, const char *text,
-		      struct settings *settings, struct error *error)
-{
-	double *value = field_of(parser, settings);
-	const bool is_rate = value == &settings->bitrate;
-
-	if (!text_to_real(text, value) && !text_to_quantity(text, value) &&
-	    !(is_rate && text_to_bitrate(text, value)))
-		return fail(error, ERROR_OPTION, "%s=%s is not a number such as 0.5 or 2M%s",
-			    parser->key, text, is_rate ? ", or bits a second such as 2Mbps" : "");
-	if (*value < parser->min || *value > parser->max)
-		return fail(error, ERROR_OPTION,
-			    "%s=%s is out of range; use a number from %g to %g", parser->key, text,
-			    parser->min, parser->max);
-	return 0;
-}
-
-static int parse_budget(const struct option_parser *parser, const char *text,
-			struct settings *settings, struct error *error)
-{
-	settings->bpp = settings->bitrate = 0;
-	if (strcasecmp(text, "unlimited") != 0 || field_of(parser, settings) == &settings->overhead)
-		return parse_real(parser, text, settings, error);
-	settings->bpp = INFINITY;
-	return 0;
-}
-
-static int parse_flag(const struct option_parser *parser, const char *text,
-		      struct settings *settings, struct error *error)
-{
-	if (!text_to_bool(text, field_of(parser, settings)))
-		return fail(error, ERROR_OPTION, "%s=%s is not yes or no", parser->key, text);
-	return 0;
-}
-
-static int parse_choice(const struct option_parser *parser, const char *text,
-			struct settings *settings, struct error *error)
-{
-	char valid[128] = "";
-
-	for (uint32_t i = 0; parser->choices[i]; i++) {
-		if (!strcasecmp(text, parser->choices[i])) {
-			*(uint32_t *)field_of(parser, settings) = i;
-			return 0;
-		}
-		text_append_item(valid, sizeof(valid), parser->choices[i]);
-	}
-	return fail(error, ERROR_OPTION, "%s=%s is not one of %s", parser->key, text, valid);
-}
-
-static int parse_dropped(const struct option_parser *parser, const char *text,
-			 struct settings *settings, struct error *error)
-{
-	for (char *end = NULL; !end || *end; text = end + 1) {
-		const unsigned long index = strtoul(text, &end, 10) - 1;
-
-		if (index >= WM_MAX_SUBSTREAMS || (*end && *end != ','))
-			return fail(error, ERROR_OPTION, "%s takes numbers from 1 to %d, not '%s'",
-				    parser->key, WM_MAX_SUBSTREAMS, text);
-		settings->dropped[index / 8] |= 1 << index % 8;
-	}
-	return 0;
-}
-
-/* The types of option-table.inc. */
-#define FIELD(function, member)                                           \
-	.parse = (function), .offset = offsetof(struct settings, member), \
-	.size = sizeof(((struct settings *)0)->member)
-#define RANGE(low, high)	   .min = (low), .max = (high)
-#define TEXT(member)		   FIELD(parse_text, member)
-#define STAGE(member)		   FIELD(parse_stage, member)
-#define FLAG(member)		   FIELD(parse_flag, member)
-#define SUBSTREAMS(member)	   FIELD(parse_dropped, member)
-#define CHOICE(member, names)	   FIELD(parse_choice, member), .choices = (names)
-#define INTEGER(member, low, high) FIELD(parse_integer, member), RANGE(low, high)
-#define REAL(member, low, high)	   FIELD(parse_real, member), RANGE(low, high)
-#define BUDGET(member, low, high)  FIELD(parse_budget, member), RANGE(low, high)
-#define BY_SUPERVISOR		   .parse = NULL /* it acts on the option before the job sees it */
-
-#define OPTION(name, placeholder, help, type, ...) { .key = (name), type },
-
-/* Row for row with job_options[]. */
-static const struct option_parser parsers[] = {
-#include "base/option-table.inc"
-};
-
-static const struct option_parser *parser_of(const struct option_info *option)
-{
-	return &parsers[option - job_options];
-}
-
-static int parse_option(const struct option_info *option, const json_t *value,
-			struct settings *settings, struct error *error)
-{
-	const struct option_parser *parser = parser_of(option);
-
-	return parser->parse(parser, json_string_value(value) ?: "", settings, error);
-}
 
 static void list_options(uint32_t jobs, bool swapping, char *list, size_t size)
 {
@@ -186,7 +21,7 @@ static void list_options(uint32_t jobs, bool swapping, char *list, size_t size)
 			const struct option_info *option = &job_options[i];
 
 			if ((option->rank ?: job_option_count) == rank &&
-			    parser_of(option)->parse && (option->takers & jobs) &&
+			    option_has_parser(option) && (option->takers & jobs) &&
 			    (option->swappable || !swapping))
 				text_append_item(list, size, option->name);
 		}
@@ -200,7 +35,7 @@ static const struct option_info *find_option(const char *key, uint32_t jobs, boo
 	const struct option_info *option = job_option_find(key);
 	char valid[512] = "profile";
 
-	if (option && parser_of(option)->parse)
+	if (option && option_has_parser(option))
 		return option;
 	list_options(jobs, swapping, valid, sizeof(valid));
 	error_format(error, ERROR_OPTION, "there is no option '%s'; there are %s", key, valid);
@@ -232,7 +67,7 @@ static int apply_profile(struct settings *settings, enum job_kind kind, const js
 		const struct option_info *option = find_option(key, JOBS_ALL, false, error);
 
 		if (!option || (profile_applies(option, kind, named) &&
-				parse_option(option, value, settings, error) < 0))
+				option_parse(option, value, settings, error) < 0))
 			return error_prefix(error, "%s", json_get_string(origins, key));
 	}
 	return 0;
@@ -303,7 +138,7 @@ static int apply_options(struct settings *settings, enum job_kind kind, const ch
 					    : "");
 		if (swapping && !option->swappable)
 			return fail(error, ERROR_OPTION, "%s cannot change while a job runs", key);
-		if (parse_option(option, value, settings, error) < 0)
+		if (option_parse(option, value, settings, error) < 0)
 			return ERROR_OPTION;
 	}
 	settings->longest_gof = settings->gof;
@@ -409,9 +244,4 @@ int settings_swap(struct settings *settings, enum job_kind kind, const char *kin
 	return r < 0 ? r
 		     : apply_options(settings, kind, kind_name, json_object_get(swap, "options"),
 				     true, error);
-}
-
-const char *settings_text(const struct settings *settings, const char *key)
-{
-	return (const char *)settings + parser_of(job_option_find(key))->offset;
 }
