@@ -15,6 +15,7 @@ struct decode {
 	struct shared frames;
 	struct shared units;
 	struct unpacker unpacker;
+	struct unpacking unpacking;
 	struct shared unpacked;
 	struct chunks chunks;
 	struct tally tally;
@@ -23,12 +24,6 @@ struct decode {
 	struct error cause; /* of the last group's loss */
 };
 
-static struct unpacking unpacking_of(struct decode *decode,
-				     const struct configuration *configuration)
-{
-	return (struct unpacking){ &decode->worker, configuration->coder, &decode->unpacked };
-}
-
 static int decode_frames(struct job *job, struct decode *decode,
 			 struct configuration *configuration, struct error *error)
 {
@@ -36,13 +31,12 @@ static int decode_frames(struct job *job, struct decode *decode,
 						.units = &decode->units };
 	const struct assembly *group = decode->groups.current;
 	struct stream_decoder *decoder = &decode->decoder;
-	struct unpacking with = unpacking_of(decode, configuration);
 	struct decode_task task;
 	int changed, r = stream_decoder_load(decoder, group, &decode->frames, error);
 
 	if (r < 0)
 		return r;
-	unpacker_expect(&decode->unpacker, &with, &decoder->arrival,
+	unpacker_expect(&decode->unpacker, &decode->unpacking, &decoder->arrival,
 			sequence_of(group, decode->in_step));
 	if (control_take_modules_changed(&job->control))
 		stage_list_free(&configuration->coder);
@@ -56,10 +50,9 @@ static int decode_frames(struct job *job, struct decode *decode,
 			       error);
 	if (changed)
 		decoding_announce(configuration);
-	with.coder = configuration->coder;
 	if (r >= 0)
-		r = unpacker_run(&decode->unpacker, &with, &decoder->arrival, &task.result,
-				 &decode->units, &decode->chunks, error);
+		r = unpacker_run(&decode->unpacker, &decode->unpacking, &decoder->arrival,
+				 &task.result, &decode->units, &decode->chunks, error);
 	if (r >= 0)
 		tally_add(&decode->tally, &decoder->arrival, &task.result);
 	return r;
@@ -116,11 +109,10 @@ static int decode_group(struct job *job, struct decode *decode, struct error *er
 /* A stream that breaks off leaves bytes with its payload's plugin. */
 static int finish(struct decode *decode, struct error *error)
 {
-	const struct unpacking with = unpacking_of(decode, &decode->configuration);
 	struct unit_group rest = { .content = &decode->sink->first };
 	int r = 0;
 
-	unpacker_flush(&decode->unpacker, &with);
+	unpacker_flush(&decode->unpacker, &decode->unpacking);
 	rest.chunks = chunk_list_view(&decode->unpacker.flushed);
 	if (rest.chunks.size && rest.content->type == CONTENT_PAYLOAD)
 		r = decode->sink->ops->write_group(decode->sink, &rest, error);
@@ -169,6 +161,8 @@ int decode_run(struct job *job, json_t **report, struct error *error)
 	group_reader_init(&decode.groups, &job->inputs[0], 1u << (job->settings.source - 1),
 			  decode.worker.memory_cap / 4);
 	configuration_from_job(&decode.configuration, job);
+	decode.unpacking =
+		(struct unpacking){ &decode.worker, &decode.configuration, &decode.unpacked };
 	r = sink_new(job, &decode.sink, error);
 	if (r >= 0)
 		r = overrides_check(&decode.worker, &decode.configuration, error);

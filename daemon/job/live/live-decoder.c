@@ -160,7 +160,7 @@ static int attempt(struct live_decoder *decoder, const struct assembly *group, b
 	const struct arrival *arrival = &decoder->stream.arrival;
 	struct decode_buffers buffers = { .units = &decoded->units };
 	struct swapper *swapper = &decoder->swapper;
-	struct unpacking with = { &swapper->worker, swapper->current.coder, &decoded->unpacked };
+	const struct unpacking with = { &swapper->worker, &swapper->current, &decoded->unpacked };
 	const double began = now();
 	int changed, r = open_group(decoder, group, &buffers.frames, error);
 
@@ -176,7 +176,6 @@ static int attempt(struct live_decoder *decoder, const struct assembly *group, b
 		patience_forget_hangs(&decoder->patience);
 	}
 	r = changed < 0 ? changed : run_worker(decoder, group, in_step, &buffers, error);
-	with.coder = swapper->current.coder;
 	if (r >= 0)
 		r = unpacker_run(&decoder->unpacker, &with, arrival, &decoder->task.result,
 				 buffers.units, &decoded->chunks, error);

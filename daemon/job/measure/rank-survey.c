@@ -3,7 +3,7 @@
 
 static struct unpacking unpacking_of(struct rank_survey *survey, struct worker *worker)
 {
-	return (struct unpacking){ worker, survey->configuration.coder, &survey->unpacked };
+	return (struct unpacking){ worker, &survey->configuration, &survey->unpacked };
 }
 
 static int unpack(struct rank_survey *survey, struct worker *worker, const struct assembly *group,
@@ -12,7 +12,7 @@ static int unpack(struct rank_survey *survey, struct worker *worker, const struc
 	const struct decode_buffers buffers = { .frames = &survey->frames,
 						.units = &survey->units };
 	struct unpacker *unpacker = &survey->unpackers[group->prefix.source];
-	struct unpacking with = unpacking_of(survey, worker);
+	const struct unpacking with = unpacking_of(survey, worker);
 	struct stream_decoder *decoder = &survey->decoder;
 	struct decode_task task;
 	struct chunks chunks;
@@ -21,10 +21,10 @@ static int unpack(struct rank_survey *survey, struct worker *worker, const struc
 			sequence_of(group, survey->in_step[group->prefix.source]));
 	if (stream_decoder_follow(decoder, &survey->configuration, error) < 0)
 		return error->code;
-	with.coder = survey->configuration.coder;
 	stream_decoder_task(decoder, &survey->configuration.settings, &task);
 	task.payload_only = true;
-	return stream_decoder_run(decoder, worker, with.coder, &task, &buffers, error)
+	return stream_decoder_run(decoder, worker, survey->configuration.coder, &task, &buffers,
+				  error)
 		       ?: unpacker_run(unpacker, &with, &decoder->arrival, &task.result,
 				       &survey->units, &chunks, error);
 }

@@ -52,7 +52,7 @@ int trial_init(struct trial *trial, uint32_t number, const struct settings *sett
 
 static struct unpacking unpacking_of(struct test_link *link)
 {
-	return (struct unpacking){ &link->worker, link->receiver.coder, &link->unpacked };
+	return (struct unpacking){ &link->worker, &link->receiver, &link->unpacked };
 }
 
 static int transmit(struct trial *trial, struct test_link *link, struct attempt *attempt,
@@ -230,6 +230,17 @@ static void measure(struct trial *trial, struct test_link *link, const struct at
 	score->usable_bytes += attempt->task.result.bytes_usable;
 }
 
+static int write_out(struct sink *sink, const struct test_link *link, const struct attempt *attempt,
+		     struct error *error)
+{
+	const struct unit_group group = { .content = &attempt->coded->content,
+					  .data = link->pictures.data,
+					  .count = attempt->coded->prefix.pictures,
+					  .chunks = attempt->chunks };
+
+	return sink->ops->write_group(sink, &group, error);
+}
+
 static int make_attempt(struct trial *trial, struct test_link *link, struct attempt *attempt,
 			struct error *error)
 {
@@ -261,16 +272,11 @@ static int make_attempt(struct trial *trial, struct test_link *link, struct atte
 	if (decoded && chosen && trial->worst)
 		r = keep_if_worst(trial, link, attempt, error);
 	if (r >= 0 && chosen && trial->sink && !attempt->run)
-		r = trial->sink->ops->write_group(
-			trial->sink,
-			&(struct unit_group){ .content = &coded->content,
-					      .data = link->pictures.data,
-					      .count = coded->prefix.pictures,
-					      .chunks = attempt->chunks },
-			error);
+		r = write_out(trial->sink, link, attempt, error);
 	attempt->viewer->in_step = decoded;
-	return r < 0 || coded->prefix.last || !is_video ? r
-							: keep_last(trial, link, attempt, error);
+	if (r >= 0 && is_video && !coded->prefix.last)
+		r = keep_last(trial, link, attempt, error);
+	return r;
 }
 
 static int make_attempts(struct trial *trial, struct test_link *link, struct attempt *attempt,

@@ -14,11 +14,12 @@ static void count(struct unpacker *unpacker, const struct payload_result *result
 	}
 }
 
-/* If nothing is lost, an empty group with no hold has all put out on trust. */
-static void empty(struct unpacker *unpacker, const struct unpacking *with, bool is_gap)
+/* Has the plugin put out what it holds. With no gap, it gets an empty group and no hold, so that it
+ * takes all of that on trust. */
+static void drain(struct unpacker *unpacker, const struct unpacking *with, bool is_gap)
 {
 	struct payload_call call = { .type = "unpack",
-				     .list = with->coder,
+				     .list = with->configuration->coder,
 				     .task = { .is_final = is_gap, .delay = unpacker->delay },
 				     .in = with->out,
 				     .out = with->out,
@@ -39,7 +40,7 @@ static void empty(struct unpacker *unpacker, const struct unpacking *with, bool 
 
 void unpacker_flush(struct unpacker *unpacker, const struct unpacking *with)
 {
-	empty(unpacker, with, true);
+	drain(unpacker, with, true);
 }
 
 void unpacker_expect(struct unpacker *unpacker, const struct unpacking *with,
@@ -51,7 +52,7 @@ void unpacker_expect(struct unpacker *unpacker, const struct unpacking *with,
 		strcmp(sent->name, memory->algorithm) != 0 || sent->revision != memory->revision;
 
 	if (is_other || sequence != SEQUENCE_FOLLOWS)
-		empty(unpacker, with, sequence != SEQUENCE_FOLLOWS);
+		drain(unpacker, with, sequence != SEQUENCE_FOLLOWS);
 	if (is_other || sequence == SEQUENCE_NEW_STREAM)
 		memory->size = 0;
 	if (arrival->content.type != CONTENT_PAYLOAD)
@@ -82,7 +83,7 @@ int unpacker_run(struct unpacker *unpacker, const struct unpacking *with,
 		 const struct shared *units, struct chunks *chunks, struct error *error)
 {
 	struct payload_call call = { .type = "unpack",
-				     .list = with->coder,
+				     .list = with->configuration->coder,
 				     .task = task_of(unpacker, arrival, result),
 				     .in = units,
 				     .out = with->out,

@@ -4,6 +4,7 @@
 
 #include "base/chunks.h"
 #include "job/measure/rank-tally.h"
+#include "job/worker/configuration.h"
 #include "job/worker/payload-call.h"
 #include "link/assembly.h"
 
@@ -33,7 +34,7 @@ struct unpacker {
 /* What a call works with. */
 struct unpacking {
 	struct worker *worker;
-	struct stage_list *coder;
+	const struct configuration *configuration; /* whichever coder it has at the time */
 	struct shared *out;
 };
 
