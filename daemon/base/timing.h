@@ -197,8 +197,7 @@
 #define UNIT_MIN_SECONDS 1e-3
 #define UNIT_MAX_SECONDS 10.0
 
-/* For each unit that is still to be written when a receiver ends, and then for a container's end.
- */
+/* When a receiver ends: for each unit that is still to be written, and for a container's end. */
 #define OUTPUT_CLOSING	 1.0
 #define OUTPUT_FINISHING 2.0
 

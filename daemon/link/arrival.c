@@ -143,7 +143,7 @@ bool arrival_reopen(struct arrival *arrival, const uint8_t *data, size_t size,
 	return adopt_header(arrival);
 }
 
-/* Returns how many bytes of coded part the frame has, and where in its body they start. */
+/* Returns how many bytes of the coded part the frame has, and where in its body they start. */
 static uint32_t locate_coded(const struct framing *framing, const struct frame *frame,
 			     uint32_t *start)
 {

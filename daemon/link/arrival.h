@@ -27,7 +27,7 @@ struct arrival {
 	/* After arrival_gather(): zeros stand for what is missing. */
 	uint8_t *coded;
 	int8_t *coded_soft; /* after arrival_soften() */
-	uint16_t *lengths;  /* coded part bytes that came of each frame */
+	uint16_t *lengths;  /* how much of each frame's coded part came */
 
 	struct buffer evidence, ring, coded_memory, soft_memory, length_memory;
 };

@@ -236,6 +236,34 @@ static void write_skipped(struct encode_task *task, uint8_t *out)
 					       .distortion = -1 };
 }
 
+static int write_group(struct encoder *encoder, const struct coding *coding, uint8_t *out,
+		       struct error *error)
+{
+	struct encode_task *task = coding->task;
+
+	if (!task->result.skipped) {
+		const int r = protector_write(&encoder->protector, task, &coding->substreams,
+					      coding->granted, out, error);
+
+		if (r != ERROR_BUDGET || !can_skip(task) || !coding->substreams.abi.embedded)
+			return r;
+	}
+	write_skipped(task, out);
+	return 0;
+}
+
+/* A payload that may not be shed takes what it needs. */
+static int settle_size(struct encoder *encoder, struct coding *coding, struct error *error)
+{
+	struct encode_task *task = coding->task;
+
+	if (task->limit &&
+	    sizing_fit(&encoder->protector, task, &coding->substreams, &coding->granted, error) < 0)
+		return error->code;
+	task->result.granted = coding->granted;
+	return 0;
+}
+
 static struct raw_group group_of(const struct encode_task *task, const uint8_t *units,
 				 const uint8_t *payloads)
 {
@@ -258,27 +286,11 @@ int encoder_encode(struct encoder *encoder, struct encode_task *tasks, uint32_t 
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
 		r = code_set(encoder, i, count, error);
 	for (uint32_t i = 0; r >= 0 && i < count; i++)
-		if (tasks[i].limit)
-			r = sizing_fit(&encoder->protector, &tasks[i],
-				       &encoder->codings[i]->substreams,
-				       &encoder->codings[i]->granted, error);
-	for (uint32_t i = 0; r >= 0 && i < count; i++)
-		tasks[i].result.granted = encoder->codings[i]->granted;
+		r = settle_size(encoder, encoder->codings[i], error);
 	if (r >= 0)
 		encode_tasks_share_time(tasks, count);
-	for (uint32_t i = 0; r >= 0 && i < count; i++) {
-		const struct coding *coding = encoder->codings[i];
-
-		if (!tasks[i].result.skipped)
-			r = protector_write(&encoder->protector, &tasks[i], &coding->substreams,
-					    coding->granted, out, error);
-		if (tasks[i].result.skipped ||
-		    (r == ERROR_BUDGET && can_skip(&tasks[i]) && coding->substreams.abi.embedded)) {
-			write_skipped(&tasks[i], out);
-			r = 0;
-		}
-		out += tasks[i].result.bytes;
-	}
+	for (uint32_t i = 0; r >= 0 && i < count; out += tasks[i++].result.bytes)
+		r = write_group(encoder, encoder->codings[i], out, error);
 	return r;
 }
 

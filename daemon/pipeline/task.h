@@ -23,8 +23,7 @@ struct encode_task {
 	uint64_t payload_offset;
 	uint32_t weights[WM_RANKS];
 	uint64_t savings; /* that it may spend beyond its budget, to be safe */
-	uint64_t
-		limit; /* that it may grow to, to fit at all; or 0, and what does not fit is shed */
+	uint64_t limit;	  /* that it may grow to, to fit at all; 0 to shed what does not fit */
 
 	struct encode_result {
 		uint64_t bytes;

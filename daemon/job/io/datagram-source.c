@@ -1,5 +1,4 @@
-/* A socket as a source. Each unit has the datagrams that came in its time, by the sender's clock.
- */
+/* A socket as a source. Each unit has the datagrams that came in its time, by our own clock. */
 #include <math.h>
 #include <string.h>
 
@@ -99,9 +98,8 @@ static void tell_of_overflow(struct datagram_source *input)
 	if (now() < input->tell_overflow_at)
 		return;
 	input->tell_overflow_at = now() + GATEWAY_WARN_AGAIN;
-	job_warn("%s: more comes in %d ms than the limit of %u MiB or %u datagrams; leaving the "
-		 "rest "
-		 "out",
+	job_warn("%s: more comes in %d ms than the limit of %u MiB or %u datagrams; leaving "
+		 "the rest out",
 		 input->source.name, 1000 / PAYLOAD_UNIT_RATE, UNIT_MAX_BYTES >> 20,
 		 UNIT_MAX_BYTES / DATAGRAM_MIN_BYTES);
 }

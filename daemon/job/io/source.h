@@ -13,8 +13,8 @@ struct source {
 	const char *name;
 	struct content first; /* of the first unit */
 
-	/* Of the units that are read now, but for what read() adds. It changes in next(),
-	 * so it belongs to the thread that reads. */
+	/* Of the units that are read now, but for what read() adds. It changes in next(), so it
+	 * belongs to the thread that reads. */
 	struct content content;
 
 	/* If the content has a payload: chunks that start every group, so that it decodes alone.

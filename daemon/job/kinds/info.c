@@ -1,5 +1,4 @@
-/* The info job: what a stream holds, from its prefixes and headers, and what survives of a payload.
- */
+/* The info job: what a stream's prefixes and headers say, and what survives of a payload. */
 #include <string.h>
 
 #include "job/io/group-reader.h"

@@ -17,8 +17,8 @@ struct captured_unit {
 
 /* The job's control is woken when it opens, when it ends, and when it has the units wanted. */
 struct capture_state {
-	const struct source *source; /* NULL until it is open; its name, `first` and `preamble` may
-					be looked at */
+	/* NULL until it is open. Only its name, `first` and `preamble` may be looked at. */
+	const struct source *source;
 	bool is_pipe;
 	const struct captured_unit *first;
 	uint32_t count; /* of the units that may be reached from the first */

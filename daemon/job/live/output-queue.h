@@ -39,9 +39,8 @@ int output_queue_start(struct output_queue *queue, struct sink *sink, struct con
 		       struct error *error);
 
 /* For one thread. Queues a copy of the unit; if the queue stays full until `deadline`, the unit is
- * dropped and counted. So are as many as have stood in the queue all the while lately, since a
- * reader that is no faster than its input would keep that latency for good; but not of a payload.
- */
+ * dropped and counted. So are as many pictures as have stood in the queue all the while lately,
+ * since a reader that is no faster than its input would keep that latency for good. */
 int output_queue_put(struct output_queue *queue, struct unit unit, double time, double deadline,
 		     struct error *error);
 

@@ -13,7 +13,7 @@ struct rank_survey {
 	struct shared frames, units, unpacked;
 	struct unpacker unpackers[LINK_MAX_SOURCES];
 	bool in_step[LINK_MAX_SOURCES];
-	bool has_failed; /* say for want of a plugin, and has said so */
+	bool has_failed; /* perhaps for want of a plugin; the user has been told */
 };
 
 /* Takes the reader's current group. */

@@ -21,8 +21,7 @@ void rank_tally_merge(struct rank_tally *sum, const struct rank_tally *part, dou
 bool rank_tally_has_loss(const struct rank_tally *tally);
 double rank_tally_weight(const struct rank_tally *tally);
 
-/* Adds "payload" and "ranks", with what was lost under `loss_key`; or nothing, if there was none.
- */
+/* Adds "payload" and "ranks", with what was lost under `loss_key`, if there was a payload. */
 void rank_tally_report(const struct rank_tally *tally, const char *loss_key, json_t *report);
 
 #endif
