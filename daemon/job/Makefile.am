@@ -13,29 +13,22 @@ libjob_a_SOURCES = \
 	daemon/job/settings.h \
 	daemon/job/status.c \
 	daemon/job/status.h \
+	daemon/job/av/av-clock.c \
+	daemon/job/av/av-clock.h \
+	daemon/job/av/av-muxer.c \
+	daemon/job/av/av-muxer.h \
+	daemon/job/av/av-pictures.c \
+	daemon/job/av/av-pictures.h \
+	daemon/job/av/av-process.c \
+	daemon/job/av/av-process.h \
+	daemon/job/av/av-tracks.c \
+	daemon/job/av/av-tracks.h \
 	daemon/job/budget/ledger.c \
 	daemon/job/budget/ledger.h \
 	daemon/job/budget/payload-ledger.c \
 	daemon/job/budget/payload-ledger.h \
-	daemon/job/io/av-clock.c \
-	daemon/job/io/av-clock.h \
-	daemon/job/io/av-muxer.c \
-	daemon/job/io/av-muxer.h \
-	daemon/job/io/av-pictures.c \
-	daemon/job/io/av-pictures.h \
-	daemon/job/io/av-process.c \
-	daemon/job/io/av-process.h \
-	daemon/job/io/av-sink.c \
-	daemon/job/io/av-source.c \
-	daemon/job/io/av-tracks.c \
-	daemon/job/io/av-tracks.h \
 	daemon/job/io/batch.c \
 	daemon/job/io/batch.h \
-	daemon/job/io/chunk-writer.c \
-	daemon/job/io/chunk-writer.h \
-	daemon/job/io/datagram-queue.c \
-	daemon/job/io/datagram-queue.h \
-	daemon/job/io/datagram-source.c \
 	daemon/job/io/feed.c \
 	daemon/job/io/feed.h \
 	daemon/job/io/frame-queue.c \
@@ -44,18 +37,8 @@ libjob_a_SOURCES = \
 	daemon/job/io/group-reader.h \
 	daemon/job/io/mixer.c \
 	daemon/job/io/mixer.h \
-	daemon/job/io/payload-sink.c \
 	daemon/job/io/rate-finder.c \
 	daemon/job/io/rate-finder.h \
-	daemon/job/io/sink.c \
-	daemon/job/io/sink.h \
-	daemon/job/io/source.c \
-	daemon/job/io/source.h \
-	daemon/job/io/stream-source.c \
-	daemon/job/io/unit.c \
-	daemon/job/io/unit.h \
-	daemon/job/io/video-sink.c \
-	daemon/job/io/video-source.c \
 	daemon/job/kinds/channel.c \
 	daemon/job/kinds/check.c \
 	daemon/job/kinds/decode.c \
@@ -121,6 +104,23 @@ libjob_a_SOURCES = \
 	daemon/job/measure/trial.h \
 	daemon/job/measure/worst-frame.c \
 	daemon/job/measure/worst-frame.h \
+	daemon/job/sink/av-sink.c \
+	daemon/job/sink/chunk-writer.c \
+	daemon/job/sink/chunk-writer.h \
+	daemon/job/sink/payload-sink.c \
+	daemon/job/sink/sink.c \
+	daemon/job/sink/sink.h \
+	daemon/job/sink/unit.c \
+	daemon/job/sink/unit.h \
+	daemon/job/sink/video-sink.c \
+	daemon/job/source/av-source.c \
+	daemon/job/source/datagram-queue.c \
+	daemon/job/source/datagram-queue.h \
+	daemon/job/source/datagram-source.c \
+	daemon/job/source/source.c \
+	daemon/job/source/source.h \
+	daemon/job/source/stream-source.c \
+	daemon/job/source/video-source.c \
 	daemon/job/worker/calibration.c \
 	daemon/job/worker/calibration.h \
 	daemon/job/worker/claim.c \

@@ -1,6 +1,6 @@
 FUZZ_TARGETS = \
-	daemon/job/io/av-clock.c \
-	daemon/job/io/av-tracks.c \
+	daemon/job/av/av-clock.c \
+	daemon/job/av/av-tracks.c \
 	daemon/job/settings.c \
 	tests/fuzz/conceal.c \
 	tests/fuzz/datagram.c \

@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-#include "job/io/av-clock.h"
-#include "job/io/av-tracks.h"
+#include "job/av/av-clock.h"
+#include "job/av/av-tracks.h"
 #include "tests/fuzz/fuzz.h"
 
 #define MAX_CHUNK 1023

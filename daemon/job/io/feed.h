@@ -6,7 +6,7 @@
 #define JOB_IO_FEED_H
 
 #include "job/io/batch.h"
-#include "job/io/source.h"
+#include "job/source/source.h"
 
 struct feed_input {
 	struct source *source;

@@ -1,8 +1,8 @@
 /* The decode job: a stream, however damaged, to video with the right number of frames. */
 #include "job/io/group-reader.h"
-#include "job/io/sink.h"
 #include "job/kinds/kinds.h"
 #include "job/measure/tally.h"
+#include "job/sink/sink.h"
 #include "job/worker/stream-decoder.h"
 #include "job/worker/unpacker.h"
 

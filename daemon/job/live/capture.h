@@ -2,7 +2,7 @@
 #ifndef JOB_LIVE_CAPTURE_H
 #define JOB_LIVE_CAPTURE_H
 
-#include "job/io/source.h"
+#include "job/source/source.h"
 #include "job/worker/claim.h"
 
 struct captured_unit {

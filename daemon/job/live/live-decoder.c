@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/timing.h"
-#include "job/io/sink.h"
+#include "job/sink/sink.h"
 #include "job/worker/damage.h"
 
 static int check_source(const struct live_decoder *decoder, uint32_t source, struct error *error)

@@ -2,7 +2,7 @@
 #ifndef JOB_LIVE_OUTPUT_QUEUE_H
 #define JOB_LIVE_OUTPUT_QUEUE_H
 
-#include "job/io/sink.h"
+#include "job/sink/sink.h"
 
 /* Enough for a reader of video that is held up for half a second. A payload's units are shorter and
  * smaller, wait there for their chunks' times, and are missed more. */

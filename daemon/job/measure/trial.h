@@ -2,11 +2,11 @@
 #ifndef JOB_MEASURE_TRIAL_H
 #define JOB_MEASURE_TRIAL_H
 
-#include "job/io/sink.h"
 #include "job/measure/flight.h"
 #include "job/measure/score.h"
 #include "job/measure/tally.h"
 #include "job/measure/worst-frame.h"
+#include "job/sink/sink.h"
 #include "job/worker/encoding.h"
 #include "job/worker/stream-decoder.h"
 #include "job/worker/unpacker.h"

@@ -2,8 +2,8 @@
 #ifndef JOB_MEASURE_WORST_FRAME_H
 #define JOB_MEASURE_WORST_FRAME_H
 
-#include "job/io/unit.h"
 #include "job/job.h"
+#include "job/sink/unit.h"
 
 enum {
 	SHOWN_SOURCE,

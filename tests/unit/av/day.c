@@ -5,7 +5,7 @@
 
 #include "av/cadence.h"
 #include "av/timeline.h"
-#include "job/io/av-clock.h"
+#include "job/av/av-clock.h"
 #include "tests/support/support.h"
 
 #define WRAP	  ((int64_t)1 << 33)

@@ -1,7 +1,7 @@
 /* The sink and a real wavemend-av, given what only a bad link or a new sender would give. */
 #include <fcntl.h>
 
-#include "job/io/sink.h"
+#include "job/sink/sink.h"
 #include "media/sound.h"
 #include "tests/support/run.h"
 #include "tests/unit/job/rig.h"

@@ -1,7 +1,7 @@
 /* A loopback socket as a source. */
 #include <string.h>
 
-#include "job/io/source.h"
+#include "job/source/source.h"
 #include "link/transport/inbox.h"
 #include "link/transport/rtp.h"
 #include "tests/unit/job/rig.h"

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "job/io/sink.h"
+#include "job/sink/sink.h"
 #include "link/transport/url.h"
 #include "tests/unit/job/rig.h"
 

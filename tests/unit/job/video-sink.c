@@ -2,7 +2,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "job/io/sink.h"
+#include "job/sink/sink.h"
 #include "tests/unit/job/rig.h"
 
 static struct sink *sink; /* lasts as long as the process, as in a job */

@@ -1,5 +1,5 @@
 /* Works out time stamps from chunks that may hold anything. */
-#include "job/io/av-clock.h"
+#include "job/av/av-clock.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Where a sender's units come from: the table of calls behind one input. */
-#ifndef JOB_IO_SOURCE_H
-#define JOB_IO_SOURCE_H
+#ifndef JOB_SOURCE_SOURCE_H
+#define JOB_SOURCE_SOURCE_H
 
 #include "base/chunks.h"
 #include "job/job.h"

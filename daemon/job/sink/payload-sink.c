@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/timing.h"
-#include "job/io/chunk-writer.h"
-#include "job/io/sink.h"
+#include "job/sink/chunk-writer.h"
+#include "job/sink/sink.h"
 
 struct payload_sink {
 	struct sink sink; /* first, so that a call finds the rest */

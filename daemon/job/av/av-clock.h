@@ -1,10 +1,10 @@
 /* Gives an output's pictures and packets their time stamps. It counts the units that go out, and a
  * chunk is timed from its unit, so nothing that befalls the stream can part sound from picture or
  * turn time back. */
-#ifndef JOB_IO_AV_CLOCK_H
-#define JOB_IO_AV_CLOCK_H
+#ifndef JOB_AV_AV_CLOCK_H
+#define JOB_AV_AV_CLOCK_H
 
-#include "job/io/unit.h"
+#include "job/sink/unit.h"
 #include "media/sound.h"
 
 /* Starts zeroed. Times are in the ticks of media/sound.h, and never negative. */

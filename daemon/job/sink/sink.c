@@ -1,7 +1,7 @@
 /* Picks a sink once the stream has shown what it carries, and keeps other contents from it. */
-#include "job/io/sink.h"
+#include "job/sink/sink.h"
 
-#include "job/io/av-process.h"
+#include "job/av/av-process.h"
 #include "link/transport/transport.h"
 
 struct chooser {

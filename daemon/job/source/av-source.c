@@ -3,8 +3,8 @@
 #include <sys/stat.h>
 
 #include "base/io.h"
-#include "job/io/av-process.h"
-#include "job/io/source.h"
+#include "job/av/av-process.h"
+#include "job/source/source.h"
 #include "media/foreign.h"
 
 #define DECODER_PICTURES 12 /* that a decoder usually holds */

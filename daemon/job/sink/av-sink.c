@@ -2,11 +2,11 @@
  * wait until the stream has described them. */
 #include <math.h>
 
-#include "job/io/av-clock.h"
-#include "job/io/av-muxer.h"
-#include "job/io/av-pictures.h"
-#include "job/io/av-tracks.h"
-#include "job/io/sink.h"
+#include "job/av/av-clock.h"
+#include "job/av/av-muxer.h"
+#include "job/av/av-pictures.h"
+#include "job/av/av-tracks.h"
+#include "job/sink/sink.h"
 
 /* After either, the output begins without sound. */
 #define MAX_WAIT       10.0 /* seconds of the stream */

@@ -1,5 +1,5 @@
 /* An output keeps the tracks that it began with, and a later sender's go on in those that fit. */
-#include "job/io/av-tracks.h"
+#include "job/av/av-tracks.h"
 
 #include <string.h>
 

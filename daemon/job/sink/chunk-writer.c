@@ -1,5 +1,5 @@
 /* Paces chunks in short steps, so that a fast stream costs few wake-ups and few writes. */
-#include "job/io/chunk-writer.h"
+#include "job/sink/chunk-writer.h"
 
 #include <string.h>
 #include <sys/stat.h>

@@ -1,12 +1,12 @@
 /* Scales pictures whose size has changed, and stands in for lost ones. Coded pictures can only be
  * left out. */
-#include "job/io/av-pictures.h"
+#include "job/av/av-pictures.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "base/text.h"
-#include "job/io/av-process.h"
+#include "job/av/av-process.h"
 #include "media/layout.h"
 #include "media/scale.h"
 #include "pipeline/video/coded.h"

@@ -1,5 +1,5 @@
 /* Uncompressed video as a sink, which shows its last picture again in place of lost ones. */
-#include "job/io/sink.h"
+#include "job/sink/sink.h"
 
 struct video_sink {
 	struct sink sink; /* first, so that a call finds the rest */

@@ -1,5 +1,5 @@
 /* Starts wavemend-av, talks to it with a time limit, and explains its death. */
-#include "job/io/av-process.h"
+#include "job/av/av-process.h"
 
 #include <limits.h>
 #include <poll.h>

@@ -1,9 +1,9 @@
 /* Where a receiver's units go: the table of calls behind one output. */
-#ifndef JOB_IO_SINK_H
-#define JOB_IO_SINK_H
+#ifndef JOB_SINK_SINK_H
+#define JOB_SINK_SINK_H
 
-#include "job/io/unit.h"
 #include "job/job.h"
+#include "job/sink/unit.h"
 
 /* The start of each kind's own state. It lasts as long as the job. */
 struct sink {

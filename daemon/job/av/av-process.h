@@ -1,6 +1,6 @@
 /* The job's end of a wavemend-av, which may crash, hang or lie. */
-#ifndef JOB_IO_AV_PROCESS_H
-#define JOB_IO_AV_PROCESS_H
+#ifndef JOB_AV_AV_PROCESS_H
+#define JOB_AV_AV_PROCESS_H
 
 #include "av/protocol.h"
 #include "job/job.h"

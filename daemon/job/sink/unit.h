@@ -1,6 +1,6 @@
 /* A decoded group and its units, with what it takes to write them. */
-#ifndef JOB_IO_UNIT_H
-#define JOB_IO_UNIT_H
+#ifndef JOB_SINK_UNIT_H
+#define JOB_SINK_UNIT_H
 
 #include "base/chunks.h"
 #include "link/content.h"

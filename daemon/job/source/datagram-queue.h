@@ -1,6 +1,6 @@
 /* The datagrams that came to a sender's input socket and are not in a unit yet. */
-#ifndef JOB_IO_DATAGRAM_QUEUE_H
-#define JOB_IO_DATAGRAM_QUEUE_H
+#ifndef JOB_SOURCE_DATAGRAM_QUEUE_H
+#define JOB_SOURCE_DATAGRAM_QUEUE_H
 
 #include "base/chunks.h"
 #include "job/job.h"

@@ -1,6 +1,6 @@
 /* Follows a stream's descriptions of its tracks, and leads each packet to a track of the output. */
-#ifndef JOB_IO_AV_TRACKS_H
-#define JOB_IO_AV_TRACKS_H
+#ifndef JOB_AV_AV_TRACKS_H
+#define JOB_AV_AV_TRACKS_H
 
 #include "base/chunks.h"
 #include "media/sound.h"

@@ -1,5 +1,5 @@
 /* Points at units, and copies them. */
-#include "job/io/unit.h"
+#include "job/sink/unit.h"
 
 #include <string.h>
 

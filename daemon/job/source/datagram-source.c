@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/timing.h"
-#include "job/io/datagram-queue.h"
-#include "job/io/source.h"
+#include "job/source/datagram-queue.h"
+#include "job/source/source.h"
 #include "job/worker/registry.h"
 #include "link/transport/ts-datagram.h"
 #include "media/foreign.h"

@@ -1,9 +1,9 @@
 /* Fits a stream's pictures to the one video track of a container. */
-#ifndef JOB_IO_AV_PICTURES_H
-#define JOB_IO_AV_PICTURES_H
+#ifndef JOB_AV_AV_PICTURES_H
+#define JOB_AV_AV_PICTURES_H
 
 #include "av/protocol.h"
-#include "job/io/unit.h"
+#include "job/sink/unit.h"
 
 struct av_pictures {
 	const char *name; /* of the output */

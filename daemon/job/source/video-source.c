@@ -1,5 +1,5 @@
 /* Uncompressed video as a source, whose unit is a picture. */
-#include "job/io/source.h"
+#include "job/source/source.h"
 
 struct video_source {
 	struct source source; /* first, so that a call finds the rest */

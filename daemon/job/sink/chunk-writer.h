@@ -2,8 +2,8 @@
  *
  * On a socket, a transport stream goes at most seven packets at a time, or as the URL's pkt_size
  * says, and in RTP if that is an rtp:// one. */
-#ifndef JOB_IO_CHUNK_WRITER_H
-#define JOB_IO_CHUNK_WRITER_H
+#ifndef JOB_SINK_CHUNK_WRITER_H
+#define JOB_SINK_CHUNK_WRITER_H
 
 #include "base/buffer.h"
 #include "job/job.h"

@@ -1,5 +1,5 @@
 /* Picks the source that suits an input. */
-#include "job/io/source.h"
+#include "job/source/source.h"
 
 #include <string.h>
 

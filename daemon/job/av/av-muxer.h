@@ -1,9 +1,9 @@
 /* A container that wavemend-av makes, and the output that it goes to. */
-#ifndef JOB_IO_AV_MUXER_H
-#define JOB_IO_AV_MUXER_H
+#ifndef JOB_AV_AV_MUXER_H
+#define JOB_AV_AV_MUXER_H
 
-#include "job/io/av-process.h"
-#include "job/io/chunk-writer.h"
+#include "job/av/av-process.h"
+#include "job/sink/chunk-writer.h"
 
 /* One thread at a time uses it. */
 struct av_muxer {

@@ -1,5 +1,5 @@
 /* Hands wavemend-av one thing at a time, and writes what comes back, within bounds. */
-#include "job/io/av-muxer.h"
+#include "job/av/av-muxer.h"
 
 #include <fcntl.h>
 #include <string.h>

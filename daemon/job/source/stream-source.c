@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 
 #include "base/timing.h"
-#include "job/io/source.h"
+#include "job/source/source.h"
 #include "job/worker/payload-call.h"
 
 #define BLOCK_SIZE (256u << 10) /* of one read */

@@ -1,5 +1,5 @@
 /* Empties an input socket with few wake-ups, and tells of what is lost on the way in. */
-#include "job/io/datagram-queue.h"
+#include "job/source/datagram-queue.h"
 
 #include <math.h>
 #include <string.h>
