@@ -58,6 +58,8 @@ uint64_t ledger_plan(struct ledger *ledger, const struct settings *settings,
 		if (settings_go_by_overhead(settings)) {
 			ledger->budget += payload_ledger_plan(&ledger->payload, settings->overhead,
 							      &tasks[i]);
+			ledger->spare =
+				0; /* or a swap to a bit rate would spend all that has built up */
 			total += encode_task_most(&tasks[i]);
 			continue;
 		}

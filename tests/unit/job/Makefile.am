@@ -8,6 +8,7 @@ tests_unit_test_job_SOURCES = \
 	tests/unit/job/datagram-source.c \
 	tests/unit/job/feed.c \
 	tests/unit/job/latency.c \
+	tests/unit/job/ledger.c \
 	tests/unit/job/link-meter.c \
 	tests/unit/job/one-clock.c \
 	tests/unit/job/outbox.c \
