@@ -8,15 +8,19 @@
 #define SPARE_BYTES (1u << 20)
 #define SPARE_PARTS 4
 
+void peak_note(struct peak *peak, uint64_t held, uint64_t needed, double time)
+{
+	if (needed >= held || held - needed < MAX(SPARE_BYTES, held / SPARE_PARTS))
+		*peak = (struct peak){ .needed_at = time };
+	else
+		peak->most = MAX(peak->most, needed);
+}
+
 uint64_t peak_follow(struct peak *peak, uint64_t held, uint64_t needed, double time)
 {
-	if (needed >= held || held - needed < MAX(SPARE_BYTES, held / SPARE_PARTS)) {
-		*peak = (struct peak){ .needed_at = time };
-		return MAX(held, needed);
-	}
-	peak->most = MAX(peak->most, needed);
+	peak_note(peak, held, needed, time);
 	if (time < peak->needed_at + MEMORY_LINGER)
-		return held;
+		return MAX(held, needed);
 	peak->needed_at = time;
 	return TAKE(peak->most, 0);
 }

@@ -14,4 +14,7 @@ struct peak {
  * while, to the most that was needed meanwhile. */
 uint64_t peak_follow(struct peak *peak, uint64_t held, uint64_t needed, double time);
 
+/* Counts a need at a moment when nothing may be given back. */
+void peak_note(struct peak *peak, uint64_t held, uint64_t needed, double time);
+
 #endif

@@ -38,6 +38,7 @@ static int keep_memory(const struct payload_call *call, const struct driver *dri
 	memory->size = result->memory_size;
 	memcpy(memory->algorithm, driver->algorithm, sizeof(memory->algorithm));
 	memory->revision = driver->revision;
+	memory->last_room = result->size + result->memory_size;
 	return 0;
 }
 
@@ -78,8 +79,9 @@ int payload_call_run(struct worker *worker, struct payload_call *call, struct er
 
 	if (r < 0)
 		return r;
-	/* Padding comes back from nothing, and pages that are not touched cost nothing. */
-	room = 2 * (call->task.size + call->task.memory_size);
+	/* Pages that are not touched cost nothing. Padding comes back from nothing, so only the
+	 * last call can tell of it. */
+	room = MAX(2 * (call->task.size + call->task.memory_size), call->before->last_room);
 	r = attempt(worker, call, &room, error) ?: attempt(worker, call, &room, error);
 	if (r)
 		return r < 0 ? r : keep_memory(call, driver, error);

@@ -12,6 +12,7 @@ struct payload_memory {
 	uint32_t size;
 	char algorithm[WM_MAX_NAME + 1];
 	uint32_t revision;
+	uint64_t last_room; /* that the call which left it needed for its output */
 };
 
 struct payload_call {

@@ -180,8 +180,10 @@ int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_byt
 
 int worker_expect_more(struct worker *worker, uint64_t bytes, struct error *error)
 {
-	return CLAIM_BASE + bytes > worker->working_set ? worker_expect(worker, 0, bytes, error)
-							: 0;
+	if (CLAIM_BASE + bytes > worker->working_set)
+		return worker_expect(worker, 0, bytes, error);
+	peak_note(&worker->peak, worker->working_set, CLAIM_BASE + bytes, now());
+	return 0;
 }
 
 bool worker_rest(struct worker *worker)

@@ -73,7 +73,7 @@ void worker_release(struct worker *worker);
 int worker_expect(struct worker *worker, uint64_t unit_bytes, uint64_t other_bytes,
 		  struct error *error);
 
-/* The same for a lesser task between those, which never lowers a limit. */
+/* The same for a lesser task between those, which never lowers the claim. */
 int worker_expect_more(struct worker *worker, uint64_t bytes, struct error *error);
 
 /* For a job that has had no task for a while. Ends a process that holds much memory, and gives up

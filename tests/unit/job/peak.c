@@ -32,6 +32,16 @@ Test(peak, stays_for_a_need_that_wavers_or_keeps_coming_back)
 		cr_assert_eq(peak_follow(&peak, held, 80 * MB, i / 2.0), held);
 }
 
+Test(peak, stays_for_a_need_that_is_only_noted)
+{
+	for (int i = 0; i < 100; i++) {
+		peak_note(&peak, 100 * MB, 100 * MB, i / 2.0);
+		cr_assert_eq(peak_follow(&peak, 100 * MB, MB, i / 2.0 + 0.25), 100 * MB);
+	}
+	peak_note(&peak, 100 * MB, 30 * MB, 60);
+	cr_assert_eq(peak_follow(&peak, 100 * MB, MB, 60), 30 * MB);
+}
+
 Test(peak, a_shared_buffer_keeps_its_start_and_frees_pages_that_a_borrower_still_has)
 {
 	CLEANUP(shared_release) struct shared shared = { 0 };
