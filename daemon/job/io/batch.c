@@ -38,8 +38,8 @@ int batch_add_chunks(struct batch *batch, struct chunks chunks, int64_t delay, s
 	const uint64_t size = batch->chunk_size + chunks.size;
 	int r = claim_set_lent(&batch->claim, MAX(batch->claim.bytes, batch->size + size), error);
 
-	if (r >= 0 && (!batch->chunks.data || size > batch->chunks.size))
-		r = shared_reserve(&batch->chunks, 2 * size, error);
+	if (r >= 0)
+		r = shared_reserve(&batch->chunks, size, error);
 	if (r < 0)
 		return r;
 	group->chunk_offset = batch->chunk_size - group->chunk_size;

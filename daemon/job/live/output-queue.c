@@ -5,6 +5,9 @@
 
 #include "base/timing.h"
 
+/* Of the chunks in the queue. A few bytes on the link can stand for any amount of padding. */
+#define MOST_CHUNK_BYTES (64u << 20)
+
 static void *write_units(void *argument)
 {
 	struct output_queue *queue = argument;
@@ -32,6 +35,7 @@ static void *write_units(void *argument)
 		queue->counts.written += r >= 0;
 		queue->first = (queue->first + 1) % queue->depth;
 		queue->count--;
+		queue->chunk_bytes -= unit.chunks.size;
 		queue->is_writing = false;
 		monitor_notify(&queue->monitor);
 	}
@@ -55,7 +59,13 @@ int output_queue_start(struct output_queue *queue, struct sink *sink, struct con
 	return thread_start(write_units, queue, error);
 }
 
-/* From inside the monitor. A full queue drops units anyway. */
+/* These two are called from inside the monitor. */
+static bool is_full(const struct output_queue *queue)
+{
+	return queue->count == queue->depth || queue->chunk_bytes >= MOST_CHUNK_BYTES;
+}
+
+/* A full queue drops units anyway. */
 static bool is_surplus(struct output_queue *queue, double time)
 {
 	struct output_window *window = &queue->window;
@@ -65,7 +75,7 @@ static bool is_surplus(struct output_queue *queue, double time)
 		queue->surplus = window->least > 1 ? window->least - 1 : 0;
 		*window = (struct output_window){ time, OUTPUT_QUEUE_DEPTH };
 	}
-	if (!queue->surplus || queue->count <= 1 || queue->count == queue->depth)
+	if (!queue->surplus || queue->count <= 1 || is_full(queue))
 		return false;
 	queue->surplus--;
 	return true;
@@ -79,14 +89,14 @@ static struct unit_copy *await_place(struct output_queue *queue, const struct co
 	struct unit_copy *place = NULL;
 
 	monitor_enter(&queue->monitor);
-	while (queue->count == queue->depth && now() < deadline)
+	while (is_full(queue) && now() < deadline)
 		monitor_wait(&queue->monitor, deadline);
 	/* A reader that keeps up then needs the memory of only a few places. */
 	if (!queue->count) {
 		queue->first = 0;
 		queue->depth = is_payload ? OUTPUT_QUEUE_PLACES : OUTPUT_QUEUE_DEPTH;
 	}
-	if ((is_payload || !is_surplus(queue, time)) && queue->count < queue->depth)
+	if ((is_payload || !is_surplus(queue, time)) && !is_full(queue))
 		place = &queue->units[(queue->first + queue->count) % queue->depth];
 	queue->counts.dropped += !place;
 	monitor_leave(&queue->monitor);
@@ -103,6 +113,7 @@ int output_queue_put(struct output_queue *queue, struct unit unit, double time, 
 		return r;
 	monitor_enter(&queue->monitor);
 	queue->count++;
+	queue->chunk_bytes += place->unit.chunks.size;
 	monitor_notify(&queue->monitor);
 	monitor_leave(&queue->monitor);
 	return 0;

@@ -23,6 +23,7 @@ struct output_queue {
 	uint32_t depth; /* how many of those are used; it changes only while none is */
 	uint32_t first;
 	uint32_t count;
+	size_t chunk_bytes;
 	bool is_writing; /* the first of them */
 	bool is_closed;
 	bool is_finishing; /* the sink is to be told that nothing follows */

@@ -78,6 +78,26 @@ Test(output_queue, queues_16_units_for_a_slow_reader_then_drops_and_counts)
 	assert_ends_with(16, 4);
 }
 
+/* A few bytes on the link can stand for any amount of padding. */
+Test(output_queue, holds_no_more_than_64_mib_of_chunks_and_one_unit)
+{
+	static uint8_t padding[10 << 20];
+	const struct content content = { .type = CONTENT_PAYLOAD, .unit_size = sizeof(uint32_t) };
+	struct chunk_list chunks = { 0 };
+	struct error error;
+
+	cr_assert(chunk_list_add(&chunks, &(struct wm_chunk){ padding, sizeof(padding), 0 }));
+	for (uint32_t i = 0; i < 10; i++) {
+		struct unit unit = unit_at(&content, &i, 0);
+
+		unit.chunks = chunk_list_view(&chunks);
+		assert_ok(output_queue_put(&queue, unit, 0, -INFINITY, &error));
+	}
+	buffer_release(&chunks.memory);
+	let_write(10);
+	assert_ends_with(7, 3);
+}
+
 Test(output_queue, waits_for_room_while_there_is_time)
 {
 	for (uint32_t i = 0; i < 200; i++) {
