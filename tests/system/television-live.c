@@ -1,4 +1,5 @@
 /* Transport streams through send and receive. */
+#include <fcntl.h>
 #include <stdio.h>
 
 #include "tests/system/programme.h"
@@ -57,6 +58,25 @@ Test(television_live, swaps_and_killed_workers_lose_no_byte)
 	run_expect(run_wait(receiver), 0);
 	bus_stop_daemon(daemon);
 	cr_assert(files_equal("out.ts", "in.ts"));
+}
+
+Test(television_live, a_swap_of_the_payload_holds_where_only_an_overhead_had_chosen_it)
+{
+	char url[64];
+	struct run *daemon, *sender;
+
+	make_programme("in.ts", 1, "");
+	bus_start();
+	daemon = bus_start_daemon("--user", "");
+	snprintf(url, sizeof(url), "udp://127.0.0.1:%u", free_udp_port());
+	sender = ctl_start("send", "in.ts", url, "--name=tx", "--overhead=0.4", "--loop");
+	await_text("tx", "state", "running");
+	ctl_ok("swap", "tx", "payload=datagram", "overhead=0.6");
+	ctl_ok("swap", "tx", "erasure=rs");
+	assert_contains(job_text("tx", "pipeline.payload"), "datagram");
+	cr_assert_str_eq(job_text("tx", "pipeline.overhead"), "0.6");
+	run_expect(run_stop(sender, SIGINT), 0);
+	bus_stop_daemon(daemon);
 }
 
 Test(television_live, a_late_receiver_of_a_lossy_link_gets_a_good_stream_with_its_sound)

@@ -102,6 +102,8 @@ int encoding_follow(struct worker *worker, struct configuration *configuration,
 						   first->payload.name, error)
 			: 0;
 
+	/* From now on, a swap may name another. */
+	settings->payload_is_assumed = false;
 	for (uint32_t i = 0; r >= 0 && i < feed->count; i++) {
 		r = check_content(settings, feed->inputs[i].source, error);
 		if (content_has_sound(&feed->inputs[i].source->first))
