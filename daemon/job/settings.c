@@ -227,6 +227,7 @@ int settings_swap(struct settings *settings, enum job_kind kind, const char *kin
 	int r = 0;
 
 	settings->gof = settings->longest_gof;
+	settings->is_swapped = true;
 	if (json_object_get(swap, "profile")) {
 		settings->gof_is_fixed = false;
 		for_each_kind (stage, KIND_STAGE)

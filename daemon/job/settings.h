@@ -41,6 +41,7 @@ struct settings {
 	double hang_timeout;
 	bool may_lack_pictures;	 /* nothing that the user said rules a payload out */
 	bool payload_is_assumed; /* from --overhead alone, so a socket may show another */
+	bool is_swapped;	 /* since the job began */
 	bool has_sound;		 /* so the payload stage is not alone */
 	bool arq;
 	bool loop;

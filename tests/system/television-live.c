@@ -79,6 +79,41 @@ Test(television_live, a_swap_of_the_payload_holds_where_only_an_overhead_had_cho
 	bus_stop_daemon(daemon);
 }
 
+Test(television_live, a_sender_says_that_its_input_has_undone_a_swap)
+{
+	struct run *daemon, *sender;
+	int ends[2];
+
+	make_programme("in.ts", 1, "");
+	bus_start();
+	daemon = bus_start_daemon("--user", "");
+	cr_assert_eq(pipe2(ends, O_CLOEXEC), 0);
+	sender = run_start(ARGV(build_path("wavemendctl"), "send", "-", "a.wvm", "--name=tx"),
+			   ends[0], -1);
+	await_text("tx", "pipeline.fec", "crc");
+	ctl_ok("swap", "tx", "bitrate=5M");
+	run_expect(run_wait(run_start(ARGV("cat", "in.ts"), -1, ends[1])), 0);
+	close(ends[1]);
+	assert_contains(run_expect(run_wait(sender), 0)->err, "swaps so far are undone");
+	bus_stop_daemon(daemon);
+}
+
+Test(television_live, a_receiver_says_that_a_stalled_reader_loses_bytes)
+{
+	char url[64];
+	struct run *receiver, *sender;
+	int ends[2];
+
+	make_programme("in.ts", 1, "");
+	snprintf(url, sizeof(url), "udp://127.0.0.1:%u", free_udp_port());
+	cr_assert_eq(pipe2(ends, O_CLOEXEC), 0);
+	receiver = run_start(ARGV(build_path("wavemendctl"), "receive", url, "-"), -1, ends[1]);
+	sender = ctl_start("send", "in.ts", url, "--loop");
+	run_await(receiver, "so bytes are left out");
+	run_expect(run_stop(sender, SIGINT), 0);
+	run_expect(run_stop(receiver, SIGINT), 0);
+}
+
 Test(television_live, a_late_receiver_of_a_lossy_link_gets_a_good_stream_with_its_sound)
 {
 	struct relay *relay = relay_start(&(struct relay_faults){ .loss = 0.17, .seed = 2 });

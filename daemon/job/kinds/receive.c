@@ -36,6 +36,8 @@ struct receiver {
 	double overrun_quiet_until;
 	double skip_quiet_until;
 	uint64_t skipped;
+	double drop_quiet_until;
+	uint64_t dropped;
 
 	char name[PATH_MAX]; /* of the input, for messages */
 	double timeout;
@@ -178,6 +180,18 @@ static void follow_sources(struct receiver *receiver, uint32_t heard)
 	}
 }
 
+/* A reader of pictures may well want fewer of them, but one of a payload misses every byte. */
+static void follow_omissions(struct receiver *receiver, uint64_t skipped, uint64_t dropped)
+{
+	if (skipped != TAKE(receiver->skipped, skipped))
+		warn_of_omission(receiver, &receiver->skip_quiet_until,
+				 "pictures are too late to show, so parts of groups are left out");
+	if (dropped != TAKE(receiver->dropped, dropped) &&
+	    receiver->first.type == CONTENT_PAYLOAD && !control_is_over(&receiver->job->control))
+		warn_of_omission(receiver, &receiver->drop_quiet_until,
+				 "the output's reader does not keep up, so bytes are left out");
+}
+
 static void collect_status(struct receiver *receiver)
 {
 	static const char *const receptions[] = {
@@ -194,9 +208,7 @@ static void collect_status(struct receiver *receiver)
 	follow_sources(receiver, input.sources_heard);
 	if (player.tuning == receiver->tuning && TAKE(receiver->is_tuning, false))
 		job_tell("tuned", json_pack("{ss}", "name", receiver->name));
-	if (player.skipped != TAKE(receiver->skipped, player.skipped))
-		warn_of_omission(receiver, &receiver->skip_quiet_until,
-				 "pictures are too late to show, so parts of groups are left out");
+	follow_omissions(receiver, player.skipped, output.dropped);
 	status->state = player.name;
 	status->reception = receptions[input.reception];
 	status->latency = player.latency;

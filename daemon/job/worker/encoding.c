@@ -87,20 +87,32 @@ static int check_content(const struct settings *settings, const struct source *s
 	return 0;
 }
 
+/* Returns 1 if the settings have to start again, and have. */
+static int follow_payload(struct settings *settings, const struct job *job,
+			  const struct source *source, struct error *error)
+{
+	const char *payload = source->first.payload.name;
+	const bool is_settled = settings_lack_pictures(settings) &&
+				(!settings->payload_is_assumed ||
+				 spec_has_name(settings->specs[WM_KIND_PAYLOAD], payload));
+
+	if (source->first.type != CONTENT_PAYLOAD || is_settled || !job->settings.may_lack_pictures)
+		return 0;
+	if (settings->is_swapped)
+		job_warn("%s: it proves to need payload %s, so the swaps so far are undone; make "
+			 "them again",
+			 source->name, payload);
+	return settings_turn_to_payload(settings, job->kind, job->kind_name, job->start, payload,
+					error)
+		       ?: 1;
+}
+
 int encoding_follow(struct worker *worker, struct configuration *configuration,
 		    const struct job *job, const struct feed *feed, struct error *error)
 {
-	const struct content *first = &feed->inputs[0].source->first;
 	struct settings *settings = &configuration->settings;
-	const bool is_settled =
-		settings_lack_pictures(settings) &&
-		(!settings->payload_is_assumed ||
-		 spec_has_name(settings->specs[WM_KIND_PAYLOAD], first->payload.name));
-	bool changes =
-		first->type == CONTENT_PAYLOAD && !is_settled && job->settings.may_lack_pictures;
-	int r = changes ? settings_turn_to_payload(settings, job->kind, job->kind_name, job->start,
-						   first->payload.name, error)
-			: 0;
+	int r = follow_payload(settings, job, feed->inputs[0].source, error);
+	bool changes = r > 0;
 
 	/* From now on, a swap may name another. */
 	settings->payload_is_assumed = false;
