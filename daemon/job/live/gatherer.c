@@ -349,7 +349,7 @@ static double propose(const struct gatherer *gatherer, const struct portion *por
 int gatherer_gather(struct gatherer *gatherer, const struct settings *settings, double time,
 		    double *deadline, struct error *error)
 {
-	struct portion portions[LINK_MAX_SOURCES];
+	struct portion portions[LINK_MAX_SOURCES] = { 0 };
 	double offset, due;
 
 	*deadline = INFINITY;
@@ -376,7 +376,7 @@ int gatherer_gather(struct gatherer *gatherer, const struct settings *settings, 
 int gatherer_finish(struct gatherer *gatherer, const struct settings *settings, double time,
 		    struct error *error)
 {
-	struct portion portions[LINK_MAX_SOURCES];
+	struct portion portions[LINK_MAX_SOURCES] = { 0 };
 	double offset, due;
 
 	survey_all(gatherer, settings, portions);

@@ -145,7 +145,7 @@ struct decoded_group *player_spare_group(struct player *player)
 	monitor_enter(&player->monitor);
 	if (player->count < PLAYER_GROUPS)
 		group = &player->groups[(player->first + player->count) % PLAYER_GROUPS];
-	if (player->count + 1 < PLAYER_GROUPS)
+	if (group && player->count + 1 < PLAYER_GROUPS)
 		borrow_memory(group,
 			      &player->groups[(player->first + PLAYER_GROUPS - 1) % PLAYER_GROUPS]);
 	monitor_leave(&player->monitor);

@@ -29,8 +29,10 @@ static uint32_t draw_curve(const uint32_t ranks[WM_RANKS], struct wm_rd_point *p
 	double losses[WM_RANKS + 1] = { 0 }, worth = 1;
 	uint32_t count = 1;
 
-	for (int i = WM_RANKS; i--; worth *= RANK_RATIO)
+	for (int i = WM_RANKS; i--;) {
 		losses[i] = losses[i + 1] + worth * ranks[i];
+		worth *= RANK_RATIO;
+	}
 	points[0] = (struct wm_rd_point){ 0, losses[0] };
 	for (int i = 0; i < WM_RANKS; i++) {
 		if (!ranks[i])
