@@ -120,9 +120,9 @@ Test(television_live, a_late_receiver_of_a_lossy_link_gets_a_good_stream_with_it
 	struct run *sender, *receiver;
 	struct survival survival;
 
-	make_programme("in.ts", 4, "");
+	make_programme("in.ts", 5, "");
 	sender = ctl_start("send", "in.ts", relay->in_url, LATENCY);
-	relay_await(relay, 50);
+	relay_await(relay, 200); /* so many that the first group cannot be mended */
 	receiver = receiver_start(relay->out_url, "out.ts", "--timeout=2");
 	run_expect(run_wait(sender), 0);
 	run_expect(run_wait(receiver), 0);
