@@ -54,20 +54,20 @@ static void copy_field(json_t *row, const char *key, const json_t *from, const c
 	json_object_set(row, key, json_object_get(from, from_key));
 }
 
-static void add_ranks(json_t *row, const json_t *report)
+static void add_ranks(json_t *row, const json_t *report, const json_t *source)
 {
 	if (!ranks_are_alone(report)) {
-		json_object_set_new(row, "survived_sound", json_real(ranks_survival(report)));
+		json_object_set_new(row, "survived_sound", json_real(ranks_survival(source)));
 		return;
 	}
 	for (size_t i = 0; i < WM_RANKS; i++) {
-		const json_t *rank = json_array_get(json_object_get(report, "ranks"), i);
+		const json_t *rank = json_array_get(json_object_get(source, "ranks"), i);
 
 		if (json_get_real(rank, "bytes") > 0)
 			copy_field(row, rank_fields[i].key, rank, "survived");
 	}
 	copy_field(row, "actual_overhead", report, "overhead");
-	copy_field(row, "runs_exact", report, "runs_exact");
+	copy_field(row, "runs_exact", source, "runs_exact");
 }
 
 static json_t *make_row(const json_t *point, const json_t *report, const json_t *source)
@@ -102,7 +102,7 @@ static json_t *make_row(const json_t *point, const json_t *report, const json_t 
 	copy_field(row, "actual_bitrate", report, "bitrate");
 	for (size_t i = 0; i < ARRAY_SIZE(count_keys); i++)
 		copy_field(row, count_keys[i], report, count_keys[i]);
-	add_ranks(row, report);
+	add_ranks(row, report, source);
 	copy_field(row, "psnr_runs", luma, "runs");
 	copy_field(row, "pipeline", report, "pipeline");
 	return row;

@@ -54,6 +54,17 @@ Test(rank_reports, a_sweep_varies_the_loss_and_the_overhead)
 	cr_assert_null(strstr(csv, "psnr"));
 }
 
+Test(rank_reports, each_row_of_a_sweep_has_the_ranks_of_its_own_input)
+{
+	const json_t *rows;
+
+	run_expect(run_shell("ffmpeg -nostdin -v error -i in.ts -vn -c copy radio.ts"), 0);
+	rows = ctl_json("sweep", "in.ts", "radio.ts", "--vary=overhead=0.5");
+	cr_assert_eq(json_number_at(rows, "0.survived_key"), 1);
+	cr_assert_eq(json_number_at(rows, "1.survived_essential"), 1);
+	cr_assert_null(json_object_get(json_array_get(rows, 1), "survived_key"));
+}
+
 Test(rank_reports, sound_is_shown_beside_pictures)
 {
 	const char *table;

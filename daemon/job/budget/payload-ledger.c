@@ -80,6 +80,8 @@ void payload_ledger_settle(struct payload_ledger *ledger, const struct encode_ta
 	const int shed = count_sent(&ledger->tally, task);
 	const bool is_idle = task->limit && !task->budget;
 
+	for (int rank = 0; rank < WM_RANKS; rank++)
+		ledger->weights[task->prefix.source][rank] += task->weights[rank];
 	if (task->limit)
 		ledger->savings =
 			MIN(MAX(ledger->savings + allowed - bytes, -MOST_SAVINGS), MOST_SAVINGS);

@@ -9,6 +9,7 @@
 struct payload_ledger {
 	double savings; /* of the overhead so far, for groups that need more than their own */
 	struct rank_tally tally; /* in which what was shed counts as lost */
+	double weights[LINK_MAX_SOURCES][WM_RANKS];
 
 	/* When each warning may next be given, in seconds of the stream. */
 	double shed_quiet_until, risk_quiet_until, excess_quiet_until;

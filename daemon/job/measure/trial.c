@@ -330,27 +330,47 @@ int trial_run_flight(struct trial *trial, struct test_link *link, struct error *
 }
 
 /* The sender knows what there was, where a receiver can only guess at a group that it lost. */
-void trial_report_payload(const struct trial *trial, json_t *report)
+static struct rank_tally tally_of(const struct trial *trial, uint32_t run, uint32_t source)
 {
-	const struct rank_tally *sent = &trial->ledger.payload.tally;
+	const struct payload_ledger *sent = &trial->ledger.payload;
+	const struct viewer *viewer = &trial->viewers[run * trial->sources + source];
+	struct rank_tally tally = { .units = 0 };
+
+	memcpy(tally.payload, sent->tally.payload, sizeof(tally.payload));
+	for (int rank = 0; rank < WM_RANKS; rank++) {
+		tally.kept[rank] = viewer->unpacker.tally.kept[rank];
+		tally.lost[rank] = MAX(sent->weights[source][rank] - tally.kept[rank], 0);
+	}
+	return tally;
+}
+
+/* Of the sources from `first` up to `end`, together. */
+static void report_ranks(const struct trial *trial, uint32_t first, uint32_t end, json_t *report)
+{
 	struct rank_tally mean = { .units = 0 };
 	uint32_t exact = 0;
 
-	if (!sent->payload[0])
-		return;
-	memcpy(mean.payload, sent->payload, sizeof(mean.payload));
 	for (uint32_t run = 0; run < trial->runs; run++) {
-		const struct viewer *viewers = &trial->viewers[run * trial->sources];
-		struct rank_tally own = { .units = 0 };
+		bool has_loss = false;
 
-		for (uint32_t i = 0; i < trial->sources; i++)
-			rank_tally_merge(&own, &viewers[i].unpacker.tally, 1);
-		for (int rank = 0; rank < WM_RANKS; rank++)
-			own.lost[rank] =
-				MAX(round(sent->kept[rank] + sent->lost[rank]) - own.kept[rank], 0);
-		exact += !rank_tally_has_loss(&own);
-		rank_tally_merge(&mean, &own, 1.0 / trial->runs);
+		for (uint32_t source = first; source < end; source++) {
+			const struct rank_tally own = tally_of(trial, run, source);
+
+			has_loss |= rank_tally_has_loss(&own);
+			rank_tally_merge(&mean, &own, 1.0 / trial->runs);
+		}
+		exact += !has_loss;
 	}
 	rank_tally_report(&mean, "lost", report);
 	report_count(report, "runs_exact", exact);
+}
+
+void trial_report_payload(const struct trial *trial, json_t *report)
+{
+	if (!trial->ledger.payload.tally.payload[0])
+		return;
+	report_ranks(trial, 0, trial->sources, report);
+	for (uint32_t i = 0; i < trial->sources; i++)
+		report_ranks(trial, i, i + 1,
+			     json_array_get(json_object_get(report, "sources"), i));
 }
