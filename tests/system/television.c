@@ -159,6 +159,18 @@ Test(television, an_overhead_that_cannot_meet_the_loss_is_warned_of_and_loses_no
 	}
 }
 
+Test(television, small_groups_that_overspend_together_are_warned_of)
+{
+	struct run *run;
+
+	run_expect(run_shell("ffmpeg -nostdin -v error -f lavfi -i testsrc2=s=176x144:d=8 "
+			     "-c:v mpeg2video -b:v 200k thin.ts"),
+		   0);
+	run = ctl_ok("encode", "thin.ts", "a.wvm", "--latency=0.1", "--json");
+	cr_assert_gt(json_number_at(run_json(run), "overhead"), 0.3);
+	assert_contains(run->err, "times its budget");
+}
+
 Test(television, it_works_with_every_allocator_code_and_channel)
 {
 	static const struct {

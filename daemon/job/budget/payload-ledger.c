@@ -72,6 +72,14 @@ static void warn_of_shedding(const struct encode_task *task, int rank)
 			 task->limit ? "overhead" : "bitrate, or give --overhead");
 }
 
+/* Small groups can each be only a little over, and still run up a debt. */
+static bool is_notable_excess(const struct payload_ledger *ledger, double bytes, double allowed)
+{
+	const double slack = ledger->savings > -MOST_SAVINGS ? NOTABLE_EXCESS : 0;
+
+	return bytes > NOTABLE_EXCESS_SHARE * allowed + slack;
+}
+
 void payload_ledger_settle(struct payload_ledger *ledger, const struct encode_task *task,
 			   double seconds)
 {
@@ -93,7 +101,7 @@ void payload_ledger_settle(struct payload_ledger *ledger, const struct encode_ta
 		}
 		return;
 	}
-	if (task->limit && bytes > NOTABLE_EXCESS_SHARE * allowed + NOTABLE_EXCESS &&
+	if (task->limit && is_notable_excess(ledger, bytes, allowed) &&
 	    may_warn(&ledger->excess_quiet_until, seconds))
 		job_warn("the overhead is too small for the headers and the codes alone, so a "
 			 "group takes %.3g times its budget; raise --overhead",
