@@ -16,6 +16,8 @@
 
 #define OPUS_RATE 48000
 
+#define TEXT_LENGTH_SIZE 2
+
 static const struct {
 	const char *name;
 	const char *title;
@@ -94,18 +96,36 @@ AVStream *container_add_track(AVFormatContext *context, const struct track *trac
 
 	if (!track_to_stream(track, stream))
 		return NULL;
-	if (stream->codecpar->codec_id == AV_CODEC_ID_AAC && !track->extradata_size &&
-	    !strcmp(context->oformat->name, containers[CONTAINER_MATROSKA].name))
+	if (strcmp(context->oformat->name, containers[CONTAINER_MATROSKA].name) != 0)
+		return stream;
+	if (stream->codecpar->codec_id == AV_CODEC_ID_AAC && !track->extradata_size)
 		make_aac_config(stream->codecpar);
+	if (stream->codecpar->codec_id == AV_CODEC_ID_MOV_TEXT) {
+		stream->codecpar->codec_id = AV_CODEC_ID_SUBRIP;
+		stream->codecpar->extradata_size = 0;
+	}
 	return stream;
 }
 
-void container_adapt(enum container container, const AVStream *stream, AVPacket *packet)
+/* MP4's subtitles are a length, that much text, and then styles. Matroska takes the text alone. */
+static void keep_text(AVPacket *packet)
+{
+	const int room = packet->size - TEXT_LENGTH_SIZE;
+
+	packet->size = room > 0 ? MIN(AV_RB16(packet->data), room) : 0;
+	if (packet->size)
+		packet->data += TEXT_LENGTH_SIZE;
+}
+
+void container_adapt(enum container container, const AVStream *stream, enum AVCodecID original,
+		     AVPacket *packet)
 {
 	const AVCodecParameters *codec = stream->codecpar;
 
 	if (container != CONTAINER_MATROSKA)
 		return;
+	if (original == AV_CODEC_ID_MOV_TEXT)
+		keep_text(packet);
 	if (codec->codec_id == AV_CODEC_ID_AAC && packet->size > ADTS_SIZE + ADTS_CHECK_SIZE &&
 	    AV_RB16(packet->data) >> 4 == ADTS_SYNC) {
 		const int size =

@@ -19,6 +19,7 @@ AVFormatContext *container_new(enum container container, const struct av_output 
 AVStream *container_add_track(AVFormatContext *context, const struct track *track);
 
 /* Gives a packet, timed in ticks, the form that the container wants. */
-void container_adapt(enum container container, const AVStream *stream, AVPacket *packet);
+void container_adapt(enum container container, const AVStream *stream, enum AVCodecID original,
+		     AVPacket *packet);
 
 #endif

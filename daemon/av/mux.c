@@ -1,6 +1,8 @@
 /* The job gives packets in the order in which they are to go out, so nothing is held back. */
 #include "av/mux.h"
 
+#include <libavcodec/codec_desc.h>
+
 #include "av/containers.h"
 #include "av/television.h"
 #include "av/wire.h"
@@ -16,8 +18,9 @@
 #endif
 
 struct mux_track {
-	AVStream *stream; /* NULL if it is left out */
-	int64_t next;	  /* the least decoding time that the muxer would take */
+	AVStream *stream;	 /* NULL if it is left out */
+	enum AVCodecID original; /* the codec of its packets as they come */
+	int64_t next;		 /* the least decoding time that the muxer would take */
 	bool has_warned;
 };
 
@@ -74,11 +77,13 @@ static void start(struct mux *mux, const struct av_output *output, const struct 
 	for (uint32_t i = 0; i < tracks->count; i++) {
 		const struct track *track = &tracks->track[i];
 
-		if (container_holds(container, output, track))
-			mux->tracks[i].stream = container_add_track(mux->context, track);
-		else
+		if (!container_holds(container, output, track)) {
 			wire_warn("%s cannot hold %s, so track %u is left out",
 				  container_title(container), track->codec, i + 1);
+			continue;
+		}
+		mux->tracks[i].stream = container_add_track(mux->context, track);
+		mux->tracks[i].original = avcodec_descriptor_get_by_name(track->codec)->id;
 	}
 	mux->context->pb = allocated(avio_alloc_context(allocated(av_malloc(BUFFER_SIZE)),
 							BUFFER_SIZE, 1, mux, NULL, write_output,
@@ -102,13 +107,13 @@ static int put(struct mux *mux, struct mux_track *track, const AVPacket *body,
 	packet->pts = record->time + delay;
 	packet->dts = record->decoding_time + delay;
 	packet->duration = record->length;
-	container_adapt(mux->container, stream, packet);
+	container_adapt(mux->container, stream, track->original, packet);
 	av_packet_rescale_ts(packet, TICKS, stream->time_base);
 	packet->dts = MAX(packet->dts, track->next);
 	packet->pts = MAX(packet->pts, packet->dts);
 	track->next = packet->dts + !(mux->context->oformat->flags & AVFMT_TS_NONSTRICT &&
 				      track != &mux->pictures);
-	r = av_write_frame(mux->context, packet);
+	r = packet->size ? av_write_frame(mux->context, packet) : 0;
 	av_packet_free(&packet);
 	/* In Matroska this ends a cluster. */
 	if (r >= 0 && (track == &mux->pictures || mux->container == CONTAINER_TS))

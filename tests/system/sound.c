@@ -114,6 +114,19 @@ Test(sound, tracks_and_tags_are_kept)
 	assert_contains(ctl_ok("decode", "a.wvm", "out.nut")->err, "NUT cannot hold subrip");
 }
 
+Test(sound, subtitles_from_mp4_come_out_in_matroska)
+{
+	static const char subtitles[] = "1\n00:00:00,400 --> 00:00:00,800\nHello\n\n"
+					"2\n00:00:01,200 --> 00:00:01,600\nBye\n\n";
+
+	file_write("in.srt", subtitles, strlen(subtitles));
+	shell_ok(FFMPEG
+		 "-f lavfi -i testsrc2=s=64x48:d=2 -i in.srt -c:v mpeg4 -c:s mov_text in.mp4");
+	ctl_ok("encode", "in.mp4", "a.wvm", "--bitrate=1M");
+	ctl_ok("decode", "a.wvm", "out.mkv");
+	cr_assert_str_eq(shell_ok(FFMPEG "-i out.mkv -f srt -")->out, subtitles);
+}
+
 Test(sound, a_change_of_size_and_aac_from_a_transport_stream_suit_a_pipe)
 {
 	const struct run *run;
