@@ -42,6 +42,20 @@ static int keep_memory(const struct payload_call *call, const struct driver *dri
 	return 0;
 }
 
+/* Pages that are not touched cost nothing. Padding comes back from nothing, so only the last call
+ * can tell of it; but this one must not be refused memory for that one's sake. */
+static uint64_t guess_room(struct worker *worker, const struct payload_call *call)
+{
+	const uint64_t plain = 2 * (call->task.size + call->task.memory_size);
+	const uint64_t last = call->before->last_room;
+	struct error ignored;
+
+	if (last <= plain ||
+	    worker_expect_more(worker, PAYLOAD_COPIES * (call->task.size + last), &ignored) < 0)
+		return plain;
+	return last;
+}
+
 /* Returns 1 if the output fitted. `*room` is the size to try, and then the size that it needs. */
 static int attempt(struct worker *worker, struct payload_call *call, uint64_t *room,
 		   struct error *error)
@@ -79,9 +93,7 @@ int payload_call_run(struct worker *worker, struct payload_call *call, struct er
 
 	if (r < 0)
 		return r;
-	/* Pages that are not touched cost nothing. Padding comes back from nothing, so only the
-	 * last call can tell of it. */
-	room = MAX(2 * (call->task.size + call->task.memory_size), call->before->last_room);
+	room = guess_room(worker, call);
 	r = attempt(worker, call, &room, error) ?: attempt(worker, call, &room, error);
 	if (r)
 		return r < 0 ? r : keep_memory(call, driver, error);
