@@ -283,13 +283,8 @@ static double progress(const struct source *source)
 		       : MIN((double)av->position / (double)MAX(av->size, 1), 1);
 }
 
-/* They are passed on as they come, since opening a pipe may take long. */
-static const char *warning(UNUSED struct source *source)
-{
-	return NULL;
-}
-
-static const struct source_ops ops = { next_unit, read_units, go_to_start, progress, warning };
+/* Warnings are passed on as they come, since opening a pipe may take long. */
+static const struct source_ops ops = { next_unit, read_units, go_to_start, progress, NULL };
 
 static int refuse(struct input *input, const char *name, struct error *error)
 {

@@ -172,16 +172,9 @@ static double no_progress(UNUSED const struct source *source)
 }
 
 /* A silence must be told of while next() waits, so all its warnings go straight to the job. */
-static const char *no_warning(UNUSED struct source *source)
-{
-	return NULL;
-}
-
-static const struct source_ops ops = { .next = next_unit,
-				       .read = read_units,
-				       .rewind = refuse_rewind,
-				       .progress = no_progress,
-				       .warning = no_warning };
+static const struct source_ops ops = {
+	.next = next_unit, .read = read_units, .rewind = refuse_rewind, .progress = no_progress
+};
 
 /* Whether the datagrams, or their RTP payloads, lie end to end as a transport stream. */
 static bool holds_transport_stream(struct chunks datagrams, bool in_rtp)

@@ -46,7 +46,7 @@ struct source_ops {
 	/* The share that was read, or negative for a pipe. */
 	double (*progress)(const struct source *source);
 
-	/* Returns, once, something that the user should know, or NULL. */
+	/* Returns, once, something that the user should know, or NULL. May itself be NULL. */
 	const char *(*warning)(struct source *source);
 };
 
@@ -81,7 +81,7 @@ static inline void source_pass_on_warnings(struct source *source)
 {
 	const char *warning;
 
-	while ((warning = source->ops->warning(source)))
+	while (source->ops->warning && (warning = source->ops->warning(source)))
 		job_warn("%s", warning);
 }
 

@@ -204,12 +204,7 @@ static double progress(const struct source *source)
 	return MIN((double)input_position(&stream->input) / (double)stream->file_size, 1);
 }
 
-static const char *no_warning(UNUSED struct source *source)
-{
-	return NULL;
-}
-
-static const struct source_ops ops = { next_unit, read_units, go_to_start, progress, no_warning };
+static const struct source_ops ops = { next_unit, read_units, go_to_start, progress, NULL };
 
 /* It stays as the job began, since a swap cannot change what time the input keeps. */
 static int start_cutter(struct stream_source *stream, const struct job *job, struct error *error)
