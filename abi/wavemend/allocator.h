@@ -46,8 +46,9 @@ struct wm_source {
 
 	/* Since ABI 1.1: the sizes of a payload's ranks, which lie end to end at the start of the
 	 * first substream; zeros if there is none. A payload alone is one substream, with a point
-	 * at the end of each rank, and is embedded only if the link may be too small for it. Beside
-	 * pictures it is their sound, and leads. */
+	 * at the end of each rank that has bytes. It is embedded only if the link is too small for
+	 * it, or the allocator needs WM_TRAIT_EMBEDDED. Beside pictures it is their sound, in a
+	 * leading substream. */
 	uint32_t ranks[WM_RANKS];
 };
 

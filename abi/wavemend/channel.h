@@ -26,7 +26,8 @@ struct wm_conditions {
 	struct wm_loss losses[WM_MAX_LOSSES];
 
 	/* Since ABI 1.1. Where `losses` spans links from good to bad: the good end alone, through
-	 * which all of a payload must arrive. With a count of 0, that goes for all of `losses`. */
+	 * which all of a payload must arrive. Its weights add up to 1 too. With a count of 0,
+	 * a payload must arrive through all of `losses`. */
 	uint32_t sure_count;
 	struct wm_loss sure[WM_MAX_LOSSES];
 };

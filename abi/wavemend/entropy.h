@@ -86,14 +86,14 @@ struct wm_entropy_ops {
 struct wm_coded_picture {
 	const uint8_t *data;
 	uint32_t size;
-	uint32_t shown; /* its place in the group */
+	uint32_t shown; /* its place in the group as that is shown, from 0 */
 };
 
 /* Set by extract(). The memory is the plugin's, valid until its next call. */
 struct wm_coded_group {
 	uint32_t struct_size;
 	uint32_t delay;	   /* no picture is decoded more places than this after it is shown */
-	const char *codec; /* as FFmpeg names it, such as "h264"; at most 15 letters */
+	const char *codec; /* as FFmpeg names it, such as "h264"; at most 15 bytes */
 
 	/* In the order of decoding, for as long as they are whole. The first needs no other, and
 	 * has the codec's headers. */

@@ -4,10 +4,12 @@
  *
  * A chunk is some bytes and the time at which they are to come out, such as one datagram. A group
  * has the chunks of a stretch of time, and crosses the link as one string of bytes for each rank.
- * As the link gets worse, the ranks are lost from the last to the first.
+ * As the link gets worse, the ranks are lost from the last to the first. Datagrams from a socket
+ * are chunks already, and go straight to pack().
  *
- * All times are in microseconds. What a callback gives is in the plugin's memory, and is valid
- * until its next call. Since ABI 1.1.
+ * All times are in microseconds. The fields that a callback sets start as zeros. What it gives may
+ * point into its input, or into buffers of its own that last until the instance's next call. The
+ * host may make a call again, and must then get the same result. Since ABI 1.1.
  */
 #ifndef WAVEMEND_PAYLOAD_H
 #define WAVEMEND_PAYLOAD_H
@@ -36,7 +38,9 @@ struct wm_chunk {
 
 /* All that a callback remembers of a stream. It is empty at the stream's start. The callback points
  * it at what the next call is to get, and the host keeps a copy, so that the stream can go on in
- * another instance or process. It may come back holding anything. */
+ * another instance or process. cut(), pack() and unpack() each have their own. It is also empty
+ * after a swap from another algorithm or revision. Check it like any input, and mind that it is not
+ * aligned: it may hold anything. */
 struct wm_memory {
 	const uint8_t *data;
 	uint32_t size;
@@ -47,11 +51,11 @@ struct wm_cutting {
 	uint32_t struct_size;
 	uint32_t size;
 	const uint8_t *data;
-	uint32_t urgent; /* 1: no more is in sight, so the chunks must cover all of `data` */
+	uint32_t urgent; /* 1: the chunks must cover all of `data`, though more may yet follow */
 	struct wm_memory memory;
 
 	/* Set by cut(): chunks that lie end to end from `data` on, timed from the stream's start.
-	 * What they leave comes again, with more after it. */
+	 * What they leave comes again, with more after it. These times set the sender's pace. */
 	uint32_t chunk_count;
 	const struct wm_chunk *chunks;
 };
@@ -65,7 +69,9 @@ struct wm_packed_rank {
 	uint32_t weight;
 };
 
-/* One group at the sender. Its chunks may come from a socket, and so be cut anywhere. */
+/* One group at the sender. Its chunks may come from a socket, and so be cut anywhere. Bytes may
+ * wait in the memory for the next group, unless this is the last; a swap to another algorithm loses
+ * them. */
 struct wm_packing {
 	uint32_t struct_size;
 	uint32_t chunk_count;	       /* may be 0 */
@@ -74,7 +80,9 @@ struct wm_packing {
 	uint32_t last;		       /* 1 if the stream ends with it */
 	struct wm_memory memory;
 
-	struct wm_packed_rank ranks[WM_RANKS]; /* set by pack() */
+	/* Set by pack(). A receiver gets nothing else, so the chunks' sizes and times go in here. A
+	 * link that is too small leaves out the end of the last rank first. */
+	struct wm_packed_rank ranks[WM_RANKS];
 };
 
 struct wm_received_rank {
@@ -90,7 +98,8 @@ struct wm_received_rank {
 	uint32_t lost;
 };
 
-/* One group at the receiver. The memory is empty at any group that a receiver joins at. */
+/* One group at the receiver, which may join at any group, with an empty memory. Any part of any
+ * rank may have failed, so a later rank can be whole where an earlier one is not. */
 struct wm_unpacking {
 	uint32_t struct_size;
 
@@ -101,8 +110,9 @@ struct wm_unpacking {
 	int64_t duration; /* of the group */
 
 	/* Whether bytes can be used may depend on the groups to come. Those of the group's last
-	 * `hold` may wait in the memory for a later call, which gives them negative times.
-	 * Before a swap to another algorithm comes a group with empty ranks and no hold. */
+	 * `hold` microseconds may wait in the memory for a later call, which gives them negative
+	 * times. Before a swap to another algorithm comes a call with empty ranks, no duration, no
+	 * hold and no gap: nothing was lost, so put out all that is held. */
 	int64_t hold;
 	struct wm_memory memory;
 	struct wm_received_rank ranks[WM_RANKS];
