@@ -39,8 +39,8 @@ struct wm_chunk {
 /* All that a callback remembers of a stream. It is empty at the stream's start. The callback points
  * it at what the next call is to get, and the host keeps a copy, so that the stream can go on in
  * another instance or process. cut(), pack() and unpack() each have their own. It is also empty
- * after a swap from another algorithm or revision. Check it like any input, and mind that it is not
- * aligned: it may hold anything. */
+ * after a swap from another algorithm or revision. It is not aligned, and may hold anything, so
+ * check it like any input. */
 struct wm_memory {
 	const uint8_t *data;
 	uint32_t size;
