@@ -1,6 +1,7 @@
 FUZZ_TARGETS = \
 	daemon/job/av/av-clock.c \
 	daemon/job/av/av-tracks.c \
+	daemon/job/option-parser.c \
 	daemon/job/settings.c \
 	tests/fuzz/conceal.c \
 	tests/fuzz/datagram.c \
