@@ -280,6 +280,7 @@ static int earliest(const struct gatherer *gatherer, const struct portion *porti
 	int best = -1;
 
 	for (int i = 0; i < (int)gatherer->count; i++)
+		/* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Branch): the count is fixed. */
 		if (portions[i].count &&
 		    (best < 0 || inputs[i].media < inputs[best].media - ROUNDING))
 			best = i;
@@ -349,7 +350,7 @@ static double propose(const struct gatherer *gatherer, const struct portion *por
 int gatherer_gather(struct gatherer *gatherer, const struct settings *settings, double time,
 		    double *deadline, struct error *error)
 {
-	struct portion portions[LINK_MAX_SOURCES] = { 0 };
+	struct portion portions[LINK_MAX_SOURCES];
 	double offset, due;
 
 	*deadline = INFINITY;
@@ -376,7 +377,7 @@ int gatherer_gather(struct gatherer *gatherer, const struct settings *settings, 
 int gatherer_finish(struct gatherer *gatherer, const struct settings *settings, double time,
 		    struct error *error)
 {
-	struct portion portions[LINK_MAX_SOURCES] = { 0 };
+	struct portion portions[LINK_MAX_SOURCES];
 	double offset, due;
 
 	survey_all(gatherer, settings, portions);
