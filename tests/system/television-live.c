@@ -133,3 +133,13 @@ Test(television_live, a_late_receiver_of_a_lossy_link_gets_a_good_stream_with_it
 	cr_assert_eq(survival.altered, 0);
 	cr_assert_gt(json_number_at(run_json(receiver), "ranks.0.survived"), 0.95);
 }
+
+Test(television_live, a_stream_that_breaks_off_ends_as_its_recording_would)
+{
+	make_programme("in.ts", 1.5, "");
+	ctl_ok("encode", "in.ts", "a.wvm");
+	shell_ok("head -c 250000 a.wvm >cut.wvm");
+	ctl_ok("decode", "cut.wvm", "decoded.ts");
+	ctl_ok("receive", "cut.wvm", "received.ts");
+	cr_assert(files_equal("received.ts", "decoded.ts"));
+}

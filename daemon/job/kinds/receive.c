@@ -280,6 +280,19 @@ static bool is_over(struct receiver *receiver)
 		player_state(&receiver->player).is_empty);
 }
 
+/* Without it, a payload that breaks off would end in the middle of its packets. The player is idle.
+ */
+static int write_rest(struct receiver *receiver, struct error *error)
+{
+	const struct unit rest = { .content = &receiver->first,
+				   .chunks = live_decoder_flush(&receiver->decoder),
+				   .time = now() };
+
+	if (!rest.chunks.size || rest.content->type != CONTENT_PAYLOAD)
+		return 0;
+	return output_queue_put(&receiver->output, rest, now(), now() + OUTPUT_CLOSING, error);
+}
+
 static int explain_nothing(struct receiver *receiver, struct error *error)
 {
 	const uint32_t heard = intake_state(&receiver->intake).sources_heard;
@@ -352,12 +365,14 @@ static int start(struct receiver *receiver, struct job *job, struct error *error
 int receive_run(struct job *job, json_t **report, struct error *error)
 {
 	static struct receiver receiver;
-	const int r = start(&receiver, job, error);
+	int r = start(&receiver, job, error);
 
 	if (r >= 0)
 		job_started(job);
 	while (r >= 0 && !is_over(&receiver))
 		step(&receiver);
+	if (r >= 0 && !control_is_over(&job->control))
+		r = write_rest(&receiver, error);
 	live_decoder_release(&receiver.decoder);
 	return r < 0 ? r : conclude(&receiver, report, error);
 }

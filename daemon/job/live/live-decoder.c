@@ -86,6 +86,15 @@ int live_decoder_start(struct live_decoder *decoder, const struct job *job, stru
 	return r;
 }
 
+struct chunks live_decoder_flush(struct live_decoder *decoder)
+{
+	struct swapper *swapper = &decoder->swapper;
+	const struct unpacking with = { &swapper->worker, &swapper->current, &decoder->ranks };
+
+	unpacker_flush(&decoder->unpacker, &with);
+	return chunk_list_view(&decoder->unpacker.flushed);
+}
+
 void live_decoder_release(struct live_decoder *decoder)
 {
 	worker_release(&decoder->swapper.worker);

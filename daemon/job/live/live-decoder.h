@@ -30,6 +30,9 @@ struct live_decoder {
 
 int live_decoder_start(struct live_decoder *decoder, const struct job *job, struct intake *intake,
 		       struct error *error);
+/* What a payload's plugin still holds of a stream that has broken off. */
+struct chunks live_decoder_flush(struct live_decoder *decoder);
+
 void live_decoder_release(struct live_decoder *decoder);
 
 /* Call it whenever there is no group to decode. After a while it gives back the memory of large
