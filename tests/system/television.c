@@ -159,6 +159,23 @@ Test(television, an_overhead_that_cannot_meet_the_loss_is_warned_of_and_loses_no
 	}
 }
 
+Test(television, an_overhead_that_cannot_meet_the_bit_errors_is_warned_of)
+{
+	static const char *const erasures[] = { "--erasure=pet", "--erasure=none" };
+
+	make_programme("short.ts", 1, "");
+	for (size_t i = 0; i < ARRAY_SIZE(erasures); i++) {
+		struct run *run = ctl_ok("simulate", "short.ts", "--channel=bsc:ber=0.01",
+					 "--overhead=0.4", erasures[i], "--json");
+
+		cr_assert_eq(json_number_at(run_json(run), "runs_exact"), 0);
+		assert_contains(run->err, "cannot meet the design's loss");
+	}
+	cr_assert_str_empty(
+		ctl_ok("encode", "short.ts", "a.wvm", "--design=bsc:ber=0.005", "--overhead=1.5")
+			->err);
+}
+
 Test(television, small_groups_that_overspend_together_are_warned_of)
 {
 	struct run *run;

@@ -14,7 +14,7 @@ int sizing_fit(struct protector *protector, struct encode_task *task,
  * code. They all come out that long. */
 uint32_t sizing_frame(uint64_t budget, uint32_t most);
 
-/* The probability that lost link frames take some of a group, on the design's good end. */
+/* The probability that loss or bit errors take some of a group, on the design's good end. */
 double sizing_risk(const struct schedule *schedule, const struct room *room);
 
 #endif
