@@ -1,6 +1,8 @@
 /* Reads only as far as the next unit needs. What runs ahead waits as packets, which are small. */
 #include "av/units.h"
 
+#include <libavutil/avstring.h>
+
 #include "av/cadence.h"
 #include "av/pictures.h"
 #include "av/wire.h"
@@ -37,6 +39,16 @@ struct units {
 static bool is_pipe(const struct units *units)
 {
 	return units->demux.input->size < 0;
+}
+
+static void refuse_undecodable(const struct units *units)
+{
+	const bool needs_seeking =
+		is_pipe(units) && av_match_name("mp4", units->demux.context->iformat->name);
+
+	wire_fail(0, "has no pictures that can be decoded%s",
+		  needs_seeking ? "; an MP4 whose index is at its end must be a file, not a pipe"
+				: "");
 }
 
 static bool is_sound(const struct units *units, uint32_t track)
@@ -85,7 +97,7 @@ static AVFrame *await_first_picture(struct units *units)
 			began = MIN(began, demux->timeline.head);
 		if (units->pictures.has_ended ||
 		    (is_pipe(units) && demux->timeline.head - MAX_BLIND_START > began))
-			wire_fail(0, "has no pictures that can be decoded");
+			refuse_undecodable(units);
 		while (demux->queued > MAX_QUEUED)
 			discard(units, earliest(units, INT64_MAX));
 		demux_read(demux);

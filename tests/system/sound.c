@@ -155,6 +155,13 @@ Test(sound, what_has_no_pictures_is_refused_and_no_other_file_is_opened)
 	assert_contains(run_expect(ctl("encode", "text", "a.wvm"), 1)->err, "nor in any format");
 }
 
+Test(sound, an_mp4_that_a_pipe_cannot_give_is_refused_with_the_cause)
+{
+	shell_ok(FFMPEG "-f lavfi -i testsrc2=s=352x288:d=2 -c:v mpeg4 -q:v 1 -g 1 in.mp4");
+	assert_contains(run_expect(run_shell("cat in.mp4 | wavemendctl encode - a.wvm"), 1)->err,
+			"must be a file");
+}
+
 static void fail_with_stand_in(const char *script, const char *cause)
 {
 	shell_ok("rm daemon/wavemend-av && printf '#!/bin/sh\\n%s\\n' >daemon/wavemend-av && "
