@@ -37,15 +37,21 @@ make_stream() {
 
 # carry PERCENT: makes wavemend-PERCENT.ts and plain-PERCENT.ts.
 carry() {
+	local warning
+
 	"$ctl" channel "$folder/sent.wvm" "$folder/damaged.wvm" --private --seed 1 \
 		--channel "erasure:loss=$1e-2" >/dev/null
-	"$ctl" decode "$folder/damaged.wvm" "$folder/wavemend-$1.ts" --private >/dev/null
+	# It warns of the damage, which the table is to show.
+	warning=$("$ctl" decode "$folder/damaged.wvm" "$folder/wavemend-$1.ts" --private 2>&1) || {
+		echo "$warning" >&2
+		return 1
+	}
 	"$tools/lose.py" "$1e-2" 1 <"$source" >"$folder/plain-$1.ts"
 }
 
 # Reads the judge's lines, two for each loss.
 print_table() {
-	local format='%-6s %-15s %13s %14s %15s %15s\n' loss side cells
+	local format='%-6s %-15s %13s %14s %15s %15s\n' loss side verdict cells
 
 	# shellcheck disable=SC2059
 	printf "$format" Loss '' 'Sound intact' 'Good pictures' 'Broken pictures' 'Byte for byte'
@@ -99,7 +105,7 @@ make_side_by_side() {
 		$(half 0 "wavemend, $shown_loss% lost") $(half 1 "No protection, $shown_loss% lost")
 		[half0][half1]hstack; [sound0][sound1]join" \
 		-t "$length" -r 25 -preset veryfast -pix_fmt yuv420p "file:$folder/side-by-side.mp4"
-	"${ffmpeg[@]}" -ss "$(jq -n "$length / 2")" -i "file:$folder/side-by-side.mp4" -frames:v 1 \
+	"${ffmpeg[@]}" -ss "$(jq -n "$length / 4")" -i "file:$folder/side-by-side.mp4" -frames:v 1 \
 		-update 1 "file:$folder/side-by-side.png"
 }
 

@@ -17,10 +17,11 @@ ffmpeg -nostdin -loglevel error -stream_loop -1 -i "file:$(packaged python3-imag
 "$tools/television/rivals.py" "$ctl" "$scratch/tv.ts" 0 0.03 0.06 0.1 0.15 0.2 0.3 0.4 0.1@300 \
 	"$footage"/*.txt --jobs "${JOBS:-24}" >"$runs"
 
-# query JQ_FILTER: on the list of runs. Shares are rounded down, so that 100 means all.
+# query JQ_FILTER: on the list of runs. Shares are rounded so that 100 and 0 mean all and none.
 query() {
 	jq -rs '
 		def share: 100 * .[0] / .[1];
+		def broken: [.shown[1] - .shown[0], .good[1]] | share;
 		def added: 100 * (.forward + .back - 1);
 		def percent: "\(1000 * . | round / 10)%";
 		def row: "| \(join(" | ")) |";
@@ -38,9 +39,9 @@ table() {
 	query "by_carrier | [.[0].carrier, (.[] | select($1) | $3)] | row"
 }
 
-survivors='"\(.sound | share | floor) / \(.good | share | floor)"'
+survivors='"\(.sound | share | floor) / \(.good | share | floor) / \(broken | ceil)"'
 
-printf '\nIndependent loss, as sound / pictures in per cent:\n'
+printf '\nIndependent loss, as sound / good pictures / broken pictures, in per cent:\n'
 table "$near and .loss > 0" '.loss | percent' "$survivors"
 
 printf '\nRecorded loss, and a long way, in the same form:\n'
@@ -49,8 +50,9 @@ table "($near) | not" 'if .delay_ms == 25 then "\(.link), \(.loss | percent)"
 
 printf '\nLatency, and what each adds to the stream on the link, both ways together:\n'
 heading Carrier 'Latency, s' 'Added, no loss' '10% loss' '20% loss' '40% loss' 'Of that, on the way back'
-query "by_carrier | map(select($near and (.loss | IN(0, 0.1, 0.2, 0.4)))) |
-	[.[0].carrier, (100 * .[0].latency | round / 100), (.[] | \"\(added | round)%\"),
+query "by_carrier | map(select($near)) |
+	[.[0].carrier, (map(.latency | values) | sort | .[length / 2 | floor] | 100 * . | round / 100),
+		(.[] | select(.loss | IN(0, 0.1, 0.2, 0.4)) | \"\(added | round)%\"),
 		(.[-1].back | percent)] | row"
 
 query "by_carrier | (.[0].carrier | @json), (.[] | select($near) |

@@ -1,10 +1,10 @@
-"""How each program is set up to carry UDP datagrams over the relay, in 1 s at 25% overhead."""
+"""How each program is set up to carry UDP datagrams over the relay, in 1 s and at like overhead."""
 from collections.abc import Callable
 from dataclasses import dataclass
 
 HOST = "127.0.0.1"
 LATENCY_MS = 1000
-OVERHEAD_PERCENT = 25
+CAP_PERCENT = 28  # on resending, at which SRT's way forward costs what wavemend's does
 MATRIX = 8  # a parity packet for each row and column of 8 x 8 is 25%
 
 Command = list[str]
@@ -74,7 +74,7 @@ def srt_fec(at: Setting) -> list[Command]:
 
 
 def srt_capped(at: Setting) -> list[Command]:
-    return srt(at, f"maxbw=0&inputbw={at.bitrate // 8}&oheadbw={OVERHEAD_PERCENT}")
+    return srt(at, f"maxbw=0&inputbw={at.bitrate // 8}&oheadbw={CAP_PERCENT}")
 
 
 def rist(at: Setting, options: str = "") -> list[Command]:
@@ -88,7 +88,7 @@ def rist(at: Setting, options: str = "") -> list[Command]:
 
 
 def rist_capped(at: Setting) -> list[Command]:
-    return rist(at, f"&bandwidth={at.bitrate * (100 + OVERHEAD_PERCENT) // 100_000}")
+    return rist(at, f"&bandwidth={at.bitrate * (100 + CAP_PERCENT) // 100_000}")
 
 
 CARRIERS = {

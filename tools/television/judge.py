@@ -21,7 +21,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 THUMBNAIL_WIDTH, THUMBNAIL_HEIGHT = 160, 90
@@ -59,6 +59,14 @@ class Reading:
     continuity_errors: int = 0
     pictures: list[Picture] | None = None
     decoder_errors: int = 0
+    span: range | None = None  # of the PTS that are judged, if not all are
+
+    def within(self, span: range | None) -> "Reading":
+        if span is None:
+            return self
+        pictures = self.pictures and [picture for picture in self.pictures if picture.pts in span]
+        return replace(self, span=span, pictures=pictures,
+                       packets=[packet for packet in self.packets if (packet.pts or 0) in span])
 
 
 def read_packets(path: Path, reading: Reading) -> None:
@@ -144,7 +152,7 @@ def judge(original: Reading, path: Path) -> Verdict:
     }
     if original.pictures is not None and output.pictures is not None:
         good = count_good(original.pictures, output.pictures)
-        verdict["shown"] = good, len(output.pictures)
+        verdict["shown"] = good, len(output.within(original.span).pictures or [])
         verdict["good"] = good, len({(picture.pid, picture.pts) for picture in original.pictures})
         verdict["decoder_errors"] = max(output.decoder_errors - original.decoder_errors, 0)
     return verdict

@@ -52,6 +52,7 @@ class Relay(ExitStack):
         self.playing = False
         self.in_flight: deque[tuple[float, socket.socket, bytes, Address]] = deque()
         self.senders: dict[socket.socket, Address] = {}
+        self.stall = 0.0  # the latest that any datagram went in, in seconds
         self.fed: list[float] = []  # when each datagram went in
         self.output: list[Datagram] = []  # due on the same clock
         self.selector = self.enter_context(selectors.DefaultSelector())
@@ -103,4 +104,5 @@ class Relay(ExitStack):
             for datagram in datagrams:
                 self.run_until(start + datagram.due)
                 self.fed.append(time.monotonic())
+                self.stall = max(self.stall, self.fed[-1] - start - datagram.due)
                 source.sendto(datagram.data, (HOST, port))

@@ -12,6 +12,7 @@ import struct
 import subprocess
 import sys
 import tempfile
+import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -28,9 +29,13 @@ from relay import Link, Relay
 from stream import Datagram
 
 DELAY_MS = 25
+STAGGER_SECONDS = 0.6  # between runs, whose programs would otherwise all start at once
 CONNECT_SECONDS = 5
 DRAIN_SECONDS = 2
-UNJUDGED_SECONDS = 2  # at the end, where no later packet shows a loss or completes its parity
+WORST_STALL_SECONDS = 0.15  # of the relay, after which a run is made again
+ATTEMPTS = 3
+UNJUDGED_FIRST = 1  # seconds, since a receiver cannot know that it missed the very first packets
+UNJUDGED_LAST = 2  # seconds, where no later packet shows a loss or completes its parity
 RUN_PORTS = 2 + 2 * LANES
 PORTS = range(20000, 32768 - RUN_PORTS, RUN_PORTS)  # below those that the kernel hands out
 RTP_MP2T = 33
@@ -114,12 +119,18 @@ def play(ctl: str, datagrams: list[Datagram], run: Run) -> dict[str, object]:
     commands = carrier.commands(at)
     if not commands:
         at = replace(at, source=at.relay, sink=at.receiver)
-    with Relay(at, run.link, run.seed) as relay, ExitStack() as programs:
-        for command in commands:
-            programs.enter_context(running(command))
-            relay.wait(CONNECT_SECONDS / len(commands))
-        relay.play(in_rtp(datagrams) if carrier.takes_rtp else datagrams, at.source)
-        relay.wait(DRAIN_SECONDS)
+    for _ in range(ATTEMPTS):
+        with Relay(at, run.link, run.seed) as relay, ExitStack() as programs:
+            for command in commands:
+                programs.enter_context(running(command))
+                relay.wait(CONNECT_SECONDS / len(commands))
+            relay.play(in_rtp(datagrams) if carrier.takes_rtp else datagrams, at.source)
+            relay.wait(DRAIN_SECONDS)
+        if relay.stall <= WORST_STALL_SECONDS:
+            break
+    else:
+        print(f"rivals.py: the machine held up {carrier.title} at {run.link.loss:.0%} loss for "
+              f"{relay.stall:.2f} s, which spoils its figures; try fewer --jobs", file=sys.stderr)
     run.output.write_bytes(b"".join(datagram.data for datagram in relay.output))
     return {"carrier": carrier.title, "link": run.link.title, "loss": run.link.loss,
             "delay_ms": run.link.delay_ms, "seed": run.seed, "bitrate": at.bitrate,
@@ -133,9 +144,9 @@ def read_original(datagrams: list[Datagram], path: Path) -> judge.Reading:
     pictures = original.pictures or []
     if not pictures:
         raise ValueError("FFmpeg decodes no picture of the stream")
-    end = max(picture.pts for picture in pictures) - UNJUDGED_SECONDS * stream.PCR_BASE_HZ
-    return replace(original, pictures=[picture for picture in pictures if picture.pts < end],
-                   packets=[packet for packet in original.packets if (packet.pts or 0) < end])
+    stamps = [picture.pts for picture in pictures]
+    return original.within(range(min(stamps) + UNJUDGED_FIRST * stream.PCR_BASE_HZ,
+                                 max(stamps) - UNJUDGED_LAST * stream.PCR_BASE_HZ))
 
 
 def compare(arguments: argparse.Namespace, folder: Path) -> None:
@@ -146,12 +157,15 @@ def compare(arguments: argparse.Namespace, folder: Path) -> None:
     runs = [Run(carrier, link, seed, port, folder / f"{port}.ts")
             for (link, carrier, seed), port in zip(cases, free_ports())]
     with ProcessPoolExecutor(min(arguments.jobs, len(runs))) as pool:
-        measures = list(pool.map(partial(play, arguments.ctl, datagrams), runs))
+        playing = []
+        for run in runs:
+            playing.append(pool.submit(play, arguments.ctl, datagrams, run))
+            time.sleep(STAGGER_SECONDS)
+        measures = [future.result() for future in playing]
     with ProcessPoolExecutor() as pool:
         verdicts = pool.map(partial(judge.judge, original), [run.output for run in runs])
         for measure, verdict in zip(measures, verdicts):
-            kept = {key: verdict[key] for key in ("sound", "key_pictures", "pictures", "good")}
-            print(json.dumps(measure | kept), flush=True)
+            print(json.dumps(measure | verdict), flush=True)
 
 
 def main() -> None:
