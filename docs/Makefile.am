@@ -14,6 +14,7 @@ nobase_dist_doc_DATA = \
 	docs/figures/mrf-foreman.svg \
 	docs/figures/mrf-hall.svg \
 	docs/figures/mrf-stefan.svg \
+	docs/figures/rivals.svg \
 	docs/jscc.md \
 	docs/live.md \
 	docs/mctf.md \
@@ -23,6 +24,7 @@ nobase_dist_doc_DATA = \
 	docs/performance.md \
 	docs/plugins.md \
 	docs/results.md \
+	docs/rivals.md \
 	docs/sound.md \
 	docs/television.md \
 	docs/testing.md
