@@ -114,6 +114,25 @@ Test(television_live, a_receiver_says_that_a_stalled_reader_loses_bytes)
 	run_expect(run_stop(receiver, SIGINT), 0);
 }
 
+Test(television_live, the_last_bytes_of_a_stopped_sender_wait_for_nothing)
+{
+	char url[64];
+	struct run *receiver, *sender;
+	off_t sent;
+
+	make_programme("in.ts", 1, "");
+	snprintf(url, sizeof(url), "udp://127.0.0.1:%u", free_udp_port());
+	receiver = receiver_start(url, "out.ts", "--timeout=200");
+	sender = ctl_start("send", "in.ts", url, "--loop", "--json", LATENCY);
+	shell_ok("timeout 60 sh -c 'until [ -s out.ts ]; do sleep 0.05; done'");
+	run_expect(run_stop(sender, SIGINT), 0);
+	sent = (off_t)json_number_at(run_json(sender), "payload_bytes");
+	shell_ok("timeout 20 sh -c 'until [ $(wc -c <out.ts) -ge %lld ]; do sleep 0.05; done'",
+		 (long long)sent);
+	run_expect(run_stop(receiver, SIGINT), 0);
+	cr_assert_eq(file_size("out.ts"), sent);
+}
+
 Test(television_live, a_late_receiver_of_a_lossy_link_gets_a_good_stream_with_its_sound)
 {
 	struct relay *relay = relay_start(&(struct relay_faults){ .loss = 0.17, .seed = 2 });

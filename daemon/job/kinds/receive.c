@@ -246,6 +246,32 @@ static void take_tune(struct receiver *receiver)
 	control_answer_swap(NULL);
 }
 
+/* Without it, a payload that breaks off would end in the middle of its packets. The player is idle.
+ */
+static int write_rest(struct receiver *receiver, struct error *error)
+{
+	const struct unit rest = { .content = &receiver->first,
+				   .chunks = live_decoder_flush(&receiver->decoder),
+				   .time = now() };
+
+	if (!rest.chunks.size || rest.content->type != CONTENT_PAYLOAD)
+		return 0;
+	return output_queue_put(&receiver->output, rest, now(), now() + OUTPUT_CLOSING, error);
+}
+
+/* A sender that was stopped sends no last group, and the next one may be long in coming. */
+static void follow_stop(struct receiver *receiver)
+{
+	struct error error;
+
+	if (receiver->reception != RECEPTION_STOPPED || receiver->first.type != CONTENT_PAYLOAD ||
+	    intake_outlook(&receiver->intake).next.is_known ||
+	    !player_state(&receiver->player).is_empty)
+		return;
+	if (write_rest(receiver, &error) < 0)
+		control_fail(&receiver->job->control, &error);
+}
+
 static void step(struct receiver *receiver)
 {
 	struct control *control = &receiver->job->control;
@@ -263,6 +289,7 @@ static void step(struct receiver *receiver)
 	decoded = player_spare_group(&receiver->player);
 	group = decoded ? intake_take(&receiver->intake, &overrun) : NULL;
 	if (!group) {
+		follow_stop(receiver);
 		if (decoded && live_decoder_rest(&receiver->decoder))
 			player_release_spares(&receiver->player);
 		control_wait(control, next_status);
@@ -278,19 +305,6 @@ static bool is_over(struct receiver *receiver)
 	return control_is_over(&receiver->job->control) ||
 	       (intake_outlook(&receiver->intake).is_over &&
 		player_state(&receiver->player).is_empty);
-}
-
-/* Without it, a payload that breaks off would end in the middle of its packets. The player is idle.
- */
-static int write_rest(struct receiver *receiver, struct error *error)
-{
-	const struct unit rest = { .content = &receiver->first,
-				   .chunks = live_decoder_flush(&receiver->decoder),
-				   .time = now() };
-
-	if (!rest.chunks.size || rest.content->type != CONTENT_PAYLOAD)
-		return 0;
-	return output_queue_put(&receiver->output, rest, now(), now() + OUTPUT_CLOSING, error);
 }
 
 static int explain_nothing(struct receiver *receiver, struct error *error)

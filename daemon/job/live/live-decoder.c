@@ -90,9 +90,12 @@ struct chunks live_decoder_flush(struct live_decoder *decoder)
 {
 	struct swapper *swapper = &decoder->swapper;
 	const struct unpacking with = { &swapper->worker, &swapper->current, &decoder->ranks };
+	struct chunks rest;
 
 	unpacker_flush(&decoder->unpacker, &with);
-	return chunk_list_view(&decoder->unpacker.flushed);
+	rest = chunk_list_view(&decoder->unpacker.flushed);
+	decoder->unpacker.flushed.size = 0;
+	return rest;
 }
 
 void live_decoder_release(struct live_decoder *decoder)

@@ -30,7 +30,7 @@ struct live_decoder {
 
 int live_decoder_start(struct live_decoder *decoder, const struct job *job, struct intake *intake,
 		       struct error *error);
-/* What a payload's plugin still holds of a stream that has broken off. */
+/* What a payload's plugin still holds of a stream that has broken off. It is given once. */
 struct chunks live_decoder_flush(struct live_decoder *decoder);
 
 void live_decoder_release(struct live_decoder *decoder);
