@@ -14,7 +14,12 @@
 #define HEADER_ALLOWANCE  (1 << 20)
 #define REQUEST_ALLOWANCE 4096
 
-#define DATAGRAM_SIZE ((size_t)7 * 188)
+#define PACKET_SIZE   ((size_t)188)
+#define DATAGRAM_SIZE (7 * PACKET_SIZE)
+#define PCR_RATE      90000.0
+
+/* Of the time until the next PCR, over which the datagrams before it leave. */
+#define DATAGRAM_SPREAD 0.5
 
 static off_t find_start(int fd)
 {
@@ -103,14 +108,52 @@ int av_muxer_open(struct av_muxer *muxer, const struct job *job, struct av_outpu
 				    description, error);
 }
 
+/* The low 32 bits of a transport packet's PCR, if it has one. */
+static bool read_pcr(const uint8_t *packet, uint32_t *pcr)
+{
+	if (!(packet[3] & 0x20) || packet[4] < 7 || !(packet[5] & 0x10))
+		return false;
+	*pcr = (uint32_t)packet[6] << 25 | packet[7] << 17 | packet[8] << 9 | packet[9] << 1 |
+	       packet[10] >> 7;
+	return true;
+}
+
+/* The first packet from `from` on that has a PCR, or else `size`. */
+static size_t find_pcr(const uint8_t *data, size_t from, size_t size, uint32_t *pcr)
+{
+	for (; from + PACKET_SIZE <= size; from += PACKET_SIZE)
+		if (read_pcr(data + from, pcr))
+			return from;
+	return size;
+}
+
+static int spread(struct av_muxer *muxer, const uint8_t *data, size_t size, double time,
+		  double seconds, struct error *error)
+{
+	for (size_t done = 0; done < size; done += DATAGRAM_SIZE)
+		if (chunk_writer_put(&muxer->writer, data + done, MIN(size - done, DATAGRAM_SIZE),
+				     time + DATAGRAM_SPREAD * seconds * (double)done / (double)size,
+				     error) < 0)
+			return error->code;
+	return 0;
+}
+
 int av_muxer_flush(struct av_muxer *muxer, double time, double seconds, struct error *error)
 {
+	const uint8_t *data = muxer->data.data;
 	const size_t size = TAKE(muxer->unsent, 0);
+	uint32_t first = 0, pcr = 0;
+	size_t to = find_pcr(data, 0, size, &first);
+	double start = 0;
 
-	for (size_t done = 0; done < size; done += DATAGRAM_SIZE)
-		if (chunk_writer_put(&muxer->writer, (uint8_t *)muxer->data.data + done,
-				     MIN(size - done, DATAGRAM_SIZE),
-				     time + seconds * (double)done / (double)size, error) < 0)
+	for (size_t from = 0; from < size; from = to) {
+		double end;
+
+		to = find_pcr(data, to + PACKET_SIZE, size, &pcr);
+		end = to < size ? MIN(MAX((pcr - first) / PCR_RATE, start), seconds) : seconds;
+		if (spread(muxer, data + from, to - from, time + start, end - start, error) < 0)
 			return error->code;
+		start = end;
+	}
 	return chunk_writer_flush(&muxer->writer, error);
 }

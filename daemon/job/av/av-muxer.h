@@ -26,7 +26,8 @@ int av_muxer_open(struct av_muxer *muxer, const struct job *job, struct av_outpu
 int av_muxer_put(struct av_muxer *muxer, struct av_record record, const void *body,
 		 struct error *error);
 
-/* After each unit. It spreads any datagrams over so many seconds from `time`, by now(). */
+/* After each unit. Any datagrams leave within so many seconds from `time`, by now(), and their PCRs
+ * at their spacing. */
 int av_muxer_flush(struct av_muxer *muxer, double time, double seconds, struct error *error);
 
 #endif

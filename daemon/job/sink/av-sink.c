@@ -12,8 +12,6 @@
 #define MAX_WAIT       10.0 /* seconds of the stream */
 #define MAX_HELD_BYTES (256u << 20)
 
-#define DATAGRAM_SPREAD 0.5 /* of a unit's time */
-
 struct held_unit {
 	struct held_unit *next;
 	struct unit_copy copy;
@@ -109,9 +107,7 @@ static int put_unit(struct av_sink *av, const struct unit *unit, struct error *e
 	else
 		r = put_packets(av, unit, error) ?: put_picture(av, unit, time, error);
 	av->sink.written++;
-	return r < 0 ? r
-		     : av_muxer_flush(&av->muxer, unit->time,
-				      av->is_live ? DATAGRAM_SPREAD * seconds : 0, error);
+	return r < 0 ? r : av_muxer_flush(&av->muxer, unit->time, av->is_live ? seconds : 0, error);
 }
 
 static int put_stand_ins(struct av_sink *av, uint32_t count, struct error *error)
