@@ -118,8 +118,11 @@
 #define RTP_REORDER 0.03
 #define RTP_RESTART 0.5
 
-/* A live output writes the chunks of so long a step together, and waits no longer for any. */
+/* A live output writes the chunks of so long a step together, and waits no longer for any. A
+ * transport stream needs only its PCRs on time. */
 #define CHUNK_STEP     0.004
+#define CHUNK_TS_STEP  0.009
+#define CHUNK_PCR_STEP 0.001
 #define CHUNK_MAX_WAIT 2.0
 
 /* An outage begins once sends have failed for so long, and ends once none has for so long. ICMP
@@ -182,9 +185,10 @@
 #define PLAYOUT_MAX_EASE      0.25
 #define PLAYOUT_GRACE	      0.5 /* beyond a group's length, for one that is on its way */
 #define PLAYOUT_MAX_LAG	      3.0
-#define PLAYOUT_MAX_SURPLUS   1.0 /* the same, if repeats have lately taken those units' places */
-#define PLAYOUT_SURPLUS_TIME  5.0 /* what "lately" is */
-#define PLAYOUT_CUT_AHEAD     0.1 /* for decoding a new stream's first group */
+#define PLAYOUT_MAX_SURPLUS   1.0  /* the same, if repeats have lately taken those units' places */
+#define PLAYOUT_SURPLUS_TIME  5.0  /* what "lately" is */
+#define PLAYOUT_PAYLOAD_AHEAD 0.09 /* of their times, that a payload's units may go to its sink */
+#define PLAYOUT_CUT_AHEAD     0.1  /* for decoding a new stream's first group */
 
 /* Shares of a period: the fastest and the slowest pace, the least between two units, and the gap
  * that is worth a repeat. */

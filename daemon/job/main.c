@@ -16,6 +16,9 @@
 /* Larger blocks go back to the system when freed. Left alone, malloc() learns to keep them. */
 #define MAX_HEAP_BLOCK (256 << 10)
 
+/* Of a heap, which a payload's units fill and empty with each group. Touching it afresh is slow. */
+#define MAX_HEAP_SPARE (2 << 20)
+
 enum presence {
 	NEVER,
 	OPTIONAL,
@@ -160,6 +163,7 @@ int main(void)
 	}
 	spawn_follow_parent();
 	mallopt(M_MMAP_THRESHOLD, MAX_HEAP_BLOCK);
+	mallopt(M_TRIM_THRESHOLD, MAX_HEAP_SPARE);
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);
 	if (run(&job, &start, &report, &error) < 0)

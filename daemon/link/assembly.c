@@ -1,9 +1,41 @@
 /* Collects a group's link frames, and learns its timing from them. */
 #include "link/assembly.h"
 
+#include <pthread.h>
 #include <string.h>
 
 #include "base/util.h"
+
+/* The first touch of a group's memory costs as much as receiving it, so that of one which is done
+ * with waits here for the next to grow large. Groups are made and freed on different threads. */
+#define SPARE_LEAST (64u << 10)
+#define SPARE_MOST  (16u << 20)
+
+static pthread_mutex_t spare_lock = PTHREAD_MUTEX_INITIALIZER;
+static struct buffer spare;
+
+static struct buffer exchange_spare(struct buffer buffer)
+{
+	pthread_mutex_lock(&spare_lock);
+	buffer = TAKE(spare, buffer);
+	pthread_mutex_unlock(&spare_lock);
+	return buffer;
+}
+
+static uint8_t *reserve_frames(struct assembly *assembly, size_t size)
+{
+	struct buffer *frames = &assembly->frames, other;
+
+	if (assembly->size < SPARE_LEAST && size >= SPARE_LEAST && assembly->size) {
+		other = exchange_spare((struct buffer){ 0 });
+		if (other.capacity > frames->capacity) {
+			memcpy(other.data, frames->data, assembly->size);
+			other = TAKE(*frames, other);
+		}
+		buffer_release(&other);
+	}
+	return buffer_reserve(frames, size, 1);
+}
 
 struct assembly *assembly_new(const struct prefix *prefix, double time)
 {
@@ -19,6 +51,9 @@ void assembly_free(struct assembly *assembly)
 {
 	if (!assembly)
 		return;
+	if (assembly->size >= MAX(SPARE_LEAST, assembly->frames.capacity / 4) &&
+	    assembly->frames.capacity <= SPARE_MOST)
+		assembly->frames = exchange_spare(assembly->frames);
 	buffer_release(&assembly->frames);
 	buffer_release(&assembly->seen);
 	free(assembly->packed);
@@ -57,7 +92,7 @@ bool assembly_add(struct assembly *assembly, const struct frame *frame, double t
 {
 	const struct prefix *prefix = &frame->prefix;
 	const size_t size = frame_size(prefix);
-	uint8_t *data = buffer_reserve(&assembly->frames, assembly->size + size, 1);
+	uint8_t *data = reserve_frames(assembly, assembly->size + size);
 
 	if (!data || !mark_seen(assembly, prefix->index))
 		return false;

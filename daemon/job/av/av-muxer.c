@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 #include "base/io.h"
+#include "link/transport/ts-datagram.h"
 
 #define MUXER_PICTURES 4 /* that it holds at once */
 
@@ -16,7 +17,6 @@
 
 #define PACKET_SIZE   ((size_t)188)
 #define DATAGRAM_SIZE (7 * PACKET_SIZE)
-#define PCR_RATE      90000.0
 
 /* Of the time until the next PCR, over which the datagrams before it leave. */
 #define DATAGRAM_SPREAD 0.5
@@ -108,23 +108,9 @@ int av_muxer_open(struct av_muxer *muxer, const struct job *job, struct av_outpu
 				    description, error);
 }
 
-/* The low 32 bits of a transport packet's PCR, if it has one. */
-static bool read_pcr(const uint8_t *packet, uint32_t *pcr)
-{
-	if (!(packet[3] & 0x20) || packet[4] < 7 || !(packet[5] & 0x10))
-		return false;
-	*pcr = (uint32_t)packet[6] << 25 | packet[7] << 17 | packet[8] << 9 | packet[9] << 1 |
-	       packet[10] >> 7;
-	return true;
-}
-
-/* The first packet from `from` on that has a PCR, or else `size`. */
 static size_t find_pcr(const uint8_t *data, size_t from, size_t size, uint32_t *pcr)
 {
-	for (; from + PACKET_SIZE <= size; from += PACKET_SIZE)
-		if (read_pcr(data + from, pcr))
-			return from;
-	return size;
+	return from < size ? from + ts_datagram_find_pcr(data + from, size - from, pcr) : size;
 }
 
 static int spread(struct av_muxer *muxer, const uint8_t *data, size_t size, double time,
@@ -150,7 +136,7 @@ int av_muxer_flush(struct av_muxer *muxer, double time, double seconds, struct e
 		double end;
 
 		to = find_pcr(data, to + PACKET_SIZE, size, &pcr);
-		end = to < size ? MIN(MAX((pcr - first) / PCR_RATE, start), seconds) : seconds;
+		end = to < size ? MIN(MAX((pcr - first) / TS_PCR_RATE, start), seconds) : seconds;
 		if (spread(muxer, data + from, to - from, time + start, end - start, error) < 0)
 			return error->code;
 		start = end;

@@ -34,12 +34,15 @@ static struct playout_action spend(struct playout *playout, enum playout_verb ve
 	return go_on;
 }
 
+/* A payload's sink keeps each chunk's time itself, so one waking can give it several units. */
 static struct playout_action put(struct playout *playout, double time)
 {
 	const double closest = PLAYOUT_CLOSEST * playout->period;
-	const double due = MAX(playout->tick, playout->last_put + closest);
+	const bool goes_ahead = playout->is_of_payload && playout->put.verb == PLAYOUT_SHOW;
+	const double due =
+		goes_ahead ? playout->tick : MAX(playout->tick, playout->last_put + closest);
 
-	if (time < due)
+	if (time < due - (goes_ahead ? PLAYOUT_PAYLOAD_AHEAD : 0))
 		return wait_until(due);
 	playout->put.time = playout->tick;
 	playout->last_put = time;

@@ -47,20 +47,30 @@ int chunk_writer_flush(struct chunk_writer *writer, struct error *error)
 	return 0;
 }
 
-static int await_time(struct chunk_writer *writer, double time, struct error *error)
+/* How early the bytes may go. */
+static double step_of(const struct chunk_writer *writer, const void *data, size_t size)
+{
+	uint32_t pcr;
+
+	if (writer->is_opaque)
+		return CHUNK_STEP;
+	return ts_datagram_find_pcr(data, size, &pcr) < size ? CHUNK_PCR_STEP : CHUNK_TS_STEP;
+}
+
+static int await_time(struct chunk_writer *writer, double time, double step, struct error *error)
 {
 	double present;
 
-	if (!writer->is_paced || time <= writer->due_until)
+	if (!writer->is_paced || time <= writer->woke_at + step)
 		return 0;
 	present = now();
-	if (time > present) {
+	if (time > present + MIN(step, CHUNK_PCR_STEP)) {
 		if (chunk_writer_flush(writer, error) < 0)
 			return error->code;
 		thread_sleep_until(MIN(time, present + CHUNK_MAX_WAIT));
 		present = now();
 	}
-	writer->due_until = present + CHUNK_STEP;
+	writer->woke_at = present;
 	return 0;
 }
 
@@ -125,7 +135,7 @@ static int send_packets(struct chunk_writer *writer, const uint8_t *data, size_t
 int chunk_writer_put(struct chunk_writer *writer, const void *data, size_t size, double time,
 		     struct error *error)
 {
-	if (await_time(writer, time, error) < 0)
+	if (await_time(writer, time, step_of(writer, data, size), error) < 0)
 		return error->code;
 	if (!transport_has_datagrams(&writer->transport))
 		return add_bytes(writer, data, size, error);

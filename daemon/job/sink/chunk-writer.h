@@ -18,8 +18,8 @@ struct chunk_writer {
 	bool is_opaque;
 
 	struct transport transport;
-	bool is_paced;	  /* as all but a regular file is */
-	double due_until; /* chunks up to this time go with those in hand */
+	bool is_paced;	/* as all but a regular file is */
+	double woke_at; /* chunks that are due within a step of it go at once */
 	bool has_told_size;
 
 	size_t most_bytes; /* of a transport stream in one datagram, or 0 for the usual */

@@ -1,4 +1,4 @@
-/* Finds packets by their sync bytes alone. */
+/* Finds packets by their sync bytes, and reads no more of them than a PCR. */
 #include "link/transport/ts-datagram.h"
 
 #include <stdbool.h>
@@ -23,12 +23,19 @@ static bool has_layout(const uint8_t *data, size_t size, const struct layout *la
 	return true;
 }
 
-size_t ts_datagram_packet_size(const uint8_t *data, size_t size)
+static const struct layout *layout_of(const uint8_t *data, size_t size)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++)
 		if (has_layout(data, size, &layouts[i]))
-			return layouts[i].size;
-	return 0;
+			return &layouts[i];
+	return NULL;
+}
+
+size_t ts_datagram_packet_size(const uint8_t *data, size_t size)
+{
+	const struct layout *layout = layout_of(data, size);
+
+	return layout ? layout->size : 0;
 }
 
 size_t ts_datagram_size(const uint8_t *data, size_t size, size_t most)
@@ -38,4 +45,25 @@ size_t ts_datagram_size(const uint8_t *data, size_t size, size_t most)
 	if (!most)
 		return TS_DATAGRAM_PACKETS * packet;
 	return most < packet ? most : most - most % packet;
+}
+
+static bool has_pcr(const uint8_t *packet)
+{
+	return packet[3] & 0x20 && packet[4] >= 7 && packet[5] & 0x10;
+}
+
+size_t ts_datagram_find_pcr(const uint8_t *data, size_t size, uint32_t *pcr)
+{
+	const struct layout *layout = layout_of(data, size);
+
+	for (size_t at = 0; layout && at < size; at += layout->size) {
+		const uint8_t *packet = data + at + layout->sync_at;
+
+		if (has_pcr(packet)) {
+			*pcr = (uint32_t)packet[6] << 25 | packet[7] << 17 | packet[8] << 9 |
+			       packet[9] << 1 | packet[10] >> 7;
+			return at;
+		}
+	}
+	return size;
 }

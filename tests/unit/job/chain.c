@@ -295,7 +295,8 @@ static void widen(struct range *range, double value)
 static void note_frame(const struct decoded_group *group, const struct playout_action *action)
 {
 	const struct origin *origin = &origins[(group->picture + action->index) % RING];
-	const double time = to_sender(receiver.time);
+	const double time =
+		to_sender(scenario.is_payload ? MAX(action->time, receiver.time) : receiver.time);
 
 	if (receiver.frames) {
 		widen(&seen.interval, time - receiver.last_put);
