@@ -17,7 +17,7 @@
 #define MAX_HEAP_BLOCK (256 << 10)
 
 /* Of a heap, which a payload's units fill and empty with each group. Touching it afresh is slow. */
-#define MAX_HEAP_SPARE (2 << 20)
+#define MAX_HEAP_SPARE (1 << 20)
 
 enum presence {
 	NEVER,

@@ -75,7 +75,6 @@ int protector_init(struct protector *protector, const struct pipeline *pipeline,
 void protector_release(struct protector *protector)
 {
 	packets_release(&protector->packets);
-	buffer_release(&protector->gathered);
 	buffer_release(&protector->message);
 	buffer_release(&protector->coded);
 	buffer_release(&protector->packed);
@@ -209,17 +208,11 @@ static int fill_cells(struct protector *protector, const struct substreams *subs
 		      uint32_t lanes, struct error *error)
 {
 	const struct schedule *schedule = &protector->header.schedule;
-	uint8_t *gathered;
 
-	if (!protector->hazard.loss) {
-		substreams_gather(substreams, schedule, protector->packets.cells);
+	substreams_gather(substreams, schedule, protector->packets.cells);
+	if (!protector->hazard.loss)
 		return 0;
-	}
-	gathered = buffer_reserve(&protector->gathered, schedule_source_bytes(schedule), 1);
-	if (!gathered)
-		return fail_memory(error);
-	substreams_gather(substreams, schedule, gathered);
-	return table_encode(protector->pipeline->stages[WM_KIND_ERASURE], schedule, lanes, gathered,
+	return table_encode(protector->pipeline->stages[WM_KIND_ERASURE], schedule, lanes,
 			    &protector->packets, &protector->message, error);
 }
 

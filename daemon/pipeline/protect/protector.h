@@ -16,7 +16,7 @@ struct protector {
 	struct framing framing; /* of the group that was last planned */
 	struct hazard hazard;
 	struct packets packets;
-	struct buffer gathered, message, coded, packed;
+	struct buffer message, coded, packed;
 };
 
 int protector_init(struct protector *protector, const struct pipeline *pipeline,

@@ -89,12 +89,9 @@ static int run_erasure_code(struct recovery *recovery, struct error *error)
 {
 	const struct arrival *arrival = recovery->arrival;
 
-	recovery->bytes = buffer_reserve(&recovery->byte_memory, recovery->size, 1);
-	if (!recovery->bytes)
-		return fail_memory(error);
 	return table_decode(recovery->protection->erasure, &arrival->header.schedule,
-			    framing_frames(&arrival->framing), &recovery->packets, recovery->bytes,
-			    recovery->sound, &recovery->message_memory, error);
+			    framing_frames(&arrival->framing), &recovery->packets, recovery->sound,
+			    &recovery->message_memory, error);
 }
 
 static int list_substreams(struct recovery *recovery, struct decode_task *task, struct error *error)
@@ -170,7 +167,6 @@ void recovery_release(struct recovery *recovery)
 {
 	packets_release(&recovery->packets);
 	buffer_release(&recovery->cell_sound_memory);
-	buffer_release(&recovery->byte_memory);
 	buffer_release(&recovery->message_memory);
 	buffer_release(&recovery->item_memory);
 	buffer_release(&recovery->list_memory);

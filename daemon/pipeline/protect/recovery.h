@@ -19,7 +19,7 @@ struct recovery {
 	size_t size;
 	struct received_substreams received;
 
-	struct buffer cell_sound_memory, byte_memory, message_memory, item_memory, list_memory;
+	struct buffer cell_sound_memory, message_memory, item_memory, list_memory;
 };
 
 /* Lays out the packets of a group whose header is known, and which should have so many substreams

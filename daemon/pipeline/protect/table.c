@@ -70,21 +70,20 @@ static struct wm_table table_of(const struct schedule *schedule, uint32_t lanes,
 }
 
 int table_encode(struct instance *erasure, const struct schedule *schedule, uint32_t lanes,
-		 const uint8_t *substreams, struct packets *packets, struct buffer *scratch,
-		 struct error *error)
+		 struct packets *packets, struct buffer *scratch, struct error *error)
 {
 	struct wm_table table = table_of(schedule, lanes, packets);
 
 	table.message = buffer_zeroed(scratch, packets->cell_count, 1);
 	if (!table.message)
 		return fail_memory(error);
-	shuffle_layers(schedule, (struct shuffle){ MERGE, table.message, substreams, 0 });
+	shuffle_layers(schedule, (struct shuffle){ MERGE, table.message, packets->cells, 0 });
 	return table.layer_count ? CALL(error, erasure, erasure, encode, &table) : 0;
 }
 
 int table_decode(struct instance *erasure, const struct schedule *schedule, uint32_t lanes,
-		 struct packets *packets, uint8_t *substreams, uint8_t *sound,
-		 struct buffer *scratch, struct error *error)
+		 struct packets *packets, uint8_t *sound, struct buffer *scratch,
+		 struct error *error)
 {
 	struct wm_table table = table_of(schedule, lanes, packets);
 	int r;
@@ -98,7 +97,7 @@ int table_decode(struct instance *erasure, const struct schedule *schedule, uint
 	r = table.layer_count ? CALL(error, erasure, erasure, decode, &table) : 0;
 	if (r < 0)
 		return r;
-	shuffle_layers(schedule, (struct shuffle){ PART, substreams, table.message, 0 });
+	shuffle_layers(schedule, (struct shuffle){ PART, packets->cells, table.message, 0 });
 	shuffle_layers(schedule, (struct shuffle){ PART, sound, table.message_sound, 0 });
 	return 0;
 }
