@@ -1,5 +1,6 @@
 /* --latency in encode and simulate, and the file commands on streams whose groups overlap. */
 #include "link/frame.h"
+#include "tests/support/bus.h"
 #include "tests/system/clip.h"
 
 #define FRAMES 64
@@ -9,9 +10,12 @@
 
 #define shell_ok(...) run_expect(run_shell(__VA_ARGS__), 0)
 
+/* One daemon serves all of a test's many commands. */
 static void set_up(void)
 {
 	scratch_enter();
+	bus_start();
+	bus_start_daemon("--user", "");
 	make_clip("in.y4m", 64, 48, 1, FRAMES);
 }
 

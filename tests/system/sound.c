@@ -1,6 +1,7 @@
 /* Films with sound, in files and live, judged by FFmpeg's reading of what comes out. */
 #include <stdio.h>
 
+#include "tests/system/clip.h"
 #include "tests/system/film.h"
 #include "tests/system/relay.h"
 #include "tests/system/station.h"
@@ -195,7 +196,7 @@ static struct run *start_sender(const char *url)
 			 "--frame-size", "200", "--gof", "8");
 }
 
-/* All that it has is its socket and /dev/null. */
+/* All that it has is its socket and /dev/null. A build with sanitizers has no sandbox. */
 static void assert_confined(const struct run *daemon)
 {
 	cr_assert_str_eq(shell_ok("for p in $(pgrep -x -P \"$(pgrep -d, -P %d)\" wavemend-av); do "
@@ -203,7 +204,7 @@ static void assert_confined(const struct run *daemon)
 				  "done | xargs",
 				  daemon->pid)
 				 ->out,
-			 "1 4 1 4\n");
+			 SANITIZED ? "0 4 0 4\n" : "1 4 1 4\n");
 }
 
 Test(sound, live_sound_stays_in_step_through_loss_a_swap_a_loop_and_a_new_sender)

@@ -1,6 +1,7 @@
 /* Transport streams through the file commands. */
 #include <stdio.h>
 
+#include "tests/support/bus.h"
 #include "tests/system/clip.h"
 #include "tests/system/programme.h"
 
@@ -8,9 +9,12 @@
 
 #define STRONG "--overhead=0.5", "--design=erasure:loss=0.08,upto=0.4"
 
+/* One daemon serves all of a test's many commands. */
 static void set_up(void)
 {
 	scratch_enter();
+	bus_start();
+	bus_start_daemon("--user", "");
 	make_programme("in.ts", 3, "");
 }
 
